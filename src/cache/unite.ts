@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { type Extraction, rowBatches, type TableData } from '../model/extraction.js';
-import { type Key, keyReader } from '../model/keys.js';
+import { type KeyOfRow, keyReader } from '../model/keys.js';
 import { stringifyRows } from '../model/row-json.js';
 import { keyOf } from '../model/schema.js';
 import type { Row } from '../model/values.js';
@@ -8,7 +8,7 @@ import { KeySet } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
 
 /** Identical keyless rows are next to each other, and are told apart by their number. */
-function identifier({ table, columns }: TableData): (row: Row) => Key | undefined {
+function identifier({ table, columns }: TableData): KeyOfRow {
   const key = keyOf(table);
   if (key.length > 0)
     return keyReader(

@@ -1,6 +1,6 @@
-import { type Extraction, rowBatches, type TableData } from '../model/extraction.js';
+import { asParentSpells, type Extraction, rowBatches, type TableData } from '../model/extraction.js';
 import { jsonOf } from '../model/json.js';
-import { type Key, keyFrom, keyReader } from '../model/keys.js';
+import { type KeyOfRow, keyReader } from '../model/keys.js';
 import type { Link } from '../model/link.js';
 import { groupBy } from '../model/order.js';
 import { endsOf, type Hop } from '../model/query.js';
@@ -20,7 +20,7 @@ export class Nester {
   private readonly relations = new Map<Table, Map<string, Hop>>();
   /** By link: the parents, and the children that it applies to. Both are filed under the parent's spelling. */
   private readonly indexes = new Map<Link, Record<Hop['direction'], RowIndex>>();
-  private readonly pointers = new Map<Link, (row: Row) => Key | undefined>();
+  private readonly pointers = new Map<Link, KeyOfRow>();
   private readonly held = new Map<Table, RowIndex>();
 
   constructor(
@@ -54,7 +54,7 @@ export class Nester {
     return this.data.get(table)?.columns ?? [];
   }
 
-  private reader(table: Table, columns: TableData['columns'], comparedAs = columns): (row: Row) => Key | undefined {
+  private reader(table: Table, columns: TableData['columns'], comparedAs = columns): KeyOfRow {
     return keyReader(
       comparedAs,
       columns.map((column) => this.columnsOf(table).indexOf(column)),
@@ -66,18 +66,13 @@ export class Nester {
     const conditional = this.links.filter((link) => link.key.where !== undefined);
     const filings: {
       data: TableData | undefined;
-      read: (row: Row) => Key | undefined;
+      read: KeyOfRow;
       index: RowIndex;
       keyOnly?: true;
     }[] = [];
     for (const [link, steps] of groupBy(trees.flatMap(stepsOf), (step) => step.link)) {
       const own = { parents: new RowIndex(scratch), children: new RowIndex(scratch) };
-      const respelled = extraction.links.get(link)?.respelled ?? [];
-      const spellings = new Map(
-        respelled.map(({ child, parent }) => [keyFrom(child, link.parentColumns), keyFrom(parent, link.parentColumns)]),
-      );
-      const read = this.reader(link.child, link.columns, link.parentColumns);
-      const pointer = (row: Row): Key | undefined => spellings.get(read(row)) ?? read(row);
+      const pointer = asParentSpells(extraction, link, this.reader(link.child, link.columns, link.parentColumns));
       this.indexes.set(link, own);
       this.pointers.set(link, pointer);
       const isConditional = conditional.includes(link);

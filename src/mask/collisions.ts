@@ -1,5 +1,5 @@
 import type { TableData } from '../model/extraction.js';
-import { type Key, keyReader } from '../model/keys.js';
+import { type KeyOfRow, keyReader } from '../model/keys.js';
 import type { Column } from '../model/schema.js';
 import type { Row, Value } from '../model/values.js';
 import { KeySet } from '../store/key-set.js';
@@ -17,7 +17,7 @@ function fold(value: Value): Value {
 /** Watches one unique key for rows that differed before masking and no longer do. */
 export class CollisionWatch {
   readonly columns: Column[];
-  private readonly keyOf: (row: Row) => Key | undefined;
+  private readonly keyOf: KeyOfRow;
   private readonly masked: KeySet;
   /** Needed where rows may have been alike all along: outside a partial index, or only to `fold`. */
   private readonly real?: KeySet;

@@ -1,5 +1,6 @@
 import { rowsOf } from './copy-text.js';
 import type { Definition, Identity } from './engine.js';
+import { type Key, type KeyOfRow, keyFrom } from './keys.js';
 import type { Link } from './link.js';
 import { type Column, keyOf, type Schema, type Table } from './schema.js';
 import { type Batch, type Row, showValue } from './values.js';
@@ -32,6 +33,22 @@ export interface LinkState {
   dangling?: 'orphans' | 'excluded';
   /** Child values that match their parent only by collation, each with the parent's spelling. */
   respelled: { child: Row; parent: Row }[];
+}
+
+/** The parent's spelling of each child value that differs from it, by that value's key. */
+export function parentSpellings({ links }: Pick<Extraction, 'links'>, link: Link): Map<Key | undefined, Row> {
+  const respelled = links.get(link)?.respelled ?? [];
+  return new Map(respelled.map(({ child, parent }) => [keyFrom(child, link.parentColumns), parent]));
+}
+
+/** Turns a reader of a link's child columns into one that gives the key as the parent spells it. */
+export function asParentSpells(extraction: Pick<Extraction, 'links'>, link: Link, read: KeyOfRow): KeyOfRow {
+  const spellings = parentSpellings(extraction, link);
+  return (row) => {
+    const key = read(row);
+    const parent = spellings.get(key);
+    return parent ? keyFrom(parent, link.parentColumns) : key;
+  };
 }
 
 /** Counts by table id, then by column name. */

@@ -1,5 +1,5 @@
-import { type Extraction, rowBatches, type TableData } from './extraction.js';
-import { type Key, keyFrom, keyReader } from './keys.js';
+import { asParentSpells, type Extraction, rowBatches, type TableData } from './extraction.js';
+import { type KeyOfRow, keyReader } from './keys.js';
 import type { Link } from './link.js';
 import { type Edge, groupBy, predecessorsFirst } from './order.js';
 import { stringifyRows } from './row-json.js';
@@ -49,20 +49,17 @@ export async function holdRows({ tables, links, roots }: Extraction): Promise<He
   const rows = batches.flat();
   const byTable = groupBy(rows, ({ data }) => data.table);
   const conditional = [...links.keys()].filter((link) => link.key.where !== undefined);
-  for (const [link, { respelled }] of links) {
+  for (const link of links.keys()) {
     const [children, parents] = [byTable.get(link.child), byTable.get(link.parent)];
     if (!children || !parents) continue;
-    const readerOf = ([{ data }]: HeldRow[], columns: Column[]): ((row: Row) => Key | undefined) =>
+    const readerOf = ([{ data }]: HeldRow[], columns: Column[]): KeyOfRow =>
       keyReader(
         link.parentColumns,
         columns.map((column) => data.columns.indexOf(column)),
       );
-    const [pointer, key] = [readerOf(children, link.columns), readerOf(parents, link.parentColumns)];
+    const pointer = asParentSpells({ links }, link, readerOf(children, link.columns));
+    const key = readerOf(parents, link.parentColumns);
     const byKey = new Map(parents.map((row) => [key(row.values), row]));
-    for (const { child, parent } of respelled) {
-      const row = byKey.get(keyFrom(parent, link.parentColumns));
-      if (row) byKey.set(keyFrom(child, link.parentColumns), row);
-    }
     byKey.delete(undefined);
     const at = conditional.indexOf(link);
     const applying = at < 0 ? undefined : await fingerprintsOf([roots[roots.length - conditional.length + at]]);

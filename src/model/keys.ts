@@ -10,6 +10,9 @@ export type Key = number | string;
 /** As a Value, but an integer is always a number, or a bigint past 2^53. */
 export type KeyPart = NonNullable<Value>;
 
+/** It gives undefined where a part is NULL, as such a link points nowhere. */
+export type KeyOfRow = (row: Row) => Key | undefined;
+
 const END = '\x01';
 const INTEGER = /^-?\d+$/;
 const ZERO_LENGTH = 0x60;
@@ -23,8 +26,7 @@ export function toKeyPart(value: KeyPart, { type }: Column): KeyPart {
   return value.length < 16 ? Number(value) : narrow(BigInt(value));
 }
 
-/** Reads a key out of rows. It gives undefined where a part is NULL, as such a link points nowhere. */
-export function keyReader(columns: readonly Column[], positions: readonly number[]): (row: Row) => Key | undefined {
+export function keyReader(columns: readonly Column[], positions: readonly number[]): KeyOfRow {
   if (columns.length === 1) {
     const [column] = columns;
     const [position] = positions;

@@ -11,7 +11,7 @@ import type { EngineName } from '../model/schema.js';
 import { type Chunks, chunksWrittenBy, type Output, writeOutput } from '../store/output.js';
 import { blueprintOf } from '../translate/layout.js';
 import { fitRows } from '../translate/rows.js';
-import { copiesSchema, layoutFor } from './layout.js';
+import { copiesSchema, layoutFor } from './choose-layout.js';
 import type { Run } from './run.js';
 import { openSupply } from './supply.js';
 

@@ -12,9 +12,9 @@ import { type Chunks, type Output, writeFile, writeOutput } from '../store/outpu
 import { type BoundEntry, compileDataSet } from '../subset/data-set.js';
 import { resolveReferences } from '../subset/data-set-roots.js';
 import { fitRows } from '../translate/rows.js';
+import { layoutFor } from './choose-layout.js';
 import { openSource, walkSource } from './compile.js';
 import { compileWith } from './compile-with.js';
-import { layoutFor } from './layout.js';
 import type { Run } from './run.js';
 
 export interface ExtractChoices {

@@ -8,8 +8,8 @@ import { ConfigError, SubsetError, throwIfAny } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job, RowSettings } from '../model/job.js';
 import { fitRows } from '../translate/rows.js';
+import { copiesSchema, layoutFor } from './choose-layout.js';
 import { claimDestination, destinationOf } from './destination.js';
-import { copiesSchema, layoutFor } from './layout.js';
 import type { Run } from './run.js';
 import { openSupply, queryByQuery } from './supply.js';
 

@@ -6,7 +6,7 @@ import { groupBy } from '../model/order.js';
 import type { Row } from '../model/values.js';
 import type { Counterparts } from '../translate/layout.js';
 import { fitRows } from '../translate/rows.js';
-import { layoutFor } from './layout.js';
+import { layoutFor } from './choose-layout.js';
 import type { Run } from './run.js';
 
 /** Rows in memory as an engine takes them. They are counted for the report. */

@@ -39,7 +39,7 @@ export async function allParentsTest(
   const judges = vetoes.map(({ step, parents }) => ({
     step,
     parents,
-    pointer: station.rows.layout.pointer(step.link),
+    pointer: station.rows.projection.pointer(step.link),
     respelled: new KeySet(scratch),
   }));
   for (const { step, parents, pointer, respelled } of judges) {
@@ -90,7 +90,7 @@ export async function capTest(
     // The source decides which keys are lowest, as its collation may order them otherwise than their bytes do.
     const few = fitOneBatch(candidates.range(), source.batchLimit);
     const where = few ? [withKeys(addressOf(result.table), [...candidates.range()])] : [];
-    for await (const batch of rows.layout.rows(source, { where, order: [{ kind: 'key' }] })) {
+    for await (const batch of rows.projection.rows(source, { where, order: [{ kind: 'key' }] })) {
       for (const row of batch) {
         const address = rows.addressOf(row);
         if (lowest.size < room && candidates.has(address)) lowest.add(address);

@@ -6,8 +6,8 @@ import { type Key, partsOf } from '../model/keys.js';
 import { describeLink, isExact, type Link } from '../model/link.js';
 import { KeySet } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
-import { Layout } from './layout.js';
 import { filterKeys, matchParents } from './match-parents.js';
+import { Projection } from './projection.js';
 import { chosenOf, type Selection } from './selection.js';
 import { readChosen } from './slices.js';
 
@@ -39,10 +39,10 @@ async function* unsettled(selection: Selection, link: Link, source: Source): Asy
 }
 
 async function warnOfOrphans(selection: Selection, link: Link, orphans: KeySet, tools: Tools): Promise<void> {
-  const layout = new Layout(link.child, [], [link]);
-  const pointer = layout.pointer(link);
+  const projection = new Projection(link.child, [], [link]);
+  const pointer = projection.pointer(link);
   let count = 0;
-  for await (const rows of readChosen(chosenOf(selection, link.child), layout, tools.source).rows()) {
+  for await (const rows of readChosen(chosenOf(selection, link.child), projection, tools.source).rows()) {
     for (const row of rows) {
       const value = pointer(row);
       if (value !== undefined && orphans.has(value)) count++;

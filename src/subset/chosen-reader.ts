@@ -4,7 +4,7 @@ import type { Graph } from '../model/graph.js';
 import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import type { Batch } from '../model/values.js';
-import { Layout } from './layout.js';
+import { Projection } from './projection.js';
 import { type Read, ReadAhead } from './read-ahead.js';
 import type { Chosen } from './selection.js';
 import { readChosen } from './slices.js';
@@ -13,9 +13,9 @@ import { readChosen } from './slices.js';
 const WORTH_A_CONNECTION = 5000;
 
 /** What is read of a table for the result: its columns, then flags for `guards` and for the links to set to NULL. */
-export function resultLayout(graph: Graph, guards: readonly Link[], table: Table): Layout {
+export function resultProjection(graph: Graph, guards: readonly Link[], table: Table): Projection {
   const columns = table.columns.filter((column) => !graph.unread.has(column));
-  return new Layout(
+  return new Projection(
     table,
     columns,
     [...guards, ...graph.nulled].filter((link) => link.child === table),
@@ -47,7 +47,7 @@ export class ChosenReader {
   }
 
   private readOf(chosen: Chosen): Read {
-    const layout = resultLayout(this.graph, this.guards, chosen.table);
-    return (reader, shortcut) => readChosen(chosen, layout, reader, this.ordered).batches(shortcut);
+    const projection = resultProjection(this.graph, this.guards, chosen.table);
+    return (reader, shortcut) => readChosen(chosen, projection, reader, this.ordered).batches(shortcut);
   }
 }

@@ -3,15 +3,15 @@ import { compareKeys, type Key } from '../model/keys.js';
 import type { Condition } from '../model/query.js';
 import { inBatches } from '../store/key-set.js';
 import type { BoundEntry, Reference } from './data-set.js';
-import { Layout } from './layout.js';
+import { Projection } from './projection.js';
 
 /** The values come from the source itself, since a masked one would match nothing. NULL matches nothing either. */
 async function valuesOf({ table, from, every }: Reference, earlier: BoundEntry[], source: Source): Promise<Key[]> {
-  const layout = new Layout(table, [from]);
-  const read = layout.reader([from]);
+  const projection = new Projection(table, [from]);
+  const read = projection.reader([from]);
   const values = new Set<Key | undefined>();
   for (const root of earlier.flatMap(({ stop }) => (stop.table === table ? stop.roots : []))) {
-    for await (const rows of layout.rows(source, root)) {
+    for await (const rows of projection.rows(source, root)) {
       for (const row of rows) {
         if (!every) values.clear();
         values.add(read(row));

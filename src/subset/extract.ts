@@ -7,8 +7,8 @@ import { guardOf } from '../model/query.js';
 import type { Table } from '../model/schema.js';
 import type { Batch, Row } from '../model/values.js';
 import type { Audit } from './audit.js';
-import { type ChosenReader, resultLayout } from './chosen-reader.js';
-import type { Layout } from './layout.js';
+import { type ChosenReader, resultProjection } from './chosen-reader.js';
+import type { Projection } from './projection.js';
 import { remarksOf } from './remarks.js';
 import { chosenOf, knownCount, type Selection } from './selection.js';
 import { readChosen } from './slices.js';
@@ -43,7 +43,7 @@ export function tableReader(
   wantedGuards: Link[],
 ): (
   table: Table,
-  read: (layout: Layout, shortcut?: Shortcut) => AsyncIterable<Batch>,
+  read: (projection: Projection, shortcut?: Shortcut) => AsyncIterable<Batch>,
   expectedRows?: number,
 ) => TableData {
   const nulledAt = groupBy(graph.nulled, (link) => link.child);
@@ -51,19 +51,19 @@ export function tableReader(
   return (table, read, expectedRows) => {
     const guards = guardsAt.get(table) ?? [];
     const nulled = nulledAt.get(table) ?? [];
-    const layout = resultLayout(graph, guards, table);
-    const { columns } = layout;
+    const projection = resultProjection(graph, guards, table);
+    const { columns } = projection;
     const data = {
       table,
       columns,
       guards,
       expectedRows,
-      batches: (shortcut?: Shortcut) => counted(read(layout, shortcut), table, expectedRows),
+      batches: (shortcut?: Shortcut) => counted(read(projection, shortcut), table, expectedRows),
     };
     if (nulled.length === 0) return data;
 
     const cuts = nulled.map((link) => ({
-      pointer: layout.pointer(link),
+      pointer: projection.pointer(link),
       kept: audit.preserved.get(link),
       positions: link.columns.filter((column) => column.nullable).map((column) => columns.indexOf(column)),
     }));
@@ -95,13 +95,13 @@ export function extract(selection: Selection, audit: Audit, options: ReadOptions
       return dataOf(table, (_, shortcut) => options.reader.batches(chosen, shortcut), knownCount(chosen));
     });
   const rootRows = walk.stops.flatMap(({ table, roots }) =>
-    roots.map((root) => dataOf(table, (layout) => source.select(layout.query(root)))),
+    roots.map((root) => dataOf(table, (projection) => source.select(projection.query(root)))),
   );
   const linkedRows = links
     .filter((link) => link.key.where !== undefined)
     .map((link) =>
-      dataOf(link.child, (layout) =>
-        readChosen(chosenOf(selection, link.child), layout, source, ordered, guardOf(link)).batches(),
+      dataOf(link.child, (projection) =>
+        readChosen(chosenOf(selection, link.child), projection, source, ordered, guardOf(link)).batches(),
       ),
     );
   const starts = [...stations.values()].filter(({ stop }) => stop.roots.length > 0);

@@ -1,5 +1,5 @@
 import type { Source } from '../model/engine.js';
-import type { Key } from '../model/keys.js';
+import type { Key, KeyOfRow } from '../model/keys.js';
 import { isExact } from '../model/link.js';
 import { type Condition, endsOf, guardOf, reachedBy } from '../model/query.js';
 import { isIndexed } from '../model/schema.js';
@@ -8,7 +8,7 @@ import type { Step } from '../model/walk.js';
 import { inBatches, type KeySet } from '../store/key-set.js';
 import { RowIndex } from '../store/row-index.js';
 import type { Scratch } from '../store/scratch.js';
-import type { KeyOfRow, Layout } from './layout.js';
+import type { Projection } from './projection.js';
 
 /** Reading this many rows of link columns costs about as much as one round trip to a distant server. */
 const ROWS_PER_ROUND_TRIP = 5000;
@@ -29,7 +29,7 @@ export class Lookup {
 
   constructor(
     private readonly step: Step,
-    private readonly layout: Layout,
+    private readonly projection: Projection,
     private readonly source: Source,
     private readonly scratch: Scratch,
   ) {
@@ -37,12 +37,12 @@ export class Lookup {
     // A foreign table's indexes are out of sight, and its server should do the matching.
     this.indexed = table.foreign === true || isIndexed(table, to);
     this.comparable = isExact(step.link) && step.limit === undefined;
-    this.keyOf = layout.reader(to, step.link.parentColumns);
+    this.keyOf = projection.reader(to, step.link.parentColumns);
   }
 
   /** The rows that `keys` reach. All of them are among `known`; rows that the rest of those reach may come too. */
   async *rows(keys: Iterable<Key>, known: KeySet): AsyncGenerator<Row[]> {
-    const { step, layout, source } = this;
+    const { step, projection, source } = this;
     if (this.copy) return yield* this.fromCopy(this.copy, keys);
     const batches = inBatches(keys, source.batchLimit);
     for (let batch = batches.next(); !batch.done; ) {
@@ -51,18 +51,18 @@ export class Lookup {
       if (!batch.done && !this.indexed && this.comparable) return yield* this.inOnePass(known);
       if (current.length < ROWS_PER_ROUND_TRIP || !this.indexed) this.rounds++;
       const perGroup = step.limit === undefined ? undefined : { columns: step.link.columns, limit: step.limit };
-      yield* layout.rows(source, { where: [reachedBy(step, current), ...conditionsOf(step)], perGroup });
+      yield* projection.rows(source, { where: [reachedBy(step, current), ...conditionsOf(step)], perGroup });
     }
     if (this.comparable && this.rounds >= this.roundsWorthACopy()) this.copy = await this.copyTable();
   }
 
   /** A deep cycle asks for a few keys at a time. Once that has cost as much as reading the table, it is read. */
   private roundsWorthACopy(): number {
-    return this.indexed ? Math.max(16, this.layout.table.estimatedRows / ROWS_PER_ROUND_TRIP) : 8;
+    return this.indexed ? Math.max(16, this.projection.table.estimatedRows / ROWS_PER_ROUND_TRIP) : 8;
   }
 
   private scan(): AsyncGenerator<Row[]> {
-    return this.layout.rows(this.source, { where: conditionsOf(this.step) });
+    return this.projection.rows(this.source, { where: conditionsOf(this.step) });
   }
 
   private async *inOnePass(known: KeySet): AsyncGenerator<Row[]> {

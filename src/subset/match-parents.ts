@@ -3,7 +3,7 @@ import { type Key, keyFrom } from '../model/keys.js';
 import { isExact, type Link } from '../model/link.js';
 import { type Hop, reachedBy } from '../model/query.js';
 import { inBatches } from '../store/key-set.js';
-import { Layout } from './layout.js';
+import { Projection } from './projection.js';
 
 /** Each value of a link with its parent's own spelling of it, or with nothing if the source has no such parent. */
 export async function* matchParents(
@@ -12,11 +12,11 @@ export async function* matchParents(
   values: Iterable<Key>,
 ): AsyncGenerator<[value: Key, parent: Key | undefined]> {
   const hop: Hop = { link, direction: 'parents' };
-  const layout = new Layout(link.parent, link.parentColumns);
-  const read = layout.reader(link.parentColumns);
+  const projection = new Projection(link.parent, link.parentColumns);
+  const read = projection.reader(link.parentColumns);
   for (const batch of inBatches(values, source.batchLimit)) {
     const spelledAlike = new Set<Key | undefined>();
-    for await (const rows of layout.rows(source, { where: [reachedBy(hop, batch)] })) {
+    for await (const rows of projection.rows(source, { where: [reachedBy(hop, batch)] })) {
       for (const row of rows) spelledAlike.add(read(row));
     }
     for (const value of batch) if (spelledAlike.has(value)) yield [value, value];

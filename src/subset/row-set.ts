@@ -1,12 +1,12 @@
 import { DataError } from '../model/errors.js';
-import type { Key } from '../model/keys.js';
+import type { Key, KeyOfRow } from '../model/keys.js';
 import type { Link } from '../model/link.js';
 import type { Hop } from '../model/query.js';
 import { addressOf, type Column } from '../model/schema.js';
 import type { Row } from '../model/values.js';
 import { KeySet } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
-import type { KeyOfRow, Layout } from './layout.js';
+import type { Projection } from './projection.js';
 
 const nameOf = (columns: Column[]): string => JSON.stringify(columns.map((column) => column.name));
 
@@ -18,33 +18,36 @@ export class RowSet {
   private readonly fillers: { values: KeySet; read: KeyOfRow }[] = [];
 
   constructor(
-    readonly layout: Layout,
+    readonly projection: Projection,
     hops: readonly Hop[],
     scratch: Scratch,
   ) {
-    const address = addressOf(layout.table);
+    const address = addressOf(projection.table);
     this.addresses = new KeySet(scratch);
-    this.readAddress = layout.reader(address);
+    this.readAddress = projection.reader(address);
     this.views.set(nameOf(address), this.addresses);
     for (const { link, direction } of hops) {
       const name = direction === 'parents' ? link : nameOf(link.parentColumns);
       if (this.views.has(name)) continue;
       const values = new KeySet(scratch);
       this.views.set(name, values);
-      this.fillers.push({ values, read: name === link ? layout.pointer(link) : layout.reader(link.parentColumns) });
+      this.fillers.push({
+        values,
+        read: name === link ? projection.pointer(link) : projection.reader(link.parentColumns),
+      });
     }
   }
 
   /** The values that these rows hold at the near end of a hop. */
   valuesFor({ link, direction }: Hop): KeySet {
     const values = this.views.get(direction === 'parents' ? link : nameOf(link.parentColumns));
-    if (!values) throw new Error(`The rows of ${this.layout.table.id} were not gathered for ${link.key.name}`);
+    if (!values) throw new Error(`The rows of ${this.projection.table.id} were not gathered for ${link.key.name}`);
     return values;
   }
 
   addressOf(row: Row): Key {
     const address = this.readAddress(row);
-    if (address === undefined) throw new DataError(`A row of ${this.layout.table.id} has NULL in its key.`);
+    if (address === undefined) throw new DataError(`A row of ${this.projection.table.id} has NULL in its key.`);
     return address;
   }
 

@@ -5,13 +5,13 @@ import { keyReader } from '../model/keys.js';
 import type { Condition, Ordering } from '../model/query.js';
 import { addressOf } from '../model/schema.js';
 import type { Batch, Row } from '../model/values.js';
-import type { Layout } from './layout.js';
+import type { Projection } from './projection.js';
 import { type Chosen, slicesOf } from './selection.js';
 
-/** Reads exactly the chosen rows of a table, in the given layout. `narrowing` leaves some of them out. */
+/** Reads exactly the chosen rows of a table, in the given projection. `narrowing` leaves some of them out. */
 export function readChosen(
   chosen: Chosen,
-  layout: Layout,
+  projection: Projection,
   source: Reader,
   ordered = false,
   narrowing: Condition[] = [],
@@ -22,7 +22,7 @@ export function readChosen(
 
   async function* batches(shortcut?: Shortcut): AsyncGenerator<Batch> {
     for (const { where, addresses } of slicesOf(chosen, source, ordered)) {
-      const query = layout.query({ where: [...where, ...narrowing], order });
+      const query = projection.query({ where: [...where, ...narrowing], order });
       if (!addresses || !twinsMatch) {
         yield* source.select(query, shortcut);
         continue;
@@ -39,7 +39,7 @@ export function readChosen(
   }
 
   async function* rows(): AsyncGenerator<Row[]> {
-    for await (const batch of batches()) yield rowsOf(batch, layout.columns);
+    for await (const batch of batches()) yield rowsOf(batch, projection.columns);
   }
 
   return { batches, rows };

@@ -4,7 +4,7 @@ import { addressOf, type Table } from '../model/schema.js';
 import type { Step, Stop, Walk } from '../model/walk.js';
 import { KeySet } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
-import { Layout } from './layout.js';
+import { Projection } from './projection.js';
 import { RowSet } from './row-set.js';
 import { type Chosen, chosenOf, type Selection, type Station } from './selection.js';
 
@@ -41,19 +41,19 @@ export function setUpStations(
   const tables = new Map<Table, Chosen>();
   for (const table of graph.schema.tables) {
     const [up, down] = [asChild.get(table) ?? [], asParent.get(table) ?? []];
-    const layout = new Layout(table, [...addressOf(table), ...down.flatMap((link) => link.parentColumns)], up);
+    const projection = new Projection(table, [...addressOf(table), ...down.flatMap((link) => link.parentColumns)], up);
     const hops = [
       ...up.map((link): Hop => ({ link, direction: 'parents' })),
       ...down.map((link): Hop => ({ link, direction: 'children' })),
     ];
     const origins = { roots: 0, children: 0, whole: 0, parents: 0 };
-    tables.set(table, { table, rows: new RowSet(layout, hops, scratch), origins, overCap: 0 });
+    tables.set(table, { table, rows: new RowSet(projection, hops, scratch), origins, overCap: 0 });
   }
 
   const stations = new Map<Stop, Station>();
   const open = (stop: Stop, hops?: Hop[]): void => {
     const result = chosenOf({ tables }, stop.table);
-    const rows = hops ? new RowSet(result.rows.layout, hops, scratch) : result.rows;
+    const rows = hops ? new RowSet(result.rows.projection, hops, scratch) : result.rows;
     const vetoed = { addresses: new KeySet(scratch), links: new Set<Step['link']>() };
     stations.set(stop, { stop, rows, result, vetoed, rootCount: 0, ownCount: 0 });
   };

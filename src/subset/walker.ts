@@ -8,9 +8,9 @@ import type { Root, Step, Stop, Walk } from '../model/walk.js';
 import { fitOneBatch } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
 import { allParentsTest, capTest, type Feed, forEachRow } from './admit.js';
-import { Layout } from './layout.js';
 import { Lookup } from './lookup.js';
 import { filterKeys } from './match-parents.js';
+import { Projection } from './projection.js';
 import { type Chosen, type Selection, type Station, slicesOf } from './selection.js';
 import { setUpStations } from './stations.js';
 
@@ -98,7 +98,7 @@ class Walker {
       steps.map((step) => ({
         step,
         done: 0,
-        lookup: new Lookup(step, this.stationAt(step.to).rows.layout, source, scratch),
+        lookup: new Lookup(step, this.stationAt(step.to).rows.projection, source, scratch),
       })),
       ({ step }) => step.to,
     );
@@ -126,7 +126,7 @@ class Walker {
     const query = bounded
       ? root
       : { where: root.where, limit: cap, order: cap === undefined ? [] : [{ kind: 'key' } as const] };
-    return { origin, rows: () => rows.layout.rows(this.options.source, query) };
+    return { origin, rows: () => rows.projection.rows(this.options.source, query) };
   }
 
   /** Takes to a station what the steps that arrive there have not yet brought. False if none had new values. */
@@ -182,15 +182,15 @@ class Walker {
     const links = (this.linksUp.get(chosen.table) ?? []).filter((link) => link !== except);
     if (links.length === 0) return;
     const { source } = this.options;
-    const layout = new Layout(chosen.table, [], links);
+    const projection = new Projection(chosen.table, [], links);
     const pointers = links.map((link) => ({
-      read: layout.pointer(link),
+      read: projection.pointer(link),
       values: chosen.rows.valuesFor({ link, direction: 'parents' }),
     }));
     // DISTINCT would merge 'abc' with 'ABC', and each spelling has to be seen.
-    const distinct = links.length === 1 && layout.columns.every((column) => column.exact);
+    const distinct = links.length === 1 && projection.columns.every((column) => column.exact);
     for (const { where } of slicesOf(chosen, source)) {
-      for await (const rows of layout.rows(source, { where, distinct })) {
+      for await (const rows of projection.rows(source, { where, distinct })) {
         for (const { read, values } of pointers) {
           for (const row of rows) {
             const value = read(row);

@@ -1,7 +1,15 @@
 import type { Engine } from '../model/engine.js';
 import { DataError } from '../model/errors.js';
-import { addTo, describeRow, type Extraction, keepColumns, mapRows, type TableData } from '../model/extraction.js';
-import { keyFrom, keyReader } from '../model/keys.js';
+import {
+  addTo,
+  describeRow,
+  type Extraction,
+  keepColumns,
+  mapRows,
+  parentSpellings,
+  type TableData,
+} from '../model/extraction.js';
+import { keyReader } from '../model/keys.js';
 import { describeLink } from '../model/link.js';
 import { convertRows, type MisfitPolicy } from '../model/misfit.js';
 import type { Column } from '../model/schema.js';
@@ -12,11 +20,11 @@ import type { Counterparts } from './layout.js';
 /** Where keys that matched only by collation would no longer match, the child takes its parent's spelling. */
 function respell(
   data: TableData,
-  { links }: Extraction,
+  extraction: Extraction,
   holdsAsItIs: (column: Column) => boolean,
   policy: MisfitPolicy,
 ): TableData {
-  const affected = [...links].filter(
+  const affected = [...extraction.links].filter(
     ([link, { respelled }]) =>
       link.child === data.table &&
       link.key.origin === 'declared' &&
@@ -24,9 +32,9 @@ function respell(
       !link.parentColumns.every(holdsAsItIs),
   );
   if (affected.length === 0) return data;
-  const fixes = affected.map(([link, { respelled }]) => {
+  const fixes = affected.map(([link]) => {
     const positions = link.columns.map((column) => data.columns.indexOf(column));
-    const spellings = new Map(respelled.map(({ child, parent }) => [keyFrom(child, link.parentColumns), parent]));
+    const spellings = parentSpellings(extraction, link);
     return { link, positions, spellings, read: keyReader(link.parentColumns, positions) };
   });
   const fix = (row: Row): Row => {

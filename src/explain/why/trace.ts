@@ -6,8 +6,8 @@ import { addressOf, type Table } from '../../model/schema.js';
 import type { Step, Stop } from '../../model/walk.js';
 import { inBatches, KeySet } from '../../store/key-set.js';
 import type { Scratch } from '../../store/scratch.js';
-import { Layout } from '../../subset/layout.js';
 import { conditionsOf, Lookup } from '../../subset/lookup.js';
+import { Projection } from '../../subset/projection.js';
 import { chosenOf, type Selection, type Station } from '../../subset/selection.js';
 
 /** One row of the source. */
@@ -29,8 +29,8 @@ export async function* addressesOf(
   query: Pick<RowQuery, 'where' | 'order' | 'limit' | 'offset'>,
   source: Source,
 ): AsyncGenerator<Key | undefined> {
-  const layout = new Layout(table, addressOf(table));
-  for await (const rows of layout.rows(source, query)) yield* rows.map(layout.reader(addressOf(table)));
+  const projection = new Projection(table, addressOf(table));
+  for await (const rows of projection.rows(source, query)) yield* rows.map(projection.reader(addressOf(table)));
 }
 
 /** Answers questions about a traced walk, from what its stations hold and from the source. */
@@ -95,12 +95,12 @@ export class Trace {
   async valuesOf(hop: Hop, addresses: Iterable<Key>, conditions: Condition[] = []): Promise<KeySet> {
     const { link, direction } = hop;
     const up = direction === 'parents';
-    const layout = up ? new Layout(link.child, [], [link]) : new Layout(link.parent, link.parentColumns);
-    const read = up ? layout.pointer(link) : layout.reader(link.parentColumns);
+    const projection = up ? new Projection(link.child, [], [link]) : new Projection(link.parent, link.parentColumns);
+    const read = up ? projection.pointer(link) : projection.reader(link.parentColumns);
     const values = new KeySet(this.scratch);
     for (const batch of inBatches(addresses, this.source.batchLimit)) {
-      const where = [withKeys(addressOf(layout.table), batch), ...conditions];
-      for await (const rows of layout.rows(this.source, { where })) {
+      const where = [withKeys(addressOf(projection.table), batch), ...conditions];
+      for await (const rows of projection.rows(this.source, { where })) {
         for (const value of rows.map(read)) if (value !== undefined) values.add(value);
       }
     }
@@ -111,9 +111,9 @@ export class Trace {
   async *forward(step: Step, addresses: Iterable<Key>, conditions: Condition[] = []): AsyncGenerator<Key> {
     const values = await this.valuesOf(step, addresses, conditions);
     const { table, to } = endsOf(step);
-    const layout = new Layout(table, [...addressOf(table), ...to]);
-    const lookup = remembered(this.lookups, step, () => new Lookup(step, layout, this.source, this.scratch));
-    const read = layout.reader(addressOf(table));
+    const projection = new Projection(table, [...addressOf(table), ...to]);
+    const lookup = remembered(this.lookups, step, () => new Lookup(step, projection, this.source, this.scratch));
+    const read = projection.reader(addressOf(table));
     for await (const rows of lookup.rows(values.range(), values)) yield* rows.flatMap((row) => read(row) ?? []);
     values.clear();
   }

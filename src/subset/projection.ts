@@ -1,15 +1,13 @@
 import { rowsOf } from '../model/copy-text.js';
 import type { Source } from '../model/engine.js';
-import { type Key, keyReader } from '../model/keys.js';
+import { type KeyOfRow, keyReader } from '../model/keys.js';
 import type { Link } from '../model/link.js';
 import { guardOf, isFlagSet, type RowQuery } from '../model/query.js';
 import type { Column, Table } from '../model/schema.js';
 import type { Row } from '../model/values.js';
 
-export type KeyOfRow = (row: Row) => Key | undefined;
-
 /** What is read of a table's rows: some columns, then whether each of some conditional links applies. */
-export class Layout {
+export class Projection {
   readonly columns: Column[];
   readonly guards: Link[];
 
