@@ -1,9 +1,11 @@
 import type { Column } from './schema.js';
-import { type Batch, type Row, textOf, type Value } from './values.js';
+import { type Batch, type CopyText, type Row, textOf, type Value } from './values.js';
 
 const UNESCAPED: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 const ESCAPED: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 const NEEDS_ESCAPE = /[\\\n\r\t]/;
+const [NEWLINE, ZERO, NINE, BACKSLASH] = Buffer.from('\n09\\');
+const SAFE_DIGITS = 14;
 
 /** A batch's rows. Fields past the given columns are taken for text. */
 export function rowsOf(batch: Batch, columns: readonly Column[]): Row[] {
@@ -17,6 +19,28 @@ export function rowsOf(batch: Batch, columns: readonly Column[]): Row[] {
     }
     return row;
   });
+}
+
+/** As `rowsOf`, for a batch of `width` integer columns. It makes no strings, but of integers too long for a number. */
+export function integerRowsOf({ text, length }: CopyText, width: number): Row[] {
+  const rows = new Array<Row>(length);
+  let at = 0;
+  for (let line = 0; line < length; line++) {
+    const row = new Array<Value>(width);
+    for (let field = 0; field < width; field++) {
+      const start = at;
+      let value = 0;
+      for (; text[at] >= ZERO && text[at] <= NINE; at++) value = value * 10 + text[at] - ZERO;
+      if (text[at] <= NEWLINE && at - start <= SAFE_DIGITS) row[field] = value;
+      else {
+        while (text[at] > NEWLINE) at++;
+        row[field] = text[start] === BACKSLASH ? null : text.toString('latin1', start, at);
+      }
+      at++;
+    }
+    rows[line] = row;
+  }
+  return rows;
 }
 
 function decodeField(field: string, column: Column | undefined): Value {

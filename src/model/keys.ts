@@ -10,6 +10,9 @@ export type Key = number | string;
 /** As a Value, but an integer is always a number, or a bigint past 2^53. */
 export type KeyPart = NonNullable<Value>;
 
+/** Many keys: for each of their columns, a list with every key's part. */
+export type KeyParts = KeyPart[][];
+
 /** It gives undefined where a part is NULL, as such a link points nowhere. */
 export type KeyOfRow = (row: Row) => Key | undefined;
 
@@ -100,6 +103,14 @@ function unescapeText(text: string): string {
 
 export function partsOf(key: Key): KeyPart[] {
   return typeof key === 'number' ? [key] : key.split(END).map(decodePart);
+}
+
+/** The parts of many keys, as one list for each of their columns. */
+export function partsByColumn(keys: readonly Key[], width: number): KeyParts {
+  if (width === 1) return [keys.map((key) => (typeof key === 'number' ? key : decodePart(key)))];
+  const lists = Array.from({ length: width }, (): KeyPart[] => []);
+  for (const key of keys) for (const [at, part] of partsOf(key).entries()) lists[at].push(part);
+  return lists;
 }
 
 /** The form in which integer keys sort correctly among the others. */

@@ -79,11 +79,6 @@ export function* inBatches(keys: Iterable<Key>, limit: BatchLimit): Generator<Ke
   if (batch.length > 0) yield batch;
 }
 
-/** Whether a batch was closed for its size, so that more like it are to be expected. */
-export function isFull(batch: readonly Key[], limit: BatchLimit): boolean {
-  return batch.length >= limit.keys || batch.reduce((bytes: number, key) => bytes + sizeInSql(key), 0) >= limit.bytes;
-}
-
 export function fitOneBatch(keys: Iterable<Key>, limit: BatchLimit): boolean {
   const [, second] = inBatches(keys, limit);
   return second === undefined;

@@ -1,4 +1,4 @@
-import { rowsOf } from '../model/copy-text.js';
+import { integerRowsOf, rowsOf } from '../model/copy-text.js';
 import type { Source } from '../model/engine.js';
 import { type KeyOfRow, keyReader } from '../model/keys.js';
 import type { Link } from '../model/link.js';
@@ -10,6 +10,7 @@ import type { Row } from '../model/values.js';
 export class Projection {
   readonly columns: Column[];
   readonly guards: Link[];
+  private readonly allIntegers: boolean;
 
   /** Holds the given columns, and what it takes to follow `links` from this table to their parents. */
   constructor(
@@ -19,6 +20,8 @@ export class Projection {
   ) {
     this.columns = [...new Set([...columns, ...links.flatMap((link) => link.columns)])];
     this.guards = [...new Set(links)].filter((link) => link.key.where !== undefined);
+    const compared = [...this.columns, ...links.flatMap((link) => link.parentColumns)];
+    this.allIntegers = compared.every(({ type }) => type.kind === 'integer');
   }
 
   reader(columns: readonly Column[], comparedAs = columns): KeyOfRow {
@@ -40,7 +43,13 @@ export class Projection {
     return { table: this.table, columns: this.columns, flags: this.guards.flatMap(guardOf), ...rest };
   }
 
+  /** Rows to read keys from. An integer may come as a number. */
   async *rows(source: Source, rest: Omit<RowQuery, 'table' | 'columns' | 'flags'>): AsyncGenerator<Row[]> {
-    for await (const batch of source.select(this.query(rest))) yield rowsOf(batch, this.columns);
+    const { columns, guards, allIntegers } = this;
+    for await (const batch of source.select(this.query(rest))) {
+      yield allIntegers && !Array.isArray(batch)
+        ? integerRowsOf(batch, columns.length + guards.length)
+        : rowsOf(batch, columns);
+    }
   }
 }

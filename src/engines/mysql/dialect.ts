@@ -2,7 +2,7 @@ import { MysqlQueryCompiler } from 'kysely';
 import type { KeyPart } from '../../model/keys.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
-import type { Dialect } from '../sql/dialect.js';
+import { type Dialect, keyList } from '../sql/dialect.js';
 import { quote, quoteText, speller } from './speller.js';
 
 /** Character sets in which every stored byte sequence has a Unicode form that leads back to it. */
@@ -42,18 +42,19 @@ export const dialect: Dialect = {
   relation: ({ schema, name }) => `${quote(schema)}.${quote(name)}`,
   read,
 
-  keyMatch({ columns, comparedAs }, keys, table) {
+  keyMatch({ columns, comparedAs }, parts, table) {
     if (columns[0].pseudo) {
-      return `${digestOf(table.columns)} IN (${[...new Set(keys.map(([digest]) => quoteText(String(digest))))].join(',')})`;
+      return `${digestOf(table.columns)} IN (${[...new Set(parts[0].map((digest) => quoteText(String(digest))))].join(',')})`;
     }
     const names = columns.map(({ name, collation }, at) => {
       const other = comparedAs[at];
       const differs = collation && other.collation && collation !== other.collation;
       return differs ? `CONVERT(${quote(name)} USING ${other.charset}) COLLATE ${other.collation}` : quote(name);
     });
-    const literals = (key: KeyPart[]): string => key.map((part, at) => speller.literal(part, columns[at])).join(',');
-    if (columns.length === 1) return `${names[0]} IN (${keys.map(literals).join(',')})`;
-    return `(${names.join(', ')}) IN (${keys.map((key) => `(${literals(key)})`).join(',')})`;
+    const bare = (part: KeyPart, at: number): part is number =>
+      Number.isSafeInteger(part) && columns[at].type.kind === 'integer';
+    const list = keyList(parts, (part, at) => (bare(part, at) ? part : speller.literal(part, columns[at])));
+    return `${columns.length === 1 ? names[0] : `(${names.join(', ')})`} IN (${list})`;
   },
 
   sortTerm(column, { table, bytewise, descending }) {

@@ -4,11 +4,11 @@ import type { Connection, QueryOptions, ResultSetHeader } from 'mysql2';
 import type { Context } from '../../model/context.js';
 import type { Identity } from '../../model/engine.js';
 import { codeOf } from '../../model/errors.js';
-import { BATCH_BYTES, BATCH_ROWS, type Row } from '../../model/values.js';
+import type { Column } from '../../model/schema.js';
+import { BATCH_BYTES, BATCH_ROWS, type Row, sizeOfRow } from '../../model/values.js';
 import { type Fault, ServerSession, type Side } from '../sql/session.js';
+import { decodeRowsOf, type RawRow } from './decode.js';
 import { LOAD_MODE } from './speller.js';
-
-export type RawRow = (Buffer | null)[];
 
 const BAD_SQL =
   /^ER_(PARSE_ERROR|SYNTAX_ERROR|BAD_FIELD|NO_SUCH_TABLE|SP_DOES_NOT_EXIST|NON_UNIQ|OPERAND_COLUMNS|WRONG_PARAM|INVALID_GROUP|CANT_AGGREGATE|UNKNOWN_|ILLEGAL_PARAMETER|FUNC_INEXISTENT)/;
@@ -17,6 +17,13 @@ const LOST = /^(PROTOCOL_|E[A-Z]+$|ER_(CONNECTION_KILLED|SERVER_SHUTDOWN))/;
 const A_LONG_TIME = 2_147_483;
 /** The driver's own conversions round, shift and parse, so every value is taken as bytes. */
 const RAW = { rowsAsArray: true, typeCast: false };
+/**
+ * By default MariaDB scans the whole table for a list of over 32,000 keys, and fetches the rows that an index finds
+ * in the index's order, not the table's.
+ */
+const LOOKUPS =
+  '/*M!100509 optimizer_max_sel_arg_weight = 1000000, */ ' +
+  "/*M!100300 optimizer_switch = 'mrr=on', mrr_buffer_size = 8388608, */ sql_buffer_result = 0";
 
 export function socketOf(connection: Connection): Socket {
   return Reflect.get(connection, 'stream');
@@ -65,6 +72,7 @@ export class MysqlSession extends ServerSession {
         '/*M!100318 in_predicate_conversion_threshold = 0, */ ' +
         '/*!50709 max_execution_time = 0, range_optimizer_max_mem_size = 0, */ sql_notes = 1',
     ];
+    if (this.side === 'source') settings.push(LOOKUPS);
     await this.execute(`SET ${settings.join(', ')}`);
   }
 
@@ -90,8 +98,8 @@ export class MysqlSession extends ServerSession {
     return this.send({ sql, infileStreamFactory: () => Readable.from(pieces) });
   }
 
-  stream(sql: string): AsyncGenerator<RawRow[]> {
-    return this.tracedStream(sql, this.batchesOf(sql));
+  stream(sql: string, columns: readonly Column[]): AsyncGenerator<Row[]> {
+    return this.tracedStream(sql, this.batchesOf(sql, columns));
   }
 
   async identify(databases: string[]): Promise<Identity> {
@@ -152,19 +160,20 @@ export class MysqlSession extends ServerSession {
     );
   }
 
-  private async *batchesOf(sql: string): AsyncGenerator<RawRow[]> {
+  private async *batchesOf(sql: string, columns: readonly Column[]): AsyncGenerator<Row[]> {
     const { connection } = this;
-    const ready: RawRow[][] = [];
-    let batch: RawRow[] = [];
+    const ready: Row[][] = [];
+    let batch: Row[] = [];
     let bytes = 0;
     let ended = false;
     let wake = (): void => undefined;
     const finished = this.settle<void>((done) => {
       const query = connection.query({ sql, ...RAW });
+      const decode = decodeRowsOf(query, columns);
       query.on('error', (error) => done(error, undefined)).on('end', () => done(null, undefined));
       query.on('result', (result) => {
-        const row = result as unknown as RawRow;
-        for (const value of row) bytes += value?.length ?? 0;
+        const row = decode(result);
+        bytes += sizeOfRow(row);
         if (batch.push(row) < BATCH_ROWS && bytes < BATCH_BYTES) return;
         ready.push(batch);
         [batch, bytes] = [[], 0];

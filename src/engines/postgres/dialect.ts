@@ -34,8 +34,10 @@ function comparison(
   } else if (type.kind === 'enum' && from.baseType !== column.baseType) [left, cast] = [`${left}::text`, 'text'];
   else if (type.kind === 'text' || from.type.kind === 'text' || from.type.kind === 'enum') cast = column.baseType;
   if (comparedAs.collation && comparedAs !== column && type.kind === 'text') left += ` COLLATE ${comparedAs.collation}`;
-  const elements = parts.every((part) => typeof part === 'number') ? parts : parts.map(element);
-  return { left, right: `${quoteText(`{${elements.join(',')}}`)}::${cast}[]` };
+  // JSON is the quickest way to print many numbers.
+  const numbers = parts.every(Number.isSafeInteger);
+  const elements = numbers ? JSON.stringify(parts).slice(1, -1) : parts.map(element).join(',');
+  return { left, right: `${quoteText(`{${elements}}`)}::${cast}[]` };
 }
 
 export const dialect: Dialect = {
@@ -45,17 +47,16 @@ export const dialect: Dialect = {
   relation: (table) => `${table.partitioning ? '' : 'ONLY '}${speller.tableName(table)}`,
   read: ({ name, baseType }) => (baseType === 'pg_catalog.money' ? `${quote(name)}::numeric` : quote(name)),
 
-  keyMatch({ columns, from, comparedAs }, keys, table) {
-    const compare = (at: number, parts: KeyPart[]) => comparison(columns[at], from[at], comparedAs[at], parts);
+  keyMatch({ columns, from, comparedAs }, parts, table) {
+    const compare = (at: number, list: KeyPart[]) => comparison(columns[at], from[at], comparedAs[at], list);
     const anyOf = ({ left, right }: { left: string; right: string }): string => `${left} = ANY (${right})`;
-    const partsAt = (at: number): KeyPart[] => keys.map((key) => key[at]);
-    const sides = columns.map((_, at) => compare(at, partsAt(at)));
+    const sides = parts.map((list, at) => compare(at, list));
     if (sides.length === 1) return anyOf(sides[0]);
     const [lefts, rights] = [sides.map(({ left }) => left), sides.map(({ right }) => right)];
     const tuples = `(${lefts.join(', ')}) IN (SELECT * FROM unnest(${rights.join(', ')}))`;
     if (!table.foreign && !columns[0].pseudo) return tuples;
     // A join is not sent to another server and finds no row by its position, but a plain list is and does.
-    const lists = columns.map((_, at) => anyOf(compare(at, [...new Set(partsAt(at))])));
+    const lists = parts.map((list, at) => anyOf(compare(at, [...new Set(list)])));
     return `${lists.join(' AND ')} AND ${tuples}`;
   },
 

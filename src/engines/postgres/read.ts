@@ -2,10 +2,9 @@ import { availableParallelism } from 'node:os';
 import type { Context } from '../../model/context.js';
 import type { Definition, Identity, Reader, ServerEndpoint, Source, SourceOptions } from '../../model/engine.js';
 import { ConfigError } from '../../model/errors.js';
-import type { RowQuery } from '../../model/query.js';
-import { type Column, isIndexed, type Schema } from '../../model/schema.js';
+import type { Condition, RowQuery } from '../../model/query.js';
+import { type Column, isIndexed, type Schema, type Table } from '../../model/schema.js';
 import type { Batch, Row } from '../../model/values.js';
-import { isFull } from '../../store/key-set.js';
 import { serverOf, withSignal } from '../sql/connecting.js';
 import type { Statement } from '../sql/dialect.js';
 import { selectStatement } from '../sql/select.js';
@@ -22,6 +21,13 @@ import { quoteText } from './speller.js';
 const READ_ONLY = 'ISOLATION LEVEL REPEATABLE READ READ ONLY';
 /** Room for an exact bitmap of a batch's rows, and no workers beyond the connections that `concurrency` allows. */
 const PLANNER = { work_mem: '32MB', max_parallel_workers_per_gather: '0' };
+const MANY_KEYS = 1000;
+
+/** For these the planner would scan the table, batch after batch. A bitmap of the index reads no more pages, and fewer rows. */
+function isLargeLookup(condition: Condition, table: Table): boolean {
+  if (condition.kind !== 'keys' || condition.keys.length < MANY_KEYS) return false;
+  return condition.columns[0].pseudo !== undefined || isIndexed(table, condition.columns);
+}
 
 class PostgresSource extends SqlSource {
   readonly batchLimit = { keys: 100_000, bytes: 1_200_000 };
@@ -72,17 +78,11 @@ class PostgresSource extends SqlSource {
     return this.selectOn(this.session, query);
   }
 
-  /** For one batch of keys a scan of the table can be the better plan, but not a scan for each of many. */
   private async *selectOn(session: PostgresSession, query: RowQuery): AsyncGenerator<Batch> {
-    const oneOfMany = query.where.some(
-      (match) =>
-        match.kind === 'keys' &&
-        isFull(match.keys, this.batchLimit) &&
-        (match.columns[0].pseudo || isIndexed(query.table, match.columns)),
-    );
-    if (oneOfMany) await session.execute('SET LOCAL enable_seqscan = off');
+    const byIndex = query.where.some((condition) => isLargeLookup(condition, query.table));
+    if (byIndex) await session.execute('SET LOCAL enable_seqscan = off');
     yield* this.stream(selectStatement(query, dialect), query.columns, session);
-    if (oneOfMany) await session.execute('SET LOCAL enable_seqscan = DEFAULT');
+    if (byIndex) await session.execute('SET LOCAL enable_seqscan = DEFAULT');
   }
 
   protected async *stream(

@@ -1,5 +1,5 @@
 import { type RawBuilder, sql } from 'kysely';
-import { type KeyPart, partsOf, toKeyPart } from '../../model/keys.js';
+import { type KeyPart, partsByColumn, toKeyPart } from '../../model/keys.js';
 import { type Condition, endsOf, guardOf, type Hop, type KeyMatch } from '../../model/query.js';
 import { type Column, keyOf, type Table } from '../../model/schema.js';
 import type { Dialect } from './dialect.js';
@@ -20,13 +20,13 @@ function canHold({ type }: Column, part: KeyPart, from: Column): boolean {
 
 export function matchKeys(match: KeyMatch, table: Table, dialect: Dialect): string {
   const { columns, from } = match;
-  let keys = match.keys.map(partsOf);
+  let parts = partsByColumn(match.keys, columns.length);
   if (columns.some((column, index) => column.type.kind !== from[index].type.kind)) {
-    keys = keys
-      .map((parts) => parts.map((part, index) => toKeyPart(part, columns[index])))
-      .filter((parts) => parts.every((part, index) => canHold(columns[index], part, from[index])));
+    const given = parts.map((list, index) => list.map((part) => toKeyPart(part, columns[index])));
+    const fits = (key: number): boolean => given.every((list, at) => canHold(columns[at], list[key], from[at]));
+    parts = given.map((list) => list.filter((_, key) => fits(key)));
   }
-  return keys.length === 0 ? '1 = 0' : dialect.keyMatch(match, keys, table);
+  return parts[0].length === 0 ? '1 = 0' : dialect.keyMatch(match, parts, table);
 }
 
 function comparisonsIn(condition: Condition): Comparison[] {

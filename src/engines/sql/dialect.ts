@@ -1,6 +1,6 @@
 import type { QueryCompiler } from 'kysely';
 import type { Speller } from '../../model/engine.js';
-import type { KeyPart } from '../../model/keys.js';
+import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch, Operand } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
 
@@ -12,7 +12,7 @@ export interface Dialect extends Speller {
   /** What to select to get the column's value whole. */
   read(column: Column, table: Table): string;
   /** The keys are not empty, and each part suits its column's type. */
-  keyMatch(match: KeyMatch, keys: KeyPart[][], table: Table): string;
+  keyMatch(match: KeyMatch, parts: KeyParts, table: Table): string;
   /** ORDER BY terms. `isKey`: the column has a unique index, so its type has an order. */
   sortTerm(column: Column, options: { table: Table; isKey: boolean; bytewise: boolean; descending: boolean }): string;
   /** The first eight hex digits of the MD5 of the seed and the columns as text, joined by colons. */
@@ -39,4 +39,10 @@ export function singleQuote(text: string): string {
 
 export function nameList(speller: Speller, columns: readonly (string | Column)[], prefix = ''): string {
   return columns.map((column) => prefix + speller.quote(typeof column === 'string' ? column : column.name)).join(', ');
+}
+
+/** Keys as the items of an IN list: bare for one column, else each in brackets. */
+export function keyList(parts: KeyParts, spell: (part: KeyPart, column: number) => string | number): string {
+  if (parts.length === 1) return parts[0].map((part) => spell(part, 0)).join(',');
+  return parts[0].map((_, key) => `(${parts.map((list, at) => spell(list[key], at)).join(',')})`).join(',');
 }

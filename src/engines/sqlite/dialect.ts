@@ -1,8 +1,8 @@
 import { SqliteQueryCompiler } from 'kysely';
-import type { KeyPart } from '../../model/keys.js';
+import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch } from '../../model/query.js';
 import { isIndexed } from '../../model/schema.js';
-import { type Dialect, singleQuote } from '../sql/dialect.js';
+import { type Dialect, keyList, singleQuote } from '../sql/dialect.js';
 import { speller } from './speller.js';
 import { affinityOf } from './types.js';
 
@@ -15,7 +15,7 @@ const MANY_KEYS = 500;
 
 const literal = (part: KeyPart): string => (Number.isSafeInteger(part) ? String(part) : speller.literal(part));
 
-function inList({ columns, comparedAs }: KeyMatch, keys: KeyPart[][]): string {
+function inList({ columns, comparedAs }: KeyMatch, parts: KeyParts): string {
   // A link compares by its parent's collation and affinity.
   const names = columns.map((column, at) => {
     const parent = comparedAs[at];
@@ -23,21 +23,23 @@ function inList({ columns, comparedAs }: KeyMatch, keys: KeyPart[][]): string {
     return own === wanted ? quote(column.name) : `${quote(column.name)} COLLATE ${quote(wanted)}`;
   });
   const integers =
-    columns.every(({ type }) => type.kind === 'integer') && keys.every((key) => key.every(Number.isSafeInteger));
-  if (integers && keys.length >= MANY_KEYS) {
+    columns.every(({ type }) => type.kind === 'integer') && parts.every((list) => list.every(Number.isSafeInteger));
+  if (integers && parts[0].length >= MANY_KEYS) {
     // A statement with a literal for each key takes megabytes, which are freed only when V8 gets round to it.
-    const parts = columns.length === 1 ? ['+value'] : columns.map((_, at) => `value ->> ${at}`);
-    const json = JSON.stringify(columns.length === 1 ? keys.flat() : keys);
-    return `(${names.join(', ')}) IN (SELECT ${parts.join(', ')} FROM json_each('${json}'))`;
+    const fields = columns.length === 1 ? ['+value'] : columns.map((_, at) => `value ->> ${at}`);
+    const json = JSON.stringify(
+      columns.length === 1 ? parts[0] : parts[0].map((_, key) => parts.map((list) => list[key])),
+    );
+    return `(${names.join(', ')}) IN (SELECT ${fields.join(', ')} FROM json_each('${json}'))`;
   }
   if (columns.length === 1) {
     const untyped = affinityOf(columns[0].declared) === 'BLOB' && affinityOf(comparedAs[0].declared) === 'INTEGER';
-    const spellings = keys.map(([part]) => (untyped && typeof part === 'number' ? `${part},'${part}'` : literal(part)));
-    return `${names[0]} IN (${spellings.join(',')})`;
+    const spell = (part: KeyPart): string =>
+      untyped && typeof part === 'number' ? `${part},'${part}'` : literal(part);
+    return `${names[0]} IN (${keyList(parts, spell)})`;
   }
-  const tuples = keys.map((key) => `(${key.map(literal).join(',')})`);
   // Without the SELECT around them, the values are not looked up in an index.
-  return `(${names.join(', ')}) IN (SELECT ${columns.map((_, at) => `+column${at + 1}`).join(', ')} FROM (VALUES ${tuples.join(',')}))`;
+  return `(${names.join(', ')}) IN (SELECT ${columns.map((_, at) => `+column${at + 1}`).join(', ')} FROM (VALUES ${keyList(parts, literal)}))`;
 }
 
 export const dialect: Dialect = {
@@ -46,13 +48,14 @@ export const dialect: Dialect = {
   relation: speller.tableName,
   read: (column) => quote(column.name),
 
-  keyMatch(match, keys, table) {
+  keyMatch(match, parts, table) {
     const [rowid] = table.pseudoKey;
     const direct = match.columns.some((column) => column.autoIncrement || column.pseudo);
-    if (!rowid || direct || keys.length < MANY_KEYS || !isIndexed(table, match.columns)) return inList(match, keys);
+    if (!rowid || direct || parts[0].length < MANY_KEYS || !isIndexed(table, match.columns))
+      return inList(match, parts);
     // Gathering the row ids first has the table read in its own order, and not by a jump for each row.
     const name = quote(rowid.name);
-    return `${name} IN (SELECT ${name} FROM ${this.relation(table)} WHERE ${inList(match, keys)})`;
+    return `${name} IN (SELECT ${name} FROM ${this.relation(table)} WHERE ${inList(match, parts)})`;
   },
 
   sortTerm: ({ name, collation }, { bytewise, descending }) =>
