@@ -10,6 +10,7 @@ const SAFE_DIGITS = 14;
 /** A batch's rows. Fields past the given columns are taken for text. */
 export function rowsOf(batch: Batch, columns: readonly Column[]): Row[] {
   if (Array.isArray(batch)) return batch;
+  if (batch.rows) return batch.rows;
   const lines = batch.text.toString().split('\n');
   lines.pop();
   return lines.map((line) => {

@@ -1,5 +1,6 @@
+import { rowsOf } from './copy-text.js';
 import { DataError } from './errors.js';
-import { addTo, describeRow, mapRows, type TableData, type Tally } from './extraction.js';
+import { addTo, describeRow, type TableData, type Tally } from './extraction.js';
 import type { OnMisfit } from './job.js';
 import type { Column } from './schema.js';
 import { RawText, type Row, showValue, type Value } from './values.js';
@@ -58,15 +59,30 @@ export function convertRows(
     return replacement;
   };
 
-  return mapRows(data, (rows) => {
+  /** Whether any value changed. */
+  const convertAll = (rows: Row[]): boolean => {
+    let changed = false;
     for (const row of rows) {
       for (const { at, convert } of work) {
         const value = row[at];
         if (value === null) continue;
         const result = convert(value);
+        if (Object.is(result, value)) continue;
         row[at] = result instanceof Misfit ? settle(result, at, row) : result;
+        changed = true;
       }
     }
-    return rows;
-  });
+    return changed;
+  };
+
+  return {
+    ...data,
+    async *batches() {
+      for await (const batch of data.batches()) {
+        const rows = rowsOf(batch, data.columns);
+        // Text that has passed every check need not be put together again.
+        yield convertAll(rows) || Array.isArray(batch) ? rows : { ...batch, rows };
+      }
+    },
+  };
 }

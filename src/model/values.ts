@@ -24,6 +24,8 @@ export type Row = Value[];
 export interface CopyText {
   text: Buffer;
   length: number;
+  /** Where an earlier stage has parsed them. */
+  rows?: Row[];
 }
 
 export type Batch = Row[] | CopyText;

@@ -6,6 +6,7 @@ import type { Statement } from '../sql/dialect.js';
 import { SqlSource } from '../sql/source.js';
 import { type Catalog, readCatalog } from './catalog.js';
 import { connect } from './connect.js';
+import { decodeBatch } from './decode.js';
 import { dialect } from './dialect.js';
 import { readNativeSchema } from './native.js';
 import type { MysqlSession } from './session.js';
@@ -28,8 +29,8 @@ class MysqlSource extends SqlSource {
     return this.session.close();
   }
 
-  protected stream({ text }: Statement, columns: Column[]): AsyncIterable<Batch> {
-    return this.session.stream(text, columns);
+  protected async *stream({ text }: Statement, columns: Column[]): AsyncGenerator<Batch> {
+    for await (const packets of this.session.stream(text)) yield decodeBatch(packets, columns);
   }
 
   protected attempt({ text }: Statement): Promise<Row[]> {

@@ -4,10 +4,9 @@ import type { Connection, QueryOptions, ResultSetHeader } from 'mysql2';
 import type { Context } from '../../model/context.js';
 import type { Identity } from '../../model/engine.js';
 import { codeOf } from '../../model/errors.js';
-import type { Column } from '../../model/schema.js';
-import { BATCH_BYTES, BATCH_ROWS, type Row, sizeOfRow } from '../../model/values.js';
+import { BATCH_BYTES, BATCH_ROWS, type Row } from '../../model/values.js';
 import { type Fault, ServerSession, type Side } from '../sql/session.js';
-import { decodeRowsOf, type RawRow } from './decode.js';
+import { onPackets, type Packet, type RawRow } from './packets.js';
 import { LOAD_MODE } from './speller.js';
 
 const BAD_SQL =
@@ -98,8 +97,8 @@ export class MysqlSession extends ServerSession {
     return this.send({ sql, infileStreamFactory: () => Readable.from(pieces) });
   }
 
-  stream(sql: string, columns: readonly Column[]): AsyncGenerator<Row[]> {
-    return this.tracedStream(sql, this.batchesOf(sql, columns));
+  stream(sql: string): AsyncGenerator<Packet[]> {
+    return this.tracedStream(sql, this.batchesOf(sql));
   }
 
   async identify(databases: string[]): Promise<Identity> {
@@ -160,21 +159,19 @@ export class MysqlSession extends ServerSession {
     );
   }
 
-  private async *batchesOf(sql: string, columns: readonly Column[]): AsyncGenerator<Row[]> {
+  private async *batchesOf(sql: string): AsyncGenerator<Packet[]> {
     const { connection } = this;
-    const ready: Row[][] = [];
-    let batch: Row[] = [];
+    const ready: Packet[][] = [];
+    let batch: Packet[] = [];
     let bytes = 0;
     let ended = false;
     let wake = (): void => undefined;
     const finished = this.settle<void>((done) => {
       const query = connection.query({ sql, ...RAW });
-      const decode = decodeRowsOf(query, columns);
       query.on('error', (error) => done(error, undefined)).on('end', () => done(null, undefined));
-      query.on('result', (result) => {
-        const row = decode(result);
-        bytes += sizeOfRow(row);
-        if (batch.push(row) < BATCH_ROWS && bytes < BATCH_BYTES) return;
+      onPackets(query, (packet) => {
+        bytes += packet.end - packet.offset;
+        if (batch.push(packet) < BATCH_ROWS && bytes < BATCH_BYTES) return;
         ready.push(batch);
         [batch, bytes] = [[], 0];
         connection.pause();

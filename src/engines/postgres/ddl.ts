@@ -35,10 +35,11 @@ export const define: Engine['define'] = (schema, links) => {
     const items = [...columns, ...checkItems(table, schema, speller, vocabulary)];
     add('table', table, table.name, `CREATE TABLE ${name} ${itemList(items)}`);
     for (const index of table.indexes) add('index', table, index.name, createIndex(table, index, speller));
-    // Its name is left to the server, which picks one that is free once the other indexes exist.
-    if (table.primaryKey.length > 0) {
-      add('index', table, table.name, `ALTER TABLE ${name} ADD PRIMARY KEY (${nameList(speller, table.primaryKey)})`);
-    }
+  }
+  // Their names are left to the server, which picks ones that are free once the other indexes exist.
+  for (const table of schema.tables.filter(({ primaryKey }) => primaryKey.length > 0)) {
+    const key = nameList(speller, table.primaryKey);
+    add('index', table, table.name, `ALTER TABLE ${speller.tableName(table)} ADD PRIMARY KEY (${key})`);
   }
   for (const link of links) {
     const sql = `ALTER TABLE ${speller.tableName(link.child)} ADD ${linkClause(link, speller)}${linkActions(link, true)}`;
@@ -65,6 +66,17 @@ export function unvalidated(sql: string, table: Table | undefined): string {
   if (!head) return statement;
   const leaves = partitions.filter(({ leaf }) => leaf);
   return leaves.map((leaf) => `ALTER TABLE ${speller.tableName(leaf)}${statement.slice(head.length)}`).join('\n');
+}
+
+/** A table's keys and indexes, if they come out the same when made before other tables have their rows and indexes. */
+export function earlyIndexes({ definitions }: Blueprint, table: Table): Definition[] {
+  // An expression may call a function that reads other tables.
+  if (table.partitioning || table.indexes.some(({ special }) => special)) return [];
+  // The server might give a primary key the name that an index is yet to take.
+  if (definitions.some(({ kind, name }) => kind === 'INDEX' && /_pkey\d*$/.test(name))) return [];
+  return definitions.filter(
+    ({ phase, kind, table: owner }) => phase === 'index' && owner === table.id && kind !== 'CHECK CONSTRAINT',
+  );
 }
 
 /** A blueprint's statements for some phases, in their own order. With `repeatable`, what exists already is skipped. */

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { encodeLines } from '../../model/copy-text.js';
 import type { Definition, LoadPlan } from '../../model/engine.js';
 import { SubsetError } from '../../model/errors.js';
@@ -6,12 +7,15 @@ import type { Table } from '../../model/schema.js';
 import { nameList } from '../sql/dialect.js';
 import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
 import { chunked } from '../sql/source.js';
-import { statementsFor } from './ddl.js';
+import { earlyIndexes, statementsFor } from './ddl.js';
 import { dialect } from './dialect.js';
 import { emptySchemas } from './replace.js';
 import type { PostgresSession } from './session.js';
 import { SET_SEARCH_PATH, speller } from './speller.js';
 import { advanceSequences, analyze, linksOn, refreshesFor, triggersOn } from './upkeep.js';
+
+const AHEAD_BYTES = 8 << 20;
+const WORTH_INDEXING_EARLY = 10_000;
 
 const mergeDialect: MergeDialect = {
   ...speller,
@@ -36,6 +40,8 @@ export class PostgresLoad extends SqlLoad {
   private heldLinks: Held[] = [];
   private heldTriggers: Held[] = [];
   private readonly stored = new Map<Table, number>();
+  private unindexed?: Table;
+  private readonly madeEarly = new Set<Definition>();
   private readonly created: Set<Table>;
 
   constructor(
@@ -99,11 +105,30 @@ export class PostgresLoad extends SqlLoad {
     async function* chunks(): AsyncGenerator<Buffer> {
       for await (const batch of data.batches()) yield Array.isArray(batch) ? encodeLines(batch, '\\\\x') : batch.text;
     }
-    // Frozen rows are visible to a reader whose snapshot predates the new table, which would else look empty to it.
-    const freeze = this.created.has(data.table) && !data.table.partitioning ? ' (FREEZE)' : '';
-    const columns = data.columns.length > 0 ? ` (${nameList(speller, data.columns)})` : '';
-    const stored = await this.session.copyIn(`COPY ${name}${columns} FROM STDIN${freeze}`, chunks());
-    if (this.created.has(data.table)) this.stored.set(data.table, stored);
+    // The source is read while the server is busy, with the last table's indexes too.
+    const ahead = Readable.from(chunks(), { objectMode: false, highWaterMark: AHEAD_BYTES });
+    // The COPY meets the error.
+    ahead.on('error', () => undefined).read(0);
+    try {
+      await this.indexLastTable();
+      // Frozen rows are visible to a reader whose snapshot predates the new table, which would else look empty to it.
+      const freeze = this.created.has(data.table) && !data.table.partitioning ? ' (FREEZE)' : '';
+      const columns = data.columns.length > 0 ? ` (${nameList(speller, data.columns)})` : '';
+      const stored = await this.session.copyIn(`COPY ${name}${columns} FROM STDIN${freeze}`, ahead);
+      if (!this.created.has(data.table)) return;
+      this.stored.set(data.table, stored);
+      // The user's SQL may mend rows that an index would refuse.
+      if (stored >= WORTH_INDEXING_EARLY && !this.plan.hasUserSql) this.unindexed = data.table;
+    } finally {
+      ahead.destroy();
+    }
+  }
+
+  private async indexLastTable(): Promise<void> {
+    const definitions = this.unindexed ? earlyIndexes(this.plan.create, this.unindexed) : [];
+    this.unindexed = undefined;
+    await this.create(['index'], definitions);
+    for (const definition of definitions) this.madeEarly.add(definition);
   }
 
   /** The tables of the load that the user's SQL has not dropped. */
@@ -138,8 +163,9 @@ export class PostgresLoad extends SqlLoad {
     await session.execute('SET CONSTRAINTS ALL DEFERRED');
   }
 
-  private create(phases: Definition['phase'][]): Promise<void> {
-    const statements = statementsFor(this.plan.create, phases);
+  private create(phases: Definition['phase'][], among = this.plan.create.definitions): Promise<void> {
+    const definitions = among.filter((definition) => !this.madeEarly.has(definition));
+    const statements = definitions.length > 0 ? statementsFor({ ...this.plan.create, definitions }, phases) : [];
     return statements.length > 0 ? this.withoutSearchPath(() => this.run(statements)) : Promise.resolve();
   }
 
