@@ -4,7 +4,7 @@ import { type Batch, type CopyText, type Row, textOf, type Value } from './value
 const UNESCAPED: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 const ESCAPED: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 const NEEDS_ESCAPE = /[\\\n\r\t]/;
-const [NEWLINE, ZERO, NINE, BACKSLASH] = Buffer.from('\n09\\');
+const [TAB, NEWLINE, ZERO, NINE, BACKSLASH] = Buffer.from('\t\n09\\');
 const SAFE_DIGITS = 14;
 
 /** A batch's rows. Fields past the given columns are taken for text. */
@@ -22,26 +22,46 @@ export function rowsOf(batch: Batch, columns: readonly Column[]): Row[] {
   });
 }
 
-/** As `rowsOf`, for a batch of `width` integer columns. It makes no strings, but of integers too long for a number. */
-export function integerRowsOf({ text, length }: CopyText, width: number): Row[] {
+/**
+ * The fields at some positions, which all hold integers. They come as numbers, but for negative and very long ones.
+ * It makes no string of anything else, and so takes a fraction of the time of `rowsOf`.
+ */
+export function integersOf({ text, length }: CopyText, positions: readonly number[]): Row[] {
+  const places = Array.from({ length: Math.max(...positions) + 1 }, (_, field) => positions.indexOf(field));
   const rows = new Array<Row>(length);
   let at = 0;
   for (let line = 0; line < length; line++) {
-    const row = new Array<Value>(width);
-    for (let field = 0; field < width; field++) {
+    const row = new Array<Value>(positions.length);
+    for (let field = 0; field < places.length; field++) {
       const start = at;
       let value = 0;
       for (; text[at] >= ZERO && text[at] <= NINE; at++) value = value * 10 + text[at] - ZERO;
-      if (text[at] <= NEWLINE && at - start <= SAFE_DIGITS) row[field] = value;
-      else {
-        while (text[at] > NEWLINE) at++;
-        row[field] = text[start] === BACKSLASH ? null : text.toString('latin1', start, at);
-      }
-      at++;
+      const digits = at - start;
+      while (text[at] !== TAB && text[at] !== NEWLINE) at++;
+      const end = at++;
+      if (places[field] < 0) continue;
+      if (digits === end - start && digits <= SAFE_DIGITS) row[places[field]] = value;
+      else row[places[field]] = text[start] === BACKSLASH ? null : text.toString('latin1', start, end);
     }
+    while (text[at - 1] !== NEWLINE) at++;
     rows[line] = row;
   }
   return rows;
+}
+
+/** The batch less some rows. `keep` is asked once about each, by its position. */
+export function keepRows(batch: Batch, keep: (at: number) => boolean): Batch {
+  if (Array.isArray(batch)) return batch.filter((_, at) => keep(at));
+  const wanted = Array.from({ length: batch.length }, (_, at) => keep(at));
+  if (!wanted.includes(false)) return batch;
+  const lines: Buffer[] = [];
+  let start = 0;
+  for (const isWanted of wanted) {
+    const end = batch.text.indexOf(NEWLINE, start) + 1;
+    if (isWanted) lines.push(batch.text.subarray(start, end));
+    start = end;
+  }
+  return { text: Buffer.concat(lines), length: lines.length };
 }
 
 function decodeField(field: string, column: Column | undefined): Value {

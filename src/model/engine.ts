@@ -67,6 +67,8 @@ export interface Source extends Reader {
   matchEach(table: Table, match: KeyMatch): Promise<(Row | undefined)[]>;
   /** Replaces the estimates of small tables with counts. */
   countSmallTables(): Promise<void>;
+  /** The room that the rows of each table take on a server, where that is known. */
+  storedBytes(): Promise<Map<Table, number>>;
   /** Has the source parse a query that holds the user's SQL, as one statement, without reading a row. */
   check(query: RowQuery): Promise<void>;
   nativeSchema(): Promise<Definition[]>;

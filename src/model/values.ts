@@ -49,8 +49,10 @@ export function narrow(integer: bigint): number | bigint {
   return Number.isSafeInteger(number) ? number : integer;
 }
 
-export function sizeOfBatch(batch: Batch): number {
-  return Array.isArray(batch) ? batch.reduce((sum, row) => sum + sizeOfRow(row), 0) : batch.text.length;
+/** Roughly what it takes to hold a batch. V8 spends tens of bytes on each row and value. */
+export function memoryOf(batch: Batch): number {
+  if (!Array.isArray(batch)) return batch.text.length;
+  return batch.reduce((sum, row) => sum + sizeOfRow(row) + 48 * (row.length + 1), 0);
 }
 
 export function textOf(value: NonNullable<Value>): string {

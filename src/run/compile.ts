@@ -93,9 +93,10 @@ export async function walkSource(
   const { scratch, signal } = run;
   run.emit({ type: 'phase', phase: 'walk' });
   const guards = masking?.guards ?? [];
-  const reader = new ChosenReader(source, walk.graph, guards, ordered);
+  const reader = new ChosenReader(source, scratch, walk.graph, guards, ordered);
   const onSettled = (chosen: Chosen): void => (eager ? reader.start(chosen) : undefined);
-  const selection = await select(walk, { source, scratch, signal, ordered, traced, onSettled });
+  const kept = eager ? reader.kept : undefined;
+  const selection = await select(walk, { source, scratch, signal, ordered, traced, kept, onSettled });
   const audit = await auditLinks(selection, settings.tolerateDangling, { source, scratch, context: run });
   const clear = extract(selection, audit, { source, reader, ordered, nesting, guards });
   for (const { table } of clear.tables) onSettled(chosenOf(selection, table));

@@ -60,6 +60,10 @@ export class KeySet implements Spillable {
   }
 }
 
+export function* filterKeys(keys: Iterable<Key>, keep: (key: Key) => boolean): Generator<Key> {
+  for (const key of keys) if (keep(key)) yield key;
+}
+
 type BatchLimit = { keys: number; bytes: number };
 
 const sizeInSql = (key: Key): number => (typeof key === 'number' ? 12 : key.length + 4);

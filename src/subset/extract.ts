@@ -101,7 +101,10 @@ export function extract(selection: Selection, audit: Audit, options: ReadOptions
     .filter((link) => link.key.where !== undefined)
     .map((link) =>
       dataOf(link.child, (projection) =>
-        readChosen(chosenOf(selection, link.child), projection, source, ordered, guardOf(link)).batches(),
+        readChosen(chosenOf(selection, link.child), projection, source, {
+          ordered,
+          narrowing: guardOf(link),
+        }).batches(),
       ),
     );
   const starts = [...stations.values()].filter(({ stop }) => stop.roots.length > 0);

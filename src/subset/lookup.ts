@@ -8,7 +8,7 @@ import type { Step } from '../model/walk.js';
 import { inBatches, type KeySet } from '../store/key-set.js';
 import { RowIndex } from '../store/row-index.js';
 import type { Scratch } from '../store/scratch.js';
-import type { Projection } from './projection.js';
+import type { Projection, ReadRows } from './projection.js';
 
 /** Reading this many rows of link columns costs about as much as one round trip to a distant server. */
 const ROWS_PER_ROUND_TRIP = 5000;
@@ -40,8 +40,11 @@ export class Lookup {
     this.keyOf = projection.reader(to, step.link.parentColumns);
   }
 
-  /** The rows that `keys` reach. All of them are among `known`; rows that the rest of those reach may come too. */
-  async *rows(keys: Iterable<Key>, known: KeySet): AsyncGenerator<Row[]> {
+  /**
+   * The rows that `keys` reach. All of them are among `known`; rows that the rest of those reach may come too.
+   * `read` takes the place of the projection's own way to read a batch.
+   */
+  async *rows(keys: Iterable<Key>, known: KeySet, read?: ReadRows): AsyncGenerator<Row[]> {
     const { step, projection, source } = this;
     if (this.copy) return yield* this.fromCopy(this.copy, keys);
     const batches = inBatches(keys, source.batchLimit);
@@ -51,7 +54,8 @@ export class Lookup {
       if (!batch.done && !this.indexed && this.comparable) return yield* this.inOnePass(known);
       if (current.length < ROWS_PER_ROUND_TRIP || !this.indexed) this.rounds++;
       const perGroup = step.limit === undefined ? undefined : { columns: step.link.columns, limit: step.limit };
-      yield* projection.rows(source, { where: [reachedBy(step, current), ...conditionsOf(step)], perGroup });
+      const search = { where: [reachedBy(step, current), ...conditionsOf(step)], perGroup };
+      yield* read ? read(search) : projection.rows(source, search);
     }
     if (this.comparable && this.rounds >= this.roundsWorthACopy()) this.copy = await this.copyTable();
   }

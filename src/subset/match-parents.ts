@@ -28,7 +28,3 @@ export async function* matchParents(
     }
   }
 }
-
-export function* filterKeys(keys: Iterable<Key>, keep: (key: Key) => boolean): Generator<Key> {
-  for (const key of keys) if (keep(key)) yield key;
-}

@@ -1,10 +1,13 @@
-import { integerRowsOf, rowsOf } from '../model/copy-text.js';
+import { integersOf, rowsOf } from '../model/copy-text.js';
 import type { Source } from '../model/engine.js';
 import { type KeyOfRow, keyReader } from '../model/keys.js';
 import type { Link } from '../model/link.js';
 import { guardOf, isFlagSet, type RowQuery } from '../model/query.js';
 import type { Column, Table } from '../model/schema.js';
-import type { Row } from '../model/values.js';
+import type { Batch, Row } from '../model/values.js';
+
+export type Search = Omit<RowQuery, 'table' | 'columns' | 'flags'>;
+export type ReadRows = (search: Search) => AsyncIterable<Row[]>;
 
 /** What is read of a table's rows: some columns, then whether each of some conditional links applies. */
 export class Projection {
@@ -39,17 +42,30 @@ export class Projection {
     return (row) => (isFlagSet(row[flag]) ? read(row) : undefined);
   }
 
-  query(rest: Omit<RowQuery, 'table' | 'columns' | 'flags'>): RowQuery {
-    return { table: this.table, columns: this.columns, flags: this.guards.flatMap(guardOf), ...rest };
+  query(search: Search): RowQuery {
+    return { table: this.table, columns: this.columns, flags: this.guards.flatMap(guardOf), ...search };
   }
 
   /** Rows to read keys from. An integer may come as a number. */
-  async *rows(source: Source, rest: Omit<RowQuery, 'table' | 'columns' | 'flags'>): AsyncGenerator<Row[]> {
-    const { columns, guards, allIntegers } = this;
-    for await (const batch of source.select(this.query(rest))) {
-      yield allIntegers && !Array.isArray(batch)
-        ? integerRowsOf(batch, columns.length + guards.length)
-        : rowsOf(batch, columns);
-    }
+  async *rows(source: Source, search: Search): AsyncGenerator<Row[]> {
+    for await (const batch of source.select(this.query(search))) yield this.pickFrom(batch, this);
+  }
+
+  /** Whether what this reads has all that the other does. */
+  covers({ columns, guards }: Projection): boolean {
+    return (
+      columns.every((column) => this.columns.includes(column)) && guards.every((link) => this.guards.includes(link))
+    );
+  }
+
+  /** As `rows`, out of a batch that was read in a projection that covers this one. */
+  pickFrom(batch: Batch, read: Projection): Row[] {
+    const positions = [
+      ...this.columns.map((column) => read.columns.indexOf(column)),
+      ...this.guards.map((link) => read.columns.length + read.guards.indexOf(link)),
+    ];
+    if (this.allIntegers && !Array.isArray(batch)) return integersOf(batch, positions);
+    const rows = rowsOf(batch, read.columns);
+    return read === this ? rows : rows.map((row) => positions.map((position) => row[position]));
   }
 }

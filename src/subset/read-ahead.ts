@@ -1,9 +1,9 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { Reader, Source } from '../model/engine.js';
 import type { Shortcut } from '../model/extraction.js';
-import { type Batch, sizeOfBatch } from '../model/values.js';
+import { type Batch, memoryOf } from '../model/values.js';
 
-const BUDGET_BYTES = 24 << 20;
+const BUDGET_BYTES = 16 << 20;
 
 export type Read = (reader: Reader, shortcut?: Shortcut) => AsyncIterable<Batch>;
 
@@ -43,13 +43,13 @@ export class ReadAhead<Name> {
       if (buffered.state === 'failed') {
         if (started) throw buffered.error;
         // A further connection can wait for a lock that the first one already holds.
-        for (const batch of buffered.batches.splice(0)) this.bytes -= sizeOfBatch(batch);
+        for (const batch of buffered.batches.splice(0)) this.bytes -= memoryOf(batch);
         break;
       }
       const batch = buffered.batches.shift();
       if (batch) {
         started = true;
-        this.bytes -= sizeOfBatch(batch);
+        this.bytes -= memoryOf(batch);
         this.wake();
         yield batch;
       } else if (buffered.state === 'done') return;
@@ -66,7 +66,7 @@ export class ReadAhead<Name> {
         buffered.state = 'running';
         for await (const batch of read(reader)) {
           buffered.batches.push(batch);
-          this.bytes += sizeOfBatch(batch);
+          this.bytes += memoryOf(batch);
           this.wake();
           while (this.bytes > BUDGET_BYTES && buffered.batches.length > 0) await this.sleep();
         }

@@ -4,7 +4,7 @@ import type { Link } from '../model/link.js';
 import { type Condition, reachedBy, withKeys } from '../model/query.js';
 import { addressOf, keyOf, type Table } from '../model/schema.js';
 import type { Step, Stop, Walk } from '../model/walk.js';
-import { inBatches, type KeySet } from '../store/key-set.js';
+import { filterKeys, inBatches, type KeySet } from '../store/key-set.js';
 import { conditionsOf } from './lookup.js';
 import type { RowSet } from './row-set.js';
 
@@ -60,11 +60,15 @@ export function knownCount(chosen: Chosen): number | undefined {
   return chosen.table.counted ? chosen.table.estimatedRows : undefined;
 }
 
-/** Conditions that each match part of the chosen rows, in key order. A keyless table's may match twins too. */
+/**
+ * Conditions that each match part of the chosen rows, in key order. A keyless table's may match twins too.
+ * `except` has addresses to leave out, of rows that are held one by one.
+ */
 export function* slicesOf(
   chosen: Chosen,
   source: Reader,
   ordered = false,
+  except?: KeySet,
 ): Generator<{ where: Condition[]; addresses?: Key[] }> {
   const { table, through } = chosen;
   if (chosen.whole) yield { where: [] };
@@ -76,7 +80,8 @@ export function* slicesOf(
     // A row's place on disk says nothing of its order, so one statement has to sort them all.
     const atOnce = ordered && keyOf(table).length === 0 && table.pseudoKey[0].pseudo === 'position';
     const limit = atOnce ? { keys: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY } : source.batchLimit;
-    for (const addresses of inBatches(chosen.rows.addresses.sorted(), limit)) {
+    const all = chosen.rows.addresses.sorted();
+    for (const addresses of inBatches(except ? filterKeys(all, (key) => !except.has(key)) : all, limit)) {
       yield { where: [withKeys(addressOf(table), addresses)], addresses };
     }
   }

@@ -5,23 +5,23 @@ import { keyReader } from '../model/keys.js';
 import type { Condition, Ordering } from '../model/query.js';
 import { addressOf } from '../model/schema.js';
 import type { Batch, Row } from '../model/values.js';
+import type { KeySet } from '../store/key-set.js';
 import type { Projection } from './projection.js';
 import { type Chosen, slicesOf } from './selection.js';
 
-/** Reads exactly the chosen rows of a table, in the given projection. `narrowing` leaves some of them out. */
+/** Reads exactly the chosen rows of a table, in the given projection. `narrowing` and `except` leave some of them out. */
 export function readChosen(
   chosen: Chosen,
   projection: Projection,
   source: Reader,
-  ordered = false,
-  narrowing: Condition[] = [],
+  { ordered = false, narrowing = [], except }: { ordered?: boolean; narrowing?: Condition[]; except?: KeySet } = {},
 ): { batches(shortcut?: Shortcut): AsyncGenerator<Batch>; rows(): AsyncGenerator<Row[]> } {
   const order: Ordering[] = ordered ? [{ kind: 'key', bytewise: true }] : [];
   const address = addressOf(chosen.table);
   const twinsMatch = address.some((column) => column.pseudo === 'copy');
 
   async function* batches(shortcut?: Shortcut): AsyncGenerator<Batch> {
-    for (const { where, addresses } of slicesOf(chosen, source, ordered)) {
+    for (const { where, addresses } of slicesOf(chosen, source, ordered, except)) {
       const query = projection.query({ where: [...where, ...narrowing], order });
       if (!addresses || !twinsMatch) {
         yield* source.select(query, shortcut);

@@ -5,13 +5,13 @@ import { isExact, type Link } from '../model/link.js';
 import { groupBy, orderGroups } from '../model/order.js';
 import { isIndexed, isUnique, type Table } from '../model/schema.js';
 import type { Root, Step, Stop, Walk } from '../model/walk.js';
-import { fitOneBatch } from '../store/key-set.js';
+import { filterKeys, fitOneBatch } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
 import { allParentsTest, capTest, type Feed, forEachRow } from './admit.js';
+import type { KeptRows } from './kept-rows.js';
 import { Lookup } from './lookup.js';
-import { filterKeys } from './match-parents.js';
-import { Projection } from './projection.js';
-import { type Chosen, type Selection, type Station, slicesOf } from './selection.js';
+import { gatherPointers } from './pointers.js';
+import type { Chosen, Selection, Station } from './selection.js';
 import { setUpStations } from './stations.js';
 
 export interface WalkOptions {
@@ -22,6 +22,8 @@ export interface WalkOptions {
   ordered: boolean;
   /** Hold every row's address, to be able to tell how it came. */
   traced?: boolean;
+  /** Takes the rows that the walk reads, to spare a second read. */
+  kept?: KeptRows;
   /** Told of a table whose rows are settled before the walk ends. */
   onSettled?(chosen: Chosen): void;
 }
@@ -140,12 +142,14 @@ class Walker {
       progress.done = end;
       if (arriving.length === 1 && this.needsNoAddresses(station, step)) {
         station.result.through = { step, keys: values, count: end };
-        this.options.onSettled?.(station.result);
         await this.gatherPointers(station.result, step.link);
+        this.options.onSettled?.(station.result);
         return false;
       }
       const isNew = this.newValueTest(station, step);
-      const rows = () => lookup.rows(filterKeys(values.range(done, end), isNew), values);
+      const partial = !this.walk.whole.has(step.to.table);
+      const read = partial ? await this.options.kept?.readerOfStep(station.result, step, end - done) : undefined;
+      const rows = () => lookup.rows(filterKeys(values.range(done, end), isNew), values, read);
       feeds.push({ origin: step.direction, step, rows });
     }
     if (feeds.length === 0) return false;
@@ -177,28 +181,9 @@ class Walker {
     return fitOneBatch(this.stationAt(step.from).rows.valuesFor(step).range(), options.source.batchLimit);
   }
 
-  /** Notes where the links of rows point, when the rows themselves are not held. */
-  private async gatherPointers(chosen: Chosen, except?: Link): Promise<void> {
+  private gatherPointers(chosen: Chosen, except?: Link): Promise<void> {
     const links = (this.linksUp.get(chosen.table) ?? []).filter((link) => link !== except);
-    if (links.length === 0) return;
-    const { source } = this.options;
-    const projection = new Projection(chosen.table, [], links);
-    const pointers = links.map((link) => ({
-      read: projection.pointer(link),
-      values: chosen.rows.valuesFor({ link, direction: 'parents' }),
-    }));
-    // DISTINCT would merge 'abc' with 'ABC', and each spelling has to be seen.
-    const distinct = links.length === 1 && projection.columns.every((column) => column.exact);
-    for (const { where } of slicesOf(chosen, source)) {
-      for await (const rows of projection.rows(source, { where, distinct })) {
-        for (const { read, values } of pointers) {
-          for (const row of rows) {
-            const value = read(row);
-            if (value !== undefined) values.add(value);
-          }
-        }
-      }
-    }
+    return gatherPointers(chosen, links, this.options.source, this.options.kept);
   }
 
   private async admit(station: Station, feeds: Feed[], vetoing: Progress[] = []): Promise<void> {

@@ -37,6 +37,10 @@ class MysqlSource extends SqlSource {
     return this.session.query(text);
   }
 
+  protected override sizesQuery(): string {
+    return 'SELECT table_schema, table_name, data_length FROM information_schema.tables WHERE table_schema = database()';
+  }
+
   protected readDefinitions(): Promise<Definition[]> {
     return readNativeSchema(this.session, this.catalog);
   }

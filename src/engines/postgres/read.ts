@@ -21,6 +21,8 @@ import { quoteText } from './speller.js';
 const READ_ONLY = 'ISOLATION LEVEL REPEATABLE READ READ ONLY';
 /** Room for an exact bitmap of a batch's rows, and no workers beyond the connections that `concurrency` allows. */
 const PLANNER = { work_mem: '32MB', max_parallel_workers_per_gather: '0' };
+const READABLE = `pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+  WHERE ${USER_SCHEMA} AND has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE')`;
 const MANY_KEYS = 1000;
 
 /** For these the planner would scan the table, batch after batch. A bitmap of the index reads no more pages, and fewer rows. */
@@ -112,6 +114,10 @@ class PostgresSource extends SqlSource {
     }
   }
 
+  protected override sizesQuery(): string {
+    return `SELECT nspname, relname, pg_table_size(c.oid) FROM ${READABLE} AND relkind = 'r' AND NOT relispartition`;
+  }
+
   protected async readDefinitions(): Promise<Definition[]> {
     const { state, options, session } = this;
     if (state.pooled && !options.schemaSource) {
@@ -139,8 +145,7 @@ class PostgresSource extends SqlSource {
  */
 async function beginSnapshot(session: PostgresSession): Promise<void> {
   const [[names]] = await session.query(
-    `SELECT string_agg(format('ONLY %I.%I', nspname, relname), ', ') FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-     WHERE ${USER_SCHEMA} AND relkind IN ('r', 'p') AND has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE')`,
+    `SELECT string_agg(format('ONLY %I.%I', nspname, relname), ', ') FROM ${READABLE} AND relkind IN ('r', 'p')`,
   );
   const lock = names === null ? '' : `LOCK TABLE ${names} IN ACCESS SHARE MODE`;
   await session.begin(READ_ONLY, PLANNER, lock);

@@ -77,6 +77,23 @@ export abstract class SqlSource implements Source {
     }
   }
 
+  async storedBytes(): Promise<Map<Table, number>> {
+    const text = this.sizesQuery();
+    // Only speed depends on the answer.
+    const rows = text ? await this.attempt({ text, parameters: [] }).catch(() => []) : [];
+    const sizes = new Map(rows.map(([schema, name, bytes]) => [JSON.stringify([schema, name]), bytes]));
+    const known = this.schema.tables.flatMap((table): [Table, number][] => {
+      const bytes = sizes.get(JSON.stringify([table.schema, table.name]));
+      return typeof bytes === 'string' && !table.foreign ? [[table, Number(bytes)]] : [];
+    });
+    return new Map(known);
+  }
+
+  /** A query for each table's schema, name and bytes. */
+  protected sizesQuery(): string | undefined {
+    return undefined;
+  }
+
   async check(query: RowQuery): Promise<void> {
     await this.attempt(selectStatement({ ...query, limit: 0 }, this.dialect));
   }
