@@ -29,8 +29,6 @@ function buildProgram(): Command {
 export async function main(args: string[]): Promise<void> {
   // With memory to spare, V8 lets the heap grow to four times what is in use before it collects.
   setFlagsFromString('--heap-growing-percent=50');
-  // Buffers that only pass through would start one such collection after another, on a core that the databases need.
-  setFlagsFromString('--no-incremental-marking');
   // Without this, which Node has from 21 on, pg loads all of fetch to learn that it is not on Cloudflare.
   if (!('navigator' in globalThis))
     Reflect.set(globalThis, 'navigator', { userAgent: `Node.js/${process.versions.node}` });

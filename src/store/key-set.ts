@@ -19,13 +19,20 @@ export class KeySet implements Spillable {
 
   /** Whether the key is new. */
   add(key: Key): boolean {
-    if (typeof key === 'string' && this.store instanceof IntegerStore) this.moveTo(new MixedStore());
+    if (typeof key === 'string' && this.store instanceof IntegerStore) this.allowText();
     if (!this.store.add(key)) return false;
     const growth = this.store.bytes - this.bytes;
     if (growth >= CHARGE_STEP) {
       this.bytes += growth;
       this.scratch.charge(this, growth);
     }
+    return true;
+  }
+
+  /** As `add`, for a key that is known to be new. On disk that spares the search for it. */
+  append(key: Key): boolean {
+    if (!(this.store instanceof SpilledStore)) return this.add(key);
+    this.store.append(key);
     return true;
   }
 
@@ -43,7 +50,9 @@ export class KeySet implements Spillable {
   }
 
   spill(): void {
-    this.moveTo(new SpilledStore(this.scratch));
+    const store = new SpilledStore(this.scratch);
+    for (const key of this.range()) store.append(key);
+    this.store = store;
     this.bytes = 0;
   }
 
@@ -54,7 +63,8 @@ export class KeySet implements Spillable {
     this.bytes = 0;
   }
 
-  private moveTo(store: KeyStore): void {
+  private allowText(): void {
+    const store = new MixedStore();
     for (const key of this.range()) store.add(key);
     this.store = store;
   }

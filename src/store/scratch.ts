@@ -38,7 +38,7 @@ export class Scratch {
     if (!this.database) {
       // SQLite unlinks a nameless file as soon as it makes it, so not even a killed run leaves keys behind.
       this.database = openSqlite('');
-      this.database.exec('PRAGMA cache_size = -16000; BEGIN');
+      this.database.exec('PRAGMA page_size = 16384; PRAGMA cache_size = -16000; PRAGMA threads = 1; BEGIN');
     }
     const name = `scratch${this.tables++}`;
     this.database.exec(`CREATE TABLE ${name} (${columns}) ${options}`);

@@ -3,47 +3,64 @@ import type { Key } from '../model/keys.js';
 import { hashOf, type KeyStore, MixedStore } from './key-stores.js';
 import type { Scratch } from './scratch.js';
 
-const PAGE = 10_000;
-const PENDING_BYTES = 10 << 20;
+const PAGE = 1000;
+const RECENT_BYTES = 10 << 20;
 const FILTER_BITS = 2 ** 24;
 
+function parseKeys(json: string | undefined): Key[] {
+  if (json === undefined) throw new Error('A page of keys is missing from the scratch file');
+  return JSON.parse(json);
+}
+
 /**
- * Keys on disk. One by one, random keys would each cost a page read and a page write. So new ones are gathered and
- * written in order, and a Bloom filter of fixed size shows most of them to be new without a look-up.
+ * Keys on disk: a log in their order of arrival, and an index. One by one, random keys would each cost a page read and
+ * a page write there. So the index takes them late, many at once, and a Bloom filter of fixed size shows most new keys
+ * to be new without a look-up.
  */
 export class SpilledStore implements KeyStore {
   readonly bytes = 0;
-  private written = 0;
-  private pending = new MixedStore();
+  private logged = 0;
+  private unlogged: Key[] = [];
+  private indexed = 0;
+  /** The keys that the index lacks, less any that were appended. */
+  private recent = new MixedStore();
   private readonly filter = new Uint8Array(FILTER_BITS / 8);
-  private readonly inserts: Sqlite.Statement<[string]>[];
+  private readonly writePage: Sqlite.Statement<[number, string]>;
+  private readonly readPage: Sqlite.Statement<[number], { start: number; keys: string }>;
+  private readonly indexFrom: Sqlite.Statement<[number]>;
   private readonly find: Sqlite.Statement<[Key], number>;
-  private readonly range: Sqlite.Statement<[number, number], Key>;
-  private readonly after: Sqlite.Statement<[Key], Key>;
+  private readonly after: Sqlite.Statement<[Key], string>;
 
   constructor(scratch: Scratch) {
-    const { database, name: log } = scratch.createTable('key');
+    const { database, name: log } = scratch.createTable('start INTEGER PRIMARY KEY, keys');
     const { name: index } = scratch.createTable('key PRIMARY KEY', 'WITHOUT ROWID');
-    this.inserts = [
-      database.prepare(`INSERT INTO ${log} SELECT value FROM json_each(?)`),
-      database.prepare(`INSERT INTO ${index} SELECT value FROM json_each(?) ORDER BY 1`),
-    ];
+    this.writePage = database.prepare(`INSERT INTO ${log} VALUES (?, ?)`);
+    this.readPage = database.prepare(`SELECT start, keys FROM ${log} WHERE start <= ? ORDER BY 1 DESC LIMIT 1`);
+    // Without OR IGNORE, SQLite would save each page that it changes, to be able to undo the statement.
+    this.indexFrom = database.prepare(
+      `INSERT OR IGNORE INTO ${index} SELECT value FROM ${log}, json_each(keys) WHERE start >= ? ORDER BY 1`,
+    );
     this.find = database.prepare<[Key], number>(`SELECT 1 FROM ${index} WHERE key = ?`).pluck();
-    this.range = database.prepare<[number, number], Key>(`SELECT key FROM ${log} WHERE rowid > ? LIMIT ?`).pluck();
-    this.after = database
-      .prepare<[Key], Key>(`SELECT key FROM ${index} WHERE key > ? ORDER BY 1 LIMIT ${PAGE}`)
-      .pluck();
+    const next = `SELECT key FROM ${index} WHERE key > ? ORDER BY 1 LIMIT ${PAGE}`;
+    this.after = database.prepare<[Key], string>(`SELECT json_group_array(key) FROM (${next})`).pluck();
   }
 
   get size(): number {
-    return this.written + this.pending.size;
+    return this.logged + this.unlogged.length;
   }
 
   add(key: Key): boolean {
     if (this.mayHold(key, true) && this.holds(key)) return false;
-    this.pending.add(key);
-    if (this.pending.bytes >= PENDING_BYTES) this.flush();
+    this.log(key);
+    this.recent.add(key);
+    if (this.recent.bytes >= RECENT_BYTES) this.updateIndex();
     return true;
+  }
+
+  /** Takes a key that is known to be new. */
+  append(key: Key): void {
+    this.mayHold(key, true);
+    this.log(key);
   }
 
   has(key: Key): boolean {
@@ -51,19 +68,25 @@ export class SpilledStore implements KeyStore {
   }
 
   slice(start: number, end: number): Key[] {
-    const { written } = this;
-    const stored = start < written ? this.range.all(start, Math.min(end, written) - start) : [];
-    return stored.concat(this.pending.slice(Math.max(0, start - written), Math.max(0, end - written)));
+    const { logged } = this;
+    const keys: Key[] = [];
+    for (let at = start; at < Math.min(end, logged); at = start + keys.length) {
+      const page = this.readPage.get(at);
+      const first = page?.start ?? 0;
+      keys.push(...parseKeys(page?.keys).slice(at - first, end - first));
+    }
+    return keys.concat(this.unlogged.slice(Math.max(0, start - logged), Math.max(0, end - logged)));
   }
 
   *sorted(): Generator<Key> {
-    this.flush();
-    let page = this.after.all(Number.NEGATIVE_INFINITY);
-    for (; page.length > 0; page = this.after.all(page[page.length - 1])) yield* page;
+    this.updateIndex();
+    let page = parseKeys(this.after.get(Number.NEGATIVE_INFINITY));
+    for (; page.length > 0; page = parseKeys(this.after.get(page[page.length - 1]))) yield* page;
   }
 
   private holds(key: Key): boolean {
-    return this.pending.has(key) || this.find.get(key) !== undefined;
+    if (this.indexed + this.recent.size < this.size) this.updateIndex();
+    return this.recent.has(key) || this.find.get(key) !== undefined;
   }
 
   private mayHold(key: Key, mark: boolean): boolean {
@@ -76,10 +99,21 @@ export class SpilledStore implements KeyStore {
     return found;
   }
 
-  private flush(): void {
-    const json = JSON.stringify(this.pending.slice(0, this.pending.size));
-    for (const insert of this.inserts) insert.run(json);
-    this.written = this.size;
-    this.pending = new MixedStore();
+  private log(key: Key): void {
+    if (this.unlogged.push(key) === PAGE) this.endPage();
+  }
+
+  private endPage(): void {
+    if (this.unlogged.length === 0) return;
+    this.writePage.run(this.logged, JSON.stringify(this.unlogged));
+    this.logged = this.size;
+    this.unlogged = [];
+  }
+
+  private updateIndex(): void {
+    this.endPage();
+    this.indexFrom.run(this.indexed);
+    this.indexed = this.size;
+    this.recent = new MixedStore();
   }
 }

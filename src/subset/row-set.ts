@@ -56,8 +56,9 @@ export class RowSet {
   }
 
   /** Whether the row is new. */
-  add(row: Row): boolean {
-    if (!this.addresses.add(this.addressOf(row))) return false;
+  add(row: Row, knownToBeNew = false): boolean {
+    const address = this.addressOf(row);
+    if (!(knownToBeNew ? this.addresses.append(address) : this.addresses.add(address))) return false;
     for (const { values, read } of this.fillers) {
       const value = read(row);
       if (value !== undefined) values.add(value);

@@ -194,8 +194,10 @@ class Walker {
     const cap = this.walk.caps.get(result.table);
     if (cap !== undefined) passes = await capTest(station, cap, feeds, passes, source, scratch);
     const { brought } = this.selection;
+    // One query gives no row twice.
+    const allNew = rows.addresses.size === 0 && feeds.length === 1 && feeds[0].step === undefined;
     await forEachRow(feeds, (row, feed) => {
-      if (!passes(row, feed) || !rows.add(row)) return;
+      if (!passes(row, feed) || !rows.add(row, allNew)) return;
       if ((rows !== result.rows && !result.rows.add(row)) || result.whole) return;
       result.origins[feed.origin]++;
       if (feed.step) brought.set(feed.step, (brought.get(feed.step) ?? 0) + 1);

@@ -32,9 +32,12 @@ for (const [kind, draw] of Object.entries({ integer: fc.maxSafeInteger(), text: 
     for (const budget of [2 ** 30, 1]) {
       const scratch = new Scratch(budget);
       const set = new KeySet(scratch);
-      t.is([...keys, ...keys].filter((key) => set.add(key)).length, model.size);
+      const [first, rest] = [[...model].slice(0, 20_500), [...model].slice(20_500)];
+      for (const key of first) set.append(key);
+      t.is([...keys, ...keys].filter((key) => set.add(key)).length, rest.length);
       t.is(set.bytes === 0, budget === 1);
       t.deepEqual([...set.range(5)], [...model].slice(5));
+      t.deepEqual([...set.range(20_499, 21_503)], [...model].slice(20_499, 21_503));
       t.deepEqual([...set.sorted()], [...model].sort(compareKeys));
       t.true(keys.every((key) => set.has(key)) && !set.has(0.5));
       scratch.close();

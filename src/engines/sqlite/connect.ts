@@ -46,6 +46,12 @@ export class SqliteSession extends Session {
     return this.traced(sql, () => this.database.prepare(sql).run().changes);
   }
 
+  /** As `execute`, which would hold on to the megabytes of a statement with many keys until V8 collects it. */
+  async executeLarge(sql: string): Promise<number> {
+    await this.breathe();
+    return this.traced(sql, () => Number(this.database.exec(sql).prepare('SELECT changes()').pluck().get()));
+  }
+
   /** Several statements, or one that may wait or run for long. */
   async executeBlocking(sql: string): Promise<void> {
     await this.breathe();

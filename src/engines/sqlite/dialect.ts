@@ -1,7 +1,7 @@
 import { SqliteQueryCompiler } from 'kysely';
 import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch } from '../../model/query.js';
-import { isIndexed } from '../../model/schema.js';
+import { type Column, isIndexed } from '../../model/schema.js';
 import { type Dialect, keyList, singleQuote } from '../sql/dialect.js';
 import { speller } from './speller.js';
 import { affinityOf } from './types.js';
@@ -15,6 +15,11 @@ const MANY_KEYS = 500;
 
 const literal = (part: KeyPart): string => (Number.isSafeInteger(part) ? String(part) : speller.literal(part));
 
+function fitsJson({ type }: Column, parts: KeyPart[]): boolean {
+  if (type.kind === 'integer') return parts.every(Number.isSafeInteger);
+  return type.kind === 'text' && parts.every((part) => typeof part === 'string' && !part.includes('\0'));
+}
+
 function inList({ columns, comparedAs }: KeyMatch, parts: KeyParts): string {
   // A link compares by its parent's collation and affinity.
   const names = columns.map((column, at) => {
@@ -22,15 +27,13 @@ function inList({ columns, comparedAs }: KeyMatch, parts: KeyParts): string {
     const [own, wanted] = [column.collation ?? 'BINARY', parent.collation ?? 'BINARY'];
     return own === wanted ? quote(column.name) : `${quote(column.name)} COLLATE ${quote(wanted)}`;
   });
-  const integers =
-    columns.every(({ type }) => type.kind === 'integer') && parts.every((list) => list.every(Number.isSafeInteger));
-  if (integers && parts[0].length >= MANY_KEYS) {
+  if (parts[0].length >= MANY_KEYS && columns.every((column, at) => fitsJson(column, parts[at]))) {
     // A statement with a literal for each key takes megabytes, which are freed only when V8 gets round to it.
     const fields = columns.length === 1 ? ['+value'] : columns.map((_, at) => `value ->> ${at}`);
     const json = JSON.stringify(
       columns.length === 1 ? parts[0] : parts[0].map((_, key) => parts.map((list) => list[key])),
     );
-    return `(${names.join(', ')}) IN (SELECT ${fields.join(', ')} FROM json_each('${json}'))`;
+    return `(${names.join(', ')}) IN (SELECT ${fields.join(', ')} FROM json_each(${singleQuote(json)}))`;
   }
   if (columns.length === 1) {
     const untyped = affinityOf(columns[0].declared) === 'BLOB' && affinityOf(comparedAs[0].declared) === 'INTEGER';

@@ -25,7 +25,7 @@ function mayBeDamaged(row: Row): boolean {
 }
 
 class SqliteSource extends SqlSource {
-  readonly batchLimit = { keys: 100_000, bytes: 1_200_000 };
+  readonly batchLimit = { keys: 100_000, bytes: 4_000_000 };
   private readonly isUtf8: boolean;
   private reading?: IterableIterator<Row>;
 

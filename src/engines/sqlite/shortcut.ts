@@ -15,7 +15,7 @@ export class AttachedSource {
       this.usable ??= await this.attach(file);
       if (!this.usable) return undefined;
       // After a refused row the statement is undone, and the ordinary way can name that row.
-      return this.session.execute(`${insert} ${select(SCHEMA)}`).catch((error: unknown) => {
+      return this.session.executeLarge(`${insert} ${select(SCHEMA)}`).catch((error: unknown) => {
         if (!this.session.database.inTransaction) throw error;
         return undefined;
       });
