@@ -134,6 +134,9 @@ export function uniqueKeys(table: Table): string[][] {
   return table.primaryKey.length > 0 ? [table.primaryKey, ...indexes] : indexes;
 }
 
+/** A table that is thought to have fewer rows is counted, up to this many. */
+export const SMALL_TABLE = 10_000;
+
 /** The primary key, else a unique key that holds no NULL, else nothing. */
 export function keyOf(table: Table): Column[] {
   const candidates = uniqueKeys(table).map((names) => columnsNamed(table, names));

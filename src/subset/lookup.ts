@@ -2,7 +2,7 @@ import type { Source } from '../model/engine.js';
 import type { Key, KeyOfRow } from '../model/keys.js';
 import { isExact } from '../model/link.js';
 import { type Condition, endsOf, guardOf, reachedBy } from '../model/query.js';
-import { isIndexed } from '../model/schema.js';
+import { isIndexed, SMALL_TABLE } from '../model/schema.js';
 import { BATCH_ROWS, type Row } from '../model/values.js';
 import type { Step } from '../model/walk.js';
 import { inBatches, type KeySet } from '../store/key-set.js';
@@ -16,6 +16,16 @@ const ROWS_PER_ROUND_TRIP = 5000;
 /** What the rows that a step reaches must pass, besides matching its keys. */
 export function conditionsOf(step: Step): Condition[] {
   return step.direction === 'children' ? [...guardOf(step.link), ...step.filter] : step.filter;
+}
+
+/** Whether the keys are best looked up. Else the table lacks the index, or has far fewer rows than there are keys. */
+export function indexHelps(step: Step, keys: KeySet): boolean {
+  const { table, to } = endsOf(step);
+  // A foreign table's indexes are out of sight, and its server should do the matching.
+  if (table.foreign) return true;
+  // A table without statistics shows as having just this many rows.
+  const isSmall = table.estimatedRows !== SMALL_TABLE && table.estimatedRows * 4 < keys.size;
+  return !isSmall && isIndexed(table, to);
 }
 
 /** Finds the rows at the far end of a step, by whichever way is cheapest for the keys at hand. */
@@ -34,7 +44,6 @@ export class Lookup {
     private readonly scratch: Scratch,
   ) {
     const { table, to } = endsOf(step);
-    // A foreign table's indexes are out of sight, and its server should do the matching.
     this.indexed = table.foreign === true || isIndexed(table, to);
     this.comparable = isExact(step.link) && step.limit === undefined;
     this.keyOf = projection.reader(to, step.link.parentColumns);
@@ -51,7 +60,7 @@ export class Lookup {
     for (let batch = batches.next(); !batch.done; ) {
       const current = batch.value;
       batch = batches.next();
-      if (!batch.done && !this.indexed && this.comparable) return yield* this.inOnePass(known);
+      if (!batch.done && this.comparable && !indexHelps(step, known)) return yield* this.inOnePass(known);
       if (current.length < ROWS_PER_ROUND_TRIP || !this.indexed) this.rounds++;
       const perGroup = step.limit === undefined ? undefined : { columns: step.link.columns, limit: step.limit };
       const search = { where: [reachedBy(step, current), ...conditionsOf(step)], perGroup };

@@ -3,13 +3,13 @@ import type { Source } from '../model/engine.js';
 import type { Key } from '../model/keys.js';
 import { isExact, type Link } from '../model/link.js';
 import { groupBy, orderGroups } from '../model/order.js';
-import { isIndexed, isUnique, type Table } from '../model/schema.js';
+import { isUnique, type Table } from '../model/schema.js';
 import type { Root, Step, Stop, Walk } from '../model/walk.js';
 import { filterKeys, fitOneBatch } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
 import { allParentsTest, capTest, type Feed, forEachRow } from './admit.js';
 import type { KeptRows } from './kept-rows.js';
-import { Lookup } from './lookup.js';
+import { indexHelps, Lookup } from './lookup.js';
 import { gatherPointers } from './pointers.js';
 import type { Chosen, Selection, Station } from './selection.js';
 import { setUpStations } from './stations.js';
@@ -177,8 +177,8 @@ class Walker {
     // Its rows would be read twice, and a filter that uses the clock or random() may not pass the same ones again.
     if (step.filter.length > 0 && this.linksUp.get(table)?.some((other) => other !== link)) return false;
     if (!isExact(link) || !isUnique(link.parent, link.parentColumns)) return false;
-    if (!options.ordered && (table.foreign || isIndexed(table, link.columns))) return true;
-    return fitOneBatch(this.stationAt(step.from).rows.valuesFor(step).range(), options.source.batchLimit);
+    const keys = this.stationAt(step.from).rows.valuesFor(step);
+    return (!options.ordered && indexHelps(step, keys)) || fitOneBatch(keys.range(), options.source.batchLimit);
   }
 
   private gatherPointers(chosen: Chosen, except?: Link): Promise<void> {

@@ -1,13 +1,12 @@
 import { rowsOf } from '../../model/copy-text.js';
 import type { Definition, Identity, Reader, Source } from '../../model/engine.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
-import type { Column, Schema, Table } from '../../model/schema.js';
+import { type Column, type Schema, SMALL_TABLE, type Table } from '../../model/schema.js';
 import type { Batch, Row } from '../../model/values.js';
 import { matchKeys } from './conditions.js';
 import type { Dialect, Statement } from './dialect.js';
 import { countStatement, countUpTo, selectStatement } from './select.js';
 
-const SMALL_TABLE = 10_000;
 const SELECTS_PER_STATEMENT = 200;
 const NUMBER: Column = { name: '', type: { kind: 'integer', bits: 64 }, declared: '', nullable: false, exact: true };
 
