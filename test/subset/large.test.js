@@ -1,6 +1,6 @@
-import { subset } from '../support/cli.js';
+import { subset, wholeTables } from '../support/cli.js';
 import { createDestination, createPair } from '../support/databases.js';
-import { testEngines } from '../support/engines.js';
+import { testEngines, testWith } from '../support/engines.js';
 
 const DIGITS = Array.from({ length: 10 }, (_, digit) => `(${digit})`).join(', ');
 
@@ -30,6 +30,7 @@ testEngines('a job gives the same rows when its keys spill, and on one connectio
 
   await subset(t, { ...config, destination });
   t.deepEqual(await sums(destination, () => '1 = 1'), expected);
+  t.is(await destination.schemaDump(), await source.schemaDump());
   const second = await createDestination(t, engine);
   await subset(t, { ...config, destination: second, concurrency: 1 }, [], spilling);
   t.deepEqual(await sums(second, () => '1 = 1'), expected);
@@ -62,4 +63,101 @@ testEngines('a filter that picks other rows each time still leaves every link wh
   t.true(items > 0);
   t.is(goods, items);
   t.deepEqual(await pair.destination.danglingLinks(), []);
+});
+
+const NUMBERS = `CREATE TABLE digits (d INTEGER); INSERT INTO digits VALUES ${DIGITS};
+  CREATE VIEW thousand AS SELECT a.d + 10 * b.d + 100 * c.d AS n FROM digits a, digits b, digits c;`;
+
+/** The statements that a verbose run sent to the source for a table's rows. */
+const readsOf = ({ stderr }, table) =>
+  stderr
+    .split('\n')
+    .filter((line) => new RegExp(`^\\[source .* AS _subset_0.* FROM (ONLY )?\\S*${table}\\b`).test(line));
+
+for (const [title, length] of [
+  ['rows that the walk reads are not read again', 10],
+  ['rows that prove too large to keep are read again', 600_000],
+]) {
+  testEngines(
+    title,
+    async (t, engine) => {
+      // Compressed, or not yet in the statistics, the large values promise to fit.
+      const body = `body ${engine === 'mysql' ? 'LONGTEXT' : 'TEXT'}`;
+      const { source, destination } = await createPair(
+        t,
+        engine,
+        `${NUMBERS} CREATE TABLE owners (id INTEGER PRIMARY KEY);
+         CREATE TABLE files (id INTEGER PRIMARY KEY, owner INTEGER, ${body}, FOREIGN KEY (owner) REFERENCES owners (id));
+         CREATE TABLE kinds (id INTEGER PRIMARY KEY);
+         CREATE TABLE notes (id INTEGER PRIMARY KEY, file INTEGER, kind INTEGER, ${body},
+           FOREIGN KEY (file) REFERENCES files (id), FOREIGN KEY (kind) REFERENCES kinds (id));
+         INSERT INTO owners VALUES (0), (1); INSERT INTO kinds SELECT n FROM thousand;
+         INSERT INTO files SELECT n, n % 2, concat(n, repeat('f', ${length})) FROM thousand WHERE n < 90;
+         INSERT INTO notes SELECT n, n, n, concat(n, repeat('n', ${length})) FROM thousand WHERE n < 90;`,
+      );
+      const run = await subset(t, { source, destination, initial_targets: [{ table: 'owners', where: 'id = 1' }] }, [
+        '--verbose',
+      ]);
+      for (const table of ['files', 'notes']) {
+        const digests = `SELECT id, md5(body) FROM ${table}`;
+        t.deepEqual(
+          await destination.rows(`${digests} ORDER BY 1`),
+          await source.rows(`${digests} WHERE id % 2 = 1 ORDER BY 1`),
+        );
+        t.is(readsOf(run, table).length, length === 10 ? 1 : 2);
+      }
+      t.like(await destination.counts(), { kinds: 45 });
+    },
+    ['postgres', 'mysql'],
+  );
+}
+
+testEngines('a table with far fewer rows than there are keys is scanned once', async (t, engine) => {
+  const { source, destination } = await createPair(
+    t,
+    engine,
+    `${NUMBERS} CREATE TABLE owners (id INTEGER PRIMARY KEY);
+     INSERT INTO owners SELECT a.n * 1000 + b.n FROM thousand a, thousand b WHERE a.n < 120;
+     CREATE TABLE pets (id INTEGER PRIMARY KEY, owner INTEGER, FOREIGN KEY (owner) REFERENCES owners (id));
+     CREATE INDEX pets_owner ON pets (owner);
+     INSERT INTO pets SELECT n, n * 101 FROM thousand;`,
+  );
+  const initial_targets = [{ table: 'owners', where: 'id % 10 <> 0' }];
+  const run = await subset(t, { source, destination, initial_targets }, ['--verbose'], {
+    env: { SUBSET_KEY_MEMORY_MB: '0.1' },
+  });
+  t.like(await destination.counts(), { owners: 108_000, pets: 900 });
+  t.deepEqual(await destination.danglingLinks(), []);
+  t.is(readsOf(run, 'pets').filter((line) => !line.includes('WHERE')).length, 1);
+});
+
+testWith(['sqlite'], 'sqlite: many text keys match as text, whatever they hold', async (t) => {
+  const { source, destination } = await createPair(
+    t,
+    'sqlite',
+    `${NUMBERS} CREATE TABLE tags (code TEXT PRIMARY KEY, n INTEGER);
+     CREATE TABLE uses (code TEXT REFERENCES tags, n INTEGER); CREATE INDEX uses_code ON uses (code);
+     INSERT INTO tags SELECT n || tail, n FROM thousand, (SELECT '' AS tail UNION SELECT '.0' UNION SELECT '''"\\é😀' || char(1, 10, 13));
+     INSERT INTO uses SELECT * FROM tags;`,
+  );
+  await subset(t, { source, destination, initial_targets: [{ table: 'tags', where: "code NOT LIKE '%.0'" }] });
+  await source.run(
+    "DELETE FROM uses WHERE code LIKE '%.0'; DELETE FROM tags WHERE code LIKE '%.0'; DELETE FROM digits",
+  );
+  t.deepEqual(await destination.contents(), await source.contents());
+});
+
+testWith(['sqlite', 'postgres'], "postgres: a large table's key leaves its name to a later index", async (t) => {
+  const { source, destination } = await createPair(
+    t,
+    'sqlite',
+    `${NUMBERS} CREATE TABLE owners (id INTEGER PRIMARY KEY);
+     INSERT INTO owners SELECT a.n * 1000 + b.n FROM thousand a, thousand b WHERE a.n < 11;
+     CREATE TABLE pets (owner INTEGER REFERENCES owners); CREATE INDEX owners_pkey ON pets (owner);
+     INSERT INTO pets VALUES (7);`,
+    'postgres',
+  );
+  await subset(t, { source, destination, ...wholeTables('owners') });
+  const indexed = "SELECT tablename FROM pg_indexes WHERE schemaname = 'public' ORDER BY 1";
+  t.deepEqual(await destination.column(indexed), ['owners', 'pets']);
 });
