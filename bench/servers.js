@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { startMariadb, startPostgres } from '../test/support/servers.js';
+import { startMysql, startPostgres } from '../test/support/servers.js';
 import { execute } from './processes.js';
 
 // The test servers trade durability for speed. These settings bring each engine's defaults back.
@@ -18,7 +18,7 @@ const POSTGRES = {
 };
 
 const MARIADB = {
-  start: startMariadb,
+  start: startMysql,
   urlVariable: 'SUBSET_BENCH_MYSQL_URL',
   dataSetting: 'datadir',
   settings: {

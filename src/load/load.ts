@@ -69,7 +69,8 @@ export async function loadTables(
   settings: LoadSettings,
   context: Context,
 ): Promise<void> {
-  const load = await destination.begin(plan);
+  const written = tables.filter((data) => data.expectedRows !== 0);
+  const load = await destination.begin(plan, written);
   const kept = new Set<Table>(plan.reuse.filter((table) => !plan.empty.includes(table)));
   const broken = new Map<Link, number>();
   for (const link of load.checksLinks ? [] : links)
@@ -77,8 +78,7 @@ export async function loadTables(
 
   context.emit({ type: 'phase', phase: 'copy' });
   const expected = new Map<Table, number>();
-  for (const data of tables) {
-    if (data.expectedRows === 0) continue;
+  for (const data of written) {
     expected.set(data.table, await writeTable(load, data, kept.has(data.table), settings.onDuplicate ?? 'error'));
   }
   for (const [table, count] of expected) {

@@ -138,6 +138,9 @@ export interface Load {
   commit(): Promise<void>;
 }
 
+/** A table that a load will write, and the columns that it has values for. */
+export type Written = Pick<TableData, 'table' | 'columns'>;
+
 export interface Destination {
   /** What it holds now. */
   schema: Schema;
@@ -148,7 +151,7 @@ export interface Destination {
   /** Reads `schema` and changes nothing. */
   inspect(): Promise<void>;
   countRows(table: Table, atMost?: number): Promise<number>;
-  begin(plan: LoadPlan): Promise<Load>;
+  begin(plan: LoadPlan, written: Written[]): Promise<Load>;
   /** Undoes all that was not committed. */
   close(): Promise<void>;
 }
@@ -162,6 +165,8 @@ export interface ValueLimits {
   zeroDates: boolean;
   /** Years before 1 and after 9999, and infinite dates. */
   distantDates: boolean;
+  /** Numbers of any length in JSON that is not kept as text. */
+  longJsonNumbers: boolean;
   /** A column keeps values of any type, and integers and reals are bound as bigints and numbers. */
   dynamicTypes: boolean;
 }

@@ -24,6 +24,24 @@ export function plainDigits(text: string): string {
   return sign + digits.slice(0, at) + (at < digits.length ? `.${digits.slice(at)}` : '');
 }
 
+/** Whether the double that the text reads as prints as the same number again. */
+export function survivesAsDouble(text: string): boolean {
+  const tidy = (digits: string): string =>
+    plainDigits(digits)
+      .replace(/(\.\d*?)0+$/, '$1')
+      .replace(/\.$/, '');
+  return tidy(String(Number(text))) === tidy(text);
+}
+
+/** What holds a JSON number exactly: a 64-bit integer, a double, a decimal of 65 digits with 30 after the point, or none. */
+export function jsonNumberKind(text: string): 'integer' | 'double' | 'decimal' | undefined {
+  if (/^-?\d+$/.test(text) && BigInt(text) >= -(2n ** 63n) && BigInt(text) < 2n ** 64n) return 'integer';
+  const isDecimal = /^-?\d+(\.\d{1,30})?$/.test(text) && text.replace(/\D/g, '').length <= 65;
+  if (isDecimal && /\.\d+0$/.test(text)) return 'decimal';
+  if (Number(text) === 0 ? !/^[^eE]*[1-9]/.test(text) : survivesAsDouble(text)) return 'double';
+  return isDecimal ? 'decimal' : undefined;
+}
+
 export const trimFraction = (fraction = ''): string => fraction.replace(/\.?0*$/, '');
 
 /** ISO 8601, where the value is a date or time that it can express. */

@@ -1,9 +1,9 @@
 import type { Engine } from '../model/engine.js';
-import { isJson, jsonOf } from '../model/json.js';
+import { isJson, jsonOf, survivesAsDouble } from '../model/json.js';
 import { type Convert, Misfit, rawTextMisfit } from '../model/misfit.js';
 import type { Column, ValueType } from '../model/schema.js';
 import { RawText, textOf, type Value } from '../model/values.js';
-import { decimalFitter, floatFitter, integerFitter, survivesAsDouble } from './numbers.js';
+import { decimalFitter, floatFitter, integerFitter, longNumberIn } from './numbers.js';
 import { momentFitter, timeFitter } from './times.js';
 
 type Fit = (text: string) => string | Misfit;
@@ -92,7 +92,9 @@ function fitterFor(from: ValueType, to: Place): Fit {
         const checked = from.kind === 'array' || (from.kind === 'json' && !from.verbatim);
         if (!checked && !isJson(text)) return new Misfit('is not valid JSON', JSON.stringify(text));
         const refusesNul = !type.verbatim && !limits.nulInText && /(?<!\\)(\\\\)*\\u0000/.test(text);
-        return refusesNul ? new Misfit(`holds \\u0000, which ${declared} does not allow`) : text;
+        if (refusesNul) return new Misfit(`holds \\u0000, which ${declared} does not allow`);
+        const rounded = type.verbatim || limits.longJsonNumbers ? undefined : longNumberIn(text);
+        return rounded ? new Misfit(`holds ${rounded}, which has more digits than ${declared} keeps`, text) : text;
       };
     default:
       return textFitter(type.kind === 'text' ? type : { kind: 'text' }, from, to);

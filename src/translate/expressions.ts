@@ -8,6 +8,7 @@ const TYPE_WORDS = ['VARYING', 'PRECISION', 'WITH', 'WITHOUT', 'TIME', 'ZONE'];
 const COMPARISONS = ['=', '<>', '!=', '<', '<=', '>', '>=', 'IN', 'BETWEEN'];
 const NOW =
   /^(NOW|CURRENT_TIMESTAMP|LOCALTIMESTAMP|TRANSACTION_TIMESTAMP|UTC_TIMESTAMP|CURRENT_DATE|CURDATE|CURRENT_TIME|CURTIME|LOCALTIME)( \( (\d )?\))?$|^(DATETIME|DATE|TIME) \( now \)$/;
+const TEXT_IN_HEX = /^convert\((?:0x|X')([\da-f]+)'? using utf8mb4\)$/i;
 const NEW_UUID = /^(GEN_RANDOM_UUID|UUID_GENERATE_V4|UUID) \( \)$/;
 
 /** The tokens less PostgreSQL's `::type` casts and MySQL's `_charset` prefixes, which catalogs add to plain values. */
@@ -36,6 +37,8 @@ export function readDefault(
   { default: sql = '', type }: Column,
   engine: EngineName,
 ): { value: Value } | PortableExpression | undefined {
+  const hex = TEXT_IN_HEX.exec(sql)?.[1];
+  if (hex) return { value: Buffer.from(hex, 'hex').toString() };
   let tokens = withoutCasts(sql, engine);
   while (is(tokens[0], '(') && listAt(tokens, 0).close === tokens.length - 1) tokens = tokens.slice(1, -1);
   const text = tokens.map((token) => token.value).join(' ');

@@ -1,6 +1,6 @@
 import type { ValueLimits } from '../model/engine.js';
 import { shortestFloat32 } from '../model/floats.js';
-import { plainDigits } from '../model/json.js';
+import { jsonNumberKind, plainDigits, survivesAsDouble } from '../model/json.js';
 import { Misfit } from '../model/misfit.js';
 import type { ValueType } from '../model/schema.js';
 
@@ -72,13 +72,11 @@ export function decimalFitter(
     surelyFits.test(text) || (text === 'NaN' && limits.nan) ? text : fitUnits(text, scale, -most, most, declared);
 }
 
-/** Whether the double that the text reads as prints as the same number again. */
-export function survivesAsDouble(text: string): boolean {
-  const tidy = (digits: string): string =>
-    plainDigits(digits)
-      .replace(/(\.\d*?)0+$/, '$1')
-      .replace(/\.$/, '');
-  return tidy(String(Number(text))) === tidy(text);
+/** The first number in a JSON text that MySQL has no type for. */
+export function longNumberIn(json: string): string | undefined {
+  if (!/[\d.]{31}|\d[eE]/.test(json)) return undefined;
+  const bare = json.replace(/\\./gs, '').replace(/"[^"]*"/g, '');
+  return bare.match(/-?\d[\d.eE+-]*/g)?.find((text) => jsonNumberKind(text) === undefined);
 }
 
 export function floatFitter(

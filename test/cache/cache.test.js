@@ -6,10 +6,10 @@ import { subset, trySubset } from '../support/cli.js';
 import { createDatabase, createDestination, createPair } from '../support/databases.js';
 import { ENGINES, testEngines, testWith } from '../support/engines.js';
 import { temporaryFolder } from '../support/process.js';
-import { startMariadb, startPostgres } from '../support/servers.js';
+import { startMysql, startPostgres } from '../support/servers.js';
 
 const TARGETS = { initial_targets: [{ table: 'user', where: 'id > 3' }], on_existing: 'replace' };
-const STARTERS = { postgres: startPostgres, mysql: startMariadb };
+const STARTERS = { postgres: startPostgres, mysql: startMysql };
 const isHit = (report) => 'cache_age_seconds' in report;
 
 /** A source, and a function that takes it out of reach. */

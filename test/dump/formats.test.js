@@ -23,7 +23,7 @@ testEngines(
     const { stdout } = await subset(t, { source, ...wholeTables('items') }, ['dumpjson']);
     const [{ id, ...row }] = JSON.parse(stdout).items;
     t.regex(stdout, /"id": ?9007199254740993\b/);
-    t.true(stdout.includes('{"a": [1.10]}'), 'JSON is embedded as it is');
+    t.true(stdout.includes(await source.value('SELECT body FROM items')), 'JSON is embedded as it is');
     t.deepEqual(row, {
       price: '1.50',
       raw: 'AP8=',

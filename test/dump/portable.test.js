@@ -1,6 +1,6 @@
 import { expectRows } from '../support/cases.js';
 import { routes, subset, wholeTables } from '../support/cli.js';
-import { createPair } from '../support/databases.js';
+import { createDestination, createPair } from '../support/databases.js';
 import { ENGINES, testPairs, testWith } from '../support/engines.js';
 
 const AUTO_KEY = {
@@ -26,6 +26,14 @@ testPairs('keys, link actions, defaults and auto-increment work in a portable co
   await expectRows(t, destination, { authors: ['7|Ada|old', "8|Bo|it's new"], books: ['1|7'] });
   await t.throwsAsync(destination.run("INSERT INTO authors (name) VALUES ('Ada')"), { message: /unique|duplicate/i });
   await t.throwsAsync(destination.run('INSERT INTO authors (name) VALUES (NULL)'), { message: /null/i });
+});
+
+testWith(['sqlite', 'mysql'], 'a default with a quote goes to mysql and back', async (t) => {
+  const there = await createPair(t, 'sqlite', library('sqlite'), 'mysql');
+  await subset(t, { ...there, ...wholeTables('authors') });
+  const destination = await createDestination(t, 'sqlite');
+  await subset(t, { source: there.destination, destination, ...wholeTables('authors') });
+  t.is(await destination.value("INSERT INTO authors (name) VALUES ('Bo') RETURNING state"), "it's new");
 });
 
 const LONG_NAME = 'n'.repeat(63);

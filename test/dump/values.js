@@ -1,5 +1,6 @@
 // Awkward values that every engine can hold, with each engine's way to write and read them exactly.
 import fc from 'fast-check';
+import { IS_MARIADB } from '../support/mysql-flavour.js';
 
 const hex = (value) => Buffer.from(value).toString('hex');
 
@@ -78,7 +79,12 @@ export const KINDS = {
   },
   document: {
     types: ['json', 'JSON', 'JSON'],
-    edges: ['[12345678901234567890.123456789, null]', '{"__proto__": "\\"\\\\\\n"}', '[]'],
+    // MySQL's own JSON column cannot hold the longer number.
+    edges: [
+      `[${IS_MARIADB ? '12345678901234567890.123456789' : '18446744073709551615'}, null]`,
+      '{"__proto__": "\\"\\\\\\n"}',
+      '[]',
+    ],
     random: fc.array(fc.oneof(fc.integer(), fc.constantFrom(...FRAGMENTS))).map((items) => JSON.stringify(items)),
     normal: (text) => JSON.stringify(parseExactJson(text)),
   },

@@ -1,3 +1,5 @@
+import { IS_MARIADB } from '../support/mysql-flavour.js';
+
 // Per engine, `type: [SQL literals]` for every built-in column type.
 
 const quoted = (...values) => values.map((value) => `'${value.replaceAll("'", "''")}'`);
@@ -110,7 +112,7 @@ const mysql = {
   DATE: quoted('0000-00-00', '2024-00-00', '0009-02-03', '9999-12-31'),
   'DATETIME(6)': quoted('0000-00-00 00:00:00', '2024-03-10 02:30:00.000001', '9999-12-31 23:59:59.999999'),
   'TIMESTAMP(6) NULL': quoted('0000-00-00 00:00:00', '1970-01-01 00:00:01', '2038-01-19 03:14:07.999999'),
-  'TIME(6)': quoted('-838:59:59', '838:59:59.999999', '-00:00:00.000001'),
+  'TIME(6)': quoted('-838:59:59', IS_MARIADB ? '838:59:59.999999' : '838:59:58.999999', '-00:00:00.000001'),
   YEAR: ['0', '1901', '2155'],
   'CHAR(5)': quoted('', ' a', 'é😀'),
   'VARCHAR(40)': TEXTS,
@@ -129,9 +131,11 @@ const mysql = {
   "ENUM('2','1','a,b','it''s','')": quoted('2', '1', 'a,b', "it's", ''),
   "SET('2','1','x y')": quoted('', '1', '2,1,x y'),
   JSON: JSONS,
-  UUID: quoted('00000000-0000-0000-0000-000000000000', '123e4567-e89b-12d3-a456-426614174000'),
-  INET4: quoted('192.0.2.1'),
-  INET6: quoted('2001:db8::1', '2001:db8:1:2::34'),
+  ...(IS_MARIADB && {
+    UUID: quoted('00000000-0000-0000-0000-000000000000', '123e4567-e89b-12d3-a456-426614174000'),
+    INET4: quoted('192.0.2.1'),
+    INET6: quoted('2001:db8::1', '2001:db8:1:2::34'),
+  }),
   GEOMETRY: ["ST_GeomFromText('POINT(1 2)', 4326)"],
   POINT: shape('POINT(0.30000000000000004 -1e308)'),
   LINESTRING: shape('LINESTRING(0 0,1 1)'),

@@ -29,7 +29,7 @@ const polymorphic = (mask) => ({
   ],
 });
 const subjects = (table, kind) =>
-  `SELECT c.id, label FROM comments c JOIN ${table} p ON p.id = CAST(subject AS integer) AND kind = '${kind}'`;
+  `SELECT c.id, label FROM comments c JOIN ${table} p ON p.id = CAST(subject AS decimal) AND kind = '${kind}'`;
 const SUBJECTS = {
   [subjects('posts', 'post')]: ['1|post 1', '3|post 2'],
   [subjects('photos', 'photo')]: ['2|photo 1'],
@@ -53,7 +53,7 @@ testCases([
     rows: {
       'SELECT id FROM users WHERE id IN (5, 32000)': [],
       'SELECT u.label, i.label FROM users u JOIN items i ON i.user_id = u.id': ['five|a', 'many|b'],
-      'SELECT label FROM users JOIN notes ON CAST(owner AS integer) = id': ['five'],
+      'SELECT label FROM users JOIN notes ON CAST(owner AS decimal) = id': ['five'],
       'SELECT label FROM users JOIN notes ON user_id = id': ['many'],
     },
     async check(t, { destination, report }) {
@@ -77,7 +77,8 @@ testCases([
   {
     title: 'keys that match by padding still match',
     engines: ['postgres', 'mysql'],
-    sql: `CREATE TABLE codes (code char(20) PRIMARY KEY, label text);
+    sql: (engine) => `${engine === 'mysql' ? 'ALTER DATABASE COLLATE utf8mb4_general_ci;' : ''}
+      CREATE TABLE codes (code char(20) PRIMARY KEY, label text);
       CREATE TABLE uses (id int, code varchar(30), FOREIGN KEY (code) REFERENCES codes (code));
       INSERT INTO codes VALUES ('ab', 'first');
       INSERT INTO uses VALUES (1, 'ab'), (2, 'ab  ');`,

@@ -3,6 +3,7 @@ import { lines } from '../support/cases.js';
 import { subset } from '../support/cli.js';
 import { createDatabase, createPair } from '../support/databases.js';
 import { ENGINES, testEngines, testWith } from '../support/engines.js';
+import { mysqlNumbers } from '../support/mysql-flavour.js';
 import { forAll } from '../support/property.js';
 import { dumped, masking } from './support.js';
 
@@ -65,7 +66,7 @@ testWith(['sqlite'], 'without a secret each run differs, and says so', async (t)
 
 const NUMBERS = {
   postgres: 'generate_series(1, 200000) numbers (n)',
-  mysql: '(SELECT seq AS n FROM seq_1_to_200000) numbers',
+  mysql: `(SELECT seq AS n FROM ${mysqlNumbers(200_000)}) numbers`,
   sqlite: '(SELECT value AS n FROM generate_series(1, 200000))',
 };
 

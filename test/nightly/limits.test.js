@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { subset, wholeTables } from '../support/cli.js';
 import { createDatabase } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
+import { IS_MARIADB, mysqlNumbers } from '../support/mysql-flavour.js';
 import { temporaryFolder } from '../support/process.js';
 import { startServer, testOwnServer } from './own-server.js';
 import { start } from './running.js';
@@ -105,17 +106,16 @@ testOwnServer(
     const { source, destination } = config;
     // Many keys, many rows, and one row that fits a packet as a value but not as SQL.
     await source.run(`${PAGES} INSERT INTO pages VALUES (1, repeat('''', 30000));
-    INSERT INTO customers SELECT seq * 10000, 'many' FROM seq_1_to_9000;
-    INSERT INTO orders SELECT seq + 2, seq * 10000, 'many' FROM seq_1_to_9000;
+    INSERT INTO customers SELECT seq * 10000, 'many' FROM ${mysqlNumbers(9000)};
+    INSERT INTO orders SELECT seq + 2, seq * 10000, 'many' FROM ${mysqlNumbers(9000)};
     SET GLOBAL max_allowed_packet = 32768`);
     await subset(t, config);
     t.deepEqual(await destination.exactRows('orders'), await source.exactRows('orders'));
     t.deepEqual(await destination.rows('SELECT * FROM pages'), await source.rows('SELECT * FROM pages'));
 
     const timeouts = [
-      'max_statement_time',
+      ...(IS_MARIADB ? ['max_statement_time', 'idle_transaction_timeout'] : []),
       'wait_timeout',
-      'idle_transaction_timeout',
       'net_read_timeout',
       'net_write_timeout',
     ];

@@ -1,7 +1,8 @@
 import { testWith } from '../support/engines.js';
-import { startMariadb, startPostgres } from '../support/servers.js';
+import { MYSQL_PROGRAMS } from '../support/mysql-flavour.js';
+import { startMysql, startPostgres } from '../support/servers.js';
 
-const SERVERS = { postgres: ['initdb', startPostgres], mysql: ['mariadbd', startMariadb] };
+const SERVERS = { postgres: ['initdb', startPostgres], mysql: [MYSQL_PROGRAMS.server, startMysql] };
 
 export async function startServer(t, engine, options) {
   const server = await SERVERS[engine][1](options);

@@ -25,7 +25,9 @@ export class Relay {
       listener.close();
       relay.cut();
     });
-    relay.url = urlWith(database.url, { hostname: '127.0.0.1', port: listener.address().port });
+    // MySQL offers TLS by itself, which would hide the statements.
+    const search = database.engine === 'mysql' ? 'ssl-mode=DISABLED' : '';
+    relay.url = urlWith(database.url, { hostname: '127.0.0.1', port: listener.address().port, search });
     return relay;
   }
 

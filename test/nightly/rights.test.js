@@ -3,11 +3,14 @@ import { dirname, join } from 'node:path';
 import { subset, trySubset } from '../support/cli.js';
 import { createPair } from '../support/databases.js';
 import { testEngines, testWith } from '../support/engines.js';
+import { IS_MARIADB } from '../support/mysql-flavour.js';
 import { temporaryFolder } from '../support/process.js';
 import { createLogin, createReader } from './logins.js';
 import { urlWith } from './relay.js';
 import { start } from './running.js';
 import { EVERYONE, expectCopy, firstNight, REPLACE, rowsOf, SERVERS, SHOP, secondNight } from './shop.js';
+
+const SEE_ROUTINES = IS_MARIADB ? 'SELECT ON mysql.proc' : 'SHOW_ROUTINE ON *.*';
 
 testEngines(
   'SELECT on the source is enough, and on MySQL a warning names the grant for what it hides',
@@ -15,8 +18,10 @@ testEngines(
     const pair = await createPair(t, engine, `${SHOP} CREATE TABLE counted (id SERIAL PRIMARY KEY)`);
     const { report } = await subset(t, { ...pair, ...EVERYONE, source: await createReader(t, pair.source) });
     await expectCopy(t, pair);
-    const grants = report.warnings.map((warning) => /GRANT [A-Z ]+(?= ON)/.exec(warning)?.[0]).sort();
-    t.deepEqual(grants, engine === 'mysql' ? ['GRANT SELECT', 'GRANT SHOW VIEW', 'GRANT TRIGGER'] : []);
+    const grants = report.warnings
+      .map((warning) => /(?<=GRANT )[A-Z_ ]+ ON (mysql\.proc|\*\.\*)?/.exec(warning)?.[0].trim())
+      .sort();
+    t.deepEqual(grants, engine === 'mysql' ? [SEE_ROUTINES, 'SHOW VIEW ON', 'TRIGGER ON'].sort() : []);
   },
   SERVERS,
 );
@@ -25,7 +30,7 @@ testWith(['mysql'], "mysql: the grants that the warnings name bring the source's
   const objects = `CREATE TRIGGER idle BEFORE INSERT ON orders FOR EACH ROW DO 1; CREATE PROCEDURE rest() DO 1`;
   const { source, destination } = await createPair(t, 'mysql', SHOP + objects);
   const grants = (name) =>
-    `GRANT SELECT, SHOW VIEW, TRIGGER ON ${source.name}.* TO ${name}; GRANT SELECT ON mysql.proc TO ${name}`;
+    `GRANT SELECT, SHOW VIEW, TRIGGER ON ${source.name}.* TO ${name}; GRANT ${SEE_ROUTINES} TO ${name}`;
   const { report } = await subset(t, { source: await createLogin(t, source, grants), destination, ...EVERYONE });
   t.deepEqual(report.warnings, []);
   t.is(await destination.schemaDump(), await source.schemaDump());

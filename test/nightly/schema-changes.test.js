@@ -1,4 +1,5 @@
 import { testEngines } from '../support/engines.js';
+import { IS_MARIADB } from '../support/mysql-flavour.js';
 import { createLogin } from './logins.js';
 import { expectRefresh, REPLACE, SERVERS, SHOP, secondNight } from './shop.js';
 
@@ -24,7 +25,8 @@ for (const [title, sql] of Object.entries({ '': [], ", with the user's SQL": ['D
 
 const DOUBLE = {
   postgres: `CREATE FUNCTION twice(n int) RETURNS int LANGUAGE sql AS 'SELECT 2 * n'; CREATE SEQUENCE tickets;`,
-  mysql: 'CREATE FUNCTION twice(n int) RETURNS int DETERMINISTIC RETURN 2 * n; CREATE SEQUENCE tickets;',
+  mysql: `CREATE FUNCTION twice(n int) RETURNS int DETERMINISTIC RETURN 2 * n;
+    ${IS_MARIADB ? 'CREATE SEQUENCE tickets' : 'CREATE VIEW tickets AS SELECT 1'};`,
 };
 
 testEngines(
@@ -48,7 +50,8 @@ testEngines(
     t.deepEqual(await app.rows('SELECT twice(id), city FROM customers WHERE id = 2'), [['4', 'Oslo']]);
     await app.run("UPDATE customers SET name = 'Ada'");
     t.deepEqual(await app.column('SELECT name FROM names'), ['Ada', 'Ada']);
-    t.is(await app.value(engine === 'postgres' ? "SELECT nextval('tickets')" : 'SELECT nextval(tickets)'), '1');
+    const mysqlTicket = IS_MARIADB ? 'SELECT nextval(tickets)' : 'SELECT * FROM tickets';
+    t.is(await app.value(engine === 'postgres' ? "SELECT nextval('tickets')" : mysqlTicket), '1');
     await t.throwsAsync(app.run("UPDATE customers SET city = 'Rome'"), { message: /denied/ });
     await t.throwsAsync(app.run('SELECT * FROM orders'), { message: /denied/ });
     if (engine === 'postgres') t.is(await app.value('SELECT count(*) FROM reviews'), '1');

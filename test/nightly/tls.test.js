@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { subset, trySubset } from '../support/cli.js';
-import { testEngines } from '../support/engines.js';
+import { IS_MARIADB } from '../support/mysql-flavour.js';
 import { output, temporaryFolder } from '../support/process.js';
 import { startServer, testOwnServer } from './own-server.js';
 import { urlWith } from './relay.js';
@@ -35,7 +35,8 @@ const ENGINES = {
   mysql: {
     settings: { ssl_cert: '{directory}/server.crt', ssl_key: '{directory}/server.key' },
     options: ['ssl-mode', 'ssl-ca'],
-    cipher: "SELECT variable_value FROM information_schema.session_status WHERE variable_name = 'ssl_cipher'",
+    cipher: `SELECT variable_value FROM ${IS_MARIADB ? 'information' : 'performance'}_schema.session_status
+      WHERE variable_name = 'ssl_cipher'`,
     modes: ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDENTITY'],
     more: [['REQUIRED', { ca: 'stranger' }, 'tls']],
   },
@@ -89,18 +90,14 @@ testOwnServer('postgres', ['openssl'], 'sslmode=allow turns to TLS where the ser
   await expectCopy(t, pair);
 });
 
-testEngines(
-  'a mode that demands TLS fails on a server without it',
-  async (t, engine) => {
-    const pair = await firstNight(t, engine);
-    const { options, modes } = ENGINES[engine];
-    const { status, stderr } = await trySubset(t, {
-      ...pair,
-      ...EVERYONE,
-      source: `${pair.source.url}?${options[0]}=${modes[2]}`,
+for (const [engine, { options, modes }] of Object.entries(ENGINES)) {
+  testOwnServer(engine, [], 'a mode that demands TLS fails on a server without it', async (t) => {
+    const server = await startServer(t, engine, {
+      settings: engine === 'mysql' && !IS_MARIADB ? { tls_version: '' } : {},
     });
+    const source = `${server.url}?${options[0]}=${modes[2]}`;
+    const { status, stderr } = await trySubset(t, { source, ...EVERYONE }, ['dumpjson']);
     t.is(status, 1);
     t.regex(stderr, /does not support (SSL|secure)/);
-  },
-  Object.keys(ENGINES),
-);
+  });
+}

@@ -68,7 +68,7 @@ testCases([
       tangle({
         // MySQL wants an index in the link's own order.
         cells: [
-          `x INTEGER, y INTEGER, PRIMARY KEY (x, y)${engine === 'mysql' ? ', KEY (y, x)' : ''}`,
+          `x INTEGER, y INTEGER, PRIMARY KEY (x, y)${engine === 'mysql' ? ', UNIQUE (y, x)' : ''}`,
           '(1, 2), (2, 1), (3, 3)',
         ],
         marks: [

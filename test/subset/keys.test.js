@@ -2,6 +2,7 @@ import { expectRows, target, testCases } from '../support/cases.js';
 import { subset } from '../support/cli.js';
 import { createPair } from '../support/databases.js';
 import { testEngines } from '../support/engines.js';
+import { IS_MARIADB } from '../support/mysql-flavour.js';
 import { tangle } from '../support/tangle.js';
 
 const TEXTS = [
@@ -50,7 +51,7 @@ const KEYS = {
     ['FLOAT', 'FLOAT', ['1.23457', '1.2345678']],
     ['DATETIME(6)', 'DATETIME(6)', INSTANTS],
     ['TIMESTAMP(6)', 'TIMESTAMP(6)', INSTANTS],
-    ['UUID', 'UUID', UUIDS],
+    ...(IS_MARIADB ? [['UUID', 'UUID', UUIDS]] : []),
     ['VARBINARY(4)', 'VARBINARY(4)', HEX_LITERALS],
     ['BIT(8)', 'BIT(8)', ['49', '1']],
     ["ENUM('2','1')", "ENUM('2','1')", ["'2'", "'1'"]],

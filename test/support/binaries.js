@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 
 /** Debian keeps PostgreSQL's server programs off the PATH, in one folder per version. */
 function postgresFolders() {
@@ -15,7 +15,7 @@ export function findBinary(name) {
   folders.splice(1, 0, ...postgresFolders());
   return folders
     .filter(Boolean)
-    .map((folder) => join(folder, name))
+    .map((folder) => resolve(folder, name))
     .find((path) => existsSync(path));
 }
 

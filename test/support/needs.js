@@ -1,10 +1,15 @@
 import { findBinary } from './binaries.js';
+import { MYSQL_PROGRAMS } from './mysql-flavour.js';
 
 export const ENGINES = ['postgres', 'mysql', 'sqlite'];
 export const URL_VARIABLES = { postgres: 'SUBSET_TEST_POSTGRES_URL', mysql: 'SUBSET_TEST_MYSQL_URL' };
 export const SAMPLES_VARIABLE = 'SUBSET_TEST_SAMPLES';
 
-const CLIENTS = { postgres: ['psql', 'pg_dump'], mysql: ['mariadb', 'mariadb-dump'], sqlite: ['sqlite3'] };
+const CLIENTS = {
+  postgres: ['psql', 'pg_dump'],
+  mysql: [MYSQL_PROGRAMS.client, MYSQL_PROGRAMS.dump],
+  sqlite: ['sqlite3'],
+};
 
 /** What this machine lacks for a need, which is an engine, `samples` or a program's name; else undefined. */
 export function lacking(need) {

@@ -4,13 +4,14 @@ import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { findBinary } from './binaries.js';
+import { MYSQL_PROGRAMS } from './mysql-flavour.js';
 import { ENGINES, lacking, SAMPLES_VARIABLE, URL_VARIABLES } from './needs.js';
 import { projectRoot } from './process.js';
-import { startMariadb, startPostgres } from './servers.js';
+import { startMysql, startPostgres } from './servers.js';
 
 const SERVERS = [
   { variable: URL_VARIABLES.postgres, program: 'initdb', start: startPostgres },
-  { variable: URL_VARIABLES.mysql, program: 'mariadbd', start: startMariadb },
+  { variable: URL_VARIABLES.mysql, program: MYSQL_PROGRAMS.server, start: startMysql },
 ];
 
 async function runAva(args) {

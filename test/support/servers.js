@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { requireBinary } from './binaries.js';
 import { Daemon, freePort } from './daemon.js';
+import { IS_MARIADB, MYSQL_PROGRAMS } from './mysql-flavour.js';
 
 /*
  * Throwaway servers on loopback. Both take:
@@ -24,19 +25,22 @@ const POSTGRES_SETTINGS = {
   jit: 'off',
 };
 
-const MARIADB_SETTINGS = {
+const MYSQL_SETTINGS = {
   bind_address: '127.0.0.1',
   character_set_server: 'utf8mb4',
-  collation_server: 'utf8mb4_general_ci',
   innodb_flush_log_at_trx_commit: 0,
   innodb_flush_method: 'nosync',
   innodb_doublewrite: 0,
   innodb_file_per_table: 0,
   innodb_use_native_aio: 0,
-  sync_frm: 0,
-  debug_no_sync: 1,
   skip_name_resolve: 1,
+  ...(IS_MARIADB
+    ? { collation_server: 'utf8mb4_general_ci', sync_frm: 0, debug_no_sync: 1 }
+    : { mysqlx: 0, sync_binlog: 0, log_bin_trust_function_creators: 1 }),
 };
+
+/** MySQL starts with a root that can only use the socket. */
+const MYSQL_ROOT = "CREATE USER root@'127.0.0.1';\nGRANT ALL ON *.* TO root@'127.0.0.1' WITH GRANT OPTION;\n";
 
 async function launch(daemon, { initialize, command, args, settings, probe, haltSignal, address }) {
   const start = (further = {}) => {
@@ -93,25 +97,28 @@ export async function startPostgres({ settings = {}, files = {}, hba = [], stand
   });
 }
 
-/** `root` needs no password, and the database `test` exists. */
-export async function startMariadb({ settings = {}, files = {} } = {}) {
-  const daemon = new Daemon('mariadb', 'SIGKILL');
+/** MariaDB or MySQL: see mysql-flavour.js. `root` needs no password, and the database `test` exists. */
+export async function startMysql({ settings = {}, files = {} } = {}) {
+  const daemon = new Daemon('mysql', 'SIGKILL');
   const port = await freePort();
-  const socket = join(daemon.directory, 'mariadb.sock');
+  const socket = join(daemon.directory, 'mysql.sock');
+  const command = requireBinary(MYSQL_PROGRAMS.server);
   // A starting server deletes the temporary tables in its tmpdir, whoever owns them.
   const args = ['--no-defaults', `--datadir=${join(daemon.directory, 'data')}`, `--tmpdir=${daemon.directory}`];
   const initialize = () => {
-    daemon.writeFiles(files);
-    const flags = ['--auth-root-authentication-method=normal', '--skip-test-db', '--skip-name-resolve'];
-    return daemon.run(requireBinary('mariadb-install-db'), [...args, ...flags, '--innodb-flush-method=nosync']);
+    daemon.writeFiles({ ...files, 'root.sql': MYSQL_ROOT });
+    const [installer, ...flags] = IS_MARIADB
+      ? [requireBinary('mariadb-install-db'), '--auth-root-authentication-method=normal', '--skip-test-db']
+      : [command, '--initialize-insecure', `--init-file=${join(daemon.directory, 'root.sql')}`];
+    return daemon.run(installer, [...args, ...flags, '--skip-name-resolve', '--innodb-flush-method=nosync']);
   };
-  const client = ['--no-defaults', `--socket=${socket}`, '--user=root'];
+  const client = ['--no-defaults', `--socket=${socket}`, '--user=root', '-e', 'CREATE DATABASE IF NOT EXISTS test'];
   return launch(daemon, {
     initialize,
-    command: requireBinary('mariadbd'),
+    command,
     args,
-    settings: { ...MARIADB_SETTINGS, port, socket, pid_file: '{directory}/mariadb.pid', ...settings },
-    probe: () => daemon.run(requireBinary('mariadb'), [...client, '-e', 'CREATE DATABASE IF NOT EXISTS test']),
+    settings: { ...MYSQL_SETTINGS, port, socket, pid_file: '{directory}/mysql.pid', ...settings },
+    probe: () => daemon.run(requireBinary(MYSQL_PROGRAMS.client), client),
     haltSignal: 'SIGTERM',
     address: { url: `mysql://root@127.0.0.1:${port}/test`, port, socket },
   });

@@ -22,13 +22,12 @@ export interface Catalog {
   definitions: Definition[];
 }
 
-/** MariaDB gives a default as SQL. MySQL gives a literal bare, and marks an expression. */
-function defaultOf(given: Row[number], extra: string, mariadb: boolean): string | undefined {
-  if (given === null || (mariadb && given === 'NULL')) return undefined;
-  const text = String(given);
-  return mariadb || /DEFAULT_GENERATED/.test(extra) || /^(CURRENT_TIMESTAMP|b'[01]+'$)/.test(text)
-    ? text
-    : quoteText(text);
+/** MySQL's catalog gives a literal bare, and garbles text past ASCII, so `shown` is from SHOW CREATE TABLE. */
+function mysqlDefault(given: Row[number], shown: string | undefined, charset: Row[number]): string | undefined {
+  if (!shown?.startsWith('0x')) return shown ?? given?.toString();
+  if (charset === null) return `x'${shown.slice(2)}'`;
+  // Left in hex, it is reported as a default that no other engine can take.
+  return charset === 'utf8mb4' ? quoteText(Buffer.from(shown.slice(2), 'hex').toString()) : `_${charset} ${shown}`;
 }
 
 function toColumn(row: Row, shown: ShownTable, mariadb: boolean): Column {
@@ -36,11 +35,12 @@ function toColumn(row: Row, shown: ShownTable, mariadb: boolean): Column {
   const [given, generated, charset, collation] = row.slice(5);
   const type: Column['type'] = shown.jsonColumns.has(name) ? { kind: 'json', verbatim: true } : describeType(declared);
   const exactText = type.kind === 'text' && /_(nopad|0900)_bin$/.test(String(collation));
+  const mariadbDefault = given === 'NULL' ? undefined : given?.toString();
   return {
     ...{ name, type, declared },
     nullable: nullable === 'YES',
     exact: exactText || ['integer', 'uuid', 'date'].includes(type.kind) || /^varbinary/.test(declared),
-    default: defaultOf(given, extra, mariadb),
+    default: mariadb ? mariadbDefault : mysqlDefault(given, shown.defaults.get(name), charset),
     generated: generated ? String(generated) : undefined,
     autoIncrement: /auto_increment/.test(extra) || undefined,
     onUpdate: /on update (\S+)/i.exec(extra)?.[1],

@@ -5,6 +5,8 @@ import { clausesAfter, is, listAt, splice, type Token, textIn, tokenize } from '
 /** Engines whose rows live on another server, in other tables or in outside files. */
 const REMOTE_ENGINE = /^(FEDERATED|CONNECT|SPIDER|MRG_MYISAM|MERGE|SPHINX|S3)$/;
 
+const TABLESPACE = /^\/\*!50100 TABLESPACE `(``|[^`])*` \*\/ /;
+
 /** A link as SHOW CREATE TABLE gives it. */
 export interface ShownLink extends Pick<ForeignKey, 'name' | 'columns' | 'parentColumns' | 'onDelete' | 'onUpdate'> {
   parentSchema?: string;
@@ -16,6 +18,8 @@ export interface ShownTable {
   checks: Table['checks'];
   /** MariaDB's JSON is text with a check. */
   jsonColumns: Set<string>;
+  /** By column, a default that is text, bytes or an expression. */
+  defaults: Map<string, string>;
   /** By index name, the SQL that lists its parts. */
   indexParts: Map<string, string>;
   foreign: boolean;
@@ -42,6 +46,12 @@ function readLink(sql: string, item: Token[]): { link: ShownLink; actions: strin
   return { link, actions: actions && ` ${actions}` };
 }
 
+function readDefault(sql: string, column: Token[]): string | undefined {
+  const value = column[column.findIndex((token) => is(token, 'DEFAULT')) + 1];
+  if (value.kind === 'string') return textIn(sql, [value]);
+  return /^0x[\dA-F]+\b/.exec(sql.slice(value.start))?.[0] ?? clausesAfter(sql, column, 'DEFAULT')[0];
+}
+
 /** Table options less those that would put the copy's rows outside its own database. */
 function localOptions(options: string): { options: string; foreign: boolean } {
   const tokens = tokenize(options, 'mysql');
@@ -53,7 +63,7 @@ function localOptions(options: string): { options: string; foreign: boolean } {
   const folders = tokens.flatMap((token, at) =>
     is(token, 'DIRECTORY') ? [{ start: tokens[at - 1].start, end: tokens[at + 2].end }] : [],
   );
-  return { options: splice(options, folders), foreign: false };
+  return { options: splice(options, folders).replace(TABLESPACE, ''), foreign: false };
 }
 
 /**
@@ -68,6 +78,7 @@ export function readCreateTable(sql: string, name: string): ShownTable {
     links: [],
     checks: [],
     jsonColumns: new Set(),
+    defaults: new Map(),
     indexParts: new Map(),
     foreign,
     definitions: [],
@@ -91,6 +102,8 @@ export function readCreateTable(sql: string, name: string): ShownTable {
     } else if (is(item[0], 'KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR')) indexes.push(item);
     else {
       body.push(text);
+      const fallback = readDefault(sql, item);
+      if (fallback) shown.defaults.set(item[0].value, fallback);
       if (/^json_valid\(`(``|[^`])+`\)$/.test(expression ?? '')) shown.jsonColumns.add(item[0].value);
       else if (expression) shown.checks.push({ name: `${name}_${item[0].value}`, expression });
     }

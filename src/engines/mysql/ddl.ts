@@ -1,7 +1,7 @@
-import type { Blueprint, Definition, Engine, PortableSchema } from '../../model/engine.js';
+import type { Blueprint, Definition, Engine, PortableSchema, Speller } from '../../model/engine.js';
 import { describeLink, type Link } from '../../model/link.js';
 import { groupBy } from '../../model/order.js';
-import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
+import { type Column, columnsNamed, type Index, type Table, uniqueKeys } from '../../model/schema.js';
 import { checkItems, itemList, linkActions, linkClause, spell, type Vocabulary } from '../sql/ddl.js';
 import { nameList } from '../sql/dialect.js';
 import { quote, speller } from './speller.js';
@@ -9,6 +9,8 @@ import { quote, speller } from './speller.js';
 /** Under these collations, keys that differ only in case or in trailing spaces stay apart. Each server reads one. */
 const TABLE_OPTIONS =
   'ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 /*M!100202 COLLATE=utf8mb4_nopad_bin */ /*!80017 COLLATE=utf8mb4_0900_bin */';
+/** MariaDB's JSON is text, and MySQL's would round long numbers. */
+const EXACT_JSON = '/*M!100207 json */ /*!80000 longtext */';
 const INDEX_BYTES = 3072;
 
 const vocabulary: Vocabulary = {
@@ -24,14 +26,24 @@ const vocabulary: Vocabulary = {
   length: 'char_length',
 };
 
+/** MySQL stores an expression with backslash escapes, and then cannot open the table under NO_BACKSLASH_ESCAPES. */
+const expressionSpeller: Speller = {
+  ...speller,
+  literal: (value, column) =>
+    typeof value === 'string' && /['\\]/.test(value)
+      ? `CONVERT(${speller.literal(Buffer.from(value))} USING utf8mb4)`
+      : speller.literal(value, column),
+};
+
 const isLarge = ({ declared }: Column): boolean => /(text|blob|json)$/.test(declared);
 
 function columnItem(column: Column, table: Table, schema: PortableSchema, counter?: Column): string {
-  const item = `${quote(column.name)} ${column.declared}${column.nullable ? '' : ' NOT NULL'}`;
+  const declared = column.type.kind === 'json' && column.type.verbatim ? EXACT_JSON : column.declared;
+  const item = `${quote(column.name)} ${declared}${column.nullable ? '' : ' NOT NULL'}`;
   const fallback = schema.defaults.get(column);
   if (column === counter) return `${item} AUTO_INCREMENT`;
   if (!fallback) return item;
-  const value = spell(fallback, { table, column }, speller, vocabulary);
+  const value = spell(fallback, { table, column }, isLarge(column) ? expressionSpeller : speller, vocabulary);
   // MySQL 8 takes a default for a large column only as an expression.
   return `${item} DEFAULT ${isLarge(column) ? `(${value})` : value}`;
 }
@@ -87,6 +99,18 @@ export const define: Engine['define'] = (schema, links, leaveOut) => {
   return definitions;
 };
 
+/** Other engines let a link name its parent's key in any order. */
+function inIndexOrder(link: Link): Link {
+  const { parent, columns, parentColumns } = link;
+  const names = parentColumns.map(({ name }) => name);
+  const indexed = [parent.primaryKey, ...parent.indexes.map((index) => index.columns)];
+  if (indexed.some((index) => names.every((name, at) => index[at] === name))) return link;
+  const key = uniqueKeys(parent).find((it) => it.length === names.length && it.every((name) => names.includes(name)));
+  if (!key) return link;
+  const inOrder = (list: Column[]): Column[] => key.map((name) => list[names.indexOf(name)]);
+  return { ...link, columns: inOrder(columns), parentColumns: inOrder(parentColumns) };
+}
+
 /** Puts a blueprint's pieces together, under whichever names its tables have for now. */
 export class TableStatements {
   private readonly pieces: Map<string | undefined, Definition[]>;
@@ -107,7 +131,7 @@ export class TableStatements {
   linkItems(table: Table, constraintName = (link: Link): string => link.key.name): string[] {
     return (this.links.get(table) ?? []).map((link) => {
       const actions = this.of(table, 'LINK').find(({ name }) => name === link.key.name)?.sql ?? '';
-      return linkClause(link, speller, constraintName(link), this.nameOf(link.parent)) + actions;
+      return linkClause(inIndexOrder(link), speller, constraintName(link), this.nameOf(link.parent)) + actions;
     });
   }
 

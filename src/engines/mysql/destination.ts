@@ -1,5 +1,13 @@
 import type { Context } from '../../model/context.js';
-import type { ConnectOptions, Destination, Identity, Load, LoadPlan, ServerEndpoint } from '../../model/engine.js';
+import type {
+  ConnectOptions,
+  Destination,
+  Identity,
+  Load,
+  LoadPlan,
+  ServerEndpoint,
+  Written,
+} from '../../model/engine.js';
 import { messageOf } from '../../model/errors.js';
 import { emptySchema, type Schema, type Table } from '../../model/schema.js';
 import { MissingDatabase } from '../sql/connecting.js';
@@ -46,9 +54,9 @@ class MysqlDestination implements Destination {
     return this.workspace.session.number(countUpTo(speller.tableName(table), atMost));
   }
 
-  async begin(plan: LoadPlan): Promise<Load> {
+  async begin(plan: LoadPlan, written: Written[]): Promise<Load> {
     this.load = new MysqlLoad(this.workspace, plan, this.schema);
-    await this.load.start();
+    await this.load.start(written);
     return this.load;
   }
 

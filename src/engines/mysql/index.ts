@@ -9,7 +9,15 @@ import { retype } from './types.js';
 export const engine: Engine = {
   name: 'mysql',
   title: 'MySQL',
-  limits: { nulInText: true, nan: false, infinity: false, zeroDates: true, distantDates: false, dynamicTypes: false },
+  limits: {
+    nulInText: true,
+    nan: false,
+    infinity: false,
+    zeroDates: true,
+    distantDates: false,
+    longJsonNumbers: false,
+    dynamicTypes: false,
+  },
   nameLength: 64,
   speller,
   script,

@@ -9,6 +9,10 @@ import { LOAD_MODE, quote, quoteText } from './speller.js';
 
 const DEFINER = /\sDEFINER=(`(``|[^`])*`|\S+?)(@(`(``|[^`])*`|\S+))?(?=\s)/;
 
+export function withoutDefiner(sql: string): string {
+  return sql.replace(DEFINER, '');
+}
+
 /** Rewrites `database.thing`, for things that the database has. An empty `to` drops the qualifier. */
 export function requalify(sql: string, database: string, things: Set<string>, to = ''): string {
   if (!sql.includes(database.replaceAll('`', '``'))) return sql;
@@ -36,7 +40,7 @@ async function readObject(
   const shown = row[kind === 'view' || kind === 'sequence' ? 1 : 2];
   if (shown === null) return [];
   // A body that names its own database would, in the copy, read and write the source.
-  const sql = requalify(String(shown).replace(DEFINER, ''), schema.defaultSchema, thingsIn(schema));
+  const sql = requalify(withoutDefiner(String(shown)), schema.defaultSchema, thingsIn(schema));
   const own = { kind: kind.toUpperCase(), name };
   if (kind === 'sequence') {
     const [[next]] = await session.query(`SELECT next_not_cached_value FROM ${qualified}`);

@@ -3,6 +3,7 @@ import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import { ConnectionLost } from '../sql/session.js';
 import { WORK_PREFIX } from './catalog.js';
+import { withoutDefiner } from './native.js';
 import type { MysqlSession } from './session.js';
 import { LOAD_MODE, quote, quoteText } from './speller.js';
 
@@ -28,11 +29,26 @@ export async function checkRights(session: MysqlSession, definitions: Definition
     for (const sql of probes) await session.execute(sql);
   } catch (error) {
     if (!/DENIED|NEED_SUPER/.test(codeOf(error) ?? '')) throw error;
+    const remedy = /NEED_SUPER/.test(codeOf(error) ?? '')
+      ? 'Set log_bin_trust_function_creators on the server'
+      : 'Grant it ALL on the database';
     throw new SubsetError(
       `The destination's user lacks a right that the load needs. ${messageOf(error)}. ` +
-        'Grant it ALL on the database, or use "schema": "existing".',
+        `${remedy}, or set "schema" to "portable" or "existing".`,
     );
   }
+}
+
+/** MySQL cannot replace a routine in place, and dropping it drops its grants. The session has the routine's settings. */
+async function standsAlready(session: MysqlSession, { kind, name, sql }: Definition): Promise<boolean> {
+  const alike = await session.number(
+    `SELECT count(*) FROM information_schema.routines
+     WHERE routine_schema = database() AND routine_type = ${quoteText(kind)} AND routine_name = ${quoteText(name)}
+       AND CAST(sql_mode AS BINARY) = CAST(@@sql_mode AS BINARY)`,
+  );
+  if (alike === 0) return false;
+  const [[, , shown]] = await session.query(`SHOW CREATE ${kind} ${quote(name)}`);
+  return withoutDefiner(String(shown)) === sql;
 }
 
 /**
@@ -47,8 +63,10 @@ export async function createObjects(session: MysqlSession, definitions: Definiti
     const replaceable = !optional && (kind === 'VIEW' || (session.mariadb && /FUNCTION|PROCEDURE|PACKAGE/.test(kind)));
     try {
       if (options) await session.execute(options);
-      if (!optional && !replaceable && /FUNCTION|PROCEDURE/.test(kind))
+      if (!optional && !replaceable && /FUNCTION|PROCEDURE/.test(kind)) {
+        if (await standsAlready(session, definition)) continue;
         await session.execute(`DROP ${kind} IF EXISTS ${quote(name)}`);
+      }
       await session.execute(replaceable ? sql.replace(/^CREATE /, 'CREATE OR REPLACE ') : sql);
     } catch (error) {
       const code = codeOf(error) ?? '';

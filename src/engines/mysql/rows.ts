@@ -6,8 +6,9 @@ import type { Column } from '../../model/schema.js';
 import { RawText, type Row, sizeOfRow, textOf, type Value } from '../../model/values.js';
 import { nameList } from '../sql/dialect.js';
 import { valueList } from '../sql/insert.js';
+import { delicateNumbers } from './json.js';
 import type { MysqlSession } from './session.js';
-import { floatText, isEnumError, quote, speller } from './speller.js';
+import { floatText, isEnumError, quote, speller, withExactNumbers } from './speller.js';
 
 /** Warnings about the statement, not about its values: unsafe for statement-based logging, deprecated syntax. */
 const HARMLESS = ['1592', '1287', '1681'];
@@ -18,9 +19,8 @@ const fromBits = (text: string): string => `CAST(CONV(${text}, 2, 10) AS UNSIGNE
 
 /** What LOAD DATA cannot carry. With a SET clause, MariaDB's renumbers a key of 0 whatever the sql_mode says. */
 function needsInsert(value: Value, column: Column): boolean {
-  return (
-    value instanceof RawText || isEnumError(value, column) || (column.autoIncrement === true && Number(value) === 0)
-  );
+  if (value instanceof RawText || isEnumError(value, column)) return true;
+  return (column.autoIncrement === true && Number(value) === 0) || delicateNumbers(value, column).length > 0;
 }
 
 function loadStatement(table: string, columns: Column[]): string {
@@ -120,7 +120,9 @@ export class RowWriter {
       for (let start = 0; start < bytes.length; start += room >> 2) {
         await session.execute(`SET @v${at} = CONCAT(@v${at}, x'${bytes.toString('hex', start, start + (room >> 2))}')`);
       }
-      fields.push(typeof value === 'string' ? `CONVERT(@v${at} USING utf8mb4)` : `@v${at}`);
+      fields.push(
+        typeof value === 'string' ? withExactNumbers(`CONVERT(@v${at} USING utf8mb4)`, value, column) : `@v${at}`,
+      );
     }
     await this.check(await session.run(`${head}(${fields.join(', ')})`), data, [row]);
   }

@@ -1,6 +1,7 @@
 import type { Definition, ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter } from '../sql/insert.js';
 import { TableStatements } from './ddl.js';
+import { isBinaryJson } from './json.js';
 import { isEnumError, LOAD_MODE, quote, speller } from './speller.js';
 
 const STRICT = `SET sql_mode = '${LOAD_MODE},STRICT_ALL_TABLES';`;
@@ -17,10 +18,12 @@ export function sessionFor({ checksLinks }: { checksLinks: boolean }): string[] 
   ];
 }
 
-export const holds: InsertDialect['holds'] = ({ name, charset, type }, literal) =>
-  charset || type.kind === 'text'
-    ? `CAST(CONVERT(${quote(name)} USING utf8mb4) AS BINARY) <=> ${literal}`
-    : `${quote(name)} <=> ${literal}`;
+export const holds: InsertDialect['holds'] = (column, literal) => {
+  const name = quote(column.name);
+  if (isBinaryJson(column)) return `${name} <=> JSON_EXTRACT(${literal}, '$')`;
+  const isText = column.charset || column.type.kind === 'text';
+  return `${isText ? `CAST(CONVERT(${name} USING utf8mb4) AS BINARY)` : name} <=> ${literal}`;
+};
 
 const insert = insertWriter({
   ...speller,

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Blueprint, Definition } from '../../model/engine.js';
+import { DatabaseError } from '../../model/errors.js';
 import type { Link } from '../../model/link.js';
 import type { Schema, Table } from '../../model/schema.js';
 import { WORK_PREFIX } from './catalog.js';
@@ -7,6 +8,8 @@ import { TableStatements } from './ddl.js';
 import { checkRights } from './objects.js';
 import { quote, quoteText, speller } from './speller.js';
 import type { Workspace } from './workspace.js';
+
+const UNKNOWN_HERE = /UNKNOWN_|PARSE_ERROR|BLOB_CANT_HAVE_DEFAULT|GENERATED_COLUMN|DEFAULT_VAL/;
 
 /** New tables, built out of sight: under work names in the destination, or under their own in its sibling. */
 export class Shadows {
@@ -61,7 +64,12 @@ export class Shadows {
       await session.execute(sql);
     }
     for (const table of blueprint.tables) {
-      await session.execute(statements.create(table, this.checksWait ? [] : statements.items(table, 'CHECK')));
+      const sql = statements.create(table, this.checksWait ? [] : statements.items(table, 'CHECK'));
+      await session.execute(sql).catch((error: unknown) => {
+        if (!(error instanceof DatabaseError && UNKNOWN_HERE.test(error.code ?? ''))) throw error;
+        const remedy = 'Between MySQL and MariaDB, or to an older version, set "schema" to "portable" or "existing".';
+        throw new DatabaseError(`Cannot create ${table.id}. ${error.message}. ${remedy}`, error.code);
+      });
     }
   }
 

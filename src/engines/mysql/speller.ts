@@ -1,6 +1,7 @@
 import type { Speller } from '../../model/engine.js';
 import type { Column } from '../../model/schema.js';
 import { RawText, textOf, type Value } from '../../model/values.js';
+import { delicateNumbers } from './json.js';
 
 const ESCAPES: Record<string, string> = {
   '\0': '\\0',
@@ -36,6 +37,13 @@ export function isEnumError(value: Value, { type }: Column): boolean {
   return value === '' && type.kind === 'enum' && !type.labels.includes('');
 }
 
+/** `sql` gives the value as text. */
+export function withExactNumbers(sql: string, value: Value, column?: Column): string {
+  const numbers = column ? delicateNumbers(value, column) : [];
+  if (numbers.length === 0) return sql;
+  return `JSON_REPLACE(${sql}, ${numbers.map(([path, number]) => `${quoteText(path)}, ${number}`).join(', ')})`;
+}
+
 function literal(value: Value, column?: Column): string {
   if (value === null) return 'NULL';
   if (value instanceof RawText) return `x'${value.bytes.toString('hex')}'`;
@@ -49,7 +57,7 @@ function literal(value: Value, column?: Column): string {
     return floatText(text, type.bits).replace(/^[^e]*$/, '$&e0');
   if (type?.kind === 'bits' && /^[01]*$/.test(text)) return `b'${text}'`;
   const numeric = type ? type.kind === 'integer' || type.kind === 'decimal' : typeof value !== 'string';
-  return numeric && NUMBER.test(text) ? text : quoteText(text);
+  return numeric && NUMBER.test(text) ? text : withExactNumbers(quoteText(text), text, column);
 }
 
 export const speller: Speller = { quote, tableName: ({ name }) => quote(name), literal };

@@ -121,7 +121,8 @@ function portableType(type: ValueType, role: ColumnRole): Typed {
     case 'array':
       if (role.keyWidth > 0) return textType(undefined, role);
       // MySQL 8's JSON type would reorder keys and drop repeated ones.
-      return type.kind === 'json' && type.verbatim ? plain('longtext') : plain('json');
+      if (type.kind === 'json' && type.verbatim) return plain('longtext');
+      return { declared: 'json', type: { kind: 'json', verbatim: true } };
     case 'enum': {
       // ENUM trims its labels, and its catalog cannot hold characters past U+FFFF.
       const fits = type.labels.length > 0 && type.labels.every((label) => !/ $|[\u{10000}-\u{10ffff}]/u.test(label));

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Definition, LoadPlan } from '../../model/engine.js';
+import type { Definition, LoadPlan, Written } from '../../model/engine.js';
 import { CommitError, codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Schema, Table } from '../../model/schema.js';
@@ -36,6 +36,8 @@ export class MysqlLoad extends SqlLoad {
   /** An XA transaction, as in a plain one the user's DDL would commit half the load. */
   private readonly transaction?: string;
   private readonly objects: Definition[];
+  /** MySQL allows no temporary table in an XA transaction. So work tables are made before it, and swept after it. */
+  private readonly readyStages = new Map<Table, string>();
   private linksInPlace = false;
 
   constructor(
@@ -52,7 +54,7 @@ export class MysqlLoad extends SqlLoad {
     this.objects = plan.create.definitions.filter(({ phase }) => phase === 'object');
   }
 
-  async start(): Promise<void> {
+  async start(written: Written[]): Promise<void> {
     const { session, workspace, plan, shadows } = this;
     if (this.transaction && !plan.allowTriggers) await refuseTriggers(session, workspace.database, plan.reuse);
     if (plan.replace && this.before.tables.length > 0) await refuseOutsideLinks(session, workspace.database);
@@ -61,6 +63,10 @@ export class MysqlLoad extends SqlLoad {
     if (!this.transaction) return;
     await shadows.addConstraints();
     if (plan.hasUserSql) await shadows.revealEmpty();
+    for (const data of session.mariadb ? [] : written) {
+      if (!plan.reuse.includes(data.table) || plan.empty.includes(data.table)) continue;
+      this.readyStages.set(data.table, await super.createStage(data, 'TABLE'));
+    }
     await session.execute(`XA START ${this.transaction}`);
     for (const table of plan.empty) await session.execute(`DELETE FROM ${this.nameOf(table)}`);
   }
@@ -127,8 +133,12 @@ export class MysqlLoad extends SqlLoad {
     return this.shadows.nameOf(table);
   }
 
-  protected override dropStage(stage: string): Promise<unknown> {
-    return this.session.execute(`DROP TEMPORARY TABLE ${stage}`);
+  protected override async createStage(data: Written): Promise<string> {
+    return this.readyStages.get(data.table) ?? super.createStage(data);
+  }
+
+  protected override async dropStage(stage: string): Promise<void> {
+    if (this.session.mariadb) await this.session.execute(`DROP TEMPORARY TABLE ${stage}`);
   }
 
   protected writeInto(name: string, data: TableData): Promise<void> {

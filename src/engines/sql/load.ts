@@ -1,4 +1,4 @@
-import type { Load, OnDuplicate, Speller } from '../../model/engine.js';
+import type { Load, OnDuplicate, Speller, Written } from '../../model/engine.js';
 import { DataError } from '../../model/errors.js';
 import { describeRow, type TableData } from '../../model/extraction.js';
 import type { Link } from '../../model/link.js';
@@ -42,6 +42,14 @@ export abstract class SqlLoad implements Load {
     return this.nameOf(table);
   }
 
+  /** Makes an empty table for the rows that are to be merged, and gives its name. */
+  protected async createStage({ table, columns }: Written, kind = 'TEMPORARY TABLE'): Promise<string> {
+    const stage = `_subset_stage_${this.stages++}`;
+    const names = nameList(this.dialect, columns);
+    await this.session.execute(`CREATE ${kind} ${stage} AS SELECT ${names} FROM ${this.rowsOf(table)} LIMIT 0`);
+    return stage;
+  }
+
   protected dropStage(stage: string): Promise<unknown> {
     return this.session.execute(`DROP TABLE ${stage}`);
   }
@@ -54,8 +62,7 @@ export abstract class SqlLoad implements Load {
     const { session, dialect } = this;
     const rows = this.rowsOf(data.table);
     const names = nameList(dialect, data.columns);
-    const stage = `_subset_stage_${this.stages++}`;
-    await session.execute(`CREATE TEMPORARY TABLE ${stage} AS SELECT ${names} FROM ${rows} LIMIT 0`);
+    const stage = await this.createStage(data);
     await this.writeInto(stage, data);
 
     const key = keyOf(data.table);

@@ -9,7 +9,15 @@ import { retype } from './types.js';
 export const engine: Engine = {
   name: 'sqlite',
   title: 'SQLite',
-  limits: { nulInText: true, nan: false, infinity: true, zeroDates: true, distantDates: true, dynamicTypes: true },
+  limits: {
+    nulInText: true,
+    nan: false,
+    infinity: true,
+    zeroDates: true,
+    distantDates: true,
+    longJsonNumbers: true,
+    dynamicTypes: true,
+  },
   nameLength: 1000,
   speller,
   script,

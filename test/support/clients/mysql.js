@@ -1,4 +1,5 @@
 import { requireBinary } from '../binaries.js';
+import { IS_MARIADB, MYSQL_PROGRAMS } from '../mysql-flavour.js';
 import { output } from '../process.js';
 import { Database, siblingUrl } from './database.js';
 
@@ -13,6 +14,11 @@ function client(program, url, flags, input) {
   const args = ['--no-defaults', ...address, `--user=${decodeURIComponent(username)}`, ...flags, pathname.slice(1)];
   return output(requireBinary(program), args, { input, env: { MYSQL_PWD: decodeURIComponent(password) } });
 }
+
+const COLUMN_LINK = /(?<=[(,]\s*)((?:"(?:[^"]|"")+"|\w+))( (?!KEY)\w+(?:\([\d, ]+\))?[\w ]*?) REFERENCES /g;
+
+/** MySQL 8 reads a column's own REFERENCES clause, and ignores it. */
+const spelledOut = (sql) => (IS_MARIADB ? sql : sql.replace(COLUMN_LINK, '$1$2, FOREIGN KEY ($1) REFERENCES '));
 
 /** The client prints a FLOAT with six digits, and bytes raw. */
 function exactExpression(column, type) {
@@ -34,21 +40,31 @@ export class MysqlDatabase extends Database {
     const { name, account } = this;
     const password = new URL(this.url).password;
     const user = account && `CREATE USER ${account} IDENTIFIED BY '${password}'; GRANT ALL ON ${name}.* TO ${account}`;
-    await client('mariadb', this.serverUrl, [], `CREATE DATABASE ${name} CHARACTER SET utf8mb4; ${user ?? ''}`);
+    await client(
+      MYSQL_PROGRAMS.client,
+      this.serverUrl,
+      [],
+      `CREATE DATABASE ${name} CHARACTER SET utf8mb4; ${user ?? ''}`,
+    );
   }
 
   async drop() {
     const user = this.account ? `DROP USER IF EXISTS ${this.account}` : '';
     const sql = `SET foreign_key_checks = 0; DROP DATABASE IF EXISTS ${this.name}; ${user}`;
-    await client('mariadb', this.serverUrl, [], sql);
+    await client(MYSQL_PROGRAMS.client, this.serverUrl, [], sql);
   }
 
   run(sql) {
-    return client('mariadb', this.url, [...SESSION_FLAGS, '--batch', '--skip-column-names'], sql);
+    return client(
+      MYSQL_PROGRAMS.client,
+      this.url,
+      [...SESSION_FLAGS, '--batch', '--skip-column-names'],
+      spelledOut(sql),
+    );
   }
 
   load(script) {
-    return client('mariadb', this.url, [], script);
+    return client(MYSQL_PROGRAMS.client, this.url, [], script);
   }
 
   /** The client prints the text 'NULL' just as it prints NULL; `exactRows` tells them apart. */
@@ -82,9 +98,12 @@ export class MysqlDatabase extends Database {
 
   /** Less what rightly differs in a copy: owners, counters and the database's own name. */
   async schemaDump() {
-    const dump = await client('mariadb-dump', this.url, ['--no-data', '--routines', '--skip-comments']);
+    const dump = await client(MYSQL_PROGRAMS.dump, this.url, ['--no-data', '--routines', '--skip-comments']);
     return dump
-      .replace(/ ?DEFINER=[`"][^@]*@[`"][^`"]*[`"]| AUTO_INCREMENT=\d+/g, '')
+      .replace(
+        / ?DEFINER=[`"][^@]*@[`"][^`"]*[`"]| AUTO_INCREMENT=\d+| \/\*!50100 TABLESPACE `innodb_system` \*\//g,
+        '',
+      )
       .replaceAll(this.name, 'this_database');
   }
 }
