@@ -18,14 +18,14 @@ export async function openSource(session, engineName, slice, scale = session.opt
 }
 
 /** Every run is checked. `before` and `check` are not timed. */
-function sampleCommand(session, command, { before, check, fewestRuns }) {
+function sampleCommand(session, command, { before, check, fewestRuns, runs = session.options.runs }) {
   const runOnce = async () => {
     await before();
     const usage = await measure(command, usageFile(session));
     await check();
     return usage;
   };
-  return sample(runOnce, { runs: session.options.runs, fewestRuns });
+  return sample(runOnce, { runs, fewestRuns });
 }
 
 function subsetCommand(session, config, args) {
@@ -62,6 +62,7 @@ export async function measureLoad(session, source, options = {}) {
   }
   const result = await sampleCommand(session, command, {
     fewestRuns: options.fewestRuns,
+    runs: options.runs,
     before,
     check: async () => {
       await check?.();

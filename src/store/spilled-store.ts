@@ -6,6 +6,8 @@ import type { Scratch } from './scratch.js';
 const PAGE = 1000;
 const RECENT_BYTES = 10 << 20;
 const FILTER_BITS = 2 ** 24;
+/** Putting this many keys into the filter costs as much as one look-up. */
+const KEYS_PER_LOOKUP = 10;
 
 function parseKeys(json: string | undefined): Key[] {
   if (json === undefined) throw new Error('A page of keys is missing from the scratch file');
@@ -25,6 +27,8 @@ export class SpilledStore implements KeyStore {
   /** The keys that the index lacks, less any that were appended. */
   private recent = new MixedStore();
   private readonly filter = new Uint8Array(FILTER_BITS / 8);
+  private filtered = 0;
+  private misses = 0;
   private readonly writePage: Sqlite.Statement<[number, string]>;
   private readonly readPage: Sqlite.Statement<[number], { start: number; keys: string }>;
   private readonly indexFrom: Sqlite.Statement<[number]>;
@@ -50,21 +54,26 @@ export class SpilledStore implements KeyStore {
   }
 
   add(key: Key): boolean {
+    this.updateFilter();
     if (this.mayHold(key, true) && this.holds(key)) return false;
-    this.log(key);
+    this.append(key);
+    this.filtered++;
     this.recent.add(key);
     if (this.recent.bytes >= RECENT_BYTES) this.updateIndex();
     return true;
   }
 
-  /** Takes a key that is known to be new. */
+  /** Takes a key that is known to be new. The filter and the index catch up when they are needed. */
   append(key: Key): void {
-    this.mayHold(key, true);
-    this.log(key);
+    if (this.unlogged.push(key) === PAGE) this.endPage();
   }
 
   has(key: Key): boolean {
-    return this.mayHold(key, false) && this.holds(key);
+    // The filter spares only the look-ups that find nothing.
+    if (this.misses * KEYS_PER_LOOKUP > this.size - this.filtered) this.updateFilter();
+    const found = (this.filtered < this.size || this.mayHold(key, false)) && this.holds(key);
+    if (!found) this.misses++;
+    return found;
   }
 
   slice(start: number, end: number): Key[] {
@@ -99,8 +108,12 @@ export class SpilledStore implements KeyStore {
     return found;
   }
 
-  private log(key: Key): void {
-    if (this.unlogged.push(key) === PAGE) this.endPage();
+  private updateFilter(): void {
+    while (this.filtered < this.size) {
+      const keys = this.slice(this.filtered, this.filtered + PAGE);
+      for (const key of keys) this.mayHold(key, true);
+      this.filtered += keys.length;
+    }
   }
 
   private endPage(): void {

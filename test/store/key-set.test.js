@@ -34,6 +34,7 @@ for (const [kind, draw] of Object.entries({ integer: fc.maxSafeInteger(), text: 
       const set = new KeySet(scratch);
       const [first, rest] = [[...model].slice(0, 20_500), [...model].slice(20_500)];
       for (const key of first) set.append(key);
+      t.true(!rest.slice(0, 5000).some((key) => set.has(key)) && first.every((key) => set.has(key)));
       t.is([...keys, ...keys].filter((key) => set.add(key)).length, rest.length);
       t.is(set.bytes === 0, budget === 1);
       t.deepEqual([...set.range(5)], [...model].slice(5));
