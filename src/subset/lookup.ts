@@ -2,12 +2,13 @@ import type { Source } from '../model/engine.js';
 import type { Key, KeyOfRow } from '../model/keys.js';
 import { isExact } from '../model/link.js';
 import { type Condition, endsOf, guardOf, reachedBy } from '../model/query.js';
-import { isIndexed, SMALL_TABLE } from '../model/schema.js';
+import { isIndexed, isUnique, SMALL_TABLE, type Table } from '../model/schema.js';
 import { BATCH_ROWS, type Row } from '../model/values.js';
 import type { Step } from '../model/walk.js';
-import { inBatches, type KeySet } from '../store/key-set.js';
+import { inBatches, KeySet } from '../store/key-set.js';
 import { RowIndex } from '../store/row-index.js';
 import type { Scratch } from '../store/scratch.js';
+import { matchParents } from './match-parents.js';
 import type { Projection, ReadRows } from './projection.js';
 
 /** Reading this many rows of link columns costs about as much as one round trip to a distant server. */
@@ -18,14 +19,16 @@ export function conditionsOf(step: Step): Condition[] {
   return step.direction === 'children' ? [...guardOf(step.link), ...step.filter] : step.filter;
 }
 
+/** A table without statistics shows as having just `SMALL_TABLE` rows. */
+function hasFarFewerRows(table: Table, keys: KeySet): boolean {
+  return !table.foreign && table.estimatedRows !== SMALL_TABLE && table.estimatedRows * 4 < keys.size;
+}
+
 /** Whether the keys are best looked up. Else the table lacks the index, or has far fewer rows than there are keys. */
 export function indexHelps(step: Step, keys: KeySet): boolean {
   const { table, to } = endsOf(step);
   // A foreign table's indexes are out of sight, and its server should do the matching.
-  if (table.foreign) return true;
-  // A table without statistics shows as having just this many rows.
-  const isSmall = table.estimatedRows !== SMALL_TABLE && table.estimatedRows * 4 < keys.size;
-  return !isSmall && isIndexed(table, to);
+  return table.foreign === true || (isIndexed(table, to) && !hasFarFewerRows(table, keys));
 }
 
 /** Finds the rows at the far end of a step, by whichever way is cheapest for the keys at hand. */
@@ -61,6 +64,7 @@ export class Lookup {
       const current = batch.value;
       batch = batches.next();
       if (!batch.done && this.comparable && !indexHelps(step, known)) return yield* this.inOnePass(known);
+      if (!batch.done && this.isQuickerFromChildren(known)) return yield* this.fromChildren(known);
       if (current.length < ROWS_PER_ROUND_TRIP || !this.indexed) this.rounds++;
       const perGroup = step.limit === undefined ? undefined : { columns: step.link.columns, limit: step.limit };
       const search = { where: [reachedBy(step, current), ...conditionsOf(step)], perGroup };
@@ -78,11 +82,35 @@ export class Lookup {
     return this.projection.rows(this.source, { where: conditionsOf(this.step) });
   }
 
-  private async *inOnePass(known: KeySet): AsyncGenerator<Row[]> {
+  private isQuickerFromChildren(known: KeySet): boolean {
+    const { link, direction, limit } = this.step;
+    const plain = direction === 'children' && limit === undefined && isUnique(link.parent, link.parentColumns);
+    return plain && hasFarFewerRows(link.child, known);
+  }
+
+  /** As `inOnePass`, where only the source knows whether 'abc' points at the known parent 'ABC'. */
+  private async *fromChildren(known: KeySet): AsyncGenerator<Row[]> {
+    const { step, source, scratch } = this;
+    const [doubtful, respelled] = [new KeySet(scratch), new KeySet(scratch)];
+    yield* this.inOnePass(known, doubtful);
+    for await (const [value, parent] of matchParents(source, step.link, doubtful.range())) {
+      if (parent !== undefined && known.has(parent)) respelled.add(value);
+    }
+    doubtful.clear();
+    for (const keys of inBatches(respelled.range(), source.batchLimit)) {
+      yield* this.projection.rows(source, { where: [reachedBy(step, keys), ...conditionsOf(step)] });
+    }
+    respelled.clear();
+  }
+
+  private async *inOnePass(known: KeySet, unknown?: KeySet): AsyncGenerator<Row[]> {
     for await (const rows of this.scan()) {
       yield rows.filter((row) => {
         const key = this.keyOf(row);
-        return key !== undefined && known.has(key);
+        if (key === undefined) return false;
+        if (known.has(key)) return true;
+        unknown?.add(key);
+        return false;
       });
     }
   }

@@ -161,3 +161,29 @@ testWith(['sqlite', 'postgres'], "postgres: a large table's key leaves its name 
   const indexed = "SELECT tablename FROM pg_indexes WHERE schemaname = 'public' ORDER BY 1";
   t.deepEqual(await destination.column(indexed), ['owners', 'pets']);
 });
+
+testEngines(
+  'that scan finds the children that match their parent only by collation',
+  async (t, engine) => {
+    const [type, code] =
+      engine === 'mysql'
+        ? ['VARCHAR(40)', (n) => `concat('${'k'.repeat(30)}', ${n})`]
+        : ['TEXT COLLATE NOCASE', (n) => `'${'k'.repeat(30)}' || (${n})`];
+    const { source, destination } = await createPair(
+      t,
+      engine,
+      `${NUMBERS} CREATE TABLE owners (code ${type} PRIMARY KEY, n INTEGER);
+       INSERT INTO owners SELECT ${code('a.n * 1000 + b.n')}, b.n FROM thousand a, thousand b WHERE a.n < 120;
+       CREATE TABLE pets (id INTEGER PRIMARY KEY, owner ${type}, FOREIGN KEY (owner) REFERENCES owners (code));
+       INSERT INTO pets SELECT n, ${code('n * 101')} FROM thousand;
+       UPDATE pets SET owner = upper(owner) WHERE id % 3 = 0; UPDATE pets SET owner = NULL WHERE id = 1;`,
+    );
+    const initial_targets = [{ table: 'owners', where: 'n % 10 <> 0' }];
+    const run = await subset(t, { source, destination, initial_targets }, ['--verbose']);
+    const pets = await source.rows('SELECT * FROM pets WHERE id % 10 <> 0 AND id <> 1 ORDER BY id');
+    t.deepEqual(await destination.rows('SELECT * FROM pets ORDER BY id'), pets);
+    t.like(await destination.counts(), { owners: 108_000 });
+    t.is(readsOf(run, 'pets').filter((line) => !line.includes('WHERE')).length, 1);
+  },
+  ['mysql', 'sqlite'],
+);
