@@ -2,7 +2,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkCounts, checkDatabase, countJsonRows, totalRows } from './checks.js';
 import { execute, measure, pipe, readFileCommand } from './processes.js';
-import { sample } from './sampling.js';
+import { sampleInTurns } from './sampling.js';
 
 export const DESTINATION = 'bench_destination';
 
@@ -17,59 +17,35 @@ export async function openSource(session, engineName, slice, scale = session.opt
   return { engine: store.engine, url: store.engine.url(database), config: slice.config(scale), expected };
 }
 
-/** Every run is checked. `before` and `check` are not timed. */
-function sampleCommand(session, command, { before, check, fewestRuns, runs = session.options.runs }) {
-  const runOnce = async () => {
-    await before();
-    const usage = await measure(command, usageFile(session));
-    await check();
-    return usage;
-  };
-  return sample(runOnce, { runs, fewestRuns });
-}
-
 function subsetCommand(session, config, args) {
   const configFile = join(session.scratch, 'config.json');
   writeFileSync(configFile, JSON.stringify(config));
   return { argv: [process.execPath, session.options.bin, ...args, '--config', configFile] };
 }
 
-/** The engine's own tools copying the finished subset into an empty database. */
-export function measureFloor(session, engineName, slice) {
-  return session.once(['floor', engineName, slice.name], async () => {
-    const { scale } = session.options;
-    const store = await session.store(engineName);
-    const { engine } = store;
-    const finished = await store.finishedSubset(slice, scale);
-    const expected = await store.expectedCounts(slice, scale);
-    await engine.warm(finished);
-    const result = await sampleCommand(session, engine.copyCommand(finished, DESTINATION), {
-      before: () => engine.recreate(DESTINATION),
-      check: () => checkDatabase(engine, DESTINATION, expected),
-    });
-    return { ...result, rows: totalRows(expected) };
-  });
+/** One checked run of the engine's own tools, copying the finished subset into an empty database. */
+export async function measureFloor(session, engineName, slice) {
+  const { scale } = session.options;
+  const store = await session.store(engineName);
+  const { engine } = store;
+  const finished = await store.finishedSubset(slice, scale);
+  const expected = await store.expectedCounts(slice, scale);
+  await session.once(['warm', engineName, finished], () => engine.warm(finished));
+  await engine.recreate(DESTINATION);
+  const usage = await measure(engine.copyCommand(finished, DESTINATION), usageFile(session));
+  await checkDatabase(engine, DESTINATION, expected);
+  return { ...usage, rows: totalRows(expected) };
 }
 
-/** `subset` loading a source into the engine `into`. `primed` adds an untimed first run. */
+/** One checked run of `subset`, loading a source into the engine `into`. `before` and `check` are not timed. */
 export async function measureLoad(session, source, options = {}) {
-  const { into = source.engine, config, before = () => into.recreate(DESTINATION), check, primed } = options;
+  const { into = source.engine, config, before = () => into.recreate(DESTINATION), check } = options;
   const settings = { source: source.url, destination: into.url(DESTINATION), ...source.config, ...config };
-  const command = subsetCommand(session, settings, []);
-  if (primed) {
-    await into.recreate(DESTINATION);
-    await execute(command);
-  }
-  const result = await sampleCommand(session, command, {
-    fewestRuns: options.fewestRuns,
-    runs: options.runs,
-    before,
-    check: async () => {
-      await check?.();
-      await checkDatabase(into, DESTINATION, source.expected);
-    },
-  });
-  return { ...result, rows: totalRows(source.expected) };
+  await before();
+  const usage = await measure(subsetCommand(session, settings, []), usageFile(session));
+  await check?.();
+  await checkDatabase(into, DESTINATION, source.expected);
+  return { ...usage, rows: totalRows(source.expected) };
 }
 
 const DUMP_CHECKS = {
@@ -81,21 +57,24 @@ const DUMP_CHECKS = {
   },
 };
 
-/** `subset dumpsql` or `subset dumpjson` writing a file. */
-export async function measureDump(session, source, dumpCommand) {
+/** Gives a function that makes one checked run of `subset dumpsql` or `subset dumpjson`, writing a file. */
+export function dumpMeasurer(session, source, dumpCommand) {
   const file = join(session.scratch, 'dump');
-  const command = subsetCommand(session, { source: source.url, ...source.config }, [dumpCommand, '-o', file]);
   let checkedDigest;
-  const result = await sampleCommand(session, command, {
-    before: () => rmSync(file, { force: true }),
+  return async () => {
+    const command = subsetCommand(session, { source: source.url, ...source.config }, [dumpCommand, '-o', file]);
+    const usage = await measure(command, usageFile(session));
     // Loading a dump takes longer than making it, and later runs must give the same bytes anyway.
-    check: async () => {
-      const digest = await execute({ argv: ['cksum', file] });
-      if (checkedDigest === undefined) await DUMP_CHECKS[dumpCommand](file, source);
-      else if (digest !== checkedDigest) throw new Error('The dump differs from one run to the next');
-      checkedDigest = digest;
-    },
-  });
-  rmSync(file);
-  return { ...result, rows: totalRows(source.expected) };
+    const digest = await execute({ argv: ['cksum', file] });
+    if (checkedDigest === undefined) await DUMP_CHECKS[dumpCommand](file, source);
+    else if (digest !== checkedDigest) throw new Error('The dump differs from one run to the next');
+    checkedDigest = digest;
+    rmSync(file);
+    return { ...usage, rows: totalRows(source.expected) };
+  };
+}
+
+/** Samples `jobs` in turns with the slice's floor on an engine, which the result has as `floor`. */
+export function sampleBesideFloor(session, engineName, slice, jobs) {
+  return sampleInTurns({ floor: () => measureFloor(session, engineName, slice), ...jobs }, session.options.runs);
 }

@@ -31,7 +31,7 @@ export function parseOptions() {
     .description('Times subset beside the floor: the engine’s own tools copying the finished subset.')
     .option('--only <cases>', 'comma-separated names, which may end in *', namesAmong(CASE_NAMES))
     .option('--engine <engines>', 'the source engines, comma-separated', namesAmong(ENGINES), ENGINES)
-    .option('--runs <count>', 'runs per measurement (default: 1 to 5, the more the shorter they are)', wholeNumber)
+    .option('--runs <count>', 'runs per measurement (default: 5, and 1 for the 50% cases and the shapes)', wholeNumber)
     .option('--scale <factor>', 'the size of every workload; the goals are set for 1', positiveNumber, 1)
     .option('--keep <folder>', 'keep the built databases here for the next invocation')
     .option('--serve', 'build every source, print its URL and config, and hold the servers up until interrupted')
@@ -47,7 +47,7 @@ export function parseOptions() {
   return { ...options, bin: resolve(options.bin) };
 }
 
-/** Grouped by engine, so that one server at a time is busy and a floor is measured near the cases that use it. */
+/** Grouped by engine, so that one server at a time is busy. */
 export function chosenCases({ only, engine: engines }) {
   const chosen = CASES.filter(({ name, onRequest }) => (only ? only.includes(name) : !onRequest));
   return engines.flatMap((engine) =>

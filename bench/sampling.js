@@ -1,5 +1,4 @@
-const MOST_RUNS = 5;
-const SECONDS_PER_MEASUREMENT = 4;
+export const GROWTH = 10;
 
 function median(numbers) {
   const sorted = numbers.toSorted((a, b) => a - b);
@@ -8,36 +7,35 @@ function median(numbers) {
 }
 
 /**
- * The median time and the highest peak memory of several runs. Without `runs`, short jobs repeat more often than
- * long ones, which keeps the whole benchmark to minutes.
+ * The median time and the highest peak memory of each job, by its name. The jobs take turns, so that a slow spell of
+ * the machine falls on both sides of a ratio.
  */
-export async function sample(runOnce, { runs, fewestRuns = 1 }) {
-  const samples = [];
-  const spent = () => samples.reduce((sum, { seconds }) => sum + seconds, 0);
-  const enough = () =>
-    runs
-      ? samples.length >= runs
-      : samples.length >= MOST_RUNS || (samples.length >= fewestRuns && spent() >= SECONDS_PER_MEASUREMENT);
-  while (!enough()) samples.push(await runOnce());
-  return {
+export async function sampleInTurns(jobs, runs = 5) {
+  const entries = Object.entries(jobs).map(([name, runOnce]) => ({ name, runOnce, samples: [] }));
+  for (let round = 0; round < runs; round++) {
+    for (const { runOnce, samples } of entries) samples.push(await runOnce());
+  }
+  const summarize = (samples) => ({
+    rows: samples[0].rows,
     seconds: median(samples.map(({ seconds }) => seconds)),
     megabytes: Math.max(...samples.map(({ megabytes }) => megabytes)),
-    runs: samples.length,
-  };
+    runs,
+  });
+  return Object.fromEntries(entries.map(({ name, samples }) => [name, summarize(samples)]));
 }
 
 /**
  * A job beside a tenth of it. A long run takes in the machine's slow spells, which a median of short runs would leave
  * out. So each round has one long run amid ten short ones, and takes their mean. The round with the median ratio counts.
  */
-export async function sampleGrowth(runSmall, runLarge, { growth, rounds }) {
+export async function sampleGrowth(runSmall, runLarge, rounds = 1) {
   const results = [];
   for (let round = 0; round < rounds; round++) {
     const smalls = [];
-    while (smalls.length < growth / 2) smalls.push(await runSmall());
+    while (smalls.length < GROWTH / 2) smalls.push(await runSmall());
     const large = await runLarge();
-    while (smalls.length < growth) smalls.push(await runSmall());
-    const seconds = smalls.reduce((sum, small) => sum + small.seconds, 0) / growth;
+    while (smalls.length < GROWTH) smalls.push(await runSmall());
+    const seconds = smalls.reduce((sum, small) => sum + small.seconds, 0) / GROWTH;
     results.push({ large, small: { ...smalls[0], seconds } });
   }
   const ratioOf = ({ large, small }) => large.seconds / small.seconds;

@@ -9,7 +9,7 @@ const FEWEST_ROWS_PER_ROUND_TRIP = 500;
 async function measureThroughProxy(session, source) {
   const proxy = await startDelayingProxy(source.url, ROUND_TRIP_MS);
   try {
-    const measured = await measureLoad(session, { ...source, url: proxy.url }, { runs: 1 });
+    const measured = await measureLoad(session, { ...source, url: proxy.url });
     return { ...measured, roundTrips: proxy.roundTrips };
   } finally {
     proxy.stop();

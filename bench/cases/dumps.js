@@ -1,11 +1,14 @@
 import { ENGINES, memoryWithin, timeWithin } from '../goals.js';
-import { measureDump, measureFloor, openSource } from '../measurements.js';
+import { dumpMeasurer, openSource, sampleBesideFloor } from '../measurements.js';
+import { sampleInTurns } from '../sampling.js';
 import { fiftyPercent, fivePercent } from '../workloads/shop-slices.js';
 
 function dumpSpeed(command) {
   const run = async (session, engine) => {
-    const floor = await measureFloor(session, engine, fivePercent);
-    const measured = await measureDump(session, await openSource(session, engine, fivePercent), command);
+    const source = await openSource(session, engine, fivePercent);
+    const { floor, measured } = await sampleBesideFloor(session, engine, fivePercent, {
+      measured: dumpMeasurer(session, source, command),
+    });
     const goal = (limit) => [timeWithin(limit, measured, floor, 'floor')];
     return { measured, floor, must: goal(3), aim: goal(2) };
   };
@@ -14,7 +17,9 @@ function dumpSpeed(command) {
 
 function dumpMemory(command) {
   const run = async (session, engine) => {
-    const measured = await measureDump(session, await openSource(session, engine, fiftyPercent), command);
+    const source = await openSource(session, engine, fiftyPercent);
+    const jobs = { measured: dumpMeasurer(session, source, command) };
+    const { measured } = await sampleInTurns(jobs, session.options.runs ?? 1);
     return { measured, must: [memoryWithin(300, measured)] };
   };
   return { name: `fifty-${command}`, engines: ENGINES, run };

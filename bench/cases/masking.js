@@ -1,8 +1,7 @@
 import { checkNone } from '../checks.js';
 import { ENGINES, timeWithin } from '../goals.js';
-import { DESTINATION, measureFloor, measureLoad, openSource } from '../measurements.js';
+import { DESTINATION, measureLoad, openSource, sampleBesideFloor } from '../measurements.js';
 import { fivePercent } from '../workloads/shop-slices.js';
-import { measureFivePercent } from './shop.js';
 
 const PERSONAL_DATA = { 'customers.email': 'email', 'customers.full_name': 'name', 'addresses.street': 'address' };
 
@@ -21,12 +20,12 @@ const KEY_FAULTS = {
 
 function maskingCase(name, limit, mask, furtherFaults) {
   const run = async (session, engine) => {
-    const floor = await measureFloor(session, engine, fivePercent);
-    const unmasked = await measureFivePercent(session, engine);
     const source = await openSource(session, engine, fivePercent);
-    const measured = await measureLoad(session, source, {
-      config: { mask, mask_secret: 'a secret for the benchmark alone' },
-      check: () => checkNone(source.engine, DESTINATION, { ...clearValues(source.engine.sql), ...furtherFaults }),
+    const config = { mask, mask_secret: 'a secret for the benchmark alone' };
+    const check = () => checkNone(source.engine, DESTINATION, { ...clearValues(source.engine.sql), ...furtherFaults });
+    const { floor, unmasked, measured } = await sampleBesideFloor(session, engine, fivePercent, {
+      unmasked: () => measureLoad(session, source),
+      measured: () => measureLoad(session, source, { config, check }),
     });
     return { measured, floor, must: [timeWithin(limit, measured, unmasked, 'unmasked')] };
   };

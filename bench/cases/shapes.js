@@ -1,19 +1,17 @@
 import { checkNone } from '../checks.js';
 import { ENGINES, memoryWithin, timeWithin } from '../goals.js';
 import { DESTINATION, measureLoad, openSource } from '../measurements.js';
-import { sampleGrowth } from '../sampling.js';
+import { GROWTH, sampleGrowth } from '../sampling.js';
 import { chainDown, chainUp, manyTables, unindexedLink } from '../workloads/graph-shapes.js';
 import { compositeKeys, textKeys, uuidKeys } from '../workloads/key-shapes.js';
 import { BODY_LENGTH, largeRows } from '../workloads/large-rows.js';
 
-const GROWTH = 10;
-
 /** `measureAt(scale)` makes one run, at a tenth of the size or the full one. Time may grow no faster than the job. */
-export async function measureGrowth({ options: { scale, runs = 1 } }, measureAt) {
+export async function measureGrowth({ options: { scale, runs } }, measureAt) {
   const { small, measured } = await sampleGrowth(
     () => measureAt(scale / GROWTH),
     () => measureAt(scale),
-    { growth: GROWTH, rounds: runs },
+    runs,
   );
   return {
     small,
@@ -27,7 +25,7 @@ function shapeCase(name, slice, faults = {}) {
   const run = (session, engine) =>
     measureGrowth(session, async (scale) => {
       const source = await openSource(session, engine, slice, scale);
-      return measureLoad(session, source, { runs: 1, check: () => checkNone(source.engine, DESTINATION, faults) });
+      return measureLoad(session, source, { check: () => checkNone(source.engine, DESTINATION, faults) });
     });
   return { name, engines: ENGINES, run };
 }

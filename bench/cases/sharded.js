@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkNone } from '../checks.js';
 import { DESTINATION, measureLoad } from '../measurements.js';
+import { sampleInTurns } from '../sampling.js';
 import { openShardedSource } from '../workloads/sharded.js';
 
 /** One look-up that is not pushed down reads a whole shard, which is half of all rows. */
@@ -39,9 +40,9 @@ async function shardActivity(shards) {
 async function run(session) {
   const source = await openShardedSource(session);
   const before = await shardActivity(source.shards);
-  const measured = await measureLoad(session, source, {
-    check: () => checkNone(source.engine, DESTINATION, TIES_TO_SHARDS),
-  });
+  const check = () => checkNone(source.engine, DESTINATION, TIES_TO_SHARDS);
+  const jobs = { measured: () => measureLoad(session, source, { check }) };
+  const { measured } = await sampleInTurns(jobs, session.options.runs);
   const after = await shardActivity(source.shards);
   if (after.transactionIds !== before.transactionIds) throw new Error('The run wrote to a shard');
 

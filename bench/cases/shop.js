@@ -1,44 +1,52 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ENGINES, memoryWithin, timeWithin } from '../goals.js';
-import { DESTINATION, measureFloor, measureLoad, openSource } from '../measurements.js';
+import { DESTINATION, measureFloor, measureLoad, openSource, sampleBesideFloor } from '../measurements.js';
+import { sampleGrowth } from '../sampling.js';
 import { fiftyPercent, fivePercent, oneCustomer } from '../workloads/shop-slices.js';
 
-/** The plain 5% load, which several cases are measured against. */
-export function measureFivePercent(session, engine) {
-  return session.once(['five percent', engine], async () =>
-    measureLoad(session, await openSource(session, engine, fivePercent), { fewestRuns: 3 }),
-  );
-}
-
 async function five(session, engine) {
-  const floor = await measureFloor(session, engine, fivePercent);
-  const measured = await measureFivePercent(session, engine);
+  const source = await openSource(session, engine, fivePercent);
+  const { floor, measured } = await sampleBesideFloor(session, engine, fivePercent, {
+    measured: () => measureLoad(session, source),
+  });
   const must = [timeWithin(2, measured, floor, 'floor'), memoryWithin(200, measured)];
   return { measured, floor, must, aim: [timeWithin(1.5, measured, floor, 'floor')] };
 }
 
 async function fifty(session, engine) {
-  const baseline = await measureFivePercent(session, engine);
-  const measured = await measureLoad(session, await openSource(session, engine, fiftyPercent));
+  const [tenth, source] = [
+    await openSource(session, engine, fivePercent),
+    await openSource(session, engine, fiftyPercent),
+  ];
+  const { small, measured } = await sampleGrowth(
+    () => measureLoad(session, tenth),
+    () => measureLoad(session, source),
+    session.options.runs,
+  );
   const floor = await measureFloor(session, engine, fiftyPercent);
-  const must = [timeWithin(12, measured, baseline, '5%'), memoryWithin(300, measured)];
-  return { measured, floor, must, aim: [timeWithin(10, measured, baseline, '5%')] };
+  const must = [timeWithin(12, measured, small, '5%'), memoryWithin(300, measured)];
+  return { measured, floor, must, aim: [timeWithin(10, measured, small, '5%')] };
 }
 
 async function customer(session, engine) {
-  const small = await measureLoad(session, await openSource(session, engine, oneCustomer, session.options.scale / 10));
-  const measured = await measureLoad(session, await openSource(session, engine, oneCustomer));
-  const floor = await measureFloor(session, engine, oneCustomer);
+  const tenth = await openSource(session, engine, oneCustomer, session.options.scale / 10);
+  const source = await openSource(session, engine, oneCustomer);
+  const { floor, small, measured } = await sampleBesideFloor(session, engine, oneCustomer, {
+    small: () => measureLoad(session, tenth),
+    measured: () => measureLoad(session, source),
+  });
   const must = [timeWithin(1.3, measured, small, 'a tenth the source')];
   return { measured, floor, must, aim: [timeWithin(2, measured, floor, 'floor')] };
 }
 
 function acrossEngines(from, to) {
   const run = async (session) => {
-    const floor = await measureFloor(session, to, fivePercent);
     const { engine: into } = await session.store(to);
-    const measured = await measureLoad(session, await openSource(session, from, fivePercent), { into });
+    const source = await openSource(session, from, fivePercent);
+    const { floor, measured } = await sampleBesideFloor(session, to, fivePercent, {
+      measured: () => measureLoad(session, source, { into }),
+    });
     const goal = (limit) => [timeWithin(limit, measured, floor, 'floor')];
     return { measured, floor, must: goal(3), aim: goal(2) };
   };
@@ -55,35 +63,29 @@ function fileIdentities(folder) {
 }
 
 async function cached(session, engine) {
-  const floor = await measureFloor(session, engine, fivePercent);
-  const uncached = await measureFivePercent(session, engine);
   const source = await openSource(session, engine, fivePercent);
   const cache = join(session.scratch, `cache-${engine}`);
-  let entries;
-  const measured = await measureLoad(session, source, {
-    config: { cache },
-    primed: true,
-    before: () => {
-      entries = fileIdentities(cache);
-      return source.engine.recreate(DESTINATION);
-    },
-    check: () => {
-      if (entries === '' || entries !== fileIdentities(cache)) throw new Error('The run missed the cache');
-    },
+  await measureLoad(session, source, { config: { cache } });
+  const entries = fileIdentities(cache);
+  const check = () => {
+    if (entries === '' || entries !== fileIdentities(cache)) throw new Error('The run missed the cache');
+  };
+  const { floor, uncached, measured } = await sampleBesideFloor(session, engine, fivePercent, {
+    uncached: () => measureLoad(session, source),
+    measured: () => measureLoad(session, source, { config: { cache }, check }),
   });
   const must = [timeWithin(1, measured, uncached, 'uncached')];
   return { measured, floor, must, aim: [timeWithin(1, measured, floor, 'floor')] };
 }
 
 async function replace(session, engine) {
-  const floor = await measureFloor(session, engine, fivePercent);
-  const intoEmpty = await measureFivePercent(session, engine);
   const source = await openSource(session, engine, fivePercent);
-  const measured = await measureLoad(session, source, {
-    config: { on_existing: 'replace' },
-    primed: true,
-    // Without this, a run that did nothing would leave the right counts.
-    before: () => source.engine.query(DESTINATION, 'delete from reviews where stars = 1;'),
+  // Without this, a run that did nothing would leave the right counts.
+  const before = () => source.engine.query(DESTINATION, 'delete from reviews where stars = 1;');
+  // Each run replaces what the one before it loaded.
+  const { floor, intoEmpty, measured } = await sampleBesideFloor(session, engine, fivePercent, {
+    intoEmpty: () => measureLoad(session, source),
+    measured: () => measureLoad(session, source, { config: { on_existing: 'replace' }, before }),
   });
   const goal = (limit) => [timeWithin(limit, measured, intoEmpty, 'empty')];
   return { measured, floor, must: goal(1.3), aim: goal(1) };
