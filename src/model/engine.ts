@@ -90,11 +90,15 @@ export interface Definition {
   options?: string;
   /** Skipped if it exists already, and with a warning if it fails: it may need a right that the user lacks. */
   optional?: boolean;
+  /** The kind of server that wrote `sql`. It is absent on portable DDL, and in cache entries of version 1. */
+  flavour?: Schema['flavour'];
 }
 
 /** Tables to create, in the terms of the engine that gets them. */
 export interface Blueprint {
   tables: Table[];
+  /** The source's catalog, whose names and database-wide settings bear on its own DDL. */
+  source?: Schema;
   /** The schemas that the result takes over. */
   namespaces: string[];
   definitions: Definition[];

@@ -44,6 +44,8 @@ export interface Column {
   /** SQL that sets it whenever its row changes. */
   onUpdate?: string;
   autoIncrement?: boolean;
+  /** The number that the column's counter gives out next, in digits. It is absent where it cannot be read. */
+  nextValue?: string;
   /** Text that looks like a number is stored as one. */
   coercesNumbers?: boolean;
   collation?: string;
@@ -60,6 +62,10 @@ export interface Index {
   columns: string[];
   unique: boolean;
   descending?: boolean[];
+  /** On MySQL, for each part, how many leading characters or bytes are indexed. Null stands for the whole value. */
+  prefixLengths?: (number | null)[];
+  /** The unique index takes NULLs for equal, and so allows only one of them. */
+  nullsNotDistinct?: boolean;
   /** Why the columns alone do not describe it: "partial", "expression", "full-text" and so on. */
   special?: string;
   /** SQL that lists all its parts, where some are expressions. */
@@ -73,6 +79,10 @@ export interface Table {
   name: string;
   columns: Column[];
   primaryKey: string[];
+  /** As `Index.prefixLengths`, for the primary key. */
+  primaryKeyPrefixLengths?: (number | null)[];
+  /** The ids of the tables that this one inherits from directly. */
+  inherits?: string[];
   /** All but the primary key. */
   indexes: Index[];
   checks: { name: string; expression: string }[];
@@ -101,19 +111,31 @@ export interface ForeignKey {
   /** SQL that limits the link to some child rows. */
   where?: string;
   onDelete?: LinkAction;
+  /** The columns that ON DELETE SET NULL or SET DEFAULT changes, where it does not change them all. */
+  onDeleteColumns?: string[];
   onUpdate?: LinkAction;
   deferral?: 'immediate' | 'deferred';
+  /** The link is MATCH FULL: its columns are either all NULL or none is. */
+  matchFull?: boolean;
+  /** The last column is a PERIOD, so the parents are the rows whose periods overlap the child's. */
+  period?: boolean;
+  /** The link is declared on these partitions alone, and applies to no other rows of the child. */
+  partitions?: { schema: string; name: string }[];
 }
 
 /** A database's catalog, as plain data. */
 export interface Schema {
   engine: EngineName;
+  /** The kind of server, where an engine has several whose SQL differs. */
+  flavour?: 'mysql' | 'mariadb';
+  /** The database's default character set and collation, on an engine where a new table takes them on. */
+  defaults?: { charset: string; collation: string };
   defaultSchema: string;
   /** Every schema, those without tables too. */
   namespaces: string[];
   tables: Table[];
   foreignKeys: ForeignKey[];
-  /** Views, routines, triggers and the like: what only a same-engine copy carries. */
+  /** Views, routines, triggers, and every other part of the schema that only a same-engine copy carries. */
   objects: { kind: string; name: string }[];
 }
 

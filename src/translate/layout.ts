@@ -1,7 +1,7 @@
 import type { Blueprint, Definition, Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
-import type { Column, Table } from '../model/schema.js';
+import type { Column, Schema, Table } from '../model/schema.js';
 import { placeTables } from './names.js';
 
 /** The source's tables and columns, each with the one that gets its rows. A counterpart keeps its source's id. */
@@ -15,6 +15,7 @@ export interface Layout extends Counterparts {
   /** The links that become constraints, by the source's. */
   links: Map<Link, Link>;
   definitions: Definition[];
+  source: Schema;
   namespaces: string[];
   /** Lists what was renamed or left behind, for when the tables are really made. */
   announce(): void;
@@ -56,6 +57,7 @@ export function nativeLayout(
     ...counterparts,
     links: carryLinks(declared, counterparts),
     definitions,
+    source: schema,
     namespaces: schema.namespaces,
     announce() {},
   };
@@ -71,6 +73,7 @@ export function blueprintOf(layout: Layout, tables: Table[], dangling: Link[], c
   });
   return {
     ...{ tables, definitions, constraints },
+    source: layout.source,
     namespaces: layout.namespaces,
     links: [...layout.links.values()].filter((link) => ids.has(link.child.id)),
     dangling: new Set(dangling.flatMap((link) => layout.links.get(link) ?? [])),

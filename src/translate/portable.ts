@@ -63,8 +63,10 @@ class Translator {
     const { leftOut } = this;
     const where = `${table.id}.${source.name}`;
     const column: Column = { ...shape, nullable: source.nullable, exact: true };
-    if (source.autoIncrement && shape.type.kind === 'integer') column.autoIncrement = true;
-    else if (source.default !== undefined) {
+    if (source.autoIncrement && shape.type.kind === 'integer') {
+      column.autoIncrement = true;
+      column.nextValue = source.nextValue;
+    } else if (source.default !== undefined) {
       const fallback = this.translateDefault(source, column);
       if (!fallback) leftOut.push(`the default of ${where}`);
       else if (fallback.length > 0) this.schema.defaults.set(column, fallback);
@@ -136,5 +138,5 @@ export function portableLayout(
     to.defaultSchema ?? source.defaultSchema,
     ...translator.schema.tables.map((table) => table.schema),
   ]);
-  return { ...counterparts, links, definitions, namespaces: [...namespaces], announce };
+  return { ...counterparts, links, definitions, source, namespaces: [...namespaces], announce };
 }
