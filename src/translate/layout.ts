@@ -34,6 +34,7 @@ export function carryLinks(
       name: rename(link.key.name),
       columns: own.map(({ name }) => name),
       parentColumns: parentColumns.map(({ name }) => name),
+      onDeleteColumns: link.key.onDeleteColumns?.map((name) => own[link.key.columns.indexOf(name)].name),
     };
     const [child, parent] = [link.child, link.parent].map((table) => tables.get(table) ?? table);
     return [link, { key: { ...link.key, ...names }, child, columns: own, parent, parentColumns }];

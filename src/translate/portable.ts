@@ -47,12 +47,14 @@ class Translator {
     const table: Table = {
       ...{ id: source.id, ...place, columns, indexes },
       ...{ primaryKey: renamed(source.primaryKey), checks: [], pseudoKey: [], estimatedRows: 0 },
+      primaryKeyPrefixLengths: source.primaryKeyPrefixLengths,
     };
     const checks = source.checks.flatMap(({ name, expression: sql }) => {
       const expression = readCheck(sql, source, from.name, nameOf);
       if (!expression) leftOut.push(`check ${name} on ${source.id}`);
       return expression ? [{ name: this.names.take(name), expression }] : [];
     });
+    if (source.inherits?.length) leftOut.push(`the inheritance of ${source.id}`);
     if (source.partitioning) leftOut.push(`the partitioning of ${source.id}`);
     this.schema.tables.push(table);
     this.schema.checks.set(table, checks);

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { MysqlDatabase } from './clients/mysql.js';
+import { MysqlDatabase, OtherMysqlDatabase } from './clients/mysql.js';
 import { PostgresDatabase } from './clients/postgres.js';
 import { SqliteDatabase } from './clients/sqlite.js';
 import { URL_VARIABLES } from './needs.js';
 import { temporaryFolder } from './process.js';
 
-const SERVER_DATABASES = { postgres: PostgresDatabase, mysql: MysqlDatabase };
+const SERVER_DATABASES = { postgres: PostgresDatabase, mysql: MysqlDatabase, 'other-mysql': OtherMysqlDatabase };
 
 /**
  * A database that does not exist yet and goes when the test ends; clients/database.js has its methods.

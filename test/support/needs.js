@@ -1,13 +1,18 @@
 import { findBinary } from './binaries.js';
-import { MYSQL_PROGRAMS } from './mysql-flavour.js';
+import { MYSQL_PROGRAMS, OTHER_MYSQL_PROGRAMS } from './mysql-flavour.js';
 
 export const ENGINES = ['postgres', 'mysql', 'sqlite'];
-export const URL_VARIABLES = { postgres: 'SUBSET_TEST_POSTGRES_URL', mysql: 'SUBSET_TEST_MYSQL_URL' };
+export const URL_VARIABLES = {
+  postgres: 'SUBSET_TEST_POSTGRES_URL',
+  mysql: 'SUBSET_TEST_MYSQL_URL',
+  'other-mysql': 'SUBSET_TEST_OTHER_MYSQL_URL',
+};
 export const SAMPLES_VARIABLE = 'SUBSET_TEST_SAMPLES';
 
 const CLIENTS = {
   postgres: ['psql', 'pg_dump'],
   mysql: [MYSQL_PROGRAMS.client, MYSQL_PROGRAMS.dump],
+  'other-mysql': [OTHER_MYSQL_PROGRAMS.client, OTHER_MYSQL_PROGRAMS.dump],
   sqlite: ['sqlite3'],
 };
 

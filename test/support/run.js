@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { findBinary } from './binaries.js';
-import { MYSQL_PROGRAMS } from './mysql-flavour.js';
+import { MYSQL_PROGRAMS, OTHER_MYSQL_PROGRAMS } from './mysql-flavour.js';
 import { ENGINES, lacking, SAMPLES_VARIABLE, URL_VARIABLES } from './needs.js';
 import { projectRoot } from './process.js';
 import { startMysql, startPostgres } from './servers.js';
@@ -13,6 +13,10 @@ const SERVERS = [
   { variable: URL_VARIABLES.postgres, program: 'initdb', start: startPostgres },
   { variable: URL_VARIABLES.mysql, program: MYSQL_PROGRAMS.server, start: startMysql },
 ];
+if (!OTHER_MYSQL_PROGRAMS.isMariadb) {
+  const start = () => startMysql({ programs: OTHER_MYSQL_PROGRAMS });
+  SERVERS.push({ variable: URL_VARIABLES['other-mysql'], program: OTHER_MYSQL_PROGRAMS.server, start });
+}
 
 async function runAva(args) {
   const entry = join(projectRoot, 'node_modules', '.bin', 'ava');

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { requireBinary } from './binaries.js';
 import { Daemon, freePort } from './daemon.js';
-import { IS_MARIADB, MYSQL_PROGRAMS } from './mysql-flavour.js';
+import { MYSQL_PROGRAMS } from './mysql-flavour.js';
 
 /*
  * Throwaway servers on loopback. Both take:
@@ -34,10 +34,9 @@ const MYSQL_SETTINGS = {
   innodb_file_per_table: 0,
   innodb_use_native_aio: 0,
   skip_name_resolve: 1,
-  ...(IS_MARIADB
-    ? { collation_server: 'utf8mb4_general_ci', sync_frm: 0, debug_no_sync: 1 }
-    : { mysqlx: 0, sync_binlog: 0, log_bin_trust_function_creators: 1 }),
 };
+const MARIADB_ONLY_SETTINGS = { collation_server: 'utf8mb4_general_ci', sync_frm: 0, debug_no_sync: 1 };
+const MYSQL_ONLY_SETTINGS = { mysqlx: 0, sync_binlog: 0, log_bin_trust_function_creators: 1 };
 
 /** MySQL starts with a root that can only use the socket. */
 const MYSQL_ROOT = "CREATE USER root@'127.0.0.1';\nGRANT ALL ON *.* TO root@'127.0.0.1' WITH GRANT OPTION;\n";
@@ -98,27 +97,28 @@ export async function startPostgres({ settings = {}, files = {}, hba = [], stand
 }
 
 /** MariaDB or MySQL: see mysql-flavour.js. `root` needs no password, and the database `test` exists. */
-export async function startMysql({ settings = {}, files = {} } = {}) {
+export async function startMysql({ settings = {}, files = {}, programs = MYSQL_PROGRAMS } = {}) {
   const daemon = new Daemon('mysql', 'SIGKILL');
   const port = await freePort();
   const socket = join(daemon.directory, 'mysql.sock');
-  const command = requireBinary(MYSQL_PROGRAMS.server);
+  const command = requireBinary(programs.server);
   // A starting server deletes the temporary tables in its tmpdir, whoever owns them.
   const args = ['--no-defaults', `--datadir=${join(daemon.directory, 'data')}`, `--tmpdir=${daemon.directory}`];
   const initialize = () => {
     daemon.writeFiles({ ...files, 'root.sql': MYSQL_ROOT });
-    const [installer, ...flags] = IS_MARIADB
+    const [installer, ...flags] = programs.isMariadb
       ? [requireBinary('mariadb-install-db'), '--auth-root-authentication-method=normal', '--skip-test-db']
       : [command, '--initialize-insecure', `--init-file=${join(daemon.directory, 'root.sql')}`];
     return daemon.run(installer, [...args, ...flags, '--skip-name-resolve', '--innodb-flush-method=nosync']);
   };
   const client = ['--no-defaults', `--socket=${socket}`, '--user=root', '-e', 'CREATE DATABASE IF NOT EXISTS test'];
+  const defaults = { ...MYSQL_SETTINGS, ...(programs.isMariadb ? MARIADB_ONLY_SETTINGS : MYSQL_ONLY_SETTINGS) };
   return launch(daemon, {
     initialize,
     command,
     args,
-    settings: { ...MYSQL_SETTINGS, port, socket, pid_file: '{directory}/mysql.pid', ...settings },
-    probe: () => daemon.run(requireBinary(MYSQL_PROGRAMS.client), client),
+    settings: { ...defaults, port, socket, pid_file: '{directory}/mysql.pid', ...settings },
+    probe: () => daemon.run(requireBinary(programs.client), client),
     haltSignal: 'SIGTERM',
     address: { url: `mysql://root@127.0.0.1:${port}/test`, port, socket },
   });

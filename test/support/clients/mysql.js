@@ -1,5 +1,5 @@
 import { requireBinary } from '../binaries.js';
-import { IS_MARIADB, MYSQL_PROGRAMS } from '../mysql-flavour.js';
+import { MYSQL_PROGRAMS, OTHER_MYSQL_PROGRAMS } from '../mysql-flavour.js';
 import { output } from '../process.js';
 import { Database, siblingUrl } from './database.js';
 
@@ -18,7 +18,7 @@ function client(program, url, flags, input) {
 const COLUMN_LINK = /(?<=[(,]\s*)((?:"(?:[^"]|"")+"|\w+))( (?!KEY)\w+(?:\([\d, ]+\))?[\w ]*?) REFERENCES /g;
 
 /** MySQL 8 reads a column's own REFERENCES clause, and ignores it. */
-const spelledOut = (sql) => (IS_MARIADB ? sql : sql.replace(COLUMN_LINK, '$1$2, FOREIGN KEY ($1) REFERENCES '));
+const spelledOut = (sql) => sql.replace(COLUMN_LINK, '$1$2, FOREIGN KEY ($1) REFERENCES ');
 
 /** The client prints a FLOAT with six digits, and bytes raw. */
 function exactExpression(column, type) {
@@ -29,6 +29,7 @@ function exactExpression(column, type) {
 
 export class MysqlDatabase extends Database {
   engine = 'mysql';
+  programs = MYSQL_PROGRAMS;
 
   constructor(serverUrl, name, ordinaryUser) {
     super();
@@ -41,7 +42,7 @@ export class MysqlDatabase extends Database {
     const password = new URL(this.url).password;
     const user = account && `CREATE USER ${account} IDENTIFIED BY '${password}'; GRANT ALL ON ${name}.* TO ${account}`;
     await client(
-      MYSQL_PROGRAMS.client,
+      this.programs.client,
       this.serverUrl,
       [],
       `CREATE DATABASE ${name} CHARACTER SET utf8mb4; ${user ?? ''}`,
@@ -51,20 +52,20 @@ export class MysqlDatabase extends Database {
   async drop() {
     const user = this.account ? `DROP USER IF EXISTS ${this.account}` : '';
     const sql = `SET foreign_key_checks = 0; DROP DATABASE IF EXISTS ${this.name}; ${user}`;
-    await client(MYSQL_PROGRAMS.client, this.serverUrl, [], sql);
+    await client(this.programs.client, this.serverUrl, [], sql);
   }
 
   run(sql) {
     return client(
-      MYSQL_PROGRAMS.client,
+      this.programs.client,
       this.url,
       [...SESSION_FLAGS, '--batch', '--skip-column-names'],
-      spelledOut(sql),
+      this.programs.isMariadb ? sql : spelledOut(sql),
     );
   }
 
   load(script) {
-    return client(MYSQL_PROGRAMS.client, this.url, [], script);
+    return client(this.programs.client, this.url, [], script);
   }
 
   /** The client prints the text 'NULL' just as it prints NULL; `exactRows` tells them apart. */
@@ -98,7 +99,7 @@ export class MysqlDatabase extends Database {
 
   /** Less what rightly differs in a copy: owners, counters and the database's own name. */
   async schemaDump() {
-    const dump = await client(MYSQL_PROGRAMS.dump, this.url, ['--no-data', '--routines', '--skip-comments']);
+    const dump = await client(this.programs.dump, this.url, ['--no-data', '--routines', '--skip-comments']);
     return dump
       .replace(
         / ?DEFINER=[`"][^@]*@[`"][^`"]*[`"]| AUTO_INCREMENT=\d+| \/\*!50100 TABLESPACE `innodb_system` \*\//g,
@@ -106,4 +107,8 @@ export class MysqlDatabase extends Database {
       )
       .replaceAll(this.name, 'this_database');
   }
+}
+
+export class OtherMysqlDatabase extends MysqlDatabase {
+  programs = OTHER_MYSQL_PROGRAMS;
 }
