@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { Context } from '../../model/context.js';
 import type { ConnectOptions, ServerEndpoint } from '../../model/engine.js';
@@ -52,7 +52,8 @@ export class Workspace {
 
   async lock(session = this.session): Promise<void> {
     const seconds = session.timeoutSeconds;
-    const name = `concat('db-subset:', md5(${quoteText(this.database)}))`;
+    // Every release takes this same name, so that they exclude each other. MySQL 9.6 has no MD5() to work it out.
+    const name = quoteText(`db-subset:${createHash('md5').update(this.database).digest('hex')}`);
     if ((await session.number(`SELECT GET_LOCK(${name}, ${seconds}), ${this.newTag()}`)) === 1) return;
     throw new DatabaseError(
       `Another run is writing the destination, and was still at it after ${seconds} s. Try again later, or raise "timeout".`,
