@@ -3,6 +3,7 @@ import { groupBy } from '../../model/order.js';
 import { type Column, emptySchema, type Index, type Schema, type Table, tableId } from '../../model/schema.js';
 import type { Row } from '../../model/values.js';
 import { readCreateTable, type ShownLink, type ShownTable } from './create-table.js';
+import { noteSequenceDefaults } from './sequence-defaults.js';
 import type { MysqlSession } from './session.js';
 import { quote, quoteText } from './speller.js';
 import { describeType } from './types.js';
@@ -43,6 +44,7 @@ function toColumn(row: Row, shown: ShownTable, mariadb: boolean): Column {
     default: mariadb ? mariadbDefault : mysqlDefault(given, shown.defaults.get(name), charset),
     generated: generated ? String(generated) : undefined,
     autoIncrement: /auto_increment/.test(extra) || undefined,
+    nextValue: /auto_increment/.test(extra) ? shown.nextValue : undefined,
     onUpdate: /on update (\S+)/i.exec(extra)?.[1],
     charset: charset === null ? undefined : String(charset),
     collation: collation === null ? undefined : String(collation),
@@ -55,8 +57,11 @@ function toIndex(name: string, parts: Row[], shown: ShownTable): Index {
   const unique = nonUnique === '0';
   let special = { FULLTEXT: 'full-text', SPATIAL: 'spatial' }[String(method)];
   if (names.includes(null)) special = 'expression';
+  // A spatial index reports the size of its own keys as a prefix.
+  const prefixLengths = parts.map((part) => (part[6] === null || method === 'SPATIAL' ? null : Number(part[6])));
   return {
     ...{ name, unique, special },
+    prefixLengths: prefixLengths.some((length) => length !== null) ? prefixLengths : undefined,
     expression: special === 'expression' ? shown.indexParts.get(name) : undefined,
     columns: names.slice(0, [...names, null].indexOf(null)).map(String),
     descending: parts.map((part) => part[5] === 'D'),
@@ -81,7 +86,8 @@ async function readTables(
        character_set_name, collation_name ${from('columns')} ORDER BY ordinal_position`,
   );
   const parts = await session.query(
-    `SELECT table_name, index_name, non_unique, column_name, index_type, collation ${from('statistics')} ORDER BY seq_in_index`,
+    `SELECT table_name, index_name, non_unique, column_name, index_type, collation, sub_part
+     ${from('statistics')} ORDER BY seq_in_index`,
   );
   const [columnsOf, partsOf] = [columns, parts].map((rows) => groupBy(rows, ([table]) => table));
 
@@ -100,12 +106,14 @@ async function readTables(
       toIndex(index, rows, shown),
     );
     indexes.sort((a, b) => (a.name < b.name ? -1 : 1));
+    const primary = indexes.find((index) => index.name === 'PRIMARY');
     const table: Table = {
       id: tableId(database, name, home),
       schema: database,
       name,
       columns: own,
-      primaryKey: indexes.find((index) => index.name === 'PRIMARY')?.columns ?? [],
+      primaryKey: primary?.columns ?? [],
+      primaryKeyPrefixLengths: primary?.prefixLengths,
       indexes: indexes.filter((index) => index.name !== 'PRIMARY'),
       checks: shown.checks,
       pseudoKey: [pseudo('digest', { kind: 'text' }, 'digest'), pseudo('copy', { kind: 'integer', bits: 64 }, 'copy')],
@@ -140,6 +148,14 @@ async function readObjects(session: MysqlSession, database: string): Promise<Sch
   return objects;
 }
 
+async function readDefaults(session: MysqlSession, database: string): Promise<Schema['defaults']> {
+  const [row] = await session.query(
+    `SELECT default_character_set_name, default_collation_name FROM information_schema.schemata
+     WHERE schema_name = ${quoteText(database)}`,
+  );
+  return row && { charset: String(row[0]), collation: String(row[1]) };
+}
+
 /**
  * A database's catalog. With `outside`, tables of other databases join it where a link leads to them, or where they
  * are among the given `database.table` names.
@@ -162,7 +178,12 @@ export async function readCatalog(session: MysqlSession, database: string, outsi
     for (const link of shown.links) await fetch(link.parentSchema ?? table.schema, link.parentName);
   }
 
-  const schema = { ...emptySchema('mysql', database), tables: found.map(({ table }) => table) };
+  const schema: Schema = {
+    ...emptySchema('mysql', database),
+    flavour: session.flavour,
+    defaults: await readDefaults(session, database),
+    tables: found.map(({ table }) => table),
+  };
   const byId = new Map(schema.tables.map((table) => [table.id, table]));
   const spelled = (table: Table | undefined, names: string[]): string[] =>
     names.flatMap(
@@ -183,8 +204,9 @@ export async function readCatalog(session: MysqlSession, database: string, outsi
     }
   }
   schema.objects = await readObjects(session, database);
+  await noteSequenceDefaults(session, schema);
   const definitions = found.flatMap(({ table, shown }) =>
-    shown.definitions.map((piece) => ({ ...piece, table: table.id })),
+    shown.definitions.map((piece) => ({ ...piece, table: table.id, flavour: session.flavour })),
   );
   return { schema, definitions };
 }

@@ -22,6 +22,8 @@ export interface ShownTable {
   defaults: Map<string, string>;
   /** By index name, the SQL that lists its parts. */
   indexParts: Map<string, string>;
+  /** The number that the table's AUTO_INCREMENT gives out next. MySQL's catalog has only a cached statistic of it. */
+  nextValue: string;
   foreign: boolean;
   definitions: Omit<Definition, 'table'>[];
 }
@@ -80,6 +82,7 @@ export function readCreateTable(sql: string, name: string): ShownTable {
     jsonColumns: new Set(),
     defaults: new Map(),
     indexParts: new Map(),
+    nextValue: /^[^']*?\bAUTO_INCREMENT=(\d+)/.exec(options)?.[1] ?? '1',
     foreign,
     definitions: [],
   };

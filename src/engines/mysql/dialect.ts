@@ -20,8 +20,10 @@ function whole({ name, type }: Column): string {
   return type.kind === 'float' && type.bits === 32 ? `(${quote(name)} * 1e0)` : quote(name);
 }
 
+/** SQL for 32 hex digits that tell a row from every different one. It uses SHA-2, as MySQL 9.6 has no MD5(). */
 export function digestOf(columns: Column[]): string {
-  return `md5(concat(${columns.map((column) => `coalesce(md5(${whole(column)}), '-')`).join(', ')}))`;
+  const parts = columns.map((column) => `coalesce(sha2(${whole(column)}, 256), '-')`);
+  return `left(sha2(concat(${parts.join(', ')}), 256), 32)`;
 }
 
 function read(column: Column, table: Table): string {

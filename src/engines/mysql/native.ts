@@ -69,7 +69,7 @@ export async function readObjects(
       return [];
     });
     if (found.length === 0) hidden(object);
-    definitions.push(...found);
+    definitions.push(...found.map((definition) => ({ ...definition, flavour: session.flavour })));
   }
   const views = new Map(definitions.filter(({ kind }) => kind === 'VIEW').map((view) => [view.name, view]));
   const uses = [...views.values()].flatMap((view) =>

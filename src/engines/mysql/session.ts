@@ -5,9 +5,10 @@ import type { Context } from '../../model/context.js';
 import type { Identity } from '../../model/engine.js';
 import { codeOf } from '../../model/errors.js';
 import { BATCH_BYTES, BATCH_ROWS, type Row } from '../../model/values.js';
-import { type Fault, ServerSession, type Side } from '../sql/session.js';
+import { ConnectionLost, type Fault, ServerSession, type Side } from '../sql/session.js';
 import { onPackets, type Packet, type RawRow } from './packets.js';
-import { LOAD_MODE } from './speller.js';
+import { pinnedSettings, RESTRICTED_SETTINGS, type Settings } from './pinned-settings.js';
+import { LOAD_MODE, quoteText } from './speller.js';
 
 const BAD_SQL =
   /^ER_(PARSE_ERROR|SYNTAX_ERROR|BAD_FIELD|NO_SUCH_TABLE|SP_DOES_NOT_EXIST|NON_UNIQ|OPERAND_COLUMNS|WRONG_PARAM|INVALID_GROUP|CANT_AGGREGATE|UNKNOWN_|ILLEGAL_PARAMETER|FUNC_INEXISTENT)/;
@@ -24,6 +25,15 @@ const LOOKUPS =
   '/*M!100509 optimizer_max_sel_arg_weight = 1000000, */ ' +
   "/*M!100300 optimizer_switch = 'mrr=on', mrr_buffer_size = 8388608, */ sql_buffer_result = 0";
 
+const NOTED_SETTINGS = [
+  'version',
+  'max_allowed_packet',
+  'sql_mode',
+  'time_zone',
+  'system_time_zone',
+  'div_precision_increment',
+];
+
 export function socketOf(connection: Connection): Socket {
   return Reflect.get(connection, 'stream');
 }
@@ -31,6 +41,10 @@ export function socketOf(connection: Connection): Socket {
 export class MysqlSession extends ServerSession {
   mariadb = false;
   packetBytes = 0;
+  /** Some of the settings that the session began with, which are those that the server's own client gets. */
+  initialSettings: Settings = {};
+  /** The names of the pinned settings that this user or server does not let a session change. */
+  readonly unpinned: string[] = [];
   /** A query on a dead connection may never settle by itself, so each is told. */
   private readonly waiting = new Set<(error: unknown) => void>();
   private failure?: unknown;
@@ -57,9 +71,12 @@ export class MysqlSession extends ServerSession {
   }
 
   private async configure(): Promise<void> {
-    const [[version, packet]] = await this.query('SELECT @@version, @@max_allowed_packet');
-    this.mariadb = /mariadb/i.test(String(version));
-    this.packetBytes = Number(packet);
+    const pinned = pinnedSettings(this.side);
+    const names = [...new Set([...NOTED_SETTINGS, ...Object.keys(pinned)])].map(quoteText).join(', ');
+    const variables = await this.query(`SHOW SESSION VARIABLES WHERE variable_name IN (${names})`);
+    this.initialSettings = Object.fromEntries(variables);
+    this.mariadb = /mariadb/i.test(this.initialSettings.version);
+    this.packetBytes = Number(this.initialSettings.max_allowed_packet);
     const wait = Math.ceil(this.timeoutSeconds);
     const settings = [
       `NAMES utf8mb4, time_zone = '+00:00', sql_mode = '${this.side === 'source' ? '' : LOAD_MODE}', autocommit = 1`,
@@ -72,7 +89,32 @@ export class MysqlSession extends ServerSession {
         '/*!50709 max_execution_time = 0, range_optimizer_max_mem_size = 0, */ sql_notes = 1',
     ];
     if (this.side === 'source') settings.push(LOOKUPS);
+    // In the DDL of an older server, "utf8" means utf8mb3.
+    else settings.push("/*M!100601 old_mode = 'UTF8_IS_UTF8MB3', */ sql_warnings = 0");
     await this.execute(`SET ${settings.join(', ')}`);
+    await this.pin(pinned);
+  }
+
+  /** Changes those of the settings that the server has, and that differ. */
+  private async pin(settings: Settings): Promise<void> {
+    const current = this.initialSettings;
+    const names = Object.keys(settings).filter((name) => name in current && current[name] !== settings[name]);
+    const assignment = (name: string): string =>
+      `${name} = ${/^\d+$/.test(settings[name]) ? settings[name] : quoteText(settings[name])}`;
+    const free = names.filter((name) => !RESTRICTED_SETTINGS.includes(name));
+    if (free.length > 0) await this.execute(`SET ${free.map(assignment).join(', ')}`);
+    for (const name of names.filter((name) => RESTRICTED_SETTINGS.includes(name))) {
+      try {
+        await this.execute(`SET ${assignment(name)}`);
+      } catch (error) {
+        if (error instanceof ConnectionLost) throw error;
+        this.unpinned.push(name);
+      }
+    }
+  }
+
+  get flavour(): 'mysql' | 'mariadb' {
+    return this.mariadb ? 'mariadb' : 'mysql';
   }
 
   async query(sql: string): Promise<Row[]> {
