@@ -3,6 +3,7 @@ import { arrange, type Mode } from '../load/arrange.js';
 import { askBefore, listTables, tablesWithRows } from '../load/consent.js';
 import { loadTables } from '../load/load.js';
 import { userSqlMistakes } from '../load/user-sql.js';
+import { verifySchema } from '../load/verify/verify-schema.js';
 import type { Destination } from '../model/engine.js';
 import { ConfigError, SubsetError, throwIfAny } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
@@ -115,4 +116,6 @@ export async function loadJob(job: Job, choices: LoadChoices, run: Run): Promise
     run.misfitPolicy(extraction, settings.onMisfit),
   );
   await loadTables(destination, arrangement, tables, settings, run);
+  const intent = { layout, created: arrangement.plan.create, engine, settings };
+  await verifySchema(destination, intent, [...run.warnings, ...run.notices], run);
 }

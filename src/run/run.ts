@@ -22,6 +22,7 @@ export class Run implements Context {
   readonly signal: AbortSignal;
   readonly scratch = new Scratch();
   readonly warnings: string[] = [];
+  readonly notices: string[] = [];
   readonly askPassword: Context['askPassword'];
   readonly confirm: Context['confirm'];
   readonly blocking: Context['blocking'];
@@ -29,7 +30,6 @@ export class Run implements Context {
   cacheAge?: number;
   /** The reader of the output went away before its end. */
   cutShort = false;
-  private readonly notices: string[] = [];
   private readonly changed: Tally = new Map();
   private readonly counts = new Map<string, number>();
   private readonly opened: { close(): unknown }[] = [this.scratch];

@@ -12,7 +12,7 @@ const TEXT_IN_HEX = /^convert\((?:0x|X')([\da-f]+)'? using utf8mb4\)$/i;
 const NEW_UUID = /^(GEN_RANDOM_UUID|UUID_GENERATE_V4|UUID) \( \)$/;
 
 /** The tokens less PostgreSQL's `::type` casts and MySQL's `_charset` prefixes, which catalogs add to plain values. */
-function withoutCasts(sql: string, engine: EngineName): Token[] {
+export function withoutCasts(sql: string, engine: EngineName): Token[] {
   const tokens = tokenize(sql, engine);
   const kept: Token[] = [];
   for (let at = 0; at < tokens.length; at++) {

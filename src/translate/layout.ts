@@ -1,4 +1,4 @@
-import type { Blueprint, Definition, Engine } from '../model/engine.js';
+import type { Blueprint, Definition, Engine, PortableSchema } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
 import type { Column, Schema, Table } from '../model/schema.js';
@@ -16,6 +16,8 @@ export interface Layout extends Counterparts {
   links: Map<Link, Link>;
   definitions: Definition[];
   source: Schema;
+  /** What `definitions` were made from, unless they are the source's own DDL. */
+  portable?: PortableSchema;
   namespaces: string[];
   /** Lists what was renamed or left behind, for when the tables are really made. */
   announce(): void;

@@ -140,5 +140,13 @@ export function portableLayout(
     to.defaultSchema ?? source.defaultSchema,
     ...translator.schema.tables.map((table) => table.schema),
   ]);
-  return { ...counterparts, links, definitions, source, namespaces: [...namespaces], announce };
+  return {
+    ...counterparts,
+    links,
+    definitions,
+    source,
+    portable: translator.schema,
+    namespaces: [...namespaces],
+    announce,
+  };
 }

@@ -1,0 +1,92 @@
+import type { Context } from '../../model/context.js';
+import type { Blueprint, Destination, Engine, PortableSchema } from '../../model/engine.js';
+import { messageOf } from '../../model/errors.js';
+import type { LoadSettings } from '../../model/job.js';
+import type { Schema, Table } from '../../model/schema.js';
+import type { Layout } from '../../translate/layout.js';
+import { CatalogComparison } from './catalog-comparison.js';
+import type { Difference } from './difference.js';
+
+const SHOWN_DIFFERENCES = 50;
+const CHANGES_SCHEMA = /\b(alter|create|drop|rename|truncate|setval|sqlite_sequence)\b/i;
+const DROPS_DEPENDENTS = /\bdrop\b[^;]*\bcascade\b/i;
+
+/** What a load set out to create. */
+export interface Intent {
+  layout: Layout;
+  created: Blueprint;
+  engine: Engine;
+  settings: LoadSettings;
+}
+
+/** A portable table keeps its defaults and checks apart, in a form that is no engine's. Only their presence counts. */
+function withDefaultsAndChecks(table: Table, { defaults, checks }: PortableSchema): Table {
+  return {
+    ...table,
+    columns: table.columns.map((column) => (defaults.has(column) ? { ...column, default: '' } : column)),
+    checks: (checks.get(table) ?? []).map(({ name }) => ({ name, expression: '' })),
+  };
+}
+
+function differencesIn(found: Schema, { layout, created, engine, settings }: Intent): Difference[] {
+  const { portable, source } = layout;
+  const isVerbatim = !portable && source.flavour === found.flavour;
+  const catalog = new CatalogComparison(found, isVerbatim ? 'verbatim' : 'structural', Boolean(engine.defaultSchema));
+  const tables = created.tables.map((table) => (portable ? withDefaultsAndChecks(table, portable) : table));
+  const differences = [
+    ...tables.flatMap((table) => catalog.ofTable(table)),
+    ...created.links.flatMap((link) => catalog.ofLink(link)),
+  ];
+  // A merge that adds only some tables does not promise the views and routines.
+  const promisesObjects = !portable && tables.length === layout.tables.size;
+  const userSql = [...settings.preConstraintSql, ...settings.postSubsetSql];
+  if (promisesObjects && !userSql.some((sql) => DROPS_DEPENDENTS.test(sql))) {
+    differences.push(...catalog.ofObjects(source.objects));
+  }
+  const changes = userSql.filter((sql) => CHANGES_SCHEMA.test(sql)).map((sql) => sql.toLowerCase());
+  const isUsersOwn = ({ subjects }: Difference): boolean =>
+    subjects.some((name) => changes.some((sql) => sql.includes(name.toLowerCase())));
+  return differences.filter((difference) => !isUsersOwn(difference));
+}
+
+/** Whether the name stands in the text, and not just as a part of a longer one. */
+function mentions(text: string, name: string): boolean {
+  const isWordCharacter = (character = ' '): boolean => /[\p{L}\p{N}_]/u.test(character);
+  for (let at = text.indexOf(name); at >= 0 && at < text.length; at = text.indexOf(name, at + 1)) {
+    if (!isWordCharacter(text[at - 1]) && !isWordCharacter(text[at + name.length])) return true;
+  }
+  return false;
+}
+
+function notYetListed(differences: Difference[], messages: readonly string[]): Difference[] {
+  const clauses = messages.flatMap((message) => message.split('; '));
+  const isListed = (words: string[]): boolean =>
+    clauses.some((clause) => words.every((word) => mentions(clause, word)));
+  return differences.filter(({ names }) => !names.some(isListed));
+}
+
+/**
+ * Reads the destination's catalog after a load, and warns of what is missing or different there, unless one of the
+ * run's earlier `messages` names it. The load has been committed by now, so nothing here may fail the run.
+ */
+export async function verifySchema(
+  destination: Destination,
+  intent: Intent,
+  messages: readonly string[],
+  context: Context,
+): Promise<void> {
+  if (intent.created.tables.length === 0) return;
+  try {
+    await destination.inspect();
+  } catch (error) {
+    if (!context.signal.aborted)
+      context.warn(`The load is complete, but its schema was not checked. ${messageOf(error)}`);
+    return;
+  }
+  const texts = notYetListed(differencesIn(destination.schema, intent), messages).map(({ text }) => text);
+  if (texts.length === 0) return;
+  const more = texts.length > SHOWN_DIFFERENCES ? `; and ${texts.length - SHOWN_DIFFERENCES} more` : '';
+  context.warn(
+    `The copy's schema is not as it was meant to be: ${texts.slice(0, SHOWN_DIFFERENCES).join('; ')}${more}.`,
+  );
+}
