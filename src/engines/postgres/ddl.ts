@@ -3,6 +3,7 @@ import type { Link } from '../../model/link.js';
 import type { Column, Table } from '../../model/schema.js';
 import { checkItems, createIndex, itemList, linkActions, linkClause, spell, type Vocabulary } from '../sql/ddl.js';
 import { nameList } from '../sql/dialect.js';
+import { DATABASE_KIND } from './source-database.js';
 import { doBlock, quoteText, speller } from './speller.js';
 
 const vocabulary: Vocabulary = {
@@ -86,7 +87,7 @@ export function statementsFor(blueprint: Blueprint, phases: Definition['phase'][
     new Map([...links].map((link) => [idOf(link.child.id, link.key.columns), link]));
   const [wanted, dangling] = [idsOf(blueprint.links), idsOf(blueprint.dangling)];
   return blueprint.definitions.flatMap((definition) => {
-    if (!phases.includes(definition.phase)) return [];
+    if (!phases.includes(definition.phase) || definition.kind === DATABASE_KIND) return [];
     let { sql } = definition;
     if (definition.phase === 'link') {
       const id = idOf(definition.table, definition.columns);

@@ -9,6 +9,7 @@ import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
 import { dialect } from './dialect.js';
 import type { PostgresSession } from './session.js';
+import { type DatabaseFacts, sourceDatabase } from './source-database.js';
 import { PostgresLoad } from './write.js';
 
 /** Any number would do, so long as every release uses the same. Advisory locks are per database. */
@@ -19,6 +20,7 @@ class PostgresDestination implements Destination {
   identity?: Identity;
   private session?: PostgresSession;
   private load?: PostgresLoad;
+  private source?: DatabaseFacts;
   private createdDatabase = false;
 
   constructor(
@@ -46,7 +48,20 @@ class PostgresDestination implements Destination {
   }
 
   async inspect(): Promise<void> {
-    if (this.session) this.schema = await readCatalog(this.session);
+    const { session, load } = this;
+    if (!session) return;
+    if (!load?.committed) {
+      this.schema = await readCatalog(session);
+      return;
+    }
+    await session.begin('ISOLATION LEVEL REPEATABLE READ READ ONLY');
+    // The catalog spells types and expressions by the search path, so a copy is read under that of its source.
+    if (this.source) {
+      const path = this.source.searchPath.map(dialect.quote).join(', ');
+      await session.query("SELECT set_config('search_path', $1, true)", [path]);
+    }
+    this.schema = await readCatalog(session);
+    await session.execute('ROLLBACK');
   }
 
   async countRows(table: Table, atMost?: number): Promise<number> {
@@ -54,6 +69,7 @@ class PostgresDestination implements Destination {
   }
 
   async begin(plan: LoadPlan): Promise<Load> {
+    this.source = sourceDatabase(plan.create);
     this.load = new PostgresLoad(await this.open(), plan);
     await this.load.start();
     return this.load;

@@ -1,6 +1,8 @@
+import type { Context } from '../../model/context.js';
 import type { Definition } from '../../model/engine.js';
 import { notInExtension, USER_SCHEMA } from './catalog.js';
 import type { PostgresSession } from './session.js';
+import { DATABASE_FACTS, type DatabaseFacts, databaseDefinition } from './source-database.js';
 import { SET_SEARCH_PATH } from './speller.js';
 import { restoreSequence } from './upkeep.js';
 
@@ -8,6 +10,7 @@ import { restoreSequence } from './upkeep.js';
 export interface DumpState {
   snapshot: string;
   pooled: boolean;
+  database: DatabaseFacts;
   sequences: { name: string; position: string }[];
   /** Data that is in no table of the user's, and so is not copied. */
   apart: { name: string }[];
@@ -20,7 +23,7 @@ export async function readDumpState(session: PostgresSession): Promise<DumpState
   const own = `pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE ${USER_SCHEMA} AND ${notInExtension('pg_class', 'c.oid')}`;
   const list = (sql: string): string => `(SELECT coalesce(json_agg(found), '[]') FROM (${sql}) found)`;
   const [state] = await session.records<Omit<DumpState, 'pooled'>>(
-    `SELECT pg_export_snapshot() AS snapshot,
+    `SELECT pg_export_snapshot() AS snapshot, ${DATABASE_FACTS} AS database,
       ${list(`SELECT * FROM (SELECT ${qualified} AS name, CASE WHEN relkind = 'S' AND has_sequence_privilege(c.oid, 'SELECT, USAGE')
         AND (relpersistence = 'p' OR NOT pg_is_in_recovery()) THEN pg_sequence_last_value(c.oid)::text END AS position
         FROM ${own} AND relkind = 'S') known WHERE position IS NOT NULL ORDER BY name`)} AS sequences,
@@ -32,7 +35,7 @@ export async function readDumpState(session: PostgresSession): Promise<DumpState
 }
 
 /** The definitions, and after them what brings sequences and materialized views to the source's state. */
-export function withState(definitions: Definition[], state: DumpState): Definition[] {
+export function withState(definitions: Definition[], state: DumpState, _context?: Context): Definition[] {
   const positions = state.sequences.map(
     ({ name, position }): Definition => ({
       phase: 'object',
@@ -48,5 +51,5 @@ export function withState(definitions: Definition[], state: DumpState): Definiti
     const refresh = `${SET_SEARCH_PATH}; REFRESH MATERIALIZED VIEW ${view.qualified};`;
     return [{ phase: 'object', kind: 'REFRESH', name, sql: refresh }];
   });
-  return [...definitions, ...positions, ...refreshes];
+  return [databaseDefinition(state.database), ...definitions, ...positions, ...refreshes];
 }

@@ -1,0 +1,57 @@
+import type { Blueprint, Definition } from '../../model/engine.js';
+
+/** How a database stores and sorts text. */
+export interface Locale {
+  encoding: string;
+  collate: string;
+  ctype: string;
+  /** `c` stands for libc, `i` for ICU and `b` for the built-in provider. */
+  provider: string;
+  /** The locale of a provider other than libc. */
+  name: string | null;
+  rules: string | null;
+}
+
+/** What a database has outside its schemas, which pg_dump leaves out but a copy's definitions rely on. */
+export interface DatabaseFacts {
+  /** The schemas that a name without one is looked up in. */
+  searchPath: string[];
+  locale: Locale;
+  /** The values that a new session has for the settings that change what a query gives. */
+  sessionSettings: Record<string, string>;
+  /** The names of the settings that were made with ALTER DATABASE. Only harmless ones come with their value. */
+  ownSettings: { name: string; value: string | null }[];
+}
+
+/** These settings change what a query gives. */
+export const QUERY_SETTINGS = ['TimeZone', 'DateStyle', 'IntervalStyle', 'default_text_search_config'];
+
+const quoted = (names: string[]): string => names.map((name) => `'${name}'`).join(', ');
+/** Any other setting may hold a secret, or the address of another server. */
+const HARMLESS_SETTINGS = quoted([...QUERY_SETTINGS, 'search_path', 'standard_conforming_strings']);
+
+/** An expression for the current database's facts. The locale's columns differ by version, so JSON finds them. */
+export const DATABASE_FACTS = `(SELECT json_build_object(
+  'searchPath', array_remove(current_schemas(false), 'pg_catalog'),
+  'locale', json_build_object('encoding', pg_encoding_to_char(encoding), 'collate', datcollate, 'ctype', datctype,
+    'provider', coalesce(fields ->> 'datlocprovider', 'c'),
+    'name', coalesce(fields ->> 'datlocale', fields ->> 'daticulocale'), 'rules', fields ->> 'daticurules'),
+  'sessionSettings', (SELECT json_object_agg(name, reset_val) FROM pg_settings WHERE name IN (${quoted(QUERY_SETTINGS)})),
+  'ownSettings', ARRAY(SELECT json_build_object('name', name,
+      'value', CASE WHEN name IN (${HARMLESS_SETTINGS}) THEN substr(setting, length(name) + 2) END)
+    FROM pg_db_role_setting, unnest(setconfig) setting, split_part(setting, '=', 1) name
+    WHERE setdatabase = d.oid AND setrole = 0 ORDER BY name))
+  FROM pg_database d, to_json(d) fields WHERE datname = current_database())`;
+
+export const DATABASE_KIND = 'DATABASE';
+
+/** The facts travel among the definitions, so that a cache entry has them too. The statement does nothing. */
+export function databaseDefinition(facts: DatabaseFacts): Definition {
+  return { phase: 'setup', kind: DATABASE_KIND, name: 'settings', sql: 'SELECT;', options: JSON.stringify(facts) };
+}
+
+/** The facts about the source. Portable DDL and older cache entries have none. */
+export function sourceDatabase(blueprint: Blueprint | undefined): DatabaseFacts | undefined {
+  const options = blueprint?.definitions.find(({ kind }) => kind === DATABASE_KIND)?.options;
+  return options === undefined ? undefined : JSON.parse(options);
+}
