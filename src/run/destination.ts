@@ -24,6 +24,7 @@ export async function openDestination(job: Job, run: Run): Promise<{ destination
 export async function claimDestination(job: Job, source: Identity, run: Run): ReturnType<typeof openDestination> {
   const opened = await openDestination(job, run);
   refuseSource(source, opened.destination.identity);
+  run.files.claimDestination();
   await opened.destination.claim();
   return opened;
 }

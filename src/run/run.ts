@@ -5,6 +5,7 @@ import type { Extraction, Shortcut, TableData, Tally } from '../model/extraction
 import type { OnMisfit } from '../model/job.js';
 import type { MisfitPolicy } from '../model/misfit.js';
 import { columnsNamed } from '../model/schema.js';
+import { FileGuard } from '../store/file-guard.js';
 import { Scratch } from '../store/scratch.js';
 import { type Report, reportTables } from './report.js';
 
@@ -15,12 +16,16 @@ export interface RunOptions {
 }
 
 /** What only a command line can offer a run. */
-export type Terminal = Partial<Pick<Context, 'askPassword' | 'confirm' | 'blocking'>>;
+export interface Terminal extends Partial<Pick<Context, 'askPassword' | 'confirm' | 'blocking'>> {
+  /** The runs of one command line share a guard. */
+  files?: FileGuard;
+}
 
 /** One call's state: what it has opened, said and counted. Nothing is shared between runs. */
 export class Run implements Context {
   readonly signal: AbortSignal;
   readonly scratch = new Scratch();
+  readonly files: FileGuard;
   readonly warnings: string[] = [];
   readonly notices: string[] = [];
   readonly askPassword: Context['askPassword'];
@@ -42,6 +47,7 @@ export class Run implements Context {
   constructor(private readonly options: RunOptions & Terminal = {}) {
     this.signal = AbortSignal.any(options.signal ? [options.signal] : []);
     setMaxListeners(0, this.signal);
+    this.files = options.files ?? new FileGuard();
     this.askPassword = options.askPassword;
     this.confirm = options.confirm;
     this.blocking = options.blocking ?? (async (call) => call());
