@@ -1,38 +1,23 @@
 import { groupBy } from '../../model/order.js';
-import {
-  type Column,
-  type ForeignKey,
-  type Index,
-  type LinkAction,
-  type Schema,
-  type Table,
-  tableId,
-} from '../../model/schema.js';
+import { type Column, type Index, type Schema, type Table, tableId } from '../../model/schema.js';
 import { doubleQuote } from '../sql/dialect.js';
+import { type CatalogCounter, COUNTERS, counterFeatures, readNextValues } from './catalog-counters.js';
+import { type CatalogLink, foreignKeysOf, LINKS } from './catalog-links.js';
+import { OBJECTS } from './catalog-objects.js';
+import {
+  namesOf,
+  newerColumn,
+  notInExtension,
+  RELATIONS,
+  rootOf,
+  TABLES,
+  USER_SCHEMA,
+  WITH_TABLES,
+} from './catalog-sql.js';
 import type { PostgresSession } from './session.js';
 import { type CatalogType, describeType } from './types.js';
 
-const ACTIONS: Record<string, LinkAction> = {
-  a: 'NO ACTION',
-  r: 'RESTRICT',
-  c: 'CASCADE',
-  n: 'SET NULL',
-  d: 'SET DEFAULT',
-};
-
-export const USER_SCHEMA = "n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'";
-
-export function notInExtension(catalog: string, oid: string): string {
-  return `NOT EXISTS (SELECT FROM pg_depend e WHERE e.classid = '${catalog}'::regclass AND e.objid = ${oid} AND e.deptype = 'e')`;
-}
-
-const RELATIONS = `pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-  WHERE ${USER_SCHEMA} AND ${notInExtension('pg_class', 'c.oid')}`;
-const TABLES = `SELECT c.oid FROM ${RELATIONS} AND c.relkind IN ('r', 'p', 'f')`;
-const rootOf = (oid: string): string => `coalesce(pg_partition_root(${oid}), ${oid})::oid::int8`;
-const namesOf = (table: string, numbers: string): string => `ARRAY(
-  SELECT attname FROM unnest(${numbers}) WITH ORDINALITY part (number, place)
-  LEFT JOIN pg_attribute ON attrelid = ${table} AND attnum = part.number ORDER BY place)`;
+export { notInExtension, USER_SCHEMA };
 
 interface Found {
   relations: {
@@ -63,16 +48,13 @@ interface Found {
     columns: (string | null)[];
     primary: boolean;
     descending: boolean[];
+    nullsNotDistinct: boolean | null;
     special: string | null;
     expression: string | null;
   })[];
-  links: (Pick<ForeignKey, 'name' | 'columns' | 'parentColumns'> & {
-    child: number;
-    parent: number;
-    onDelete: string;
-    onUpdate: string;
-    deferral: ForeignKey['deferral'] | null;
-  })[];
+  links: CatalogLink[];
+  counters: CatalogCounter[];
+  heirs: { heir: number; ancestor: number }[];
   checks: { owner: number; name: string; expression: string }[];
   objects: Schema['objects'];
   namespaces: { name: string }[];
@@ -85,12 +67,14 @@ const QUERIES: Record<keyof Found, string> = {
       CASE WHEN c.relkind = 'p' THEN pg_get_partkeydef(c.oid) END AS key
     FROM ${RELATIONS} AND c.relkind IN ('r', 'p', 'f') ORDER BY n.nspname, c.relname`,
   columns: `SELECT attrelid::int8 AS owner, attname AS name, atttypid::int8 AS type, atttypmod AS modifier,
-      format_type(atttypid, atttypmod) AS declared, attnotnull AS required, attidentity <> '' AS identity,
+      format_type(atttypid, atttypmod) AS declared, attidentity <> '' AS identity,
+      attnotnull AND (attrelid, attnum) NOT IN (SELECT conrelid, conkey[1] FROM pg_constraint
+        WHERE contype = 'n' AND conrelid <> 0 AND NOT convalidated) AS required,
       attgenerated <> '' AS generated, pg_get_expr(adbin, adrelid) AS expression,
       (SELECT format('%s.%I', collnamespace::regnamespace, collname) FROM pg_collation
         WHERE oid = attcollation AND NOT collisdeterministic) AS collation
     FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
-    WHERE attnum > 0 AND NOT attisdropped AND attrelid IN (${TABLES} AND NOT c.relispartition) ORDER BY attrelid, attnum`,
+    WHERE attnum > 0 AND NOT attisdropped AND attrelid IN (${TABLES} WHERE NOT relispartition) ORDER BY attrelid, attnum`,
   types: `WITH RECURSIVE used (oid) AS (
       SELECT atttypid FROM pg_attribute WHERE attnum > 0 AND attrelid IN (${TABLES})
       UNION SELECT unnest(ARRAY[typbasetype, typelem]) FROM used JOIN pg_type t ON t.oid = used.oid)
@@ -103,31 +87,21 @@ const QUERIES: Record<keyof Found, string> = {
   indexes: `SELECT indrelid::int8 AS owner, relname AS name, indisunique AS unique, indisprimary AS primary,
       ${namesOf('indrelid', '(indkey::int2[])[0:indnkeyatts - 1]')} AS columns,
       ARRAY(SELECT flags & 1 = 1 FROM unnest(indoption::int2[]) flags) AS descending,
+      CASE WHEN indisunique AND NOT indisprimary THEN ${newerColumn('pg_index', 'indnullsnotdistinct')} END AS "nullsNotDistinct",
       CASE WHEN indpred IS NOT NULL THEN 'partial' WHEN indexprs IS NOT NULL THEN 'expression'
         WHEN indisexclusion THEN 'exclusion' WHEN amname NOT IN ('btree', 'hash') THEN amname END AS special,
       CASE WHEN indexprs IS NOT NULL THEN (SELECT string_agg(pg_get_indexdef(indexrelid, part, false), ', ' ORDER BY part)
         FROM generate_series(1, indnkeyatts) part) END AS expression
     FROM pg_index JOIN pg_class i ON i.oid = indexrelid JOIN pg_am ON pg_am.oid = i.relam
     WHERE indisvalid AND indrelid IN (${TABLES}) ORDER BY relname`,
-  links: `SELECT conname AS name, ${rootOf('conrelid')} AS child, ${rootOf('confrelid')} AS parent,
-      ${namesOf('conrelid', 'conkey')} AS columns, ${namesOf('confrelid', 'confkey')} AS "parentColumns",
-      confdeltype AS "onDelete", confupdtype AS "onUpdate",
-      CASE WHEN condeferred THEN 'deferred' WHEN condeferrable THEN 'immediate' END AS deferral
-    FROM pg_constraint WHERE contype = 'f' AND conparentid = 0 ORDER BY conname, conrelid::regclass::text`,
+  links: LINKS,
+  counters: COUNTERS,
+  heirs: `SELECT inhrelid::int8 AS heir, inhparent::int8 AS ancestor FROM pg_inherits
+    WHERE inhrelid IN (${TABLES} WHERE NOT relispartition) ORDER BY inhrelid, inhseqno`,
   checks: `SELECT conrelid::int8 AS owner, conname AS name,
       pg_get_expr(conbin, conrelid) || CASE WHEN convalidated THEN '' ELSE ' NOT VALID' END AS expression
     FROM pg_constraint WHERE contype = 'c' AND conrelid IN (${TABLES}) ORDER BY conname`,
-  objects: `SELECT CASE relkind WHEN 'v' THEN 'view' ELSE 'materialized view' END AS kind, c.relname::text AS name
-      FROM ${RELATIONS} AND relkind IN ('v', 'm')
-    UNION SELECT 'routine', proname FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace
-      WHERE p.oid >= 16384 AND ${USER_SCHEMA} AND ${notInExtension('pg_proc', 'p.oid')}
-    UNION SELECT 'trigger', tgname FROM pg_trigger WHERE NOT tgisinternal
-    UNION SELECT 'policy', polname FROM pg_policy
-    UNION SELECT 'domain check', conname FROM pg_constraint JOIN pg_namespace n ON n.oid = connamespace
-      WHERE contypid <> 0 AND ${USER_SCHEMA}
-    UNION SELECT 'sequence', c.relname FROM ${RELATIONS} AND relkind = 'S' AND NOT EXISTS (
-      SELECT FROM pg_depend WHERE refobjid = c.oid OR (objid = c.oid AND deptype IN ('a', 'i')))
-    ORDER BY 1, 2`,
+  objects: OBJECTS,
   namespaces: `SELECT nspname AS name FROM pg_namespace n
     WHERE ${USER_SCHEMA} AND ${notInExtension('pg_namespace', 'n.oid')} ORDER BY 1`,
 };
@@ -150,13 +124,15 @@ function toColumn(found: Found['columns'][number], types: Map<number, CatalogTyp
   };
 }
 
-function toIndex({ name, unique, columns, descending, special, expression }: Found['indexes'][number]): Index {
+function toIndex(found: Found['indexes'][number]): Index {
+  const { name, unique, columns, descending, nullsNotDistinct, special, expression } = found;
   const plain = columns.slice(0, [...columns, null].indexOf(null)).map(String);
   return {
     name,
     unique,
     columns: plain,
     descending,
+    nullsNotDistinct: nullsNotDistinct || undefined,
     special: special ?? undefined,
     expression: expression ?? undefined,
   };
@@ -175,12 +151,8 @@ function position(name: string, declared: string, type: Column['type']): Column 
   return { name, declared, baseType: declared, type, nullable: false, exact: true, pseudo: 'position' };
 }
 
-/** Partitions are folded into their table, and so are the links declared on them. */
-export async function readCatalog(session: PostgresSession): Promise<Schema> {
-  const parts = Object.entries(QUERIES).map(
-    ([name, sql]) => `(SELECT coalesce(json_agg(found), '[]') FROM (${sql}) found) AS ${doubleQuote(name)}`,
-  );
-  const [found] = await session.records<Found>(`SELECT ${parts.join(', ')}`);
+/** The tables by their oids. Partitions are folded into their table. */
+function tablesOf(found: Found): Map<number, Table> {
   const types = new Map(found.types.map((type) => [type.oid, type]));
   const columnsOf = groupBy(found.columns, ({ owner }) => owner);
   const indexesOf = groupBy(found.indexes, ({ owner }) => owner);
@@ -218,26 +190,30 @@ export async function readCatalog(session: PostgresSession): Promise<Schema> {
       foreign: members.some((member) => member.kind === 'f') || undefined,
     });
   }
+  for (const { heir, ancestor } of found.heirs) {
+    const table = tables.get(heir);
+    const id = tables.get(ancestor)?.id;
+    if (table && id !== undefined) table.inherits = [...(table.inherits ?? []), id];
+  }
+  return tables;
+}
 
-  const foreignKeys = new Map<string, ForeignKey>();
-  for (const link of found.links) {
-    const [child, parent] = [tables.get(link.child), tables.get(link.parent)];
-    if (!child || !parent) continue;
-    const ends = { child: child.id, columns: link.columns, parent: parent.id, parentColumns: link.parentColumns };
-    const actions = {
-      onDelete: ACTIONS[link.onDelete],
-      onUpdate: ACTIONS[link.onUpdate],
-      deferral: link.deferral ?? undefined,
-    };
-    const id = JSON.stringify(ends);
-    if (!foreignKeys.has(id)) foreignKeys.set(id, { name: link.name, origin: 'declared', ...ends, ...actions });
+export async function readCatalog(session: PostgresSession): Promise<Schema> {
+  const parts = Object.entries(QUERIES).map(
+    ([name, sql]) => `(SELECT coalesce(json_agg(found), '[]') FROM (${sql}) found) AS ${doubleQuote(name)}`,
+  );
+  const [found] = await session.records<Found>(`${WITH_TABLES} SELECT ${parts.join(', ')}`);
+  const tables = tablesOf(found);
+  for (const [counter, nextValue] of await readNextValues(found.counters, session)) {
+    const column = tables.get(counter.owner)?.columns.find(({ name }) => name === counter.column);
+    if (column?.autoIncrement) column.nextValue = nextValue;
   }
   return {
     engine: 'postgres',
     defaultSchema: 'public',
     namespaces: found.namespaces.map(({ name }) => name),
     tables: [...tables.values()],
-    foreignKeys: [...foreignKeys.values()],
-    objects: found.objects,
+    foreignKeys: foreignKeysOf(found.links, tables),
+    objects: [...found.objects, ...counterFeatures(found.counters)],
   };
 }

@@ -156,9 +156,11 @@ export async function openSource(endpoint: ServerEndpoint, options: SourceOption
   try {
     const identity = await session.identify();
     await beginSnapshot(session);
+    // Sequences move outside the snapshot. Read in this order, the copy's stand no lower than the catalog says.
+    const schema = await readCatalog(session);
     const state = await readDumpState(session);
     if (state.apart.length > 0) context.warn(`Not copied: ${state.apart.map(({ name }) => name).join('; ')}.`);
-    return new PostgresSource(session, endpoint, options, state, await readCatalog(session), identity);
+    return new PostgresSource(session, endpoint, options, state, schema, identity);
   } catch (error) {
     await session.close();
     throw error;

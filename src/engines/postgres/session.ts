@@ -41,6 +41,8 @@ export class PostgresSession extends ServerSession {
       transaction_timeout: '0',
       row_security: 'off',
       jit: 'off',
+      quote_all_identifiers: 'off',
+      transform_null_equals: 'off',
       ...extra,
     };
     const values = Object.entries(settings).map(([name, value]) => `(${quoteText(name)}, ${quoteText(value)})`);

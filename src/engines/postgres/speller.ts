@@ -22,6 +22,11 @@ export function quoteText(text: string): string {
   return `E${singleQuote(text).replaceAll('\\', '\\\\').replaceAll('\r', '\\r')}`;
 }
 
+/** As `quoteText`, for a statement that may run with standard_conforming_strings off. */
+export function escapeText(text: string): string {
+  return text.includes('\\') ? `E${singleQuote(text).replaceAll('\\', '\\\\')}` : singleQuote(text);
+}
+
 export const speller: Speller = {
   quote: doubleQuote,
   tableName: ({ schema, name }) => `${doubleQuote(schema)}.${doubleQuote(name)}`,
