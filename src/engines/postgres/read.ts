@@ -135,7 +135,7 @@ class PostgresSource extends SqlSource {
     const remote: string[] = [];
     const definitions = definitionsOf(dump, this.schema, (what) => remote.push(what));
     if (remote.length > 0) session.context.notice(`Left out, as they reach other servers: ${remote.join(', ')}.`);
-    return withState(definitions, state);
+    return withState(definitions, state, session.context);
   }
 }
 
