@@ -1,29 +1,63 @@
 import type { Table } from '../../model/schema.js';
 import { clausesAfter, is, listAt, nameIn, splice, type Token, tokenize } from '../../model/sql-tokens.js';
+import { folded } from './entries.js';
 
 const CONSTRAINT_WORDS = ['CONSTRAINT', 'PRIMARY', 'UNIQUE', 'CHECK', 'FOREIGN'];
 
-/** What only the text of CREATE TABLE tells. Columns go by their names in lower case. */
+/** What only the text of CREATE TABLE tells. Columns go by their folded names. */
 export interface TableText {
   collations: Map<string, string>;
   generated: Map<string, string>;
   checks: Table['checks'];
-  /** The first column of each link that is checked only at commit. */
-  deferred: Set<string>;
+  /** For each link in the order written, whether it is checked only at commit. */
+  deferred: boolean[];
+  autoIncrement: boolean;
+  /** Which of STRICT, WITHOUT ROWID and ON CONFLICT it has. */
+  options: string[];
+}
+
+/** DEFERRABLE may stand apart from its link, and belongs to the last one before it. */
+function readDeferrals(tokens: Token[]): boolean[] {
+  const deferred: boolean[] = [];
+  for (const [at, token] of tokens.entries()) {
+    if (is(token, 'REFERENCES')) deferred.push(false);
+    if (is(token, 'DEFERRABLE') && deferred.length > 0) {
+      const initiallyDeferred = is(tokens[at + 1], 'INITIALLY') && is(tokens[at + 2], 'DEFERRED');
+      deferred[deferred.length - 1] = initiallyDeferred && !is(tokens[at - 1], 'NOT');
+    }
+  }
+  return deferred;
+}
+
+function readOptions(tokens: Token[], close: number): string[] {
+  const tail = tokens.slice(close + 1);
+  const options: string[] = [];
+  if (tail.some((token) => is(token, 'STRICT'))) options.push('STRICT');
+  if (tail.some((token) => is(token, 'WITHOUT'))) options.push('WITHOUT ROWID');
+  const settlesConflicts = (token: Token, at: number): boolean =>
+    is(token, 'ON') && is(tokens[at + 1], 'CONFLICT') && !is(tokens[at + 2], 'ABORT');
+  if (tokens.some(settlesConflicts)) options.push('ON CONFLICT');
+  return options;
 }
 
 export function readCreateTable(sql: string, name: string): TableText {
-  const text: TableText = { collations: new Map(), generated: new Map(), checks: [], deferred: new Set() };
-  for (const item of listAt(tokenize(sql, 'sqlite'), 0).items.filter((tokens) => tokens.length > 0)) {
+  const tokens = tokenize(sql, 'sqlite');
+  const { items, close } = listAt(tokens, 0);
+  const text: TableText = {
+    collations: new Map(),
+    generated: new Map(),
+    checks: [],
+    deferred: readDeferrals(tokens),
+    autoIncrement: tokens.some((token) => is(token, 'AUTOINCREMENT')),
+    options: readOptions(tokens, close),
+  };
+  for (const item of items.filter((own) => own.length > 0)) {
     const named = is(item[0], 'CONSTRAINT') && is(item[2], 'CHECK') ? nameIn(sql, item[1]) : undefined;
     for (const expression of clausesAfter(sql, item, 'CHECK')) {
       text.checks.push({ name: named ?? `${name}_check`, expression });
     }
-    const isColumn = !is(item[0], ...CONSTRAINT_WORDS);
-    const first = isColumn ? item[0] : listAt(item, 0).items[0]?.[0];
-    const column = first ? nameIn(sql, first).toLowerCase() : '';
-    if (item.some((token, at) => is(token, 'DEFERRED') && !is(item[at - 3], 'NOT'))) text.deferred.add(column);
-    if (!isColumn) continue;
+    if (is(item[0], ...CONSTRAINT_WORDS)) continue;
+    const column = folded(nameIn(sql, item[0]));
     const [expression] = clausesAfter(sql, item, 'AS');
     if (expression) text.generated.set(column, expression);
     for (let at = 0; at < item.length; at = is(item[at], '(') ? listAt(item, at).close + 1 : at + 1) {

@@ -1,7 +1,10 @@
-import type { Blueprint, Definition, Engine } from '../../model/engine.js';
+import type { Blueprint, Definition, Engine, PortableSchema } from '../../model/engine.js';
+import type { Link } from '../../model/link.js';
 import { groupBy } from '../../model/order.js';
+import type { Column, Index, Table } from '../../model/schema.js';
 import { checkItems, createIndex, itemList, linkActions, linkClause, spell, type Vocabulary } from '../sql/ddl.js';
 import { nameList, singleQuote } from '../sql/dialect.js';
+import { counterDefinitions, HIGHEST_ROWID } from './counters.js';
 import { withoutLinks } from './create-table.js';
 import { speller } from './speller.js';
 
@@ -15,35 +18,81 @@ const vocabulary: Vocabulary = {
   operand: ({ name, type }) => (type.kind === 'decimal' ? `CAST(${quote(name)} AS NUMERIC)` : quote(name)),
 };
 
+type LeaveOut = (what: string) => void;
+
+/** Only a lone INTEGER PRIMARY KEY can count up by itself. */
+function counterOf({ primaryKey, columns }: Table): Column | undefined {
+  if (primaryKey.length !== 1) return undefined;
+  return columns.find(
+    ({ name, autoIncrement, declared }) => autoIncrement && name === primaryKey[0] && /^INTEGER$/i.test(declared),
+  );
+}
+
+function columnItem(column: Column, table: Table, schema: PortableSchema, leaveOut: LeaveOut): string {
+  const fallback = schema.defaults.get(column);
+  let item = `${quote(column.name)} ${column.declared}`.trim() + (column.nullable ? '' : ' NOT NULL');
+  if (column === counterOf(table)) return `${item} PRIMARY KEY AUTOINCREMENT`;
+  if (column.autoIncrement) leaveOut(`the auto-increment of ${table.id}.${column.name}`);
+  if (fallback) item += ` DEFAULT (${spell(fallback, { table, column }, speller, vocabulary)})`;
+  return item.replace(/DEFAULT \(('(?:[^']|'')*'|-?[\d.]+|CURRENT_\w+)\)$/, 'DEFAULT $1');
+}
+
+function linkItems(link: Link, leaveOut: LeaveOut): string[] {
+  const { key } = link;
+  const title = `link ${key.name} on ${link.child.id}`;
+  if (key.period || key.partitions) {
+    leaveOut(`${title}, which ${key.period ? 'has a PERIOD' : 'holds for some partitions only'}`);
+    return [];
+  }
+  if (key.matchFull && link.columns.length > 1) leaveOut(`the MATCH FULL of ${title}`);
+  let actions = linkActions(link, true);
+  if (key.onDeleteColumns) {
+    // The plain action would clear the link's other columns too, so the delete is refused instead.
+    leaveOut(`the ON DELETE ${key.onDelete} (${key.onDeleteColumns.join(', ')}) of ${title}`);
+    actions = linkActions({ ...link, key: { ...key, onDelete: 'NO ACTION' } }, true);
+  }
+  return [linkClause(link, speller) + actions];
+}
+
+function createTable(table: Table, schema: PortableSchema, links: Link[], leaveOut: LeaveOut): Definition {
+  const items = table.columns.map((column) => columnItem(column, table, schema, leaveOut));
+  if (table.primaryKey.length > 0 && !counterOf(table)) {
+    items.push(`PRIMARY KEY (${nameList(speller, table.primaryKey)})`);
+  }
+  if (table.primaryKeyPrefixLengths?.some(Boolean)) leaveOut(`the prefix lengths of the primary key of ${table.id}`);
+  for (const { name, type } of table.columns) {
+    if (type.kind === 'enum') items.push(`CHECK (${quote(name)} IN (${type.labels.map(singleQuote).join(', ')}))`);
+  }
+  items.push(...checkItems(table, schema, speller, vocabulary));
+  items.push(...links.flatMap((link) => linkItems(link, leaveOut)));
+  const sql = `CREATE TABLE ${speller.tableName(table)} ${itemList(items)}`;
+  return { phase: 'table', kind: 'table', name: table.name, table: table.id, sql };
+}
+
+function defineIndex(table: Table, index: Index, leaveOut: LeaveOut): Definition {
+  if (index.nullsNotDistinct) leaveOut(`the NULLS NOT DISTINCT of index ${index.name} on ${table.id}`);
+  if (index.prefixLengths?.some(Boolean)) leaveOut(`the prefix lengths of index ${index.name} on ${table.id}`);
+  return { phase: 'index', kind: 'index', name: table.name, table: table.id, sql: createIndex(table, index, speller) };
+}
+
+function startCounter(table: Table, leaveOut: LeaveOut): Definition[] {
+  const counter = counterOf(table);
+  if (counter?.nextValue === undefined) return [];
+  const last = BigInt(counter.nextValue) - 1n;
+  if (last >= HIGHEST_ROWID) {
+    leaveOut(`the counter of ${table.id}.${counter.name}, which stands past the highest integer`);
+    return [];
+  }
+  return last > 0n ? counterDefinitions(table, last) : [];
+}
+
 export const define: Engine['define'] = (schema, links, leaveOut) => {
   const linksOf = groupBy(links, (link) => link.child);
-  return schema.tables.flatMap((table): Definition[] => {
-    const [only, second] = table.primaryKey;
-    const counter = table.columns.find(
-      ({ name, autoIncrement, declared }) => autoIncrement && name === only && !second && declared === 'INTEGER',
-    );
-    const items = table.columns.map((column) => {
-      const fallback = schema.defaults.get(column);
-      let item = `${quote(column.name)} ${column.declared}`.trim() + (column.nullable ? '' : ' NOT NULL');
-      if (column === counter) return `${item} PRIMARY KEY AUTOINCREMENT`;
-      if (column.autoIncrement) leaveOut(`the auto-increment of ${table.id}.${column.name}`);
-      if (fallback) item += ` DEFAULT (${spell(fallback, { table, column }, speller, vocabulary)})`;
-      return item.replace(/DEFAULT \(('(?:[^']|'')*'|-?[\d.]+|CURRENT_\w+)\)$/, 'DEFAULT $1');
-    });
-    if (only !== undefined && !counter) items.push(`PRIMARY KEY (${nameList(speller, table.primaryKey)})`);
-    for (const { name, type } of table.columns) {
-      if (type.kind === 'enum') items.push(`CHECK (${quote(name)} IN (${type.labels.map(singleQuote).join(', ')}))`);
-    }
-    items.push(...checkItems(table, schema, speller, vocabulary));
-    items.push(...(linksOf.get(table) ?? []).map((link) => linkClause(link, speller) + linkActions(link, true)));
-    const own = { table: table.id, name: table.name };
-    return [
-      { ...own, phase: 'table', kind: 'table', sql: `CREATE TABLE ${speller.tableName(table)} ${itemList(items)}` },
-      ...table.indexes.map(
-        (index): Definition => ({ ...own, phase: 'index', kind: 'index', sql: createIndex(table, index, speller) }),
-      ),
-    ];
-  });
+  return schema.tables.flatMap((table) => [
+    createTable(table, schema, linksOf.get(table) ?? [], leaveOut),
+    ...table.indexes.map((index) => defineIndex(table, index, leaveOut)),
+    ...startCounter(table, leaveOut),
+  ]);
 };
 
 /** A blueprint's statements for some phases. With `repeatable`, what exists already is skipped. */

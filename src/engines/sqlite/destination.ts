@@ -20,6 +20,8 @@ class SqliteDestination implements Destination {
   private session?: SqliteSession;
   /** The file being built aside, while this run holds its lock. */
   private draft?: string;
+  /** The tables that the load made, once it is committed. */
+  private created: Table[] = [];
 
   constructor(
     private readonly path: string,
@@ -38,7 +40,7 @@ class SqliteDestination implements Destination {
 
   async inspect(): Promise<void> {
     if (this.draft || !existsSync(this.path)) return;
-    this.schema = readCatalog(this.open(this.path)).schema;
+    this.schema = readCatalog(this.open(this.path), this.created).schema;
   }
 
   countRows(table: Table, atMost?: number): Promise<number> {
@@ -49,6 +51,7 @@ class SqliteDestination implements Destination {
     const session = this.open(this.path);
     const load = new SqliteLoad(session, plan, async () => {
       await session.executeBlocking('COMMIT');
+      this.created = plan.create.tables;
       if (!this.draft) return;
       // Journals left by a deleted database of this name would be played into the new one.
       for (const suffix of ['-journal', '-wal', '-shm']) rmSync(this.path + suffix, { force: true });

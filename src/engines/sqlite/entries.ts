@@ -8,7 +8,9 @@ export interface Entry {
   sql: string;
 }
 
-export const same = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+/** A name as SQLite compares it, which is with no regard for the case of ASCII letters alone. */
+export const folded = (name: string): string => name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+export const same = (a: string, b: string): boolean => a.length === b.length && folded(a) === folded(b);
 export const isVirtual = ({ sql }: Entry): boolean => /^CREATE VIRTUAL/i.test(sql);
 export const isFullText = ({ sql }: Entry): boolean => /^CREATE VIRTUAL[\s\S]*\bUSING\s+fts[345]\b/i.test(sql);
 /** A full-text index over another table's rows, or over none, or a view of such an index. */
@@ -19,7 +21,7 @@ export const hasNoOwnRows = (entry: Entry): boolean =>
 export function entriesOf(session: SqliteSession): Entry[] {
   return session.records<Entry>(
     `SELECT type, name, tbl_name, sql FROM main.sqlite_master WHERE sql IS NOT NULL AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\'
-       AND tbl_name NOT IN (SELECT name FROM pragma_table_list WHERE type = 'shadow') ORDER BY rowid`,
+       AND tbl_name NOT IN (SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'shadow') ORDER BY rowid`,
   );
 }
 

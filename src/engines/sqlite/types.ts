@@ -86,6 +86,8 @@ function declare(type: ValueType, counter: boolean): string {
 
 export const retype: Engine['retype'] = (columns) =>
   columns.map(({ type, role, own }): Pick<Column, 'type' | 'declared'> => {
-    const declared = own?.declared ?? declare(type, role.counter);
+    let declared = own?.declared ?? declare(type, role.counter);
+    // Outside a STRICT table, ANY would turn '007' into 7.
+    if (/^ANY$/i.test(declared)) declared = '';
     return { declared, type: type.kind === 'enum' ? type : describeType(declared) };
   });

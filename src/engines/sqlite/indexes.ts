@@ -1,0 +1,55 @@
+import { groupBy } from '../../model/order.js';
+import type { Index } from '../../model/schema.js';
+import { listAt, textIn, tokenize } from '../../model/sql-tokens.js';
+import type { SqliteSession } from './connect.js';
+
+export interface SqliteIndex {
+  index: Index;
+  isPrimary: boolean;
+  /** The collation of each part, in upper case. */
+  collations: string[];
+}
+
+interface Part {
+  index: string;
+  unique: number;
+  /** `c` for CREATE INDEX, `u` for a UNIQUE constraint, and `pk` for the primary key. */
+  origin: string;
+  partial: number;
+  /** It is null for an expression. */
+  name: string | null;
+  desc: number;
+  coll: string;
+  sql: string | null;
+}
+
+function describeIndex(table: string, parts: Part[]): SqliteIndex {
+  const names = parts.map((part) => part.name);
+  const columns = names.slice(0, [...names, null].indexOf(null)).map(String);
+  const { unique, origin, partial, index: name } = parts[0];
+  const sql = parts.find((part) => part.sql)?.sql ?? undefined;
+  const index: Index = {
+    name: origin === 'c' ? name : `${table}_${columns.join('_')}_key`,
+    columns,
+    unique: unique === 1,
+    descending: parts.map((part) => part.desc === 1),
+  };
+  if (sql) {
+    index.special = 'expression';
+    index.expression = textIn(sql, listAt(tokenize(sql, 'sqlite'), 0).items.flat());
+  }
+  if (partial) index.special = 'partial';
+  return { index, isPrimary: origin === 'pk', collations: parts.map((part) => part.coll.toUpperCase()) };
+}
+
+/** A table's indexes, with those that its keys and constraints make. */
+export function readIndexes(session: SqliteSession, table: string): SqliteIndex[] {
+  const parts = session.records<Part>(
+    `SELECT list.name AS "index", list."unique", origin, partial, part.name, part.desc, part.coll,
+       CASE WHEN part.name IS NULL THEN (SELECT sql FROM main.sqlite_master WHERE type = 'index' AND name = list.name) END AS sql
+     FROM pragma_index_list(?, 'main') list, pragma_index_xinfo(list.name, 'main') part
+     WHERE part.key ORDER BY list.name, seqno`,
+    table,
+  );
+  return [...groupBy(parts, (part) => part.index).values()].map((own) => describeIndex(table, own));
+}
