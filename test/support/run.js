@@ -18,7 +18,12 @@ if (!OTHER_MYSQL_PROGRAMS.isMariadb) {
   SERVERS.push({ variable: URL_VARIABLES['other-mysql'], program: OTHER_MYSQL_PROGRAMS.server, start });
 }
 
-async function runAva(args) {
+/** What runs where no file is named. The rest is left to `npm run test:all`. */
+const QUICK = ['test/**/*.test.js', 'examples', '!test/nightly/**', '!test/versions/**', '!test/package.test.js'];
+
+async function runAva(given) {
+  const namesFiles = given.length > 0 && !given[0].startsWith('-');
+  const args = namesFiles ? given : [...QUICK, ...given];
   const entry = join(projectRoot, 'node_modules', '.bin', 'ava');
   const colour = process.stdout.isTTY ? ['--color'] : [];
   const ava = spawn(process.execPath, [entry, ...colour, ...args], {
