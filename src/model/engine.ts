@@ -155,6 +155,8 @@ export interface Destination {
   /** Reads `schema` and changes nothing. */
   inspect(): Promise<void>;
   countRows(table: Table, atMost?: number): Promise<number>;
+  /** Tries the blueprint's DDL on the server, and gives the generated columns that it can only have as plain ones. */
+  rehearse?(blueprint: Blueprint): Promise<Column[]>;
   begin(plan: LoadPlan, written: Written[]): Promise<Load>;
   /** Undoes all that was not committed. */
   close(): Promise<void>;

@@ -109,6 +109,9 @@ export async function loadJob(job: Job, choices: LoadChoices, run: Run): Promise
 
   const arrangement = arrangeAs(mode);
   if (arrangement.plan.create.tables.length > 0) layout.announce();
+  for (const column of (await destination.rehearse?.(arrangement.plan.create)) ?? []) {
+    arrangement.counterparts.columns.set(column, { ...column, generated: undefined });
+  }
   const tables = fitRows(
     extraction,
     arrangement.counterparts,
