@@ -1,6 +1,7 @@
 import type { Context } from '../model/context.js';
 import type { Engine, PortableExpression, PortableSchema } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
+import type { Link } from '../model/link.js';
 import { Misfit } from '../model/misfit.js';
 import { groupBy } from '../model/order.js';
 import { type Column, columnsNamed, type Table, uniqueKeys } from '../model/schema.js';
@@ -94,6 +95,16 @@ class Translator {
   }
 }
 
+/** Why a link cannot become a constraint of a portable schema, if it cannot. */
+function obstacleTo({ key, parent }: Link): string | undefined {
+  if (key.period) return 'which compares periods';
+  if (key.partitions) return 'which holds for some partitions only';
+  // MySQL lets a link point at columns that are not unique, and the others do not.
+  const isParentKey = (names: string[]): boolean =>
+    names.length === key.parentColumns.length && names.every((name) => key.parentColumns.includes(name));
+  return uniqueKeys(parent).some(isParentKey) ? undefined : 'whose parent columns are not a unique key';
+}
+
 export function portableLayout(
   extraction: Extraction,
   from: Engine,
@@ -111,13 +122,10 @@ export function portableLayout(
     else leftOut.push(`table ${table.id}, which has no columns`);
   }
 
-  // MySQL lets a link point at columns that are not unique, and the others do not.
   const sound = declared.filter((link) => {
-    const unique = uniqueKeys(link.parent).some(
-      (key) => key.length === link.parentColumns.length && key.every((name) => link.key.parentColumns.includes(name)),
-    );
-    if (!unique) leftOut.push(`link ${link.key.name}, whose parent columns are not a unique key`);
-    return unique;
+    const obstacle = obstacleTo(link);
+    if (obstacle) leftOut.push(`link ${link.key.name}, ${obstacle}`);
+    return !obstacle;
   });
   const links = carryLinks(constraints ? sound : [], counterparts, (name) => names.take(name));
   const definitions = to.define(translator.schema, [...links.values()], (what) => leftOut.push(what));

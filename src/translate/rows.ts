@@ -60,6 +60,10 @@ function respell(
   return mapRows(data, (rows) => rows.map(fix));
 }
 
+function takesValues(column: Column): boolean {
+  return !column.generated || column.generatedByApplication === true;
+}
+
 /** Each table's rows as its counterpart takes them. A table without a counterpart is left out. */
 export function fitRows(
   extraction: Extraction,
@@ -76,7 +80,7 @@ export function fitRows(
   return extraction.tables.flatMap((whole) => {
     const table = tables.get(whole.table);
     if (!table) return [];
-    const written = (column: Column): boolean => columns.has(column) && !counterpart(column).generated;
+    const written = (column: Column): boolean => columns.has(column) && takesValues(counterpart(column));
     const data = keepColumns(respell(whole, extraction, comparesAlike, policy), written);
     const targets = data.columns.map(counterpart);
     const converters = data.columns.map((column, at) =>

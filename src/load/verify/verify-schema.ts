@@ -41,7 +41,8 @@ function differencesIn(found: Schema, { layout, created, engine, settings }: Int
   const promisesObjects = !portable && tables.length === layout.tables.size;
   const userSql = [...settings.preConstraintSql, ...settings.postSubsetSql];
   if (promisesObjects && !userSql.some((sql) => DROPS_DEPENDENTS.test(sql))) {
-    differences.push(...catalog.ofObjects(source.objects));
+    const objects = source.objects.filter(({ kind }) => created.constraints || !kind.startsWith('link'));
+    differences.push(...catalog.ofObjects(objects));
   }
   const changes = userSql.filter((sql) => CHANGES_SCHEMA.test(sql)).map((sql) => sql.toLowerCase());
   const isUsersOwn = ({ subjects }: Difference): boolean =>
