@@ -3,8 +3,10 @@ import type { Graph } from '../model/graph.js';
 import type { RowSettings } from '../model/job.js';
 import { describeLink, type Link } from '../model/link.js';
 import type { Names } from '../model/names.js';
-import { type Column, keyOf } from '../model/schema.js';
+import { type Edge, reachable } from '../model/order.js';
+import type { Schema, Table } from '../model/schema.js';
 import { gatherLinks } from './links.js';
+import { findUnread } from './unread.js';
 
 function findBreaks({ breaks }: RowSettings, links: Link[], names: Names): Map<Link, { preserve: boolean }> {
   const broken = new Map<Link, { preserve: boolean }>();
@@ -22,33 +24,24 @@ function findBreaks({ breaks }: RowSettings, links: Link[], names: Names): Map<L
   return broken;
 }
 
-function findUnread({ excludeColumns }: RowSettings, links: Link[], names: Names): Set<Column> {
-  const linked = new Set(links.flatMap((link) => [...link.columns, ...link.parentColumns]));
-  const found = excludeColumns.flatMap((pattern) => names.anyColumns(pattern, 'exclude_columns'));
-  const unread = new Set(found.map(({ column }) => column));
-  for (const { table, column } of found) {
-    const mistake = (reason: string): void =>
-      void names.mistakes.push(`exclude_columns: ${table.id}.${column.name} ${reason}. Mask it instead.`);
-    if (linked.has(column) || keyOf(table).includes(column)) mistake('is part of a key or a link');
-    else if (!column.nullable && column.default === undefined && !column.generated && !column.autoIncrement) {
-      mistake('is NOT NULL and has no default');
-    } else if (table.columns.every((other) => other.generated || unread.has(other))) {
-      mistake('leaves its table without a column to copy');
-    }
-  }
-  return unread;
+/** A table shows the rows of those that inherit from it, so an exclusion that names it covers them too. */
+function withHeirs(tables: Set<Table>, schema: Schema): Set<Table> {
+  const edges = schema.tables.flatMap((heir) => (heir.inherits ?? []).map((id): Edge<string> => [id, heir.id]));
+  const named = [...tables].map((table) => table.id);
+  const ids = reachable(named, edges);
+  return new Set(schema.tables.filter((table) => ids.has(table.id)));
 }
 
 /** The catalog's links, plus those supplied and inferred, less those broken. Mistakes go to `names`. */
 export async function reflect(settings: RowSettings, names: Names, context: Context): Promise<Graph> {
   const links = await gatherLinks(settings, names, context);
-  const excluded = names.tables(settings.excluded, 'excluded_tables', true);
+  const excluded = withHeirs(names.tables(settings.excluded, 'excluded_tables', true), names.schema);
   const broken = findBreaks(settings, links, names);
   const graph: Graph = {
     schema: names.schema,
     links,
     excluded,
-    unread: findUnread(settings, links, names),
+    unread: findUnread(settings.excludeColumns, links, names, context),
     toChildren: [],
     toParents: [],
     nulled: [],

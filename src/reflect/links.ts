@@ -47,7 +47,13 @@ export async function gatherLinks(settings: RowSettings, names: Names, context: 
     ...(await fromResolvers(settings, names)),
   ];
   if (settings.inferLinks) {
-    const inferred = (await import('./infer.js')).inferLinks(schema, keys);
+    const { inferLinks } = await import('./infer.js');
+    const inferred = inferLinks(schema, keys, (key, typeColumn) => {
+      context.notice(
+        `${describeLink({ key })} is not inferred, as ${typeColumn.name} suggests that it points at several tables. ` +
+          'Add it to fk_augmentation, with a "where" for each of them.',
+      );
+    });
     for (const key of inferred) context.notice(`Inferred the link ${describeLink({ key })}.`);
     keys.push(...inferred);
   }

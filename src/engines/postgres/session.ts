@@ -4,14 +4,18 @@ import copyStreams from 'pg-copy-streams';
 import type { Context } from '../../model/context.js';
 import type { Identity } from '../../model/engine.js';
 import { codeOf, messageOf } from '../../model/errors.js';
+import type { Table } from '../../model/schema.js';
 import type { CopyText, Row } from '../../model/values.js';
 import { type Fault, ServerSession, type Side } from '../sql/session.js';
 import { copyToClient, wholeLines } from './copy-out.js';
+import { safeDetail } from './error-detail.js';
 import { quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './speller.js';
 
 const DEADLOCK_TRIES = 10;
 
 export class PostgresSession extends ServerSession {
+  /** The tables that are being written. An error names a refused row by its key where its table is among them. */
+  written: readonly Table[] = [];
   /** Why the connection died, which a later statement's own error would not say. */
   private failure?: unknown;
 
@@ -140,8 +144,7 @@ export class PostgresSession extends ServerSession {
     if (/conflict with recovery/.test(error.message)) {
       return { code, kind: 'other', detail: 'turn on hot_standby_feedback, or raise max_standby_streaming_delay' };
     }
-    const where = this.side === 'destination' ? /^COPY .*?(?=: "|$)/m.exec(error.where ?? '')?.[0] : undefined;
-    const detail = [error.detail, error.hint, where].filter(Boolean).join(' ') || undefined;
+    const detail = safeDetail(error, this.written);
     // A position is given for what the parser refuses, such as a literal of the wrong type.
     const parsing = (/^(42|0A|3F)/.test(code ?? '') && code !== '42501') || (code?.startsWith('22') && error.position);
     if (parsing) return { code, kind: 'sql', detail };

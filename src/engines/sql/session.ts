@@ -10,9 +10,20 @@ export interface Fault {
   /** `data`: the message may quote a stored value. `lock`: a wait for a lock timed out. */
   kind: 'sql' | 'data' | 'lock' | 'connection' | 'other';
   detail?: string;
+  /** It takes the place of the driver's message, which may quote values that are not to be shown. */
+  message?: string;
 }
 
 const SHOWN_SQL = 1500;
+
+/** The statement with its strings and numbers blanked. */
+function withoutValues(sql: string): string {
+  // Whether a backslash escapes a quote depends on the engine and its settings, so nothing after the first is trusted.
+  const backslash = sql.indexOf('\\');
+  const plain = backslash < 0 ? sql : `${sql.slice(0, backslash)}…`;
+  // A quoted name stays, and a quote inside it starts no string.
+  return plain.replace(/("[^"]*"|`[^`]*`)|'(?:[^']|'')*(?:'|$)|(?<![\w$])\d[\w.]*/g, (_, name?: string) => name ?? '?');
+}
 
 export class ConnectionLost extends DatabaseError {}
 
@@ -40,9 +51,7 @@ export abstract class Session {
     const started = performance.now();
     return () => {
       let shown = sql.slice(0, SHOWN_SQL) + (sql.length > SHOWN_SQL ? '…' : '');
-      if (this.context.discreet && this.side === 'source') {
-        shown = shown.replace(/'(?:[^'\\]|\\.?|'')*(?:'|$)|(?<![\w$])\d[\w.]*/gs, '?');
-      }
+      if (this.context.discreet && this.side === 'source') shown = withoutValues(shown);
       this.context.emit({ type: 'query', side: this.side, sql: shown, milliseconds: performance.now() - started });
     };
   }
@@ -72,11 +81,11 @@ export abstract class Session {
   explain(error: unknown): SubsetError {
     if (error instanceof SubsetError) return error;
     const { side, timeoutSeconds } = this;
-    const { code, kind, detail } = this.diagnose(error);
+    const { code, kind, detail, message: said = messageOf(error) } = this.diagnose(error);
     if (kind === 'connection') {
       return new ConnectionLost(`The connection to the ${side} was lost: ${messageOf(error)}`, code);
     }
-    let message = `The ${side} says: ${messageOf(error)}${detail ? ` (${detail})` : ''}`;
+    let message = `The ${side} says: ${said}${detail ? ` (${detail})` : ''}`;
     if (kind === 'lock') {
       message =
         `The ${side} is locked by another session or run, and stayed so for ${timeoutSeconds} s. ` +

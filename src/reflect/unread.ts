@@ -1,0 +1,52 @@
+import { withInputs } from '../model/column-inputs.js';
+import type { Context } from '../model/context.js';
+import type { Link } from '../model/link.js';
+import type { Names } from '../model/names.js';
+import { type Column, keyOf, type Schema, type Table } from '../model/schema.js';
+
+/** The generated columns that would carry an excluded value out, each with the excluded columns that it reads. */
+function derivedColumns(table: Table, excluded: Set<Column>, schema: Schema): Map<Column, Column[]> {
+  const derived = new Map<Column, Column[]>();
+  for (const column of table.columns) {
+    if (column.generated === undefined || excluded.has(column)) continue;
+    const inputs = withInputs([column], table, schema).filter((input) => excluded.has(input));
+    if (inputs.length > 0) derived.set(column, inputs);
+  }
+  return derived;
+}
+
+/** The columns of `exclude_columns`, and the generated ones that are computed from them. Mistakes go to `names`. */
+export function findUnread(patterns: string[], links: Link[], names: Names, context: Context): Set<Column> {
+  const linked = new Set(links.flatMap((link) => [...link.columns, ...link.parentColumns]));
+  const isKey = (table: Table, column: Column): boolean => linked.has(column) || keyOf(table).includes(column);
+  const found = patterns.flatMap((pattern) => names.anyColumns(pattern, 'exclude_columns'));
+  const excluded = new Set(found.map(({ column }) => column));
+  for (const { table, column } of found) {
+    const mistake = (reason: string): void =>
+      void names.mistakes.push(`exclude_columns: ${table.id}.${column.name} ${reason}. Mask it instead.`);
+    if (isKey(table, column)) mistake('is part of a key or a link');
+    else if (!column.nullable && column.default === undefined && !column.generated && !column.autoIncrement) {
+      mistake('is NOT NULL and has no default');
+    } else if (table.columns.every((other) => other.generated || excluded.has(other))) {
+      mistake('leaves its table without a column to copy');
+    }
+  }
+
+  const unread = new Set(excluded);
+  for (const table of new Set(found.map(({ table }) => table))) {
+    for (const [column, inputs] of derivedColumns(table, excluded, names.schema)) {
+      const sources = inputs.map(({ name }) => name).join(', ');
+      const fact = `${table.id}.${column.name} is computed from the excluded ${sources}`;
+      unread.add(column);
+      if (isKey(table, column)) {
+        names.mistakes.push(
+          `exclude_columns: ${fact}, and is part of a key or a link, so it cannot be left out with it. ` +
+            `Keep ${sources}, or put ${table.id} in excluded_tables.`,
+        );
+      } else {
+        context.notice(`${fact}, so its values are left out. A copy that keeps its expression computes them anew.`);
+      }
+    }
+  }
+  return unread;
+}
