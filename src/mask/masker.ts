@@ -1,11 +1,17 @@
 import { DataError } from '../model/errors.js';
 import type { Column } from '../model/schema.js';
-import { RawText, textOf, type Value } from '../model/values.js';
+import { RawText, type Row, textOf, type Value } from '../model/values.js';
 
 export type Present = NonNullable<Value>;
 
-/** Gives a value's replacement, in the same engine's form. `row` builds the real row for the rules that want it. */
-export type Masker = (value: Present, column: Column, row: () => Record<string, unknown>) => Value;
+/** The unmasked row that a value comes from. */
+export interface RealRow {
+  columns: readonly Column[];
+  values: Row;
+}
+
+/** Gives a value's replacement, in the same engine's form. */
+export type Masker = (value: Present, column: Column, row: RealRow) => Value;
 
 /** Why one value could not be masked. The message never holds the value. */
 export class Unmaskable extends DataError {}

@@ -5,9 +5,8 @@ import { describeLink } from '../model/link.js';
 import { isFlagSet } from '../model/query.js';
 import { type Column, keyOf } from '../model/schema.js';
 import type { Row, Value } from '../model/values.js';
-import { type Masker, Unmaskable } from './masker.js';
+import { type Masker, type RealRow, Unmaskable } from './masker.js';
 import type { Plan } from './plan.js';
-import { toPlain } from './rules/plain-values.js';
 
 interface Field {
   column: Column;
@@ -45,10 +44,10 @@ export class RowMasker {
   mask(real: Row): Row {
     const { columns, table } = this.data;
     const masked = real.slice(0, columns.length);
-    const plainRow = () => Object.fromEntries(columns.map((column, at) => [column.name, toPlain(real[at], column)]));
+    const row = { columns, values: real };
     for (const field of this.fields) {
       try {
-        masked[field.position] = maskField(field, real, plainRow);
+        masked[field.position] = maskField(field, row);
       } catch (error) {
         if (!(error instanceof Unmaskable)) throw error;
         const key = keyOf(table);
@@ -67,20 +66,21 @@ export class RowMasker {
   }
 }
 
-function maskField(field: Field, real: Row, plainRow: () => Record<string, unknown>): Value {
+function maskField(field: Field, row: RealRow): Value {
+  const real = row.values;
   const { column, own, guarded } = field;
   const value = real[field.position];
   if (value === null) return null;
   let result: Value | undefined;
   for (const { flag, masker } of guarded) {
     if (!isFlagSet(real[flag])) continue;
-    const masked = masker(value, column, plainRow);
+    const masked = masker(value, column, row);
     if (result !== undefined && !isDeepStrictEqual(result, masked)) {
       throw new Unmaskable('two links apply to the row, and their parents are masked differently');
     }
     result = masked;
   }
-  if (result === undefined) result = own?.(value, column, plainRow);
+  if (result === undefined) result = own?.(value, column, row);
   if (result === undefined) return value;
   field.count++;
   return result;

@@ -4,7 +4,6 @@ import type { Link } from '../model/link.js';
 import type { Row } from '../model/values.js';
 import { clearText, inFormOf, type Masker } from './masker.js';
 import type { ColumnPlan, Plan } from './plan.js';
-import { toPlain } from './rules/plain-values.js';
 
 function maskersOf(link: Link, plan: Plan): (Masker | undefined)[] {
   return link.parentColumns.map((column) => plan.columns.get(column)?.own);
@@ -66,8 +65,7 @@ export function maskRespelled(link: Link, state: LinkState, plan: Plan): LinkSta
   const respelled = state.respelled
     .filter(({ child, parent }) => unmaskedKey(child) !== unmaskedKey(parent))
     .map(({ child, parent }) => {
-      const row = () =>
-        Object.fromEntries(parentColumns.map((column, at) => [column.name, toPlain(parent[at], column)]));
+      const row = { columns: parentColumns, values: parent };
       const masked = parent.map((value, at) => {
         const masker = maskers[at];
         return masker && value !== null ? masker(value, parentColumns[at], row) : value;

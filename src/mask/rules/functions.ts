@@ -1,5 +1,7 @@
 import type { MaskFunction } from '../../model/job.js';
-import { clearText, detached, type Masker, Unmaskable } from '../masker.js';
+import type { Column } from '../../model/schema.js';
+import { clearText, detached, type Masker, type Present, type RealRow, Unmaskable } from '../masker.js';
+import { withExactNumbers } from './exact-numbers.js';
 import { fromPlain, toPlain } from './plain-values.js';
 
 function callSafely(call: MaskFunction, value: unknown, row: Record<string, unknown>): unknown {
@@ -16,6 +18,21 @@ function callSafely(call: MaskFunction, value: unknown, row: Record<string, unkn
   throw new Unmaskable('its function returned a promise, and must return the value itself');
 }
 
+function plainRow({ columns, values }: RealRow): Record<string, unknown> {
+  return Object.fromEntries(columns.map((column, at) => [column.name, toPlain(values[at], column)]));
+}
+
+/** Stands for the result of a function that gave back the very value that it got. */
+const UNTOUCHED = Symbol('untouched');
+
+function resultFor(call: MaskFunction, value: Present, column: Column, row: RealRow): unknown {
+  const given = toPlain(value, column);
+  const result = callSafely(call, given, plainRow(row));
+  // An object may have been changed in place, so only a plain value is known to be untouched.
+  if (typeof given !== 'object' && Object.is(result, given)) return UNTOUCHED;
+  return withExactNumbers(result, column, row);
+}
+
 /** On linked columns a value's first result is used for all, since a function may go by the row or by chance. */
 export function functionMasker(call: MaskFunction, linked: boolean): Masker {
   const results = new Map<string, unknown>();
@@ -23,9 +40,10 @@ export function functionMasker(call: MaskFunction, linked: boolean): Masker {
     const text = clearText(value, column);
     let result = results.get(text);
     if (result === undefined) {
-      result = callSafely(call, toPlain(value, column), row());
+      result = resultFor(call, value, column, row);
       if (linked) results.set(detached(text), result);
     }
+    if (result === UNTOUCHED) return value;
     const masked = fromPlain(result, column, value);
     if (masked !== undefined) return masked;
     const demand = result === null ? 'a NOT NULL column' : column.declared || 'the column';
