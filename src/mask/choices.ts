@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { MaskRule, RowSettings } from '../model/job.js';
-import { isGlob, type Names } from '../model/names.js';
+import { isGlob, type NamedColumn, type Names } from '../model/names.js';
 import { groupBy } from '../model/order.js';
 import type { Column } from '../model/schema.js';
 
@@ -10,6 +10,8 @@ export interface Choice {
   rule: MaskRule;
   /** The column that the pattern matched, as `table.column`. */
   matched: string;
+  /** The pattern names a table from which the column is inherited. */
+  inherited: boolean;
 }
 
 export const settingOf = ({ pattern }: Pick<Choice, 'pattern'>): string => `mask.${pattern}`;
@@ -24,10 +26,22 @@ function checkOptions(rule: MaskRule): string | undefined {
   return undefined;
 }
 
-/** `table.column` beats `column`; then a name beats a glob; then the glob that spells out more wins. */
-function rankOf(pattern: string, qualified: boolean): number {
-  const spelledOut = isGlob(pattern) ? pattern.replace(/[*?]/g, '').length : 1000 + pattern.length;
-  return (qualified ? 10_000 : 0) + spelledOut;
+const QUALIFIED = 1e9;
+const NAMED = 1e8;
+const GENERATION = 1e4;
+
+/**
+ * `table.column` beats `column`; then a name beats a glob; then the nearer table wins, where one inherits from others;
+ * then the pattern that spells out more does. An inherited `keep` comes last, so that it never undoes a mask.
+ */
+function rankOf(pattern: string, rule: MaskRule, { qualified, generation }: NamedColumn): number {
+  const isInherited = generation > 0;
+  let rank = -generation * GENERATION;
+  if (isInherited && rule.rule === 'keep') rank -= 2 * QUALIFIED;
+  if (qualified) rank += QUALIFIED;
+  if (isGlob(pattern)) return rank + pattern.replace(/[*?]/g, '').length;
+  // The lengths of two parents' names say nothing about which one's rule is meant.
+  return rank + NAMED + (isInherited ? 0 : pattern.length);
 }
 
 /** The rule of each column that the config names. */
@@ -37,9 +51,10 @@ export function chooseRules(rules: RowSettings['mask']['rules'], names: Names): 
     const mistake = checkOptions(given);
     if (mistake) names.mistakes.push(`${setting}: ${mistake}`);
     const rule: MaskRule = given.rule === 'constant' && given.value === null ? { rule: 'null' } : given;
-    return names.anyColumns(pattern, setting).map(({ table, column, qualified }) => {
+    return names.anyColumns(pattern, setting).map((named) => {
+      const { table, column } = named;
       const matched = `${table.id}.${column.name}`;
-      return { column, pattern, rule, matched, rank: rankOf(pattern, qualified) };
+      return { column, pattern, rule, matched, inherited: named.generation > 0, rank: rankOf(pattern, rule, named) };
     });
   });
   const choices = new Map<Column, Choice>();

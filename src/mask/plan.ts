@@ -8,6 +8,7 @@ import type { Walk } from '../model/walk.js';
 import { chooseRules } from './choices.js';
 import { leakingColumns, warnOfConditions } from './dependents.js';
 import { columnsOf, type Family, gatherFamilies, isMasking } from './families.js';
+import { extendToHeirs } from './heirs.js';
 import type { Masker } from './masker.js';
 import { findGaps, refuse } from './refusals.js';
 import { maskerBuilder } from './rules/build.js';
@@ -49,6 +50,7 @@ export async function makePlan(
   const { mistakes } = names;
   const choices = chooseRules(settings.rules, names);
   const familyOf = gatherFamilies(graph, choices, mistakes);
+  extendToHeirs(familyOf, choices, graph, names);
   if (settings.strict) mistakes.push(...findGaps(walk, familyOf));
 
   const families = [...new Set(familyOf.values())].filter(isMasking);

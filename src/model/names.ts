@@ -1,3 +1,4 @@
+import { type InheritedColumns, inheritedColumns } from './inherited-columns.js';
 import type { Column, Schema, Table } from './schema.js';
 
 function distance(a: string, b: string): number {
@@ -50,9 +51,20 @@ export function spellingsOf(table: Table): string[] {
   return [table.id, `${table.schema}.${table.name}`];
 }
 
+/** A column that a pattern in the config covers. */
+export interface NamedColumn {
+  table: Table;
+  column: Column;
+  /** The pattern names a table too. */
+  qualified: boolean;
+  /** It is 0 in a table that the pattern names, 1 in one that inherits from that, and so on. */
+  generation: number;
+}
+
 /** Looks up the names in a config, and gathers every miss so that all are reported together. */
 export class Names {
   readonly mistakes: string[] = [];
+  private inherited?: InheritedColumns;
 
   constructor(
     readonly schema: Schema,
@@ -101,8 +113,8 @@ export class Names {
     return columns.every((column) => column !== undefined) ? columns : undefined;
   }
 
-  /** What `column` (in every table) or `table.column` names; globs allowed. No match is a mistake. */
-  anyColumns(pattern: string, setting: string): { table: Table; column: Column; qualified: boolean }[] {
+  /** What `column` (in every table) or `table.column` (with its heirs) names; globs allowed. No match is a mistake. */
+  anyColumns(pattern: string, setting: string): NamedColumn[] {
     const glob = isGlob(pattern) ? globToRegExp(pattern) : undefined;
     const found = this.schema.tables.flatMap((table) => {
       const prefixes = [...spellingsOf(table), table.name];
@@ -112,7 +124,7 @@ export class Names {
         ? table.columns.filter((column) => spell(column).some((spelling) => glob.test(spelling)))
         : matching(table.columns, pattern, spell);
       const bare = (column: Column): boolean => !pattern.includes('.') || column.name === pattern;
-      return columns.map((column) => ({ table, column, qualified: !bare(column) }));
+      return columns.map((column) => ({ table, column, qualified: !bare(column), generation: 0 }));
     });
     if (found.length === 0) {
       const valid = this.schema.tables.flatMap((table) =>
@@ -122,7 +134,19 @@ export class Names {
     }
     // `users.email` means one table where the default schema has it, and not its namesakes elsewhere.
     const exact = found.filter(({ table, column }) => `${table.id}.${column.name}` === pattern);
-    return exact.length > 0 ? exact : found;
+    return this.withHeirs(exact.length > 0 ? exact : found);
+  }
+
+  private withHeirs(named: NamedColumn[]): NamedColumn[] {
+    this.inherited ??= inheritedColumns(this.schema);
+    const covered = new Map(named.map((entry) => [entry.column, entry]));
+    // The loop also visits what it adds, nearest generation first.
+    for (const { column, qualified, generation } of covered.values()) {
+      for (const heir of this.inherited.get(column) ?? []) {
+        if (!covered.has(heir.column)) covered.set(heir.column, { ...heir, qualified, generation: generation + 1 });
+      }
+    }
+    return [...covered.values()];
   }
 
   private globbed(pattern: string): Table[] {
