@@ -7,7 +7,9 @@ import type { ForeignKey, Schema } from '../model/schema.js';
 import type { Batch } from '../model/values.js';
 
 /** docs/cache.md describes this format. A change to it, or to the model types in the manifest, needs a new version. */
-export const MAGIC = Buffer.from('db-subset cache 1\n');
+export const MAGIC = Buffer.from('db-subset cache 2\n');
+/** Version 1 has the same layout, and lacks some optional fields of the schema and the definitions. */
+export const MAGIC_OF_VERSION_1 = Buffer.from('db-subset cache 1\n');
 export const EXTENSION = '.subset-cache';
 export const FRAME_HEAD = 9;
 /** The manifest's position, then the SHA-256 of all that comes before it. */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Endpoint } from '../model/engine.js';
 import type { RowSettings } from '../model/job.js';
-import type { Schema } from '../model/schema.js';
+import type { Schema, Table } from '../model/schema.js';
 
 /** Keys are sorted and undefined ones dropped, so a setting that a later release adds must be undefined by default. */
 function canonical(_: string, value: unknown): unknown {
@@ -33,7 +33,12 @@ export function cacheKey(source: Endpoint, rows: RowSettings, nesting: boolean):
   return digest({ source: { ...place, password: undefined }, rows, ordered, nesting });
 }
 
+/** Leaves out what changes with the rows: their number, and how far each counter has got. */
+function withoutCounts({ estimatedRows, counted, ...table }: Table): unknown {
+  return { ...table, columns: table.columns.map(({ nextValue, ...column }) => column) };
+}
+
 /** Equal for two schemas with the same tables, columns and links. */
 export function schemaDigest({ tables, foreignKeys }: Schema): string {
-  return digest([tables.map(({ estimatedRows, counted, ...table }) => table), foreignKeys]);
+  return digest([tables.map(withoutCounts), foreignKeys]);
 }

@@ -12,6 +12,7 @@ import {
   decompress,
   FRAME_HEAD,
   MAGIC,
+  MAGIC_OF_VERSION_1,
   type Manifest,
   POSITION_BYTES,
   payloadLength,
@@ -26,9 +27,15 @@ async function bytesAt(file: FileHandle, position: number, length: number): Prom
   return buffer;
 }
 
+async function versionOf(file: FileHandle): Promise<number | undefined> {
+  const head = await bytesAt(file, 0, MAGIC.length);
+  if (head.equals(MAGIC)) return 2;
+  return head.equals(MAGIC_OF_VERSION_1) ? 1 : undefined;
+}
+
 async function checkedManifest(file: FileHandle): Promise<Manifest | undefined> {
   const end = (await file.stat()).size - CHECKSUM_BYTES;
-  if (end < MAGIC.length + POSITION_BYTES || !MAGIC.equals(await bytesAt(file, 0, MAGIC.length))) return undefined;
+  if (end < MAGIC.length + POSITION_BYTES) return undefined;
   const checksum = createHash('sha256');
   for (let at = 0; at < end; at += BLOCK) checksum.update(await bytesAt(file, at, Math.min(BLOCK, end - at)));
   if (!checksum.digest().equals(await bytesAt(file, end, CHECKSUM_BYTES))) return undefined;
@@ -41,14 +48,19 @@ export class Entry {
   private constructor(
     private readonly file: FileHandle,
     readonly manifest: Manifest,
+    readonly version: number,
   ) {}
 
-  /** Nothing if the file is missing, damaged, of another version or stored under another key. */
+  /** Nothing if the file is missing, damaged, of an unknown version or stored under another key. */
   static async open(path: string, key: string): Promise<Entry | undefined> {
     const file = await open(path).catch(() => undefined);
-    const manifest = file && (await checkedManifest(file).catch(() => undefined));
-    if (file && manifest?.key === key) return new Entry(file, manifest);
-    await file?.close();
+    if (!file) return undefined;
+    const version = await versionOf(file).catch(() => undefined);
+    if (version !== undefined) {
+      const manifest = await checkedManifest(file).catch(() => undefined);
+      if (manifest?.key === key) return new Entry(file, manifest, version);
+    }
+    await file.close();
     return undefined;
   }
 

@@ -7,18 +7,21 @@ import type { Row } from '../model/values.js';
 import { KeySet } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
 
-/** Identical keyless rows are next to each other, and are told apart by their number. */
-function identifier({ table, columns }: TableData): KeyOfRow {
+/** Identical keyless rows are told apart by their number. They may come in any order, as masking can make rows alike. */
+function identifier({ table, columns }: TableData, digestsMet: KeySet): KeyOfRow {
   const key = keyOf(table);
   if (key.length > 0)
     return keyReader(
       key,
       key.map((column) => columns.indexOf(column)),
     );
-  let [previous, copy] = ['', 0];
+  // Only the rows that come more than once are counted in memory.
+  const copies = new Map<string, number>();
   return (row) => {
     const digest = hash('sha256', stringifyRows([row]), 'base64');
-    [previous, copy] = [digest, digest === previous ? copy + 1 : 1];
+    if (digestsMet.add(digest)) return `${digest}1`;
+    const copy = (copies.get(digest) ?? 1) + 1;
+    copies.set(digest, copy);
     return `${digest}${copy}`;
   };
 }
@@ -29,11 +32,13 @@ function uniteTable(parts: TableData[], scratch: Scratch): TableData {
   async function* batches(): AsyncGenerator<Row[]> {
     const seen = new KeySet(scratch);
     for (const part of filled) {
-      const identify = identifier(part);
+      const digestsMet = new KeySet(scratch);
+      const identify = identifier(part, digestsMet);
       for await (const rows of rowBatches(part)) {
         const fresh = rows.filter((row) => seen.add(identify(row) ?? ''));
         if (fresh.length > 0) yield fresh;
       }
+      digestsMet.clear();
     }
     seen.clear();
   }

@@ -1,19 +1,26 @@
-import { lstatSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { inspect } from 'node:util';
+import { findDotEnvFiles } from '../config/environment.js';
 import { type ConfigFile, DEFAULT_FILES, findConfigFile, readConfigFile, readConfigStream } from '../config/file.js';
+import { textFilesRead } from '../config/text.js';
 import { ConfigError, messageOf, SubsetError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
 import { jobFrom } from '../run/job.js';
+import type { Report } from '../run/report.js';
 import { Run } from '../run/run.js';
-import { writeFile, writeOutput } from '../store/output.js';
+import { FileGuard } from '../store/file-guard.js';
+import { writeOutput } from '../store/output.js';
 import type { CommonFlags } from './flags.js';
 import { Printer } from './printer.js';
 import { terminalPrompts } from './prompts.js';
+import { ReportFile } from './report-file.js';
 import { Interrupts } from './signals.js';
 import { formatSummary } from './summary.js';
 
 /** One start of the program: its flags and terminal, and the runs that its commands make. */
 export class Invocation {
+  readonly files = new FileGuard();
   private readonly runs: Run[] = [];
   private file?: Promise<ConfigFile | undefined>;
 
@@ -25,9 +32,9 @@ export class Invocation {
 
   /** Does one command's work in a run of its own, and sums up the rows that it copied. */
   async perform<T>(work: (run: Run) => Promise<T>): Promise<T> {
-    const { printer, interrupts } = this;
+    const { printer, interrupts, files } = this;
     const { signal, blocking } = interrupts;
-    const run = new Run({ signal, blocking, onProgress: printer.onProgress, ...terminalPrompts(signal) });
+    const run = new Run({ signal, blocking, files, onProgress: printer.onProgress, ...terminalPrompts(signal) });
     this.runs.push(run);
     const result = await run.perform(() => work(run));
     const report = run.report();
@@ -46,35 +53,44 @@ export class Invocation {
 
   async job(run: Run, flags: CommonFlags = this.flags): Promise<Job> {
     const file = await this.configFile();
+    this.protectInputs();
     if (file || flags.source !== undefined) return jobFrom(file ?? { content: {}, folder: process.cwd() }, flags, run);
     throw new ConfigError(
       `There is no ${DEFAULT_FILES.join(' or ')} here. Name a config with --config, or write one with "subset init --source URL".`,
     );
   }
 
+  /** Tells the guard of the files that the flags name, and of those that have been read so far. */
+  protectInputs(): void {
+    const { files, flags } = this;
+    for (const path of textFilesRead()) files.protect(path, `the input ${path}`);
+    const config = flags.stdin ? '/dev/stdin' : (flags.config ?? findConfigFile());
+    // `init` is given a config that it has yet to write.
+    if (config !== undefined && existsSync(config)) files.protect(config, 'the config file');
+    const folder = config === undefined || flags.stdin ? process.cwd() : dirname(resolve(config));
+    for (const path of findDotEnvFiles(folder)) files.protect(path, 'the .env file');
+  }
+
+  /** Reserves the file of `-o`, or else the one that standard output may lead to. */
+  claimOutput(file: string | undefined): void {
+    if (file === undefined) this.files.claim(process.stdout, 'standard output');
+    else this.files.claim(file, '-o');
+  }
+
   /** A command's result goes to stdout, or to a file. */
   async print(text: string, run: Run, file?: string): Promise<void> {
+    this.claimOutput(file);
     await writeOutput(file ?? process.stdout, [text], run.signal);
   }
 
   /** Of a chain, the last run that copied rows gives the tables, and all give their warnings. */
-  async writeReport(path: string, error: unknown): Promise<void> {
+  report(error: unknown): Report {
     const reports = (this.runs.length > 0 ? this.runs : [new Run()]).map((run) => run.report());
-    const report = {
+    return {
       ...(reports.findLast(({ tables }) => Object.keys(tables).length > 0) ?? reports[reports.length - 1]),
       ...(error ? { status: 'failed', error: messageOf(error) } : {}),
       warnings: [...new Set(reports.flatMap(({ warnings }) => warnings))],
     };
-    await writeFile(path, [`${JSON.stringify(report, null, 2)}\n`], { signal: new AbortController().signal });
-  }
-}
-
-/** A killed run writes no report, and the last run's must not pass for its own. */
-function removeOldReport(path: string): void {
-  try {
-    if (lstatSync(path).isFile()) rmSync(path);
-  } catch {
-    // There is none, or writing the new one will say what is wrong.
   }
 }
 
@@ -95,9 +111,18 @@ export async function invoke(
     return error;
   };
   interrupts.listen();
-  if (flags.report) removeOldReport(flags.report);
-  const error = await command(invocation).then(() => undefined, fail);
+  const reportFile = flags.report ? new ReportFile(flags.report, invocation.files) : undefined;
+  const start = async (): Promise<void> => {
+    invocation.protectInputs();
+    reportFile?.prepare();
+    await command(invocation);
+  };
+  const error = await start().then(() => undefined, fail);
   printer.endBar();
-  if (flags.report) await invocation.writeReport(flags.report, error).catch(fail);
+  // A command that failed may have read files before it made a job.
+  if (error) invocation.protectInputs();
+  await reportFile?.write(invocation.report(error)).catch((refusal: unknown) => {
+    if (messageOf(refusal) !== messageOf(error)) fail(refusal);
+  });
   interrupts.stop();
 }

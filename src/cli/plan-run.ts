@@ -2,7 +2,6 @@ import { diagramOf } from '../explain/plan/diagram.js';
 import { toMermaid } from '../explain/plan/mermaid.js';
 import { toSvg } from '../explain/plan/svg.js';
 import type { Plan } from '../explain/plan/types.js';
-import { refuseSourceAsOutput } from '../run/dump.js';
 import { planJob } from '../run/plan.js';
 import { invoke } from './invocation.js';
 import { PLAN_FORMATS, type PlanFlags } from './plan.js';
@@ -22,7 +21,7 @@ export function runPlan(flags: PlanFlags): Promise<void> {
   return invoke(flags, !file, (invocation) =>
     invocation.perform(async (run) => {
       const job = await invocation.job(run);
-      await refuseSourceAsOutput(job, file);
+      invocation.claimOutput(file);
       await invocation.print(await WRITERS[format](await planJob(job, run)), run, file);
     }),
   );

@@ -27,8 +27,9 @@ async function load(invocation: Invocation, choices: LoadChoices, run: Run): Pro
   const job = await jobToExtract(invocation, run);
   if (!job) return;
   const { forceYes: yes } = invocation.flags;
+  const first = choices.first && (await upkeep()).emptyingFor(choices.first, job);
   if (choices.first && !yes) await (await upkeep()).confirmLoss(choices.first, job, run);
-  await loadJob(job, { ...choices, yes }, run);
+  await loadJob(job, { ...choices, first, yes }, run);
 }
 
 async function dump(invocation: Invocation, format: string, flags: ChainFlags, run: Run): Promise<void> {
@@ -67,6 +68,9 @@ export function runChain(commands: ChainCommand[], flags: ChainFlags): Promise<v
     if (commands.length === 0) return invocation.perform((run) => load(invocation, {}, run));
     if (flags.output && commands.filter(isDump).length !== 1)
       throw new ConfigError('-o: takes the output of exactly one dump command.');
+    const file = flags.output === '-' ? undefined : flags.output;
+    // The claim comes before the first command, so that a chain does not stop halfway over it.
+    if (commands.some(isDump)) invocation.claimOutput(file);
     const perform = (command: ChainCommand): Promise<void> =>
       invocation.perform((run) => runCommand(command, invocation, flags, run));
     for (let at = 0; at < commands.length; at++) {

@@ -1,18 +1,21 @@
 import type { Endpoint } from '../model/engine.js';
 import { ConfigError } from '../model/errors.js';
 import { didYouMean } from '../model/names.js';
-import type { Expand } from './environment.js';
+import type { Environment } from './environment.js';
 import type { ValidConfig } from './shape.js';
 import { parseEndpoint } from './url.js';
 
 type Side = 'source' | 'destination';
+
+/** These match a URL up to its password, and then the password: in the login, or as an option. */
+const PASSWORD_PLACES = [/^([^:]+:\/\/[^:@]*:)(\0+(?=@)|.*(?=@))/s, /^(.*[?&]password=)([^&]*)/is];
 
 /** Turns the several ways of naming a database into endpoints. */
 export class Connections {
   constructor(
     private readonly config: ValidConfig,
     private readonly folder: string,
-    private readonly expand: Expand,
+    private readonly environment: Environment,
   ) {}
 
   /** A flag wins over the file. Its relative path starts at the working folder. */
@@ -37,11 +40,31 @@ export class Connections {
   }
 
   private url(text: string, setting: string, folder: string): Endpoint {
-    // A variable that is the whole password is taken as it is. DBcut's users escape theirs, as that tool demands.
-    const password = this.config.databases ? undefined : /^([^:]+:\/\/[^:@]*:)(\$\{\w+\})(@.*)$/s.exec(text);
-    if (!password) return parseEndpoint(this.expand(text, setting), folder, setting);
-    const [before, secret, after] = password.slice(1).map((part) => this.expand(part, setting));
-    return parseEndpoint(before + encodeURIComponent(secret) + after, folder, setting);
+    const { environment } = this;
+    let filled = '';
+    let rest = text;
+    for (const place of PASSWORD_PLACES) {
+      const [, before, password] = place.exec(this.outline(rest)) ?? [];
+      if (before === undefined) continue;
+      const end = before.length + password.length;
+      const written = rest.slice(before.length, end);
+      const value = environment.expandPassword(written, setting);
+      // A variable that is the login's whole password is taken as it is. DBcut's users escape theirs, as it demands.
+      const isVerbatim = rest[end] === '@' && value !== written && environment.isOneReference(written);
+      filled += environment.expand(rest.slice(0, before.length), setting);
+      filled += isVerbatim && !this.config.databases ? encodeURIComponent(value) : value;
+      rest = rest.slice(end);
+    }
+    return parseEndpoint(filled + environment.expand(rest, setting), folder, setting);
+  }
+
+  /** The text with NULs in place of each reference, whose colons and signs are no part of the URL's own form. */
+  private outline(text: string): string {
+    let outline = text;
+    for (const { start, end } of this.environment.references(text)) {
+      outline = outline.slice(0, start) + '\0'.repeat(end - start) + outline.slice(end);
+    }
+    return outline;
   }
 
   private condenser(side: Side): Endpoint | undefined {
@@ -51,7 +74,7 @@ export class Connections {
     if (!this.config.db_type) throw new ConfigError(`db_type: is missing. With ${setting} give "postgres" or "mysql".`);
     const engine = this.config.db_type.startsWith('postgres') ? 'postgres' : 'mysql';
     const filled = (value: string | number | null | undefined): string | undefined =>
-      this.expand(String(value ?? ''), setting) || undefined;
+      this.environment.expand(String(value ?? ''), setting) || undefined;
     const port = filled(info.port);
     if (port !== undefined && !/^\d+$/.test(port)) throw new ConfigError(`${setting}.port: expected a number.`);
     const sslMode = filled(info.ssl_mode);
@@ -60,8 +83,8 @@ export class Connections {
       host: filled(info.host),
       port: port === undefined ? undefined : Number(port),
       user: filled(info.user_name),
-      password: filled(info.password),
-      database: this.expand(info.db_name, setting),
+      password: this.environment.expandPassword(info.password ?? '', setting) || undefined,
+      database: this.environment.expand(info.db_name, setting),
       options: sslMode ? { sslmode: sslMode } : {},
     };
   }

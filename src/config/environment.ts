@@ -1,38 +1,153 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ConfigError } from '../model/errors.js';
+import { findReferences, type Reference } from './references.js';
 import { readText } from './text.js';
 
-/** Fills in `${VAR}`. `setting` names the key in an error. */
-export type Expand = (text: string, setting: string) => string;
+const MAX_NESTING = 16;
+/** Forms that other tools fill in: `${NAME#x}`, `$(command)`, `{{ name }}`, `%NAME%` and backticks. */
+const FOREIGN_FORM = /\$\{.*\}|^\$\(.+\)$|^\{\{.+\}\}$|^%\w+%$|^`.+`$/s;
+
+/** How one setting's text is filled in. */
+interface Filling {
+  setting: string;
+  /** Whether `$NAME` is a reference here, and not text with a dollar in it. */
+  takesBare: boolean;
+  onUnset?(name: string): void;
+  onText?(text: string): void;
+}
+
+interface EnvironmentOptions {
+  /** The variables of each `.env` file, nearest first. */
+  files: Record<string, string>[];
+  /** A `.env` file that could not be read. */
+  unreadable?: string;
+  /** DBcut reads `$NAME` everywhere, demands that it be set, and takes `$$` for a dollar. */
+  dbcut: boolean;
+  warn(message: string): void;
+}
+
+/** Fills variables into a config's connections and secret, as a shell would. */
+export class Environment {
+  constructor(private readonly options: EnvironmentOptions) {}
+
+  /** Fills in a part of a connection other than its password. */
+  expand(text: string, setting: string): string {
+    const onUnset = (name: string): void => {
+      // Some hosts name their databases like `user$shop`, so only a name in capitals is taken for a slip.
+      if (name !== name.toUpperCase()) return;
+      this.options.warn(
+        `${setting}: has a $NAME whose variable is not set in the environment or in .env, so it stays as text.`,
+      );
+    };
+    return this.fill(text, { setting, takesBare: true, onUnset });
+  }
+
+  /** A password may hold a dollar, so `$NAME` is a reference only where it is the whole password. */
+  expandPassword(text: string, setting: string): string {
+    return this.fill(text, { setting, takesBare: this.options.dbcut || this.isOneReference(text) });
+  }
+
+  /** The warnings name no variable, because its name is then part of the secret. */
+  expandSecret(text: string, setting: string): string {
+    const warn = (reason: string): void =>
+      this.options.warn(
+        `${setting}: ${reason}, so that text itself serves in the secret. If it is no random text, it can be guessed.`,
+      );
+    return this.fill(text, {
+      setting,
+      takesBare: true,
+      onUnset: () => warn('has a $NAME whose variable is not set in the environment or in .env'),
+      onText(rest) {
+        if (FOREIGN_FORM.test(rest)) warn('has a placeholder of a form that is not filled in');
+      },
+    });
+  }
+
+  references(text: string): Reference[] {
+    return findReferences(text, this.options.dbcut);
+  }
+
+  isOneReference(text: string): boolean {
+    const [first] = this.references(text);
+    return first?.start === 0 && first.end === text.length;
+  }
+
+  private fill(text: string, filling: Filling, depth = 0): string {
+    if (depth > MAX_NESTING) {
+      throw new ConfigError(`${filling.setting}: nests its variables deeper than the limit of ${MAX_NESTING} levels.`);
+    }
+    const literal = (part: string): string => {
+      filling.onText?.(part);
+      return this.options.dbcut ? part.replaceAll('$$', '$') : part;
+    };
+    let result = '';
+    let position = 0;
+    for (const reference of this.references(text)) {
+      const value = this.resolve(reference, filling, depth);
+      if (value === undefined) continue;
+      result += literal(text.slice(position, reference.start)) + value;
+      position = reference.end;
+    }
+    return result + literal(text.slice(position));
+  }
+
+  /** The result is undefined where the reference stays as text. */
+  private resolve({ name, bare, operator = '', word }: Reference, filling: Filling, depth: number): string | undefined {
+    if (bare && !filling.takesBare) return undefined;
+    const value = this.lookUp(name);
+    const isSet = value !== undefined && !(value === '' && operator.startsWith(':'));
+    if (operator.endsWith('+')) return isSet ? this.fill(word, filling, depth + 1) : '';
+    if (isSet) return value;
+    if (operator.endsWith('-') || operator.endsWith('=')) return this.fill(word, filling, depth + 1);
+    if (bare && !this.options.dbcut) {
+      filling.onUnset?.(name);
+      return undefined;
+    }
+    const state = value === '' ? 'is empty' : 'is not set in the environment or in .env';
+    const note = this.options.unreadable ? ` (${this.options.unreadable} could not be read)` : '';
+    throw new ConfigError(`${filling.setting}: the variable ${name} ${state}${note}.`);
+  }
+
+  private lookUp(name: string): string | undefined {
+    return [process.env, ...this.options.files].find((variables) => Object.hasOwn(variables, name))?.[name];
+  }
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
 
 function nearestDotEnv(folder: string): string | undefined {
   const path = join(folder, '.env');
-  if (statSync(path, { throwIfNoEntry: false })?.isFile()) return path;
+  if (isFile(path)) return path;
   return dirname(folder) === folder ? undefined : nearestDotEnv(dirname(folder));
 }
 
-/** Variables come from the environment, then the nearest `.env` above the config, then above the working folder. */
-export async function loadEnvironment(folder: string, dbcut: boolean): Promise<Expand> {
+/** The nearest `.env` at or above the config's folder, then the nearest at or above the working folder. */
+export function findDotEnvFiles(folder: string): string[] {
+  const paths = new Set([nearestDotEnv(folder), nearestDotEnv(process.cwd())]);
+  return [...paths].filter((path) => path !== undefined);
+}
+
+/** Variables come from the environment, then from the `.env` files. */
+export async function loadEnvironment(
+  folder: string,
+  options: Pick<EnvironmentOptions, 'dbcut' | 'warn'>,
+): Promise<Environment> {
   const files: Record<string, string>[] = [];
-  let unreadable = '';
-  for (const path of new Set([nearestDotEnv(folder), nearestDotEnv(process.cwd())])) {
-    if (!path) continue;
+  let unreadable: string | undefined;
+  for (const path of findDotEnvFiles(folder)) {
     try {
       files.push((await import('dotenv')).parse(await readText(path)));
     } catch {
       // Someone else's .env higher up matters only if a variable turns out to be missing.
-      unreadable = ` (${path} could not be read)`;
+      unreadable = path;
     }
   }
-  // Only DBcut knows the bare $VAR: elsewhere a dollar in a password is just a dollar.
-  const pattern = dbcut ? /\$(?:\$|\{([A-Za-z_]\w*)\}|([A-Za-z_]\w*))/g : /\$\{([A-Za-z_]\w*)\}()/g;
-  return (text, setting) =>
-    text.replace(pattern, (_, braced?: string, bare?: string) => {
-      const name = braced ?? bare;
-      if (name === undefined) return '$';
-      const value = [process.env, ...files].find((variables) => Object.hasOwn(variables, name))?.[name];
-      if (value !== undefined) return value;
-      throw new ConfigError(`${setting}: the variable ${name} is not set in the environment or in .env${unreadable}.`);
-    });
+  return new Environment({ ...options, files, unreadable });
 }

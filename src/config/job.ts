@@ -32,12 +32,14 @@ function toCache({ cache, databases }: ValidConfig, folder: string, flags: JobFl
 /** Builds the job from what is valid in a config. It may be run only if there are no mistakes. */
 export async function readJob(
   { content, folder }: ConfigFile,
-  flags: JobFlags = {},
-): Promise<{ job: Job; mistakes: string[]; warnings: string[] }> {
+  flags: JobFlags,
+  warn: (message: string) => void,
+): Promise<{ job: Job; mistakes: string[] }> {
   const { config, mistakes, warnings } = validate(content);
+  for (const warning of warnings) warn(warning);
   const dbcut = config.databases !== undefined;
-  const expand = await loadEnvironment(folder, dbcut);
-  const connections = new Connections(config, folder, expand);
+  const environment = await loadEnvironment(folder, { dbcut, warn });
+  const connections = new Connections(config, folder, environment);
   const attempt = <T>(read: () => T): T | undefined => {
     try {
       return read();
@@ -49,7 +51,8 @@ export async function readJob(
   };
 
   const { mask_secret } = config;
-  const secret = mask_secret === undefined ? undefined : attempt(() => expand(mask_secret, 'mask_secret'));
+  const secret =
+    mask_secret === undefined ? undefined : attempt(() => environment.expandSecret(mask_secret, 'mask_secret'));
   if (secret === '') mistakes.push('mask_secret: is empty. Give a long random text, or leave the key out.');
   const inFile = toRowSettings(config, secret);
   const rows = attempt(() => narrow(inFile, flags)) ?? inFile;
@@ -84,5 +87,5 @@ export async function readJob(
     narrowed: rows !== inFile,
   };
   if (!mistakes.some((mistake) => /^(source|databases|connections|db_type)/.test(mistake))) attempt(job.source);
-  return { job, mistakes, warnings };
+  return { job, mistakes };
 }

@@ -20,7 +20,7 @@ const callable = <T>() => z.custom<T>((value) => typeof value === 'function', 'e
 const connectionInfo = z.strictObject({
   user_name: text.optional(),
   host: z.string().optional(),
-  port: z.union([numeric(z.number().int().min(1).max(65535)), z.string().includes('${')]).optional(),
+  port: z.union([numeric(z.number().int().min(1).max(65535)), z.string().includes('$')]).optional(),
   db_name: text,
   password: text.nullish(),
   ssl_mode: z.string().nullish(),

@@ -18,8 +18,20 @@ function decodeBytes(bytes: Buffer, name: string): string {
   return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
 }
 
+const pathsRead = new Set<string>();
+
+/** Every file that this process has read with `readText`. The command line keeps its outputs off them. */
+export function textFilesRead(): string[] {
+  return [...pathsRead];
+}
+
+function openFile(path: string): AsyncIterable<Buffer> {
+  pathsRead.add(path);
+  return createReadStream(path);
+}
+
 /** A file that a user wrote, in whichever encoding and line ends it was saved. */
-export async function readText(name: string, stream: AsyncIterable<Buffer> = createReadStream(name)): Promise<string> {
+export async function readText(name: string, stream: AsyncIterable<Buffer> = openFile(name)): Promise<string> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {

@@ -9,7 +9,7 @@ const SERVERS = new Map<string, ServerEndpoint['engine']>([
   ['mysql', 'mysql'],
   ['mariadb', 'mysql'],
 ]);
-const FILE_OPTIONS = ['sslrootcert', 'sslcert', 'sslkey', 'ssl-ca', 'ssl-cert', 'ssl-key'];
+export const FILE_OPTIONS = ['sslrootcert', 'sslcert', 'sslkey', 'ssl-ca', 'ssl-cert', 'ssl-key'];
 const AFTER_LOGIN = /^(\[[^\]]*\]|[^:/?@]*)(?::(\d*))?(?:\/([^?@]*))?(?:\?([\w-]+=.*)?)?$/s;
 
 export function resolvePath(folder: string, path: string): string {

@@ -7,7 +7,7 @@ import type { Tree } from '../model/walk.js';
 import { type Output, writeOutput } from '../store/output.js';
 import { planTree } from '../subset/queries/tree.js';
 import type { Compiled } from './compile.js';
-import { checkOutput } from './dump.js';
+import { warnOfUserSql } from './dump.js';
 import type { Run } from './run.js';
 import { openSupply, type Part, queryByQuery } from './supply.js';
 
@@ -35,10 +35,10 @@ function treesOf({ walk, trees }: Compiled, links: Iterable<Link>): Tree[] {
 
 /** DBcut's nested JSON: one array in `output`, or without one a file for each query in the working folder. */
 export async function dumpNested(job: Job, output: Output | undefined, run: Run): Promise<void> {
-  await checkOutput(job, output, run);
+  warnOfUserSql(job, run);
   const { parts } = await openSupply(
     job,
-    { parts: queryByQuery(job.rows), ordered: true, nesting: true, native: false },
+    { parts: queryByQuery(job.rows), ordered: true, nesting: true, native: false, dumping: true },
     run,
   );
   const nesterOf = async (part: Part): Promise<Nester | undefined> => {
@@ -64,6 +64,7 @@ export async function dumpNested(job: Job, output: Output | undefined, run: Run)
     const nester = await nesterOf(part);
     if (!nester) continue;
     const file = `${part.compiled.walk.stops[0].table.id.replace(/[^\p{L}\p{N}_.-]|^\./gu, '_')}-${part.key.slice(0, 40)}.json`;
+    run.files.claim(file, file);
     await writeOutput(file, nestedDocument([nester]), run.signal);
     run.notice(`Wrote ${file}.`);
   }

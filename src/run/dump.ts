@@ -72,27 +72,14 @@ function exporterChunks(name: string, exporter: Exporter, tables: Extraction['ta
   });
 }
 
-/** Dumps never connect to the destination, and an output must not overwrite a database file. */
-export async function checkOutput(job: Job, output: Output | undefined, run: Run): Promise<void> {
+/** Dumps never connect to the destination, so they cannot run the SQL that is meant for it. */
+export function warnOfUserSql(job: Job, run: Run): void {
   if (job.load.preConstraintSql.length + job.load.postSubsetSql.length > 0) {
     run.warn('A dump does not run pre_constraint_sql or post_subset_sql.');
   }
-  await refuseSourceAsOutput(job, output);
 }
 
-export async function refuseSourceAsOutput(job: Job, output: Output | undefined): Promise<void> {
-  const { identify } = await loadEngine(job.source().engine);
-  const [source] = identify?.(job.source())?.databases ?? [];
-  if (
-    source &&
-    typeof output === 'string' &&
-    identify?.({ engine: 'sqlite', path: output })?.databases.includes(source)
-  ) {
-    throw new ConfigError('-o: is the source database itself. Choose another file.');
-  }
-}
-
-/** Writes a job's rows, parents first and in key order. */
+/** Writes a job's rows, parents first and in key order. The caller has claimed the output. */
 export async function dumpJob(job: Job, { format, output, ...choices }: DumpChoices, run: Run): Promise<void> {
   const exporter = Object.hasOwn(job.exporters, format) ? job.exporters[format] : undefined;
   const known = [...FORMATS, ...Object.keys(job.exporters)];
@@ -101,11 +88,11 @@ export async function dumpJob(job: Job, { format, output, ...choices }: DumpChoi
       `--format: "${format}" is unknown; it must be one of ${known.join(', ')}.${didYouMean(format, known)}`,
     );
   }
-  await checkOutput(job, output, run);
+  warnOfUserSql(job, run);
   const dialect = format === 'sql' && !exporter ? (choices.dialect ?? defaultDialect(job, run)) : undefined;
   const creates = !choices.dataOnly && job.load.schema !== 'existing';
   const native = dialect !== undefined && creates && copiesSchema(job, dialect);
-  const { parts } = await openSupply(job, { parts: [job.rows], ordered: true, native }, run);
+  const { parts } = await openSupply(job, { parts: [job.rows], ordered: true, native, dumping: true }, run);
   const extraction = run.track(await parts[0].extract());
   if (extraction.noRootMatched)
     run.warn('No root row matched, so the result has only the schema and any whole tables.');

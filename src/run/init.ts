@@ -70,6 +70,7 @@ export async function writeStarter(flags: JobFlags, output: Output, run: Run): P
   if (file === output && existsSync(file)) {
     throw new ConfigError(`${file} already exists, and init never overwrites. Name another file with -o.`);
   }
+  if (file === output) run.files.claim(file, '-o');
   const folder = dirname(resolve(file));
   const starter = await propose(flags, folder, run);
   const text = starterText(starter, file);

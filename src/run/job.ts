@@ -4,6 +4,7 @@ import { readJob } from '../config/job.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
 import { compile, openSource } from './compile.js';
+import { protectInputs } from './protect-inputs.js';
 import { Run } from './run.js';
 
 /** The mistakes that only the source can reveal. If it cannot be asked, the others are reported alone. */
@@ -21,9 +22,10 @@ async function mistakesInNames(job: Job, signal: AbortSignal): Promise<string[]>
 
 /** A job from a config and flags, or an error with all that is wrong with them. */
 export async function jobFrom(file: ConfigFile, flags: JobFlags, run: Run): Promise<Job> {
-  const { job, mistakes, warnings } = await readJob(file, flags);
-  for (const warning of warnings) run.warn(warning);
+  const { job, mistakes } = await readJob(file, flags, (warning) => run.warn(warning));
+  protectInputs(job, file.folder, run.files);
   if (mistakes.length > 0) throw new ConfigError([...mistakes, ...(await mistakesInNames(job, run.signal))]);
+  run.files.checkClaims();
   return job;
 }
 

@@ -62,6 +62,7 @@ export async function dump(config: Config, { format = 'sql', ...options }: DumpO
     if (typeof output !== 'string' && typeof output?.write !== 'function') {
       throw new ConfigError('output: is missing. Give a file path or a writable stream.');
     }
+    run.files.claim(output, 'output');
     requireRoots(job);
     return nested && format === 'json' ? dumpNested(job, output, run) : dumpJob(job, { ...options, format }, run);
   });

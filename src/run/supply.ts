@@ -1,15 +1,15 @@
-import { CacheFolder } from '../cache/folder.js';
-import { cacheKey, isCacheable, schemaDigest } from '../cache/key.js';
+import { cacheKey, schemaDigest } from '../cache/key.js';
 import type { Entry } from '../cache/read.js';
-import { loadEngine } from '../engines/index.js';
 import type { Identity, Source } from '../model/engine.js';
-import { ConfigError } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job, RowSettings } from '../model/job.js';
 import type { Schema } from '../model/schema.js';
 import { drawTree } from '../subset/queries/tree.js';
+import { blursKeylessRows } from './blurs-keyless-rows.js';
 import { type Compiled, compile, openSource, walkSource } from './compile.js';
+import { JobCache } from './job-cache.js';
 import type { Run } from './run.js';
+import { currentSourceIdentity } from './source-identity.js';
 
 /** One extraction to come, from the cache or from the source. */
 export interface Part {
@@ -25,113 +25,139 @@ export interface Supply {
 }
 
 export interface Wants {
-  /** Each is cached on its own. */
+  /** Each is cached on its own. Without `nesting`, the whole job may take their place as one part. */
   parts: RowSettings[];
   ordered: boolean;
   nesting?: boolean;
   /** The engine's own DDL. */
   native: boolean;
+  /** No destination is written, so the source's identity need not be a current one. */
+  dumping?: boolean;
 }
 
-function describeAge(seconds: number): string {
-  if (seconds < 120) return `${seconds} s`;
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+/** What the cache has for some parts. `origin` is the source, unless the entries make it needless. */
+interface Stock {
+  parts: RowSettings[];
+  hits: (Entry | undefined)[];
+  origin: Source | Schema;
+  schema: Schema;
 }
 
-function cacheFor({ cache, rows }: Job, run: Run): CacheFolder | undefined {
-  if (!cache) return undefined;
-  if (rows.mask.rules.length > 0 && rows.mask.secret === undefined) {
-    throw new ConfigError(
-      'mask_secret: is missing, and the cache needs it to give the same values in every run. Set it, or use --no-cache.',
-    );
+/** Gets each of a job's extractions from the cache where it can, and else from the source. */
+class Supplier {
+  private readonly cache?: JobCache;
+  private source?: Source;
+  private stores: boolean;
+
+  constructor(
+    private readonly job: Job,
+    private readonly wants: Wants,
+    private readonly run: Run,
+  ) {
+    this.cache = JobCache.of(job, run);
+    this.stores = this.cache !== undefined;
   }
-  if (isCacheable(rows)) return new CacheFolder(cache.directory);
-  run.notice('The cache is not used, as it cannot tell when a function in the config changes.');
-  return undefined;
-}
 
-/** A lone query is stored with what nesting needs, so that one entry serves `load` and `dumpjson`. */
-function nests(settings: RowSettings, wants: Wants): boolean {
-  return wants.nesting === true || (settings.queries.length === 1 && settings.targets.length === 0);
-}
+  async open(): Promise<Supply> {
+    const { job, run } = this;
+    const { parts, hits, origin, schema } = await this.chooseStock();
+    // Checking the whole job first names each mistake by its place in the file.
+    const whole = await compile(job.rows, origin, run);
+    const currentDigest = hits.some(Boolean) ? schemaDigest(schema) : '';
+    const ready: Part[] = [];
+    for (const [at, settings] of parts.entries()) {
+      const compiled = settings === job.rows ? whole : await compile(settings, origin, run);
+      const entry = hits[at];
+      const hit = entry && schemaDigest(entry.manifest.schema) === currentDigest ? entry : undefined;
+      ready.push({ compiled, key: this.keyOf(settings), extract: () => this.extract(compiled, hit, schema) });
+    }
+    return { schema, parts: ready, identity: await this.identity(hits[0]) };
+  }
 
-/** A server may have restarted since an entry was made, and a file may have been replaced. */
-async function identityNow(job: Job, stored: Identity): Promise<Identity> {
-  const engine = await loadEngine(job.source().engine);
-  return engine.identify ? (engine.identify(job.source()) ?? { databases: [] }) : { databases: stored.databases };
+  /** Parts that are to be united are kept apart only where that can be cached, and loses no row. */
+  private async chooseStock(): Promise<Stock> {
+    const { job, wants, cache } = this;
+    if (wants.parts.length === 1 || wants.nesting) return this.stockFor(wants.parts);
+    if (!cache) return this.stockFor([job.rows]);
+    const whole = await cache.find(this.keyOf(job.rows), wants.native);
+    if (whole && (await blursKeylessRows(job.rows, whole.manifest.schema))) {
+      const { schema } = whole.manifest;
+      return { parts: [job.rows], hits: [whole], origin: schema, schema };
+    }
+    const apart = await this.stockFor(wants.parts);
+    const isPointless = !this.stores && !apart.hits.some(Boolean);
+    if (isPointless || (await blursKeylessRows(job.rows, apart.schema))) return this.stockFor([job.rows]);
+    return apart;
+  }
+
+  private async stockFor(parts: RowSettings[]): Promise<Stock> {
+    const hits: Stock['hits'] = [];
+    for (const settings of parts) hits.push(await this.cache?.find(this.keyOf(settings), this.wants.native));
+    const digests = new Set(hits.map((entry) => entry && schemaDigest(entry.manifest.schema)));
+    const stored = digests.size === 1 ? hits[0]?.manifest.schema : undefined;
+    if (stored) return { parts, hits, origin: stored, schema: stored };
+    const source = await this.openSource();
+    return { parts, hits, origin: source, schema: source.schema };
+  }
+
+  private async openSource(): Promise<Source> {
+    if (this.source) return this.source;
+    const { cache, run } = this;
+    this.source = await openSource(this.job, run);
+    if (cache && !(await cache.folder.isWritable())) {
+      run.warn(`The cache folder ${cache.folder.directory} cannot be written, so nothing is cached.`);
+      this.stores = false;
+    }
+    return this.source;
+  }
+
+  private async identity(hit: Entry | undefined): Promise<Identity> {
+    if (this.source) return this.source.identity;
+    if (!hit) throw new Error('Neither the cache nor the source gave an identity');
+    return this.wants.dumping ? hit.manifest.source : currentSourceIdentity(this.job, hit.manifest, this.run);
+  }
+
+  private keyOf(settings: RowSettings): string {
+    return cacheKey(this.job.source(), settings, this.nests(settings));
+  }
+
+  /** A lone query is stored with what nesting needs, so that one entry serves `load` and `dumpjson`. */
+  private nests(settings: RowSettings): boolean {
+    return this.wants.nesting === true || (settings.queries.length === 1 && settings.targets.length === 0);
+  }
+
+  private async extract(compiled: Compiled, hit: Entry | undefined, schema: Schema): Promise<Extraction> {
+    for (const [index, tree] of compiled.trees.entries()) {
+      const query = this.job.rows.queries.indexOf(compiled.settings.queries[index]) + 1;
+      this.run.emit({ type: 'tree', query, lines: drawTree(tree) });
+    }
+    return hit && this.cache ? this.cache.use(hit, schema) : this.readSource(compiled);
+  }
+
+  private async readSource(compiled: Compiled): Promise<Extraction> {
+    const { source, wants, run } = this;
+    if (!source) throw new Error('A part is neither cached nor has a source');
+    const folder = this.stores ? this.cache?.folder : undefined;
+    const created = Date.now();
+    const earlierWarnings = run.warnings.length;
+    // The schema is fetched while the walk runs.
+    const native = wants.native ? source.nativeSchema() : undefined;
+    native?.catch(() => undefined);
+    // An entry must serve every output, whichever one this run wants.
+    const choices = folder
+      ? { ordered: true, nesting: this.nests(compiled.settings), eager: true }
+      : { ordered: wants.ordered, nesting: wants.nesting, eager: !wants.nesting };
+    const { extraction } = await walkSource(compiled, source, choices, run);
+    await native;
+    if (!folder) return extraction;
+    const about = { key: this.keyOf(compiled.settings), created, warnings: run.warnings.slice(earlierWarnings) };
+    return run.own(await folder.store(extraction, about, run.signal)).extraction(source.schema);
+  }
 }
 
 /** Checks the job against the schema, and readies its extractions. The source is opened only if the cache lacks one. */
 export async function openSupply(job: Job, wants: Wants, run: Run): Promise<Supply> {
-  let folder = cacheFor(job, run);
-  const keys = wants.parts.map((settings) => cacheKey(job.source(), settings, nests(settings, wants)));
-  // An entry from a clock that was ahead must expire too.
-  const ageOf = (entry: Entry): number => Math.abs(Date.now() - entry.manifest.created) / 1000;
-  const isUsable = (entry: Entry): boolean =>
-    ageOf(entry) <= (job.cache?.maxAgeSeconds ?? 0) && !(wants.native && !entry.manifest.definitions);
-  const hits: (Entry | undefined)[] = [];
-  for (const key of keys) {
-    const entry = job.cache?.refresh ? undefined : await folder?.open(key);
-    hits.push(entry && isUsable(run.own(entry)) ? entry : undefined);
-  }
-
-  const digests = hits.map((entry) => entry && schemaDigest(entry.manifest.schema));
-  const stored = digests.every((digest) => digest === digests[0]) ? hits[0]?.manifest : undefined;
-  const source = stored ? undefined : await openSource(job, run);
-  const origin = source ?? stored?.schema;
-  if (!origin) throw new Error('Neither the cache nor the source gave a schema');
-  const schema = 'schema' in origin ? origin.schema : origin;
-  if (source && folder && !(await folder.isWritable())) {
-    run.warn(`The cache folder ${folder.directory} cannot be written, so nothing is cached.`);
-    folder = undefined;
-  }
-
-  const fromCache = async (entry: Entry): Promise<Extraction> => {
-    const age = Math.floor(ageOf(entry));
-    run.cacheAge = Math.max(run.cacheAge ?? 0, age);
-    run.notice(
-      `Using rows from the cache, read from the source ${describeAge(age)} ago. --force-refresh reads them anew.`,
-    );
-    for (const warning of entry.manifest.warnings) run.warn(warning);
-    return entry.extraction(schema);
-  };
-  const fromSource = async (live: Source, compiled: Compiled, key: string): Promise<Extraction> => {
-    const [created, said] = [Date.now(), run.warnings.length];
-    // The schema is fetched while the walk runs.
-    const native = wants.native ? live.nativeSchema() : undefined;
-    native?.catch(() => undefined);
-    const nesting = folder ? nests(compiled.settings, wants) : wants.nesting;
-    const { extraction } = await walkSource(
-      compiled,
-      live,
-      { ordered: wants.ordered || folder !== undefined, nesting, eager: !wants.nesting || folder !== undefined },
-      run,
-    );
-    await native;
-    if (!folder) return extraction;
-    return run
-      .own(await folder.store(extraction, { key, created, warnings: run.warnings.slice(said) }, run.signal))
-      .extraction(schema);
-  };
-
-  // Checking the whole job first names each mistake by its place in the file.
-  const whole = await compile(job.rows, origin, run);
-  const liveDigest = hits.some(Boolean) ? schemaDigest(schema) : '';
-  const parts: Part[] = [];
-  for (const [at, settings] of wants.parts.entries()) {
-    const compiled = settings === job.rows ? whole : await compile(settings, origin, run);
-    const hit = digests[at] === liveDigest ? hits[at] : undefined;
-    const extract = async (): Promise<Extraction> => {
-      for (const [index, tree] of compiled.trees.entries()) {
-        run.emit({ type: 'tree', query: job.rows.queries.indexOf(settings.queries[index]) + 1, lines: drawTree(tree) });
-      }
-      if (hit) return fromCache(hit);
-      if (!source) throw new Error('A part is neither cached nor has a source');
-      return fromSource(source, compiled, keys[at]);
-    };
-    parts.push({ compiled, key: keys[at], extract });
-  }
-  return { schema, parts, identity: source?.identity ?? (await identityNow(job, stored?.source ?? { databases: [] })) };
+  return new Supplier(job, wants, run).open();
 }
 
 /** The job cut into one part for each query, and one for its targets. Whole tables go with the first. */

@@ -1,7 +1,7 @@
 import { CacheFolder } from '../cache/folder.js';
 import { defaultCacheDirectory } from '../config/job.js';
 import { loadEngine } from '../engines/index.js';
-import { askBefore, refuseSource } from '../load/consent.js';
+import { askBefore } from '../load/consent.js';
 import { loadTables } from '../load/load.js';
 import { describeEndpoint, type LoadPlan } from '../model/engine.js';
 import { ConfigError } from '../model/errors.js';
@@ -9,7 +9,7 @@ import type { Job } from '../model/job.js';
 import { matching } from '../model/names.js';
 import { placeTables } from '../translate/names.js';
 import { openSource } from './compile.js';
-import { destinationOf, openDestination } from './destination.js';
+import { claimDestination, destinationOf, openDestination } from './destination.js';
 import { loadJob } from './load.js';
 import type { Run } from './run.js';
 
@@ -21,8 +21,13 @@ export interface Inspection {
 const cacheOf = (job: Job | undefined): CacheFolder =>
   new CacheFolder(job?.cache?.directory ?? defaultCacheDirectory());
 
+/** Under `schema: existing` the tables belong to the user's migrations, so a flush keeps them, and deletes their rows. */
+export function emptyingFor(command: 'clear' | 'flush', job: Job): 'clear' | 'flush' {
+  return job.load.schema === 'existing' ? 'clear' : command;
+}
+
 export async function confirmLoss(what: 'clear' | 'flush', job: Job, run: Run): Promise<void> {
-  const loss = what === 'clear' ? 'deletes every row' : 'drops every table';
+  const loss = emptyingFor(what, job) === 'clear' ? 'deletes every row' : 'drops every table';
   await askBefore(
     `${what} ${loss} in ${describeEndpoint(destinationOf(job))}.`,
     'Pass -y to agree, or run it on a terminal.',
@@ -33,14 +38,14 @@ export async function confirmLoss(what: 'clear' | 'flush', job: Job, run: Run): 
 /** Deletes every row of the destination. The source is opened only to make sure that it is another database. */
 export async function clearDestination(job: Job, run: Run): Promise<void> {
   const source = await openSource(job, run);
-  const { destination } = await openDestination(job, run);
-  refuseSource(source.identity, destination.identity);
-  await destination.claim();
+  const { destination } = await claimDestination(job, source.identity, run);
   const { tables } = destination.schema;
   if (tables.length === 0) return run.notice('The destination has no tables.');
   const remote = tables.find((table) => table.foreign);
-  if (remote)
-    throw new ConfigError(`destination: ${remote.id} keeps rows on another server, which is never written. Use flush.`);
+  if (remote) {
+    const advice = job.load.schema === 'existing' ? 'Use flush with "schema": "copy".' : 'Use flush.';
+    throw new ConfigError(`destination: ${remote.id} keeps rows on another server, which is never written. ${advice}`);
+  }
   const plan: LoadPlan = {
     ...{ replace: false, reuse: tables, empty: tables, dangling: [], hasUserSql: false },
     create: { tables: [], namespaces: [], definitions: [], constraints: true, links: [], dangling: new Set() },
@@ -53,6 +58,7 @@ export async function clearDestination(job: Job, run: Run): Promise<void> {
 
 /** Replaces the destination with the source's schema and no rows. */
 export async function flushDestination(job: Job, run: Run): Promise<void> {
+  if (emptyingFor('flush', job) === 'clear') return clearDestination(job, run);
   const rows = {
     ...job.rows,
     targets: [],
