@@ -1,16 +1,17 @@
 import type { LoadSettings } from '../model/job.js';
 import type { EngineName } from '../model/schema.js';
-import { is, tokenize } from '../model/sql-tokens.js';
+import { is, readingsOf, type Token } from '../model/sql-tokens.js';
 
-function endsTransaction(sql: string, engine: EngineName): boolean {
-  const tokens = tokenize(sql, engine);
+function endsTransaction(tokens: Token[]): boolean {
   // The body of a trigger or routine has a BEGIN and an END of its own.
   const body = tokens.findIndex((token, at) => is(token, 'BEGIN') && at > 0 && !is(tokens[at - 1], ';'));
   return tokens.some((token, at) => {
     const startsStatement = at === 0 || is(tokens[at - 1], ';');
-    const words = body >= 0 && at > body ? ['COMMIT'] : ['BEGIN', 'START', 'COMMIT', 'END', 'ABORT', 'XA', 'USE'];
-    const rollsBack = is(token, 'ROLLBACK') && !is(tokens[at + 1], 'TO');
-    return startsStatement && (rollsBack || is(token, ...words));
+    if (!startsStatement) return false;
+    if (is(token, 'ROLLBACK')) return !is(tokens[at + 1], 'TO') && !is(tokens[at + 2], 'TO');
+    if (is(token, 'PREPARE')) return is(tokens[at + 1], 'TRANSACTION') && tokens[at + 2]?.kind === 'string';
+    const mayBeInBody = body >= 0 && at > body;
+    return is(token, 'COMMIT', 'ABORT', 'XA', 'USE') || (!mayBeInBody && is(token, 'BEGIN', 'START', 'END'));
   });
 }
 
@@ -23,7 +24,7 @@ export function userStatements(settings: LoadSettings, when: 'pre' | 'post'): { 
 
 export function userSqlMistakes(settings: LoadSettings, engine: EngineName): string[] {
   return [...userStatements(settings, 'pre'), ...userStatements(settings, 'post')]
-    .filter(({ sql }) => endsTransaction(sql, engine))
+    .filter(({ sql }) => readingsOf(sql, engine).some(endsTransaction))
     .map(
       ({ setting }) =>
         `${setting}: must not start or end a transaction, or leave the database. The load is one all-or-nothing step.`,

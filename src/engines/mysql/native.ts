@@ -1,33 +1,43 @@
 import type { Definition } from '../../model/engine.js';
 import { codeOf } from '../../model/errors.js';
+import { matching } from '../../model/names.js';
 import { orderGroups } from '../../model/order.js';
 import type { Schema } from '../../model/schema.js';
-import { is, nameIn, splice, tokenize } from '../../model/sql-tokens.js';
+import { is, nameIn, tokenize } from '../../model/sql-tokens.js';
 import type { Catalog } from './catalog.js';
+import { requalify as requalifyNames } from './requalify.js';
 import type { MysqlSession } from './session.js';
+import { showCreateObject } from './show-create.js';
 import { LOAD_MODE, quote, quoteText } from './speller.js';
 
-const DEFINER = /\sDEFINER=(`(``|[^`])*`|\S+?)(@(`(``|[^`])*`|\S+))?(?=\s)/;
+const ACCOUNT_PART = /(`(``|[^`])*`|"(""|[^"])*"|[^\s@]+)/.source;
+const DEFINER = new RegExp(`\\sDEFINER=${ACCOUNT_PART}(@${ACCOUNT_PART})?(?=\\s)`);
+const RETURNS_LOST_LABEL = /\) RETURNS (enum|set)\('[^\n]*\?[^\n]*'\)/;
 
 export function withoutDefiner(sql: string): string {
   return sql.replace(DEFINER, '');
 }
 
-/** Rewrites `database.thing`, for things that the database has. An empty `to` drops the qualifier. */
-export function requalify(sql: string, database: string, things: Set<string>, to = ''): string {
-  if (!sql.includes(database.replaceAll('`', '``'))) return sql;
-  const tokens = tokenize(sql, 'mysql');
-  const edits = tokens.flatMap((token, at) => {
-    const [dot, thing] = [tokens[at + 1], tokens[at + 2]];
-    const named = (token.kind === 'name' || token.kind === 'word') && nameIn(sql, token) === database;
-    if (!named || !is(dot, '.') || is(tokens[at - 1], '.') || !thing || !things.has(nameIn(sql, thing))) return [];
-    return [{ start: token.start, end: dot.end, text: to && `${quote(to)}.` }];
-  });
-  return splice(sql, edits);
+export function requalify(sql: string, database: string, _things: Set<string>, to = ''): string {
+  return requalifyNames(sql, { database, to });
 }
 
-function thingsIn({ tables, objects }: Schema): Set<string> {
-  return new Set([...tables, ...objects].map(({ name }) => name));
+/** The table that a trigger is on. MariaDB shows its name as it was typed, in whichever letter case. */
+function tableOfTrigger(sql: string, sqlMode: string, { tables }: Schema): string {
+  const tokens = tokenize(sql, 'mysql', { sqlMode });
+  const typed = nameIn(sql, tokens[tokens.findIndex((token) => is(token, 'ON')) + 1]);
+  const [table] = matching(tables, typed, ({ id }) => [id]);
+  return table?.id ?? typed;
+}
+
+async function readSequence(session: MysqlSession, database: string, name: string): Promise<Definition[]> {
+  const qualified = `${quote(database)}.${quote(name)}`;
+  const [[, shown]] = await session.query(`SHOW CREATE SEQUENCE ${qualified}`);
+  const [[next]] = await session.query(`SELECT next_not_cached_value FROM ${qualified}`);
+  return [
+    { name, kind: 'SEQUENCE', phase: 'setup', sql: String(shown).replace(/^CREATE SEQUENCE/, '$& IF NOT EXISTS') },
+    { name, kind: 'SEQUENCE SET', phase: 'object', sql: `DO SETVAL(${quote(name)}, ${next}, 0)` },
+  ];
 }
 
 async function readObject(
@@ -35,25 +45,22 @@ async function readObject(
   schema: Schema,
   { kind, name }: Schema['objects'][number],
 ): Promise<Definition[]> {
-  const qualified = `${quote(schema.defaultSchema)}.${quote(name)}`;
-  const [row] = await session.query(`SHOW CREATE ${kind} ${qualified}`);
-  const shown = row[kind === 'view' || kind === 'sequence' ? 1 : 2];
-  if (shown === null) return [];
-  // A body that names its own database would, in the copy, read and write the source.
-  const sql = requalify(withoutDefiner(String(shown)), schema.defaultSchema, thingsIn(schema));
-  const own = { kind: kind.toUpperCase(), name };
-  if (kind === 'sequence') {
-    const [[next]] = await session.query(`SELECT next_not_cached_value FROM ${qualified}`);
-    return [
-      { ...own, phase: 'setup', sql: sql.replace(/^CREATE SEQUENCE/, '$& IF NOT EXISTS') },
-      { name, kind: 'SEQUENCE SET', phase: 'object', sql: `DO SETVAL(${quote(name)}, ${next}, 0)` },
-    ];
+  const database = schema.defaultSchema;
+  if (kind === 'sequence') return readSequence(session, database, name);
+  const shown = await showCreateObject(session, kind, `${quote(database)}.${quote(name)}`);
+  if (!shown) return [];
+  const { sqlMode = LOAD_MODE, collation } = shown;
+  if (session.side === 'source' && RETURNS_LOST_LABEL.test(shown.sql)) {
+    session.context.warn(
+      `The ${kind} ${name} returns an ENUM or SET with a "?" in a label. If that stands for a character such as an ` +
+        'emoji, which the server does not show, the copy has a plain "?" there.',
+    );
   }
-  const [mode, collation] = kind === 'view' ? [LOAD_MODE, row[3]] : [row[1], row[4]];
-  const options = `SET sql_mode = ${quoteText(String(mode))}, collation_connection = ${quoteText(String(collation))}`;
-  const tokens = kind === 'trigger' ? tokenize(sql, 'mysql') : [];
-  const on = tokens.findIndex((token) => is(token, 'ON'));
-  return [{ ...own, phase: 'object', sql, options, table: on < 0 ? undefined : nameIn(sql, tokens[on + 1]) }];
+  // A body that names its own database would, in the copy, read and write the source.
+  const sql = requalifyNames(withoutDefiner(shown.sql), { database, sqlMode, ignoreCase: session.caselessNames });
+  const options = `SET sql_mode = ${quoteText(sqlMode)}, collation_connection = ${quoteText(collation)}`;
+  const table = kind === 'trigger' ? tableOfTrigger(sql, sqlMode, schema) : undefined;
+  return [{ kind: kind.toUpperCase(), name, phase: 'object', sql, options, table }];
 }
 
 /** Sequences, routines, views and triggers, each after what it needs. Those that the user may not read go to `hidden`. */
@@ -63,14 +70,16 @@ export async function readObjects(
   hidden: (object: Schema['objects'][number]) => void,
 ): Promise<Definition[]> {
   const definitions: Definition[] = [];
-  for (const object of schema.objects.filter(({ kind }) => kind !== 'event')) {
-    const found = await readObject(session, schema, object).catch((error: unknown) => {
-      if (!/DENIED|NO_EXPLAIN|DOES_NOT_EXIST/.test(codeOf(error) ?? '')) throw error;
-      return [];
-    });
-    if (found.length === 0) hidden(object);
-    definitions.push(...found.map((definition) => ({ ...definition, flavour: session.flavour })));
-  }
+  await session.withRawResults(async () => {
+    for (const object of schema.objects.filter(({ kind }) => kind !== 'event')) {
+      const found = await readObject(session, schema, object).catch((error: unknown) => {
+        if (!/DENIED|NO_EXPLAIN|DOES_NOT_EXIST/.test(codeOf(error) ?? '')) throw error;
+        return [];
+      });
+      if (found.length === 0) hidden(object);
+      definitions.push(...found.map((definition) => ({ ...definition, flavour: session.flavour })));
+    }
+  });
   const views = new Map(definitions.filter(({ kind }) => kind === 'VIEW').map((view) => [view.name, view]));
   const uses = [...views.values()].flatMap((view) =>
     tokenize(view.sql, 'mysql').flatMap(({ value }, at, tokens) => {
@@ -122,6 +131,7 @@ export async function readNativeSchema(session: MysqlSession, { schema, definiti
   const objects = await readObjects(session, schema, ({ kind, name }) =>
     context.warn(`The ${kind} ${name} is hidden and not copied. It needs ${grantFor(kind)}.`),
   );
-  const things = new Set(schema.objects.map(({ name }) => name));
-  return [...definitions.map((piece) => ({ ...piece, sql: requalify(piece.sql, database, things) })), ...objects];
+  // A column's default names the database of the sequence that it draws from.
+  const own = { database, ignoreCase: session.caselessNames };
+  return [...definitions.map((piece) => ({ ...piece, sql: requalifyNames(piece.sql, own) })), ...objects];
 }

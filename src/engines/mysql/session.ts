@@ -31,6 +31,7 @@ const NOTED_SETTINGS = [
   'sql_mode',
   'time_zone',
   'system_time_zone',
+  'lower_case_table_names',
   'div_precision_increment',
 ];
 
@@ -117,9 +118,28 @@ export class MysqlSession extends ServerSession {
     return this.mariadb ? 'mariadb' : 'mysql';
   }
 
+  /** Whether the server ignores letter case in the names of databases and tables. */
+  get caselessNames(): boolean {
+    return this.initialSettings.lower_case_table_names !== '0';
+  }
+
   async query(sql: string): Promise<Row[]> {
-    const rows = await this.send<RawRow[]>({ sql, ...RAW });
+    const rows = await this.queryBytes(sql);
     return rows.map((row) => row.map((value) => value?.toString() ?? null));
+  }
+
+  queryBytes(sql: string): Promise<RawRow[]> {
+    return this.send({ sql, ...RAW });
+  }
+
+  /** While `read` runs, the server sends text as it holds it. Its conversion would put "?" for some bytes of DDL. */
+  async withRawResults<T>(read: () => Promise<T>): Promise<T> {
+    await this.execute('SET character_set_results = binary');
+    try {
+      return await read();
+    } finally {
+      if (this.failure === undefined) await this.execute('SET character_set_results = utf8mb4');
+    }
   }
 
   async execute(sql: string): Promise<number> {

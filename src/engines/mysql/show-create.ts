@@ -1,0 +1,62 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { is, splice, type Token, tokenize } from '../../model/sql-tokens.js';
+import type { MysqlSession } from './session.js';
+
+/** A view, routine or trigger as the server shows it. */
+export interface ShownObject {
+  sql: string;
+  /** A view has none, as the server prints it anew. */
+  sqlMode?: string;
+  collation: string;
+}
+
+function asHexLiteral(token: Token, previous: Token | undefined): { start: number; end: number; text: string } {
+  const literal = `x'${Buffer.from(token.value, 'latin1').toString('hex')}'`;
+  // N'…' has no hex form of its own.
+  if (previous?.end === token.start && is(previous, 'N')) {
+    return { start: previous.start, end: token.end, text: `_utf8 ${literal}` };
+  }
+  return { start: token.start, end: token.end, text: previous?.end === token.start ? ` ${literal}` : literal };
+}
+
+/** DDL as text. The server prints some strings as raw bytes, and those that are not UTF-8 become hex literals. */
+export function decodeDdl(bytes: Buffer, sqlMode?: string): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  const bytewise = bytes.toString('latin1');
+  const tokens = tokenize(bytewise, 'mysql', { sqlMode });
+  const edits = tokens.flatMap((token, at) => {
+    const isRaw = token.kind === 'string' && !isUtf8(Buffer.from(token.value, 'latin1'));
+    // A comment cannot be given in hex.
+    const isComment = is(tokens[at - 1], 'COMMENT') || (is(tokens[at - 1], '=') && is(tokens[at - 2], 'COMMENT'));
+    return isRaw && !isComment ? [asHexLiteral(token, tokens[at - 1])] : [];
+  });
+  return Buffer.from(splice(bytewise, edits), 'latin1').toString();
+}
+
+/** The session must be within `withRawResults`. */
+export async function showCreateTable(session: MysqlSession, table: string): Promise<string> {
+  const [[, sql]] = await session.queryBytes(`SHOW CREATE TABLE ${table}`);
+  return decodeDdl(sql ?? Buffer.alloc(0));
+}
+
+/** The session must be within `withRawResults`. There is no result where the user's rights hide the body. */
+export async function showCreateObject(
+  session: MysqlSession,
+  kind: string,
+  name: string,
+): Promise<ShownObject | undefined> {
+  const statement = `SHOW CREATE ${kind} ${name}`;
+  const [row] = await session.queryBytes(statement);
+  const sqlAt = kind === 'view' ? 1 : 2;
+  const [bytes, charset, collation] = row.slice(sqlAt);
+  if (bytes === null) return undefined;
+  const settings = { sqlMode: kind === 'view' ? undefined : String(row[1]), collation: String(collation) };
+  if (isAscii(bytes) || /^(utf8|binary)/.test(String(charset))) {
+    return { ...settings, sql: decodeDdl(bytes, settings.sqlMode) };
+  }
+  // The body is held in the character set of the client that made it, which the server can convert.
+  await session.execute('SET character_set_results = utf8mb4');
+  const [converted] = await session.queryBytes(statement);
+  await session.execute('SET character_set_results = binary');
+  return { ...settings, sql: decodeDdl(converted[sqlAt] ?? bytes, settings.sqlMode) };
+}
