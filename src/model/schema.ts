@@ -50,6 +50,8 @@ export interface Column {
   nextValue?: string;
   /** Text that looks like a number is stored as one. */
   coercesNumbers?: boolean;
+  /** The server does not check its text, and what is no valid text there cannot be written back, even on the same engine. */
+  uncheckedText?: boolean;
   collation?: string;
   charset?: string;
   /** The type to cast keys to, where that differs from `declared`. */

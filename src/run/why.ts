@@ -2,7 +2,7 @@ import { parseRowReference } from '../config/flags.js';
 import { answer } from '../explain/why/answer.js';
 import { isRow, type RowAt, Trace } from '../explain/why/trace.js';
 import { ConfigError } from '../model/errors.js';
-import { describeRow, rowBatches } from '../model/extraction.js';
+import { previewRow, rowBatches } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
 import { Names } from '../model/names.js';
 import type { Condition } from '../model/query.js';
@@ -43,7 +43,7 @@ export async function explainRow(job: Job, reference: string, run: Run): Promise
     const clear = dataOf(row.table, (layout) => source.select(layout.query({ where: [isRow(row)], limit: 1 })));
     const [data] = masking?.apply({ ...extraction, links: audit.links, tables: [clear] }).tables ?? [clear];
     let key = '';
-    for await (const [values] of rowBatches(data)) key = describeRow(data, values);
+    for await (const [values] of rowBatches(data)) key = previewRow(data, values);
     return `${row.table.id} (${key})`;
   };
   return answer(new Trace(selection, source, run.scratch), table, match, { name, discreet: run.discreet });

@@ -148,6 +148,7 @@ export function converterFor(source: Place, to: Place): Convert | undefined {
   const { type } = column;
   if (source.engine === engine) {
     const alike = source.column.declared === column.declared && source.column.charset === column.charset;
+    if (alike && source.column.uncheckedText) return (value) => rawTextMisfit(value) ?? value;
     if (alike || (engine.limits.dynamicTypes && !column.coercesNumbers)) return undefined;
     if (engine.limits.dynamicTypes) return (value) => coercionMisfit(value, from, column) ?? value;
   }
