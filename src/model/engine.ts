@@ -202,6 +202,8 @@ export interface ScriptPlan {
   /** Links that some rows break. */
   dangling: Link[];
   onDuplicate: OnDuplicate;
+  /** Tells the user of what the script leaves out. A script of rows only needs none. */
+  warn?(message: string): void;
 }
 
 /** Spelling SQL needs no driver and no connection. */
