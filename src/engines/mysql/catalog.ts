@@ -1,10 +1,13 @@
 import type { Definition } from '../../model/engine.js';
 import { groupBy } from '../../model/order.js';
 import { type Column, emptySchema, type Index, type Schema, type Table, tableId } from '../../model/schema.js';
+import { tokenize } from '../../model/sql-tokens.js';
 import type { Row } from '../../model/values.js';
 import { readCreateTable, type ShownLink, type ShownTable } from './create-table.js';
+import { withExactColumns } from './exact-columns.js';
 import { noteSequenceDefaults } from './sequence-defaults.js';
 import type { MysqlSession } from './session.js';
+import { showCreateTable } from './show-create.js';
 import { quote, quoteText } from './speller.js';
 import { describeType } from './types.js';
 
@@ -24,25 +27,40 @@ export interface Catalog {
 }
 
 /** MySQL's catalog gives a literal bare, and garbles text past ASCII, so `shown` is from SHOW CREATE TABLE. */
-function mysqlDefault(given: Row[number], shown: string | undefined, charset: Row[number]): string | undefined {
-  if (!shown?.startsWith('0x')) return shown ?? given?.toString();
+function mysqlDefault(given: Row[number], shown = '', charset: Row[number]): string | undefined {
+  if (shown.startsWith('(')) return shown.slice(1, -1);
+  if (shown.startsWith("'") || /^-?[\d.]+(e[-+]?\d+)?$/.test(shown)) return shown;
+  if (!shown.startsWith('0x')) return given?.toString();
   if (charset === null) return `x'${shown.slice(2)}'`;
   // Left in hex, it is reported as a default that no other engine can take.
   return charset === 'utf8mb4' ? quoteText(Buffer.from(shown.slice(2), 'hex').toString()) : `_${charset} ${shown}`;
 }
 
+/** MariaDB's catalog gives a default as SQL, but with "?" for some bytes, and with six digits of a FLOAT. */
+function mariadbDefault(given: Row[number], shown: string | undefined, type: Column['type']): string | undefined {
+  if (given === null || given === 'NULL') return undefined;
+  if (shown === undefined) return String(given);
+  const [literal, more] = type.kind === 'bytes' ? tokenize(shown, 'mysql') : [];
+  if (literal?.kind === 'string' && !more && /[^ -~]|\\/.test(literal.value)) {
+    return `x'${Buffer.from(literal.value).toString('hex')}'`;
+  }
+  if (literal && /^0x(\w\w)+$/.test(shown)) return `x'${shown.slice(2)}'`;
+  return String(given).includes('?') || type.kind === 'float' ? shown : String(given);
+}
+
 function toColumn(row: Row, shown: ShownTable, mariadb: boolean): Column {
-  const [, name, declared, nullable, extra] = row.map(String);
+  const [, name, listedType, nullable, extra] = row.map(String);
+  const own = shown.columns.get(name);
+  const declared = own?.labelledType ?? listedType;
   const [given, generated, charset, collation] = row.slice(5);
   const type: Column['type'] = shown.jsonColumns.has(name) ? { kind: 'json', verbatim: true } : describeType(declared);
   const exactText = type.kind === 'text' && /_(nopad|0900)_bin$/.test(String(collation));
-  const mariadbDefault = given === 'NULL' ? undefined : given?.toString();
   return {
     ...{ name, type, declared },
     nullable: nullable === 'YES',
     exact: exactText || ['integer', 'uuid', 'date'].includes(type.kind) || /^varbinary/.test(declared),
-    default: mariadb ? mariadbDefault : mysqlDefault(given, shown.defaults.get(name), charset),
-    generated: generated ? String(generated) : undefined,
+    default: mariadb ? mariadbDefault(given, own?.default, type) : mysqlDefault(given, own?.default, charset),
+    generated: generated ? (own?.generated ?? String(generated)) : undefined,
     autoIncrement: /auto_increment/.test(extra) || undefined,
     nextValue: /auto_increment/.test(extra) ? shown.nextValue : undefined,
     onUpdate: /on update (\S+)/i.exec(extra)?.[1],
@@ -95,9 +113,13 @@ async function readTables(
   for (const [listedName, rows, engine] of listed.sort(([a], [b]) => (String(a) < String(b) ? -1 : 1))) {
     const name = String(listedName);
     if (name.startsWith(WORK_PREFIX)) continue;
-    const [[, sql]] = await session.query(`SHOW CREATE TABLE ${quote(database)}.${quote(name)}`);
-    const shown = readCreateTable(String(sql), name);
-    const own = (columnsOf.get(name) ?? []).map((row) => toColumn(row, shown, session.mariadb));
+    const id = tableId(database, name, home);
+    const relation = `${quote(database)}.${quote(name)}`;
+    const columnRows = columnsOf.get(name) ?? [];
+    const charsets = new Map(columnRows.map((row) => [String(row[1]), String(row[7])]));
+    const sql = await showCreateTable(session, relation);
+    const shown = readCreateTable(await withExactColumns(session, { id, relation, sql, charsets }), name);
+    const own = columnRows.map((row) => toColumn(row, shown, session.mariadb));
     // A system-versioned table's keys end in a column that is not listed.
     const visible = (partsOf.get(name) ?? []).filter(
       ([, , , column]) => column === null || own.some((known) => known.name === column),
@@ -108,7 +130,7 @@ async function readTables(
     indexes.sort((a, b) => (a.name < b.name ? -1 : 1));
     const primary = indexes.find((index) => index.name === 'PRIMARY');
     const table: Table = {
-      id: tableId(database, name, home),
+      id,
       schema: database,
       name,
       columns: own,
@@ -160,7 +182,11 @@ async function readDefaults(session: MysqlSession, database: string): Promise<Sc
  * A database's catalog. With `outside`, tables of other databases join it where a link leads to them, or where they
  * are among the given `database.table` names.
  */
-export async function readCatalog(session: MysqlSession, database: string, outside?: string[]): Promise<Catalog> {
+export function readCatalog(session: MysqlSession, database: string, outside?: string[]): Promise<Catalog> {
+  return session.withRawResults(() => readRawCatalog(session, database, outside));
+}
+
+async function readRawCatalog(session: MysqlSession, database: string, outside?: string[]): Promise<Catalog> {
   const found = await readTables(session, database, database);
   const idOf = (link: ShownLink, child: Table): string =>
     tableId(link.parentSchema ?? child.schema, link.parentName, database);

@@ -13,13 +13,20 @@ export interface ShownLink extends Pick<ForeignKey, 'name' | 'columns' | 'parent
   parentName: string;
 }
 
+/** The parts of a column, as SQL, whose text the catalog's own views garble. */
+export interface ShownColumn {
+  /** The type of an ENUM or SET. */
+  labelledType?: string;
+  default?: string;
+  generated?: string;
+}
+
 export interface ShownTable {
   links: ShownLink[];
   checks: Table['checks'];
   /** MariaDB's JSON is text with a check. */
   jsonColumns: Set<string>;
-  /** By column, a default that is text, bytes or an expression. */
-  defaults: Map<string, string>;
+  columns: Map<string, ShownColumn>;
   /** By index name, the SQL that lists its parts. */
   indexParts: Map<string, string>;
   /** The number that the table's AUTO_INCREMENT gives out next. MySQL's catalog has only a cached statistic of it. */
@@ -48,10 +55,39 @@ function readLink(sql: string, item: Token[]): { link: ShownLink; actions: strin
   return { link, actions: actions && ` ${actions}` };
 }
 
+/** What follows a column's default in its definition. */
+const AFTER_DEFAULT = [
+  'ON',
+  'COMMENT',
+  'CHECK',
+  'INVISIBLE',
+  'WITHOUT',
+  'AUTO_INCREMENT',
+  'STORAGE',
+  'COLUMN_FORMAT',
+  'REF_SYSTEM_ID',
+  'NOT',
+];
+
 function readDefault(sql: string, column: Token[]): string | undefined {
-  const value = column[column.findIndex((token) => is(token, 'DEFAULT')) + 1];
-  if (value.kind === 'string') return textIn(sql, [value]);
-  return /^0x[\dA-F]+\b/.exec(sql.slice(value.start))?.[0] ?? clausesAfter(sql, column, 'DEFAULT')[0];
+  let start: number | undefined;
+  for (let at = 1; at < column.length; at++) {
+    const token = column[at];
+    const ends = is(token, ...AFTER_DEFAULT) || token.kind === 'comment';
+    if (start !== undefined && ends) return textIn(sql, column.slice(start, at));
+    if (is(token, '(')) at = listAt(column, at).close;
+    else if (is(token, 'DEFAULT')) start ??= at + 1;
+  }
+  return start === undefined ? undefined : textIn(sql, column.slice(start));
+}
+
+function readColumn(sql: string, item: Token[]): ShownColumn {
+  const hasLabels = is(item[1], 'ENUM', 'SET');
+  return {
+    labelledType: hasLabels ? textIn(sql, item.slice(1, listAt(item, 0).close + 1)) : undefined,
+    default: readDefault(sql, item),
+    generated: clausesAfter(sql, item, 'AS')[0],
+  };
 }
 
 /** Table options less those that would put the copy's rows outside its own database. */
@@ -73,14 +109,14 @@ function localOptions(options: string): { options: string; foreign: boolean } {
  * checks too, as MariaDB's catalog hides those from a user who may only SELECT.
  */
 export function readCreateTable(sql: string, name: string): ShownTable {
-  const tokens = tokenize(sql, 'mysql', true);
+  const tokens = tokenize(sql, 'mysql', { keepComments: true });
   const { items, close } = listAt(tokens, 0);
   const { options, foreign } = localOptions(sql.slice(tokens[close].end).trim());
   const shown: ShownTable = {
     links: [],
     checks: [],
     jsonColumns: new Set(),
-    defaults: new Map(),
+    columns: new Map(),
     indexParts: new Map(),
     nextValue: /^[^']*?\bAUTO_INCREMENT=(\d+)/.exec(options)?.[1] ?? '1',
     foreign,
@@ -105,8 +141,7 @@ export function readCreateTable(sql: string, name: string): ShownTable {
     } else if (is(item[0], 'KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR')) indexes.push(item);
     else {
       body.push(text);
-      const fallback = readDefault(sql, item);
-      if (fallback) shown.defaults.set(item[0].value, fallback);
+      if (item[0].kind === 'name') shown.columns.set(item[0].value, readColumn(sql, item));
       if (/^json_valid\(`(``|[^`])+`\)$/.test(expression ?? '')) shown.jsonColumns.add(item[0].value);
       else if (expression) shown.checks.push({ name: `${name}_${item[0].value}`, expression });
     }

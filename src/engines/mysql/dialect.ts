@@ -1,82 +1,168 @@
 import { MysqlQueryCompiler } from 'kysely';
-import type { KeyPart } from '../../model/keys.js';
+import type { KeyPart, KeyParts } from '../../model/keys.js';
+import type { KeyMatch } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
 import { type Dialect, keyList } from '../sql/dialect.js';
-import { quote, quoteText, speller } from './speller.js';
+import { EXACT_SETTINGS, type QuerySettings } from './client-settings.js';
+import { quote, speller } from './speller.js';
 
 /** Character sets in which every stored byte sequence has a Unicode form that leads back to it. */
 const LOSSLESS = /^(utf8|utf16|utf32|ucs2|latin1$)/;
+/** The length of a timestamp's text, up to its seconds. */
+const WHOLE_SECONDS = 19;
+
+/** CAST(… AS BINARY) would give NULL for a result that is longer than max_allowed_packet. */
+const bytesOf = (text: string): string => `CONVERT(${text} USING binary)`;
+const inUnicode = (text: string): string => `CONVERT(${text} USING utf8mb4)`;
+
+/** A literal that means the same under every sql_mode. Modes differ on backslashes, and on the empty string. */
+function literal(value: Value, column?: Column): string {
+  const plain = speller.literal(value, column);
+  if (plain !== "''" && !(plain.startsWith("'") && plain.includes('\\'))) return plain;
+  return `_utf8mb4 x'${Buffer.from(String(value)).toString('hex')}'`;
+}
 
 /** Values are escaped here and not by the driver, which would take a `?` in the user's SQL for a placeholder. */
 class Compiler extends MysqlQueryCompiler {
   protected override appendValue(value: unknown): void {
-    this.append(speller.literal(value as Value));
+    this.append(literal(value as Value));
   }
 }
 
-/** A FLOAT is printed with only six digits, unless it is widened first. */
-function whole({ name, type }: Column): string {
-  return type.kind === 'float' && type.bits === 32 ? `(${quote(name)} * 1e0)` : quote(name);
+function timestampLength({ type }: Column): number {
+  return type.kind === 'timestamp' && type.precision > 0 ? WHOLE_SECONDS + 1 + type.precision : WHOLE_SECONDS;
 }
 
-/** SQL for 32 hex digits that tell a row from every different one. It uses SHA-2, as MySQL 9.6 has no MD5(). */
-export function digestOf(columns: Column[]): string {
-  const parts = columns.map((column) => `coalesce(sha2(${whole(column)}, 256), '-')`);
-  return `left(sha2(concat(${parts.join(', ')}), 256), 32)`;
+/** A timestamp's text with as many decimals as the column prints, where that loses nothing. */
+function withDecimalsOf(column: Column, text: string): string {
+  const decimals = text.slice(WHOLE_SECONDS + 1).replace(/0+$/, '');
+  return `${text.slice(0, WHOLE_SECONDS)}.${decimals}`.padEnd(timestampLength(column), '0').replace(/\.$/, '');
 }
 
-function read(column: Column, table: Table): string {
-  if (column.pseudo === 'digest') return digestOf(table.columns);
-  if (column.pseudo === 'copy') return `ROW_NUMBER() OVER (PARTITION BY ${digestOf(table.columns)})`;
-  const { charset } = column;
-  const name = quote(column.name);
-  if (charset === undefined || LOSSLESS.test(charset)) return whole(column);
-  const unicode = `CONVERT(${name} USING utf8mb4)`;
-  // Text that would not come back the same is sent in both forms, behind a byte that UTF-8 never has.
-  return `IF(CAST(CONVERT(${unicode} USING ${charset}) AS BINARY) = CAST(${name} AS BINARY),
-    CAST(${unicode} AS BINARY), CONCAT(x'ff', HEX(${name}), ':', CAST(${unicode} AS BINARY)))`;
-}
+/** SQL for reading rows, which gives the same values whichever settings the session has. */
+export class MysqlDialect implements Dialect {
+  readonly quote = quote;
+  readonly tableName = speller.tableName;
+  readonly literal = literal;
+  readonly noLimit = '18446744073709551615';
+  /** Columns that no table has, each with the SQL that it stands for. */
+  readonly computed = new WeakMap<Column, string>();
+  private readonly padsChars: boolean;
 
-export const dialect: Dialect = {
-  ...speller,
-  compiler: () => new Compiler(),
-  relation: ({ schema, name }) => `${quote(schema)}.${quote(name)}`,
-  read,
+  constructor(readonly settings: QuerySettings) {
+    this.padsChars = settings.sqlMode.includes('PAD_CHAR_TO_FULL_LENGTH');
+  }
 
-  keyMatch({ columns, comparedAs }, parts, table) {
+  compiler(): Compiler {
+    return new Compiler();
+  }
+
+  relation({ schema, name }: Table): string {
+    return `${quote(schema)}.${quote(name)}`;
+  }
+
+  read(column: Column, table: Table): string {
+    const computed = this.computed.get(column);
+    if (computed) return computed;
+    if (column.pseudo === 'digest') return this.digestOf(table.columns);
+    if (column.pseudo === 'copy') return `ROW_NUMBER() OVER (PARTITION BY ${this.digestOf(table.columns)})`;
+    const { charset } = column;
+    const value = this.whole(column);
+    if (charset === undefined || LOSSLESS.test(charset)) return value;
+    const unicode = inUnicode(value);
+    // Text that would not come back the same is sent in both forms, behind a byte that UTF-8 never has.
+    return `IF(${bytesOf(`CONVERT(${unicode} USING ${charset})`)} <=> ${bytesOf(value)}, ${bytesOf(unicode)},
+      CONCAT(x'ff', HEX(${value}), ':', ${bytesOf(unicode)}))`;
+  }
+
+  keyMatch({ columns, comparedAs }: KeyMatch, parts: KeyParts, table: Table): string {
     if (columns[0].pseudo) {
-      return `${digestOf(table.columns)} IN (${[...new Set(parts[0].map((digest) => quoteText(String(digest))))].join(',')})`;
+      const digests = new Set(parts[0].map((digest) => literal(String(digest))));
+      return `${this.digestOf(table.columns)} IN (${[...digests].join(',')})`;
     }
-    const names = columns.map(({ name, collation }, at) => {
-      const other = comparedAs[at];
-      const differs = collation && other.collation && collation !== other.collation;
-      return differs ? `CONVERT(${quote(name)} USING ${other.charset}) COLLATE ${other.collation}` : quote(name);
+    const terms = columns.map((column, at) => {
+      const { charset, collation } = comparedAs[at];
+      const differs = column.collation && collation && column.collation !== collation;
+      return differs ? `CONVERT(${this.stored(column)} USING ${charset}) COLLATE ${collation}` : this.stored(column);
     });
-    const bare = (part: KeyPart, at: number): part is number =>
-      Number.isSafeInteger(part) && columns[at].type.kind === 'integer';
-    const list = keyList(parts, (part, at) => (bare(part, at) ? part : speller.literal(part, columns[at])));
-    return `${columns.length === 1 ? names[0] : `(${names.join(', ')})`} IN (${list})`;
-  },
+    const matchOn = (positions: number[]): string => {
+      const list = keyList(
+        positions.map((at) => parts[at]),
+        (part, index) => this.keyLiteral(part, columns[positions[index]]),
+      );
+      return positions.length === 1
+        ? `${terms[positions[0]]} IN (${list})`
+        : `(${positions.map((at) => terms[at]).join(', ')}) IN (${list})`;
+    };
+    const all = [...columns.keys()];
+    const plain = all.filter((at) => this.stored(columns[at]) === quote(columns[at].name));
+    // No index serves an expression, so the plain columns are matched by themselves too.
+    return plain.length === 0 || plain.length === all.length ? matchOn(all) : `(${matchOn(plain)} AND ${matchOn(all)})`;
+  }
 
-  sortTerm(column, { table, bytewise, descending }) {
+  sortTerm(column: Column, { table, bytewise, descending }: Parameters<Dialect['sortTerm']>[1]): string {
     const { kind } = column.type;
-    let term = column.pseudo ? read(column, table) : quote(column.name);
+    let term = column.pseudo ? this.read(column, table) : quote(column.name);
     if (bytewise && !column.pseudo && (kind === 'text' || kind === 'enum' || kind === 'uuid')) {
-      term = `CAST(CONVERT(CONCAT(${term}) USING utf8mb4) AS BINARY)`;
+      term = bytesOf(inUnicode(kind === 'text' && column.charset ? this.stored(column) : `CONCAT(${term})`));
     }
     return descending ? `${term} DESC` : term;
-  },
+  }
 
-  sampleDigest(seed, columns) {
-    const parts = columns.map(({ name, charset }) => {
-      const text = charset ? `CONVERT(${quote(name)} USING utf8mb4)` : `CONCAT(${quote(name)})`;
-      return `coalesce(CAST(${text} AS BINARY), '')`;
-    });
-    return `left(md5(concat_ws(':', CAST(${quoteText(seed)} AS BINARY), ${parts.join(', ')})), 8)`;
-  },
+  sampleDigest(seed: string, columns: Column[]): string {
+    const parts = columns.map((column) => this.samplePart(column));
+    return `left(md5(concat_ws(':', ${bytesOf(literal(seed))}, ${parts.join(', ')})), 8)`;
+  }
 
-  operand: (value) => (typeof value === 'boolean' ? Number(value) : value),
-  asText: (expression) => expression,
-  noLimit: '18446744073709551615',
-};
+  /** The bytes that a column adds to the text by which a row is sampled. */
+  samplePart(column: Column): string {
+    const value = this.stored(column);
+    return `coalesce(${bytesOf(column.charset ? inUnicode(value) : `CONCAT(${value})`)}, x'')`;
+  }
+
+  /** It uses SHA-2, as MySQL 9.6 has no MD5(). */
+  digestOf(columns: Column[]): string {
+    const parts = columns.map((column) => `coalesce(sha2(${this.whole(column)}, 256), '-')`);
+    return `left(sha2(concat(${parts.join(', ')}), 256), 32)`;
+  }
+
+  operand(value: Value | boolean): Value {
+    return typeof value === 'boolean' ? Number(value) : value;
+  }
+
+  asText(expression: string): string {
+    return expression;
+  }
+
+  private isShownInLocalTime({ type }: Column): boolean {
+    return type.kind === 'timestamp' && type.zoned === true && this.settings.timeZone !== EXACT_SETTINGS.timeZone;
+  }
+
+  /** The column as it would be printed in UTC, and without padding. */
+  private stored(column: Column): string {
+    const name = quote(column.name);
+    if (this.padsChars && column.type.kind === 'text' && column.type.padded) return `RTRIM(${name})`;
+    if (!this.isShownInLocalTime(column)) return name;
+    // UNIX_TIMESTAMP takes the stored instant. CONVERT_TZ would confuse the two hours that share a local time.
+    const instant = `TIMESTAMP'1970-01-01 00:00:00' + INTERVAL UNIX_TIMESTAMP(${name}) SECOND`;
+    const text = `LEFT(DATE_FORMAT(${instant}, '%Y-%m-%d %H:%i:%s.%f'), ${timestampLength(column)})`;
+    return `IF(UNIX_TIMESTAMP(${name}) > 0, ${text}, CONCAT(${name}))`;
+  }
+
+  /** A FLOAT is printed with only six digits, unless it is widened first. */
+  private whole(column: Column): string {
+    const { name, type } = column;
+    return type.kind === 'float' && type.bits === 32 ? `(${quote(name)} * 1e0)` : this.stored(column);
+  }
+
+  private keyLiteral(part: KeyPart, column: Column): string | number {
+    if (typeof part === 'number' && Number.isSafeInteger(part) && column.type.kind === 'integer') return part;
+    return literal(this.isShownInLocalTime(column) ? withDecimalsOf(column, String(part)) : part, column);
+  }
+}
+
+/** SQL for 32 hex digits that tell a row from every different one. */
+export function digestOf(columns: Column[]): string {
+  return new MysqlDialect(EXACT_SETTINGS).digestOf(columns);
+}

@@ -30,6 +30,12 @@ function tableOfTrigger(sql: string, sqlMode: string, { tables }: Schema): strin
   return table?.id ?? typed;
 }
 
+/** The copy's body is sent in UTF-8, so it keeps its client's character set only where the bytes are the same in that. */
+function clientCharsetFor(sql: string, own: string): string {
+  const differs = /^utf8(mb3)?$/.test(own) ? /[\u{10000}-\u{10ffff}]/u : /[\u0080-\uffff]/;
+  return differs.test(sql) ? 'utf8mb4' : own;
+}
+
 async function readSequence(session: MysqlSession, database: string, name: string): Promise<Definition[]> {
   const qualified = `${quote(database)}.${quote(name)}`;
   const [[, shown]] = await session.query(`SHOW CREATE SEQUENCE ${qualified}`);
@@ -58,7 +64,9 @@ async function readObject(
   }
   // A body that names its own database would, in the copy, read and write the source.
   const sql = requalifyNames(withoutDefiner(shown.sql), { database, sqlMode, ignoreCase: session.caselessNames });
-  const options = `SET sql_mode = ${quoteText(sqlMode)}, collation_connection = ${quoteText(collation)}`;
+  const options =
+    `SET sql_mode = ${quoteText(sqlMode)}, collation_connection = ${quoteText(collation)}, ` +
+    `character_set_client = ${quoteText(clientCharsetFor(sql, shown.charset))}`;
   const table = kind === 'trigger' ? tableOfTrigger(sql, sqlMode, schema) : undefined;
   return [{ kind: kind.toUpperCase(), name, phase: 'object', sql, options, table }];
 }
@@ -93,7 +101,7 @@ export async function readObjects(
 }
 
 /** Without these rights the server lists no triggers or routines, and says nothing of it. */
-async function missingGrants(
+export async function missingGrants(
   session: MysqlSession,
   database: string,
 ): Promise<{ triggers: boolean; routines: boolean }> {

@@ -35,6 +35,14 @@ export function fieldsOf({ buffer, offset, end }: Packet): RawRow {
   return fields;
 }
 
+/** The first `count` values of a row, and the row without them. */
+export function splitPacket(packet: Packet, count: number): { fields: RawRow; rest: Packet } {
+  const { buffer } = packet;
+  let at = packet.offset;
+  for (let field = 0; field < count; field++) at += lengthBytes(buffer[at]) + lengthAt(buffer, at);
+  return { fields: fieldsOf({ ...packet, end: at }), rest: { ...packet, offset: at } };
+}
+
 let workspace = Buffer.alloc(0);
 
 /** The rows in COPY's text format, unless one is long. */
@@ -86,4 +94,24 @@ export function onPackets(query: NodeJS.EventEmitter, take: (packet: Packet) => 
   const parser = { next: ({ buffer, offset, end }: Packet): Packet => ({ buffer, offset, end }) };
   Object.defineProperty(query, '_rowParser', { get: () => parser, set: () => undefined });
   query.on('result', (row: Packet | RawRow) => take(Array.isArray(row) ? packetFrom(row) : row));
+}
+
+/** What the driver's packets can tell. */
+interface DriverPacket {
+  isEOF?(): boolean;
+  eofWarningCount?(): number;
+}
+
+/**
+ * The packet that ends a result counts its warnings, and the driver drops that. This gives a function for the count,
+ * to call as the query ends. Should a later driver hide the packet, it says 1, so that the server is asked.
+ */
+export function watchWarnings(query: object): () => number {
+  const execute: ((packet?: DriverPacket, connection?: unknown) => unknown) | undefined = Reflect.get(query, 'execute');
+  let last: DriverPacket | undefined;
+  Reflect.set(query, 'execute', (packet?: DriverPacket, connection?: unknown) => {
+    last = packet;
+    return execute?.call(query, packet, connection);
+  });
+  return () => (last?.isEOF?.() ? (last.eofWarningCount?.() ?? 1) : 1);
 }

@@ -1,39 +1,88 @@
 import type { Context } from '../../model/context.js';
 import type { Definition, Identity, ServerEndpoint, Source, SourceOptions } from '../../model/engine.js';
+import type { RowQuery } from '../../model/query.js';
 import type { Column } from '../../model/schema.js';
 import type { Batch, Row } from '../../model/values.js';
 import type { Statement } from '../sql/dialect.js';
+import { countStatement, selectStatement } from '../sql/select.js';
 import { SqlSource } from '../sql/source.js';
 import { type Catalog, readCatalog } from './catalog.js';
+import { ClientSample, isSample } from './client-sample.js';
+import { clientSettings, EXACT_SETTINGS, lenientFor, needsClientSettings, SettingsSwitch } from './client-settings.js';
 import { connect } from './connect.js';
 import { decodeBatch } from './decode.js';
-import { dialect } from './dialect.js';
+import { MysqlDialect } from './dialect.js';
 import { readNativeSchema } from './native.js';
+import { fieldsOf, type Packet } from './packets.js';
+import { unlessRefused } from './refusals.js';
 import type { MysqlSession } from './session.js';
+import { SourceWarnings } from './source-warnings.js';
+
+const exactDialect = new MysqlDialect(EXACT_SETTINGS);
+const MD5_OF_A = '0cc175b9c0f1b6a831c399e269772661';
 
 /** A snapshot cannot be shared without locks, so all is read on one connection. */
 class MysqlSource extends SqlSource {
   readonly batchLimit: Source['batchLimit'];
+  private readonly clientDialect: MysqlDialect;
+  private readonly settings: SettingsSwitch;
+  private readonly warnings: SourceWarnings;
+  private hasMd5?: boolean;
 
   constructor(
     private readonly session: MysqlSession,
     private readonly catalog: Catalog,
     identity: Identity,
   ) {
-    super(catalog.schema, identity, dialect);
+    super(catalog.schema, identity, exactDialect);
     // Escaping and UTF-8 can make a key several times longer.
     this.batchLimit = { keys: 50_000, bytes: Math.min(1_200_000, session.packetBytes / 5) };
+    this.clientDialect = new MysqlDialect(clientSettings(session));
+    this.settings = new SettingsSwitch(session);
+    this.warnings = new SourceWarnings(session);
   }
 
   close(): Promise<void> {
     return this.session.close();
   }
 
-  protected async *stream({ text }: Statement, columns: Column[]): AsyncGenerator<Batch> {
-    for await (const packets of this.session.stream(text)) yield decodeBatch(packets, columns);
+  override async *select(query: RowQuery): AsyncGenerator<Batch> {
+    const dialect = this.dialectFor(query);
+    const sample = (await this.samplesHere(query)) ? new ClientSample(query, dialect) : undefined;
+    const { text } = selectStatement(sample?.query ?? query, dialect);
+    for await (const packets of this.packets(text, dialect, query.table.id)) {
+      const picked = sample?.pick(packets) ?? packets;
+      if (picked.length > 0) yield decodeBatch(picked, query.columns);
+    }
   }
 
-  protected attempt({ text }: Statement): Promise<Row[]> {
+  override async count(query: Pick<RowQuery, 'table' | 'where'>): Promise<number> {
+    let count = 0;
+    if (await this.samplesHere(query)) {
+      for await (const batch of this.select({ ...query, columns: query.table.columns.slice(0, 1) }))
+        count += batch.length;
+      return count;
+    }
+    const dialect = this.dialectFor(query);
+    for await (const [packet] of this.packets(countStatement(query, dialect).text, dialect, query.table.id)) {
+      count = Number(String(fieldsOf(packet)[0]));
+    }
+    return count;
+  }
+
+  override async check(query: RowQuery): Promise<void> {
+    const dialect = this.dialectFor(query);
+    const { text } = selectStatement({ ...query, limit: 0 }, dialect);
+    await this.settings.to(lenientFor(text, dialect.settings));
+    await this.session.query(text);
+  }
+
+  protected async *stream({ text }: Statement, columns: Column[]): AsyncGenerator<Batch> {
+    for await (const packets of this.packets(text, exactDialect, 'keys')) yield decodeBatch(packets, columns);
+  }
+
+  protected async attempt({ text }: Statement): Promise<Row[]> {
+    await this.settings.to(EXACT_SETTINGS);
     return this.session.query(text);
   }
 
@@ -41,8 +90,26 @@ class MysqlSource extends SqlSource {
     return 'SELECT table_schema, table_name, data_length FROM information_schema.tables WHERE table_schema = database()';
   }
 
-  protected readDefinitions(): Promise<Definition[]> {
+  protected async readDefinitions(): Promise<Definition[]> {
+    await this.settings.to(EXACT_SETTINGS);
     return readNativeSchema(this.session, this.catalog);
+  }
+
+  private dialectFor(query: Pick<RowQuery, 'where'>): MysqlDialect {
+    return needsClientSettings(query) ? this.clientDialect : exactDialect;
+  }
+
+  /** MySQL 9.6 has no MD5(), and in FIPS mode older servers give a wrong one. */
+  private async samplesHere({ where }: Pick<RowQuery, 'where'>): Promise<boolean> {
+    if (!where.some(isSample)) return false;
+    this.hasMd5 ??= (await unlessRefused(this.session.query("SELECT md5('a')")))?.[0][0] === MD5_OF_A;
+    return !this.hasMd5;
+  }
+
+  private async *packets(sql: string, dialect: MysqlDialect, subject: string): AsyncGenerator<Packet[]> {
+    await this.settings.to(dialect === exactDialect ? EXACT_SETTINGS : lenientFor(sql, dialect.settings));
+    yield* this.session.stream(sql);
+    await this.warnings.check(subject);
   }
 }
 

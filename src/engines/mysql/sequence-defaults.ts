@@ -1,6 +1,6 @@
-import { codeOf } from '../../model/errors.js';
 import type { Column, Schema } from '../../model/schema.js';
 import { tokenize } from '../../model/sql-tokens.js';
+import { unlessRefused } from './refusals.js';
 import type { MysqlSession } from './session.js';
 import { quote } from './speller.js';
 
@@ -8,13 +8,8 @@ const NEXTVAL = /^nextval\(`(``|[^`])+`\.`(``|[^`])+`\)$/;
 
 /** The number that a rising sequence gives out next, or a higher one. */
 async function nextValueOf(session: MysqlSession, sequence: string): Promise<string | undefined> {
-  try {
-    const [row] = await session.query(`SELECT next_not_cached_value FROM ${sequence} WHERE increment >= 0`);
-    return row?.[0]?.toString();
-  } catch (error) {
-    if (!/DENIED|NO_SUCH_TABLE/.test(codeOf(error) ?? '')) throw error;
-    return undefined;
-  }
+  const rows = await unlessRefused(session.query(`SELECT next_not_cached_value FROM ${sequence} WHERE increment >= 0`));
+  return rows?.[0]?.[0]?.toString();
 }
 
 /** Marks as a counter each integer column whose default is the next value of a MariaDB sequence. */

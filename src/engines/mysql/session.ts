@@ -3,10 +3,10 @@ import { Readable } from 'node:stream';
 import type { Connection, QueryOptions, ResultSetHeader } from 'mysql2';
 import type { Context } from '../../model/context.js';
 import type { Identity } from '../../model/engine.js';
-import { codeOf } from '../../model/errors.js';
+import { codeOf, messageOf } from '../../model/errors.js';
 import { BATCH_BYTES, BATCH_ROWS, type Row } from '../../model/values.js';
 import { ConnectionLost, type Fault, ServerSession, type Side } from '../sql/session.js';
-import { onPackets, type Packet, type RawRow } from './packets.js';
+import { onPackets, type Packet, type RawRow, watchWarnings } from './packets.js';
 import { pinnedSettings, RESTRICTED_SETTINGS, type Settings } from './pinned-settings.js';
 import { LOAD_MODE, quoteText } from './speller.js';
 
@@ -35,6 +35,12 @@ const NOTED_SETTINGS = [
   'div_precision_increment',
 ];
 
+/** A message about a duplicate, less the value that it quotes, unless that is the row's primary key. */
+export function withoutEntry(message: string): string {
+  if (/ for key '([^']*\.)?PRIMARY'$/.test(message)) return message;
+  return message.replace(/(Duplicate entry|record) '[\s\S]*' (for key|would lead)/, '$1 $2');
+}
+
 export function socketOf(connection: Connection): Socket {
   return Reflect.get(connection, 'stream');
 }
@@ -46,6 +52,8 @@ export class MysqlSession extends ServerSession {
   initialSettings: Settings = {};
   /** The names of the pinned settings that this user or server does not let a session change. */
   readonly unpinned: string[] = [];
+  /** How many warnings the last stream ended with. */
+  streamWarnings = 0;
   /** A query on a dead connection may never settle by itself, so each is told. */
   private readonly waiting = new Set<(error: unknown) => void>();
   private failure?: unknown;
@@ -192,6 +200,8 @@ export class MysqlSession extends ServerSession {
     if (LOST.test(code) || Reflect.get(Object(error), 'fatal') || error === this.failure)
       return { code, kind: 'connection' };
     if (code === 'ER_LOCK_WAIT_TIMEOUT') return { code, kind: 'lock' };
+    if (/^ER_(FOREIGN_)?DUP(_ENTRY|LICATE_KEY)/.test(code))
+      return { code, kind: 'data', message: withoutEntry(messageOf(error)) };
     if (BAD_SQL.test(code)) return { code, kind: 'sql' };
     return { code, kind: /DENIED|TABLE_DEF_CHANGED|INTERRUPTED/.test(code) ? 'other' : 'data' };
   }
@@ -230,7 +240,12 @@ export class MysqlSession extends ServerSession {
     let wake = (): void => undefined;
     const finished = this.settle<void>((done) => {
       const query = connection.query({ sql, ...RAW });
-      query.on('error', (error) => done(error, undefined)).on('end', () => done(null, undefined));
+      const warningCount = watchWarnings(query);
+      query.on('error', (error) => done(error, undefined));
+      query.on('end', () => {
+        this.streamWarnings = warningCount();
+        done(null, undefined);
+      });
       onPackets(query, (packet) => {
         bytes += packet.end - packet.offset;
         if (batch.push(packet) < BATCH_ROWS && bytes < BATCH_BYTES) return;

@@ -7,6 +7,8 @@ export interface ShownObject {
   sql: string;
   /** A view has none, as the server prints it anew. */
   sqlMode?: string;
+  /** These two are the settings of the client that made it. */
+  charset: string;
   collation: string;
 }
 
@@ -50,8 +52,12 @@ export async function showCreateObject(
   const sqlAt = kind === 'view' ? 1 : 2;
   const [bytes, charset, collation] = row.slice(sqlAt);
   if (bytes === null) return undefined;
-  const settings = { sqlMode: kind === 'view' ? undefined : String(row[1]), collation: String(collation) };
-  if (isAscii(bytes) || /^(utf8|binary)/.test(String(charset))) {
+  const settings = {
+    sqlMode: kind === 'view' ? undefined : String(row[1]),
+    charset: String(charset),
+    collation: String(collation),
+  };
+  if (isAscii(bytes) || /^(utf8|binary)/.test(settings.charset)) {
     return { ...settings, sql: decodeDdl(bytes, settings.sqlMode) };
   }
   // The body is held in the character set of the client that made it, which the server can convert.
