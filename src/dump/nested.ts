@@ -3,7 +3,8 @@ import { jsonOf } from '../model/json.js';
 import { type KeyOfRow, keyReader } from '../model/keys.js';
 import type { Link } from '../model/link.js';
 import { groupBy } from '../model/order.js';
-import { endsOf, type Hop } from '../model/query.js';
+import { equalColumns, periodsMeet } from '../model/periods.js';
+import type { Hop } from '../model/query.js';
 import { keyOf, type Table } from '../model/schema.js';
 import type { Row } from '../model/values.js';
 import { type Step, stepsOf, type Tree } from '../model/walk.js';
@@ -72,7 +73,8 @@ export class Nester {
     }[] = [];
     for (const [link, steps] of groupBy(trees.flatMap(stepsOf), (step) => step.link)) {
       const own = { parents: new RowIndex(scratch), children: new RowIndex(scratch) };
-      const pointer = asParentSpells(extraction, link, this.reader(link.child, link.columns, link.parentColumns));
+      const { columns, parentColumns } = equalColumns(link);
+      const pointer = asParentSpells(extraction, link, this.reader(link.child, columns, parentColumns));
       this.indexes.set(link, own);
       this.pointers.set(link, pointer);
       const isConditional = conditional.includes(link);
@@ -85,7 +87,7 @@ export class Nester {
       if (steps.some((step) => step.direction === 'parents')) {
         filings.push({
           data: this.data.get(link.parent),
-          read: this.reader(link.parent, link.parentColumns),
+          read: this.reader(link.parent, parentColumns),
           index: own.parents,
         });
       }
@@ -111,13 +113,22 @@ export class Nester {
   private reached(row: Row, step: Step): Row[] {
     const { link, direction, limit } = step;
     const indexes = this.indexes.get(link);
-    const key =
-      direction === 'parents' ? this.pointers.get(link)?.(row) : this.reader(link.parent, endsOf(step).from)(row);
+    const { parentColumns } = equalColumns(link);
+    const key = direction === 'parents' ? this.pointers.get(link)?.(row) : this.reader(link.parent, parentColumns)(row);
     if (key === undefined || !indexes) return [];
-    if (direction === 'children') return indexes.children.get(key).reverse().slice(0, limit);
+    const meet = (child: Row, parent: Row): boolean =>
+      periodsMeet(
+        link,
+        { columns: this.columnsOf(link.child), values: child },
+        { columns: this.columnsOf(link.parent), values: parent },
+      );
+    if (direction === 'children') {
+      const children = indexes.children.get(key).filter((child) => meet(child, row));
+      return children.reverse().slice(0, limit);
+    }
     const isThisRow = (other: Row): boolean => other.every((value, at) => String(value) === String(row[at]));
     const applies = link.key.where === undefined || indexes.children.get(key).some(isThisRow);
-    return applies ? indexes.parents.get(key).slice(0, 1) : [];
+    return applies ? indexes.parents.get(key).filter((parent) => meet(row, parent)) : [];
   }
 
   private *object(row: Row, { stop: { table }, branches }: Tree, indent: string): Generator<string> {
@@ -132,8 +143,10 @@ export class Nester {
       yield `,\n${inner}${JSON.stringify(name)}: `;
       const branch = branches.find(({ step }) => step.link === link && step.direction === direction);
       const found = branch ? this.reached(row, branch.step) : [];
-      if (!branch || found.length === 0) yield direction === 'parents' ? 'null' : '[]';
-      else if (direction === 'parents') yield* this.object(found[0], branch.tree, inner);
+      // A link with a PERIOD may have several parents, so they come as a list.
+      const isSingle = direction === 'parents' && !link.key.period;
+      if (!branch || found.length === 0) yield isSingle ? 'null' : '[]';
+      else if (isSingle) yield* this.object(found[0], branch.tree, inner);
       else {
         for (const [index, child] of found.entries()) {
           yield `${index === 0 ? '[' : ','}\n${inner}  `;

@@ -2,6 +2,7 @@ import { asParentSpells, type Extraction, rowBatches, type TableData } from './e
 import { type KeyOfRow, keyReader } from './keys.js';
 import type { Link } from './link.js';
 import { type Edge, groupBy, predecessorsFirst } from './order.js';
+import { equalColumns, periodsMeet } from './periods.js';
 import { stringifyRows } from './row-json.js';
 import { type Column, keyOf } from './schema.js';
 import type { Row } from './values.js';
@@ -42,6 +43,10 @@ export async function fingerprintsOf(tables: TableData[]): Promise<Set<string>> 
   return found;
 }
 
+function withColumns({ data, values }: HeldRow): { columns: Column[]; values: Row } {
+  return { columns: data.columns, values };
+}
+
 /** Reads an extraction that was made with `nesting`, and joins each row to its parents. */
 export async function holdRows({ tables, links, roots }: Extraction): Promise<HeldRow[]> {
   const batches: HeldRow[][] = [];
@@ -52,20 +57,24 @@ export async function holdRows({ tables, links, roots }: Extraction): Promise<He
   for (const link of links.keys()) {
     const [children, parents] = [byTable.get(link.child), byTable.get(link.parent)];
     if (!children || !parents) continue;
+    const equal = equalColumns(link);
     const readerOf = ([{ data }]: HeldRow[], columns: Column[]): KeyOfRow =>
       keyReader(
-        link.parentColumns,
+        equal.parentColumns,
         columns.map((column) => data.columns.indexOf(column)),
       );
-    const pointer = asParentSpells({ links }, link, readerOf(children, link.columns));
-    const key = readerOf(parents, link.parentColumns);
-    const byKey = new Map(parents.map((row) => [key(row.values), row]));
+    const pointer = asParentSpells({ links }, link, readerOf(children, equal.columns));
+    const key = readerOf(parents, equal.parentColumns);
+    const byKey = groupBy(parents, (row) => key(row.values));
     byKey.delete(undefined);
     const at = conditional.indexOf(link);
     const applying = at < 0 ? undefined : await fingerprintsOf([roots[roots.length - conditional.length + at]]);
     for (const child of children) {
-      const row = byKey.get(pointer(child.values));
-      if (row && (applying?.has(fingerprint(child.data, child.values)) ?? true)) child.parents.push({ link, row });
+      const found = byKey.get(pointer(child.values)) ?? [];
+      if (found.length === 0 || applying?.has(fingerprint(child.data, child.values)) === false) continue;
+      for (const row of link.key.period ? found : found.slice(-1)) {
+        if (periodsMeet(link, withColumns(child), withColumns(row))) child.parents.push({ link, row });
+      }
     }
   }
   return rows;

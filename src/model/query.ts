@@ -16,6 +16,8 @@ export interface KeyMatch {
   /** The columns whose collation decides equality: a link's parent end. */
   comparedAs: Column[];
   keys: readonly Key[];
+  /** The last column is a period, which matches where it overlaps the key's. */
+  period?: boolean;
 }
 
 /** One hop along a link. */
@@ -25,8 +27,8 @@ export interface Hop {
 }
 
 export type Condition =
-  /** `setting` is the config key that holds the SQL. */
-  | { kind: 'sql'; sql: string; setting: string }
+  /** `setting` is the config key that holds the SQL. With `limited`, the SQL ends in a LIMIT on the rows that pass it. */
+  | { kind: 'sql'; sql: string; setting: string; limited?: boolean }
   /** `path` leads to the column's table, inside a `joined` condition. */
   | { kind: 'compare'; column: Column; comparator: Comparator; operands: Operand[]; path?: Hop[] }
   | { kind: 'and' | 'or'; of: Condition[] }
@@ -61,6 +63,14 @@ export function guardOf({ key }: Link): Condition[] {
   return key.where === undefined ? [] : [{ kind: 'sql', sql: key.where, setting: `fk_augmentation (${key.child})` }];
 }
 
+/** The conditions, and all those that they are made of. */
+export function conditionsIn(conditions: readonly Condition[]): Condition[] {
+  return conditions.flatMap((condition) => [
+    condition,
+    ...('of' in condition ? conditionsIn([condition.of].flat()) : []),
+  ]);
+}
+
 export function isFlagSet(value: Value): boolean {
   return Number(value) === 1;
 }
@@ -75,7 +85,7 @@ export function endsOf({ link, direction }: Hop): { from: Column[]; table: Table
 /** The rows that a hop reaches from the given keys. */
 export function reachedBy(hop: Hop, keys: readonly Key[]): KeyMatch {
   const { from, to } = endsOf(hop);
-  return { kind: 'keys', columns: to, from, comparedAs: hop.link.parentColumns, keys };
+  return { kind: 'keys', columns: to, from, comparedAs: hop.link.parentColumns, keys, period: hop.link.key.period };
 }
 
 export function withKeys(columns: Column[], keys: readonly Key[]): KeyMatch {

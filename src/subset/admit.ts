@@ -1,4 +1,5 @@
 import type { Source } from '../model/engine.js';
+import type { Key, KeyOfRow } from '../model/keys.js';
 import { isExact } from '../model/link.js';
 import { withKeys } from '../model/query.js';
 import { addressOf } from '../model/schema.js';
@@ -7,6 +8,7 @@ import type { Step } from '../model/walk.js';
 import { fitOneBatch, KeySet } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
 import { matchParents } from './match-parents.js';
+import { coverage, withUntakenParent } from './period-parents.js';
 import type { Origin, Station } from './selection.js';
 
 /** Rows on offer to a station. They can be read more than once. */
@@ -28,6 +30,30 @@ export async function forEachRow(feeds: Feed[], visit: (row: Row, feed: Feed) =>
   for (const feed of feeds) for await (const rows of feed.rows()) for (const row of rows) visit(row, feed);
 }
 
+interface Tools {
+  source: Source;
+  scratch: Scratch;
+}
+
+/** Gives the test of whether a value of a link points at taken rows only. It knows about the values in `doubtful`. */
+async function takenTest({ step, parents }: Veto, doubtful: KeySet, tools: Tools): Promise<(value: Key) => boolean> {
+  const { link } = step;
+  const cleared = new KeySet(tools.scratch);
+  if (link.key.period) {
+    const refused = await withUntakenParent(link, doubtful.range(), parents, tools);
+    for await (const [value, covered] of coverage(link, doubtful.range(), tools.source)) {
+      if (covered && !refused.has(value)) cleared.add(value);
+    }
+    refused.clear();
+  } else {
+    // Only the source knows whether 'abc' points at the taken parent 'ABC'.
+    for await (const [value, parent] of matchParents(tools.source, link, doubtful.range())) {
+      if (parent !== undefined && parents.has(parent)) cleared.add(value);
+    }
+  }
+  return (value) => parents.has(value) || cleared.has(value);
+}
+
 /** The `all_parents` rule: a row passes unless one of its links points at a row that was not taken. */
 export async function allParentsTest(
   station: Station,
@@ -36,31 +62,26 @@ export async function allParentsTest(
   source: Source,
   scratch: Scratch,
 ): Promise<Test> {
-  const judges = vetoes.map(({ step, parents }) => ({
-    step,
-    parents,
-    pointer: station.rows.projection.pointer(step.link),
-    respelled: new KeySet(scratch),
-  }));
-  for (const { step, parents, pointer, respelled } of judges) {
-    if (isExact(step.link)) continue;
-    // Only the source knows whether 'abc' points at the taken parent 'ABC'.
+  const judges: { step: Step; settledBy?: Step; pointer: KeyOfRow; isTaken: (value: Key) => boolean }[] = [];
+  for (const veto of vetoes) {
+    const { step, parents } = veto;
+    const pointer = station.rows.projection.pointer(step.link);
+    // The link that found a row points at a taken parent. With a PERIOD it may point at others as well.
+    const settledBy = step.link.key.period ? undefined : step;
     const doubtful = new KeySet(scratch);
-    const others = feeds.filter((feed) => feed.step !== step);
+    const others = isExact(step.link) ? [] : feeds.filter((feed) => !settledBy || feed.step !== settledBy);
     await forEachRow(others, (row) => {
       const value = pointer(row);
       if (value !== undefined && !parents.has(value)) doubtful.add(value);
     });
-    for await (const [value, parent] of matchParents(source, step.link, doubtful.range())) {
-      if (parent !== undefined && parents.has(parent)) respelled.add(value);
-    }
+    judges.push({ step, settledBy, pointer, isTaken: await takenTest(veto, doubtful, { source, scratch }) });
     doubtful.clear();
   }
   return (row, feed) => {
-    for (const { step, parents, pointer, respelled } of judges) {
-      if (step === feed.step) continue;
+    for (const { step, settledBy, pointer, isTaken } of judges) {
+      if (settledBy && settledBy === feed.step) continue;
       const value = pointer(row);
-      if (value === undefined || parents.has(value) || respelled.has(value)) continue;
+      if (value === undefined || isTaken(value)) continue;
       station.vetoed.addresses.add(station.rows.addressOf(row));
       station.vetoed.links.add(step.link);
       return false;

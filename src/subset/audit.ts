@@ -7,6 +7,7 @@ import { describeLink, isExact, type Link } from '../model/link.js';
 import { filterKeys, KeySet } from '../store/key-set.js';
 import type { Scratch } from '../store/scratch.js';
 import { matchParents } from './match-parents.js';
+import { coverage, withUntakenParent } from './period-parents.js';
 import { Projection } from './projection.js';
 import { chosenOf, type Selection } from './selection.js';
 import { readChosen } from './slices.js';
@@ -24,11 +25,22 @@ interface Tools {
 }
 
 /** Each value of the link in the result, less those that a held parent spells alike, with the parent it matches. */
-async function* unsettled(selection: Selection, link: Link, source: Source): AsyncGenerator<[Key, Key | undefined]> {
+async function* unsettled(selection: Selection, link: Link, tools: Tools): AsyncGenerator<[Key, Key | undefined]> {
+  const { source } = tools;
   const parent = chosenOf(selection, link.parent);
   const held = parent.rows.valuesFor({ link, direction: 'children' });
   const values = chosenOf(selection, link.child).rows.valuesFor({ link, direction: 'parents' });
   const rest = filterKeys(values.range(), (value) => !held.has(value));
+  if (link.key.period) {
+    // Where the link is followed, the walk has taken every parent. A value never takes a parent's period for its own.
+    const isComplete = parent.whole || selection.walk.graph.toParents.includes(link);
+    const lacking = isComplete ? undefined : await withUntakenParent(link, values.range(), held, tools);
+    for await (const [value, covered] of coverage(link, rest, source)) {
+      yield [value, covered && !lacking?.has(value) ? value : undefined];
+    }
+    lacking?.clear();
+    return;
+  }
   if (isExact(link) && !parent.whole) {
     for (const value of rest) yield [value, undefined];
     return;
@@ -66,7 +78,7 @@ function refuseDangling(links: Link[]): ConfigError {
 /** Settles, after the walk, how each link stands in the result. */
 export async function auditLinks(selection: Selection, tolerateDangling: boolean, tools: Tools): Promise<Audit> {
   const { graph } = selection.walk;
-  const { source, scratch, context } = tools;
+  const { scratch, context } = tools;
   const pointersOf = (link: Link): KeySet =>
     chosenOf(selection, link.child).rows.valuesFor({ link, direction: 'parents' });
   const audit: Audit = {
@@ -84,7 +96,7 @@ export async function auditLinks(selection: Selection, tolerateDangling: boolean
   for (const link of [...graph.toParents, ...graph.preserved]) {
     const state: LinkState = { respelled: [] };
     const missing = new KeySet(scratch);
-    for await (const [value, parent] of unsettled(selection, link, source)) {
+    for await (const [value, parent] of unsettled(selection, link, tools)) {
       if (parent === undefined) missing.add(value);
       else if (parent !== value) state.respelled.push({ child: partsOf(value), parent: partsOf(parent) });
     }

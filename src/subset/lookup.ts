@@ -85,7 +85,7 @@ export class Lookup {
   private isQuickerFromChildren(known: KeySet): boolean {
     const { link, direction, limit } = this.step;
     const plain = direction === 'children' && limit === undefined && isUnique(link.parent, link.parentColumns);
-    return plain && hasFarFewerRows(link.child, known);
+    return plain && !link.key.period && hasFarFewerRows(link.child, known);
   }
 
   /** As `inOnePass`, where only the source knows whether 'abc' points at the known parent 'ABC'. */

@@ -3,15 +3,34 @@ import type { RowSettings, Target } from '../model/job.js';
 import { downward } from '../model/link.js';
 import type { Names } from '../model/names.js';
 import { orderGroups, reachable } from '../model/order.js';
-import type { Condition, Ordering } from '../model/query.js';
-import type { Table } from '../model/schema.js';
+import type { Condition } from '../model/query.js';
+import { addressOf, type Table } from '../model/schema.js';
 import type { Root, Step, Stop } from '../model/walk.js';
 import { compare } from './operands.js';
+import { orderingsOf, splitWhere } from './where-tail.js';
+
+/** The root that a target's `where` gives by itself, with the ORDER BY and LIMIT that it may end in. */
+function rootOfWhere(target: Target, table: Table, setting: string, names: Names): Root {
+  if (target.where === undefined) return { where: [], order: [] };
+  const { engine } = names.schema;
+  const { condition, orderBy, bounds } = splitWhere(target.where, engine);
+  // The target's other keys narrow the rows that its `where` has limited, so that limit has to come first.
+  const isNarrowed = target.percent !== undefined || target.orderBy !== undefined;
+  const order = orderBy === undefined ? [] : orderingsOf(orderBy, table, { engine, setting });
+  if (bounds !== 'other' && !(bounds && isNarrowed)) {
+    return { where: [{ kind: 'sql', sql: condition, setting }], order, ...bounds };
+  }
+  if (addressOf(table).some(({ pseudo }) => pseudo === 'digest')) {
+    names.mistakes.push(
+      `${setting}: ${table.id} has no key, so use the target's limit and order_by in place of this LIMIT.`,
+    );
+    return { where: [], order: [] };
+  }
+  return { where: [{ kind: 'sql', sql: target.where, setting, limited: true }], order };
+}
 
 function rootOf(target: Target, table: Table, setting: string, seed: string, names: Names): Root {
-  const where: Condition[] = [];
-  const order: Ordering[] = [];
-  if (target.where !== undefined) where.push({ kind: 'sql', sql: target.where, setting: `${setting}.where` });
+  const { where, order, limit, offset } = rootOfWhere(target, table, `${setting}.where`, names);
   const column = target.equals && names.column(table, target.equals.column, setting);
   if (column && target.equals) {
     const condition = compare(column, '=', [target.equals.value]);
@@ -19,8 +38,18 @@ function rootOf(target: Target, table: Table, setting: string, seed: string, nam
     else where.push(condition);
   }
   if (target.percent !== undefined) where.push({ kind: 'sample', percent: target.percent, seed });
-  if (target.orderBy !== undefined) order.push({ kind: 'sql', sql: target.orderBy, setting: `${setting}.order_by` });
-  return { where, order: [...order, { kind: 'key' }], limit: target.limit };
+  if (target.orderBy !== undefined) {
+    order.unshift(
+      ...orderingsOf(target.orderBy, table, { engine: names.schema.engine, setting: `${setting}.order_by` }),
+    );
+  }
+  const limits = [limit, target.limit].filter((bound) => bound !== undefined);
+  return {
+    where,
+    order: [...order, { kind: 'key' }],
+    limit: limits.length > 0 ? Math.min(...limits) : undefined,
+    offset,
+  };
 }
 
 /** The stops and steps that take the targets' roots and the children below them. */

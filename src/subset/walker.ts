@@ -153,7 +153,9 @@ class Walker {
       feeds.push({ origin: step.direction, step, rows });
     }
     if (feeds.length === 0) return false;
-    await this.admit(station, feeds, arriving.length > 1 ? arriving.filter(({ step }) => step.vetoes) : []);
+    // A lone link can keep a row out only if it has several parents, as one with a PERIOD may.
+    const vetoing = arriving.filter(({ step }) => step.vetoes && (arriving.length > 1 || step.link.key.period));
+    await this.admit(station, feeds, vetoing);
     return true;
   }
 

@@ -37,9 +37,12 @@ export function messageMerger(): (chunk: Buffer) => Buffer {
   };
 }
 
-/** The server sends a message for each row, and the library makes a Buffer of each. Its parser is fed fewer. */
-export function copyToClient(select: string): CopyToStreamQuery {
-  const stream = copyStreams.to(`COPY (${select}) TO STDOUT`);
+/**
+ * The server sends a message for each row, and the library makes a Buffer of each. Its parser is fed fewer.
+ * With `unconverted`, text comes in the database's own encoding.
+ */
+export function copyToClient(select: string, unconverted = false): CopyToStreamQuery {
+  const stream = copyStreams.to(`COPY (${select}) TO STDOUT${unconverted ? " (ENCODING 'SQL_ASCII')" : ''}`);
   const parse: unknown = Reflect.get(stream, '_parse');
   const merge = messageMerger();
   if (typeof parse === 'function') Reflect.set(stream, '_parse', (chunk: Buffer) => parse.call(stream, merge(chunk)));

@@ -2,34 +2,31 @@ import { availableParallelism } from 'node:os';
 import type { Context } from '../../model/context.js';
 import type { Definition, Identity, Reader, ServerEndpoint, Source, SourceOptions } from '../../model/engine.js';
 import { ConfigError } from '../../model/errors.js';
-import type { Condition, RowQuery } from '../../model/query.js';
-import { type Column, isIndexed, type Schema, type Table } from '../../model/schema.js';
+import { partsByColumn, partsOf } from '../../model/keys.js';
+import type { KeyMatch, RowQuery } from '../../model/query.js';
+import type { Column, Schema, Table } from '../../model/schema.js';
 import type { Batch, Row } from '../../model/values.js';
 import { serverOf, withSignal } from '../sql/connecting.js';
 import type { Statement } from '../sql/dialect.js';
-import { selectStatement } from '../sql/select.js';
 import { SqlSource } from '../sql/source.js';
 import { readCatalog, USER_SCHEMA } from './catalog.js';
 import { connect } from './connect.js';
-import { dialect } from './dialect.js';
+import { coveredPeriods, dialect } from './dialect.js';
 import { type DumpState, readDumpState, withState } from './dump-state.js';
 import { definitionsOf } from './native.js';
+import { readOwnSettings, SOURCE_DATE_STYLE } from './own-settings.js';
 import { dumpSchema } from './pg-dump.js';
+import { RowReader } from './row-reader.js';
+import { decoderFor, holdsText } from './server-encoding.js';
 import type { PostgresSession } from './session.js';
 import { quoteText } from './speller.js';
 
 const READ_ONLY = 'ISOLATION LEVEL REPEATABLE READ READ ONLY';
 /** Room for an exact bitmap of a batch's rows, and no workers beyond the connections that `concurrency` allows. */
 const PLANNER = { work_mem: '32MB', max_parallel_workers_per_gather: '0' };
+const SETTINGS = { ...PLANNER, ...SOURCE_DATE_STYLE };
 const READABLE = `pg_class c JOIN pg_namespace n ON n.oid = relnamespace
   WHERE ${USER_SCHEMA} AND has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE')`;
-const MANY_KEYS = 1000;
-
-/** For these the planner would scan the table, batch after batch. A bitmap of the index reads no more pages, and fewer rows. */
-function isLargeLookup(condition: Condition, table: Table): boolean {
-  if (condition.kind !== 'keys' || condition.keys.length < MANY_KEYS) return false;
-  return condition.columns[0].pseudo !== undefined || isIndexed(table, condition.columns);
-}
 
 class PostgresSource extends SqlSource {
   readonly batchLimit = { keys: 100_000, bytes: 1_200_000 };
@@ -42,6 +39,7 @@ class PostgresSource extends SqlSource {
     private readonly endpoint: ServerEndpoint,
     private readonly options: SourceOptions,
     private readonly state: DumpState,
+    private readonly rows: RowReader,
     schema: Schema,
     identity: Identity,
   ) {
@@ -65,53 +63,45 @@ class PostgresSource extends SqlSource {
     const session = await opening;
     // It gives up on a lock at once, as the first connection holds them all and can do the read instead.
     const sharing = `SET TRANSACTION SNAPSHOT ${quoteText(this.state.snapshot)}`;
-    const joined = await session?.begin(READ_ONLY, { ...PLANNER, lock_timeout: '100ms' }, sharing).then(
+    const joined = await session?.begin(READ_ONLY, { ...SETTINGS, lock_timeout: '100ms' }, sharing).then(
       () => true,
       () => false,
     );
     if (!session || !joined) return undefined;
     return {
       batchLimit: this.batchLimit,
-      select: (query) => this.selectOn(session, query),
+      select: (query) => this.rows.select(session, query),
     };
   }
 
   override select(query: RowQuery): AsyncIterable<Batch> {
-    return this.selectOn(this.session, query);
+    return this.rows.select(this.session, query);
   }
 
-  private async *selectOn(session: PostgresSession, query: RowQuery): AsyncGenerator<Batch> {
-    const byIndex = query.where.some((condition) => isLargeLookup(condition, query.table));
-    if (byIndex) await session.execute('SET LOCAL enable_seqscan = off');
-    yield* this.stream(selectStatement(query, dialect), query.columns, session);
-    if (byIndex) await session.execute('SET LOCAL enable_seqscan = DEFAULT');
+  override count(query: Pick<RowQuery, 'table' | 'where'>): Promise<number> {
+    return this.rows.count(this.session, query);
   }
 
-  protected async *stream(
-    { text, parameters }: Statement,
-    columns: Column[],
-    session = this.session,
-  ): AsyncGenerator<Batch> {
-    if (parameters.length === 0) return yield* session.copyOut(text);
-    // COPY takes no parameters.
-    await session.query(`DECLARE subset_rows NO SCROLL CURSOR FOR ${text}`, parameters);
-    for (let full = true; full; ) {
-      const rows = await session.query('FETCH 2000 FROM subset_rows');
-      const decode = (value: Row[number], at: number): Row[number] =>
-        value !== null && columns[at]?.type.kind === 'bytes' ? Buffer.from(String(value).slice(2), 'hex') : value;
-      yield rows.map((row) => row.map(decode));
-      full = rows.length === 2000;
-    }
-    await session.execute('CLOSE subset_rows');
+  override check(query: RowQuery): Promise<void> {
+    return this.rows.check(this.session, query);
   }
 
-  protected async attempt({ text, parameters }: Statement): Promise<Row[]> {
-    await this.session.execute('SAVEPOINT attempt');
-    try {
-      return await this.session.query(text, parameters);
-    } finally {
-      await this.session.execute('ROLLBACK TO attempt; RELEASE attempt');
-    }
+  /** A period matches where the rows that overlap it leave no gap, and then stands for itself. */
+  override async matchEach(table: Table, match: KeyMatch): Promise<(Row | undefined)[]> {
+    if (!match.period) return super.matchEach(table, match);
+    const places = await this.session.query(
+      coveredPeriods(table, match, partsByColumn(match.keys, match.columns.length)),
+    );
+    const covered = new Set(places.map(([place]) => Number(place) - 1));
+    return match.keys.map((key, index) => (covered.has(index) ? partsOf(key) : undefined));
+  }
+
+  protected stream({ text }: Statement, columns: Column[]): AsyncIterable<Batch> {
+    return this.rows.stream(this.session, text, columns);
+  }
+
+  protected attempt({ text }: Statement): Promise<Row[]> {
+    return this.session.attempt(text);
   }
 
   protected override sizesQuery(): string {
@@ -148,19 +138,24 @@ async function beginSnapshot(session: PostgresSession): Promise<void> {
     `SELECT string_agg(format('ONLY %I.%I', nspname, relname), ', ') FROM ${READABLE} AND relkind IN ('r', 'p')`,
   );
   const lock = names === null ? '' : `LOCK TABLE ${names} IN ACCESS SHARE MODE`;
-  await session.begin(READ_ONLY, PLANNER, lock);
+  await session.begin(READ_ONLY, SETTINGS, lock);
 }
 
 export async function openSource(endpoint: ServerEndpoint, options: SourceOptions, context: Context): Promise<Source> {
   const session = await connect(endpoint, 'source', options, context);
   try {
     const identity = await session.identify();
+    const settings = await readOwnSettings(session);
     await beginSnapshot(session);
     // Sequences move outside the snapshot. Read in this order, the copy's stand no lower than the catalog says.
     const schema = await readCatalog(session);
     const state = await readDumpState(session);
     if (state.apart.length > 0) context.warn(`Not copied: ${state.apart.map(({ name }) => name).join('; ')}.`);
-    return new PostgresSource(session, endpoint, options, state, schema, identity);
+    const decoder = await decoderFor(session, settings.encoding);
+    const unchecked = decoder ? schema.tables.flatMap((table) => table.columns.filter(holdsText)) : [];
+    for (const column of unchecked) column.uncheckedText = true;
+    const rows = new RowReader(settings, decoder);
+    return new PostgresSource(session, endpoint, options, state, rows, schema, identity);
   } catch (error) {
     await session.close();
     throw error;

@@ -65,6 +65,16 @@ export class PostgresSession extends ServerSession {
     return this.traced(text, async () => (await this.client.query<Row>(config)).rows);
   }
 
+  /** As `query`, but the transaction stays usable if it fails. `first` sets what holds for this statement alone. */
+  async attempt(text: string, first = ''): Promise<Row[]> {
+    await this.execute(`SAVEPOINT attempt; ${first}`);
+    try {
+      return await this.query(text);
+    } finally {
+      await this.execute('ROLLBACK TO attempt; RELEASE attempt');
+    }
+  }
+
   async records<T>(sql: string): Promise<T[]> {
     const [[json]] = await this.query(`SELECT coalesce(json_agg(found), '[]') FROM (${sql}) found`);
     return JSON.parse(String(json));
@@ -88,8 +98,8 @@ export class PostgresSession extends ServerSession {
     }
   }
 
-  copyOut(select: string): AsyncGenerator<CopyText> {
-    return this.tracedStream(select, wholeLines(this.client.query(copyToClient(select))));
+  copyOut(select: string, unconverted = false): AsyncGenerator<CopyText> {
+    return this.tracedStream(select, wholeLines(this.client.query(copyToClient(select, unconverted))));
   }
 
   /** Gives the number of rows that the server says it stored. */

@@ -1,8 +1,8 @@
 import { type RawBuilder, sql } from 'kysely';
 import { type KeyPart, partsByColumn, toKeyPart } from '../../model/keys.js';
-import { type Condition, endsOf, guardOf, type Hop, type KeyMatch } from '../../model/query.js';
-import { type Column, keyOf, type Table } from '../../model/schema.js';
-import type { Dialect } from './dialect.js';
+import { type Condition, conditionsIn, endsOf, guardOf, type Hop, type KeyMatch } from '../../model/query.js';
+import { addressOf, type Column, keyOf, type Table } from '../../model/schema.js';
+import { type Dialect, nameList } from './dialect.js';
 
 export type Fragment = RawBuilder<unknown>;
 type Comparison = Extract<Condition, { kind: 'compare' }>;
@@ -29,11 +29,6 @@ export function matchKeys(match: KeyMatch, table: Table, dialect: Dialect): stri
   return parts[0].length === 0 ? '1 = 0' : dialect.keyMatch(match, parts, table);
 }
 
-function comparisonsIn(condition: Condition): Comparison[] {
-  if (condition.kind === 'compare') return [condition];
-  return 'of' in condition ? [condition.of].flat().flatMap(comparisonsIn) : [];
-}
-
 /** Builds the conditions on one table, which goes by its own name so that the user's SQL can use it. */
 export class Conditions {
   /** The joined tables of a `joined` condition, by the last hop that leads to each. */
@@ -51,8 +46,7 @@ export class Conditions {
   build(condition: Condition): Fragment {
     switch (condition.kind) {
       case 'sql':
-        // The line break ends a trailing comment.
-        return sql.raw(`(${condition.sql.replace(/;\s*$/, '')}\n)`);
+        return this.userSql(condition);
       case 'and':
       case 'or': {
         if (condition.of.length === 0) return condition.kind === 'and' ? ALWAYS : NEVER;
@@ -70,6 +64,18 @@ export class Conditions {
       case 'keys':
         return sql.raw(matchKeys(condition, this.table, this.dialect));
     }
+  }
+
+  private userSql(condition: Extract<Condition, { kind: 'sql' }>): Fragment {
+    const { table, dialect } = this;
+    // The line break ends a trailing comment.
+    const text = `${condition.sql.replace(/;\s*$/, '')}\n`;
+    if (!condition.limited) return sql.raw(`(${text})`);
+    const address = addressOf(table);
+    const fields = address.map((column, at) => `${dialect.quote(column.name)} AS _subset_${at}`).join(', ');
+    // MySQL allows no LIMIT directly under IN.
+    const rows = `SELECT * FROM (SELECT ${fields} FROM ${dialect.relation(table)} WHERE ${text}) _subset_limited`;
+    return sql.raw(`(${nameList(dialect, address)}) IN (${rows})`);
   }
 
   private compare({ column, comparator, operands, path }: Comparison): Fragment {
@@ -98,7 +104,7 @@ export class Conditions {
   private joined(inner: Condition): Fragment {
     const { dialect, joins } = this;
     const previous = new Map<Hop, Hop | undefined>();
-    for (const { path = [] } of comparisonsIn(inner)) {
+    for (const { path = [] } of conditionsIn([inner]).filter((condition) => condition.kind === 'compare')) {
       for (const [index, hop] of path.entries()) previous.set(hop, path[index - 1]);
     }
     const hops = [...previous.keys()];
@@ -112,7 +118,12 @@ export class Conditions {
         ...table.columns.map((column, position) => sql.raw(`${dialect.quote(column.name)} AS _subset_${position}`)),
         ...onward.map((next) => sql`${own.all(guardOf(next.link))} AS ${sql.raw(`_subset_if_${hops.indexOf(next)}`)}`),
       ];
-      const on = to.map((column, at) => sql.raw(`${this.columnAt(hop, column)} = ${this.columnAt(before, from[at])}`));
+      const on = to.map((column, at) => {
+        const here = this.columnAt(hop, column);
+        const there = this.columnAt(before, from[at]);
+        const isPeriod = hop.link.key.period && at === to.length - 1;
+        return sql.raw(isPeriod && dialect.overlap ? dialect.overlap(here, there) : `${here} = ${there}`);
+      });
       if (hop.direction === 'parents') {
         on.push(before ? sql.raw(`${joins.get(before)}._subset_if_${index}`) : this.all(guardOf(hop.link)));
       }

@@ -20,6 +20,8 @@ export interface Dialect extends Speller {
   /** A value to bind. */
   operand(value: Operand, column: Column): unknown;
   asText(expression: string): string;
+  /** Tests whether two periods overlap, on an engine that has links with a PERIOD. */
+  overlap?(left: string, right: string): string;
   /** The LIMIT that limits nothing. */
   noLimit: string;
 }

@@ -72,8 +72,9 @@ export class Reasons {
     return (await lowest(keys, (key) => key === this.row.address)) !== undefined;
   }
 
-  private async parentBy(link: Link): Promise<RowAt | undefined> {
-    const address = await lowest(this.trace.across({ link, direction: 'parents' }, this.row));
+  /** A link with a PERIOD may have several parents, so a test says which are of interest. */
+  private async parentBy(link: Link, passes: (address: Key) => boolean): Promise<RowAt | undefined> {
+    const address = await lowest(this.trace.across({ link, direction: 'parents' }, this.row), passes);
     return address === undefined ? undefined : { table: link.parent, address };
   }
 
@@ -101,10 +102,12 @@ export class Reasons {
     let offer: { step: Step; parent: RowAt } | undefined;
     for (const step of this.stepsDown(stop)) {
       const { link } = step;
-      const parent = await this.parentBy(link);
-      if (parent && trace.holds(step.from, parent.address)) offer ??= { step, parent };
-      else if (parent) absent.set(step, await this.untaken(parent, link));
-      else if ((await trace.valuesOf({ link, direction: 'parents' }, [row.address])).size > 0) {
+      const held = await this.parentBy(link, (address) => trace.holds(step.from, address));
+      const other = await this.parentBy(link, (address) => !trace.holds(step.from, address));
+      if (held) offer ??= { step, parent: held };
+      if (other) absent.set(step, await this.untaken(other, link));
+      if (held || other) continue;
+      if ((await trace.valuesOf({ link, direction: 'parents' }, [row.address])).size > 0) {
         absent.set(step, { text: `It is an orphan: ${describeLink(link)} points at no row of the source.` });
       } else unlinked.push({ text: `${describeLink(link)} is NULL here, or does not apply.` });
     }
@@ -137,8 +140,8 @@ export class Reasons {
   private async notFollowed(link: Link): Promise<Reason[]> {
     const { trace, row } = this;
     const { graph } = trace.selection.walk;
-    const parent = await this.parentBy(link);
-    if (!parent || !trace.isChosen(parent)) return [];
+    const parent = await this.parentBy(link, (address) => trace.isChosen({ table: link.parent, address }));
+    if (!parent) return [];
     const taken = `Its ${await this.nameParent(parent, link)} is in the subset, but`;
     if (!graph.toChildren.includes(link)) return [{ text: `${taken} dependency_breaks cuts that link.` }];
     const stops = trace.stopsAt(row.table).filter((stop) => !trace.isResult(stop));

@@ -1,0 +1,55 @@
+import type { PostgresSession } from './session.js';
+import { escapeText, VALUE_SETTINGS } from './speller.js';
+
+type Settings = Record<string, string>;
+
+/** What the source's sessions use in place of `VALUE_SETTINGS`. ISO dates are read and printed alike in every order. */
+export const SOURCE_DATE_STYLE = { DateStyle: 'ISO' };
+
+/** Values other than ours that change nothing in what a condition means. */
+const HARMLESS: Record<string, RegExp> = {
+  DateStyle: /^ISO/,
+  TimeZone: /^(Etc\/)?UTC$/i,
+  extra_float_digits: /^[123]$/,
+  lc_monetary: /^(C|POSIX|en_US)(\.|$)/,
+  client_encoding: /./,
+};
+
+/** The SQL that puts some settings in force until the transaction ends, as a list of expressions. */
+export function setConfig(settings: Settings): string {
+  const calls = Object.entries(settings).map(
+    ([name, value]) => `pg_catalog.set_config(${escapeText(name)}, ${escapeText(value)}, true)`,
+  );
+  return calls.join(', ');
+}
+
+/** The settings in which psql's session on the source would differ from ours, with their values in both, and its encoding. */
+export interface OwnSettings {
+  own: Settings;
+  exact: Settings;
+  encoding: string;
+}
+
+/** Call this before the transaction begins, while the session still has the settings of its database and role. */
+export async function readOwnSettings(session: PostgresSession): Promise<OwnSettings> {
+  const pinned: Settings = { ...VALUE_SETTINGS, transform_null_equals: 'off' };
+  const names = Object.keys(pinned);
+  const [[encoding, path, hidden, ...values]] = await session.query(
+    `SELECT getdatabaseencoding(), current_setting('search_path'),
+      (SELECT string_agg(DISTINCT quote_ident(nspname), ', ') FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace
+        WHERE nspname <> ALL (current_schemas(true))),
+      ${names.map((name) => `current_setting('${name}')`).join(', ')}`,
+  );
+  const settings: OwnSettings = { own: {}, exact: {}, encoding: String(encoding) };
+  for (const [index, name] of names.entries()) {
+    const value = String(values[index]);
+    if (value === pinned[name] || HARMLESS[name]?.test(value)) continue;
+    settings.own[name] = value;
+    settings.exact[name] = name === 'DateStyle' ? SOURCE_DATE_STYLE.DateStyle : pinned[name];
+  }
+  if (hidden !== null) {
+    settings.own.search_path = String(path);
+    settings.exact.search_path = [path, hidden].filter(Boolean).join(', ');
+  }
+  return settings;
+}

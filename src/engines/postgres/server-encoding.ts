@@ -1,0 +1,98 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { rowsOf } from '../../model/copy-text.js';
+import type { Column } from '../../model/schema.js';
+import { type Batch, type CopyText, RawText } from '../../model/values.js';
+import type { PostgresSession } from './session.js';
+import { doBlock } from './speller.js';
+
+/** Turns COPY's text from the server's encoding into a batch in which a value that does not convert is RawText. */
+export type Decoder = (batch: CopyText, columns: readonly Column[]) => Batch;
+
+/** Text in which each character stands for one byte. */
+type Bytes = string;
+
+/** The shapes of an encoding's characters beyond ASCII: a fixed start in hex, and how many bytes follow it. */
+type Shapes = { start: string; bytes: 1 | 2 }[];
+
+const ONE_BYTE = { pattern: /[\x80-\xff]/g, shapes: [{ start: '', bytes: 1 }] satisfies Shapes };
+const TWO_BYTES = { pattern: /[\x80-\xff]{2}/g, shapes: [{ start: '', bytes: 2 }] satisfies Shapes };
+const JAPANESE = {
+  pattern: /\x8f?[\x80-\xff]{2}/g,
+  shapes: [...TWO_BYTES.shapes, { start: '8e', bytes: 1 }, { start: '8f', bytes: 2 }] satisfies Shapes,
+};
+const TAIWANESE = {
+  pattern: /(?:\x8e[\x80-\xff])?[\x80-\xff]{2}/g,
+  shapes: [...TWO_BYTES.shapes, ...[1, 2, 3, 4, 5, 6, 7].map((plane) => ({ start: `8ea${plane}`, bytes: 2 as const }))],
+};
+const MULTIBYTE: Record<string, { pattern: RegExp; shapes: Shapes }> = {
+  EUC_CN: TWO_BYTES,
+  EUC_KR: TWO_BYTES,
+  EUC_JP: JAPANESE,
+  EUC_JIS_2004: JAPANESE,
+  EUC_TW: TAIWANESE,
+};
+
+const fromHex = (hex: string): Bytes => Buffer.from(hex, 'hex').toString('latin1');
+
+/** Asks the server for the UTF-8 of each character that has one, so that values convert just as it would convert them. */
+async function readCharacters(session: PostgresSession, shapes: Shapes): Promise<Map<Bytes, Bytes>> {
+  const candidates = shapes.map(({ start, bytes }) =>
+    bytes === 1
+      ? `SELECT '${start}' || to_hex(a) FROM generate_series(128, 255) a`
+      : `SELECT '${start}' || to_hex(a) || to_hex(b) FROM generate_series(161, 254) a, generate_series(161, 254) b`,
+  );
+  await session.execute(
+    doBlock(`DECLARE code text; pairs text[];
+BEGIN
+  FOR code IN ${candidates.join(' UNION ALL ')} LOOP
+    BEGIN
+      pairs := array_append(pairs, code || ':' || encode(convert(decode(code, 'hex'), getdatabaseencoding(), 'UTF8'), 'hex'));
+    EXCEPTION WHEN data_exception THEN NULL;
+    END;
+  END LOOP;
+  PERFORM set_config('subset.characters', array_to_string(pairs, ' '), true);
+END`),
+  );
+  const [[list]] = await session.query("SELECT current_setting('subset.characters')");
+  const pairs = String(list)
+    .split(' ')
+    .map((pair) => pair.split(':'));
+  return new Map(pairs.map(([own, utf8]) => [fromHex(own), fromHex(utf8)]));
+}
+
+/** `convert` gives UTF-8, in which whatever does not convert is no valid UTF-8. */
+function decoderWith(convert: (text: Buffer) => Buffer): Decoder {
+  return (batch, columns) => {
+    if (isAscii(batch.text)) return batch;
+    const text = convert(batch.text);
+    if (isUtf8(text)) return { text, length: batch.length };
+    const bytewise = { text: Buffer.from(text.toString('latin1')), length: batch.length };
+    return rowsOf(bytewise, columns).map((row) =>
+      row.map((value) => {
+        if (typeof value !== 'string') return value;
+        const bytes = Buffer.from(value, 'latin1');
+        return isUtf8(bytes) ? bytes.toString() : new RawText(bytes);
+      }),
+    );
+  };
+}
+
+/**
+ * The server refuses a whole query over one value that does not convert, and does not say which. So a database that
+ * can hold such values is read in its own encoding, and converted here. Any other needs no decoder.
+ */
+export async function decoderFor(session: PostgresSession, encoding: string): Promise<Decoder | undefined> {
+  if (encoding === 'UTF8') return undefined;
+  if (encoding === 'SQL_ASCII') return decoderWith((text) => text);
+  const { pattern, shapes } = MULTIBYTE[encoding] ?? ONE_BYTE;
+  const characters = await readCharacters(session, shapes);
+  if (shapes === ONE_BYTE.shapes && characters.size === 128) return undefined;
+  // UTF-8 has no use for the byte FF.
+  const toUtf8 = (character: Bytes): Bytes => characters.get(character) ?? '\xff';
+  return decoderWith((text) => Buffer.from(text.toString('latin1').replace(pattern, toUtf8), 'latin1'));
+}
+
+/** Whether a column can hold text beyond ASCII. */
+export function holdsText({ type }: Column): boolean {
+  return ['text', 'json', 'array', 'other'].includes(type.kind);
+}
