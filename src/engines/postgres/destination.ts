@@ -1,15 +1,17 @@
 import type { Context } from '../../model/context.js';
 import type { ConnectOptions, Destination, Identity, Load, LoadPlan, ServerEndpoint } from '../../model/engine.js';
-import { codeOf } from '../../model/errors.js';
+import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { emptySchema, type Table } from '../../model/schema.js';
 import { forCleanUp, MissingDatabase } from '../sql/connecting.js';
 import { countUpTo } from '../sql/select.js';
 import { ConnectionLost } from '../sql/session.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
+import { copySettings, describeLocale, isSameLocale, localeOptions, missingSettings } from './database-likeness.js';
 import { dialect } from './dialect.js';
+import { WRITE_SETTINGS } from './load-settings.js';
 import type { PostgresSession } from './session.js';
-import { type DatabaseFacts, sourceDatabase } from './source-database.js';
+import { DATABASE_FACTS, type DatabaseFacts, type Locale, sourceDatabase } from './source-database.js';
 import { PostgresLoad } from './write.js';
 
 /** Any number would do, so long as every release uses the same. Advisory locks are per database. */
@@ -33,10 +35,7 @@ class PostgresDestination implements Destination {
     if (this.session) return this.session;
     this.session = await connect(this.endpoint, 'destination', this.options, this.context);
     this.identity = await this.session.identify();
-    await this.session.begin('ISOLATION LEVEL READ COMMITTED', {
-      check_function_bodies: 'off',
-      client_min_messages: 'warning',
-    });
+    await this.session.begin('ISOLATION LEVEL READ COMMITTED', WRITE_SETTINGS);
     return this.session;
   }
 
@@ -70,21 +69,75 @@ class PostgresDestination implements Destination {
 
   async begin(plan: LoadPlan): Promise<Load> {
     this.source = sourceDatabase(plan.create);
-    this.load = new PostgresLoad(await this.open(), plan);
+    const settings = this.source ? await this.takeAfter(this.source) : [];
+    this.load = new PostgresLoad(await this.open(), plan, settings);
     await this.load.start();
     return this.load;
   }
 
   async close(): Promise<void> {
+    // The run's own error matters more than one from here, and a gap in a sequence harms nothing.
+    await this.load?.abandon().catch(() => undefined);
     await this.session?.close();
     if (!this.createdDatabase || this.load?.committed) return;
     // The run's own error matters more than this one, and an empty database harms nothing.
     await this.dropUnusedDatabase().catch(() => undefined);
   }
 
-  private async createDatabase(): Promise<void> {
+  /** Makes a new database like the source, and says how any other differs. Gives the statements that finish the job. */
+  private async takeAfter(source: DatabaseFacts): Promise<string[]> {
+    const session = await this.open();
+    const [{ own, version }] = await session.records<{ own: DatabaseFacts; version: number }>(
+      `SELECT ${DATABASE_FACTS} AS own, current_setting('server_version_num')::int AS version`,
+    );
+    const isNew = this.createdDatabase && this.schema.tables.length === 0;
+    if (!isSameLocale(source.locale, own.locale)) {
+      const difference =
+        `The destination has ${describeLocale(own.locale)}, and the source ${describeLocale(source.locale)}, ` +
+        'so text may sort and change case otherwise.';
+      if (isNew) await this.createAnew(source.locale, version, difference);
+      else this.context.notice(`${difference} A database that a run creates is made like the source.`);
+    }
+    const missing = missingSettings(source, own).filter(({ value }) => !isNew || value === null);
+    if (missing.length > 0) {
+      const names = missing.map(({ name }) => name).join(', ');
+      this.context.notice(
+        `The destination lacks these settings of the source database: ${names}. ALTER DATABASE sets them.`,
+      );
+    }
+    return isNew ? copySettings(source) : [];
+  }
+
+  /** A locale cannot be altered, and is known only after the database had to be claimed. */
+  private async createAnew(locale: Locale, version: number, difference: string): Promise<void> {
+    await this.session?.close();
+    this.session = undefined;
+    let refusal = 'Another run is waiting for it.';
+    let isLikeSource = false;
     try {
-      await this.onServer('CREATE DATABASE', this.options, this.context);
+      if (await this.dropUnusedDatabase()) {
+        await this.createDatabase(localeOptions(locale, version));
+        isLikeSource = true;
+      }
+    } catch (error) {
+      this.context.signal.throwIfAborted();
+      refusal = messageOf(error);
+    }
+    await this.open().catch((error: unknown) => {
+      if (!(error instanceof MissingDatabase)) throw error;
+    });
+    await this.claim();
+    if (this.schema.tables.length > 0) throw new SubsetError('Another run has filled the new destination. Run again.');
+    if (!isLikeSource) this.context.warn(`${difference} It could not be made like the source. ${refusal}`);
+  }
+
+  private async createDatabase(clauses = ''): Promise<void> {
+    try {
+      await this.onServer(
+        `CREATE DATABASE ${dialect.quote(this.endpoint.database)} ${clauses}`,
+        this.options,
+        this.context,
+      );
       this.createdDatabase = true;
     } catch (error) {
       this.createdDatabase = error instanceof ConnectionLost;
@@ -93,8 +146,8 @@ class PostgresDestination implements Destination {
     }
   }
 
-  /** A run that waited for this one may be filling the database by now. */
-  private async dropUnusedDatabase(): Promise<void> {
+  /** A run that waited for this one may be filling the database by now. Says whether it was dropped. */
+  private async dropUnusedDatabase(): Promise<boolean> {
     const { options, context } = forCleanUp(this.options, this.context);
     const session = await connect(this.endpoint, 'destination', options, context);
     try {
@@ -103,11 +156,12 @@ class PostgresDestination implements Destination {
       const waiting = `pg_locks JOIN pg_database d ON d.oid = database
         WHERE datname = current_database() AND locktype = 'advisory' AND NOT granted`;
       if ((await readCatalog(session)).tables.length + (await session.number(`SELECT count(*) FROM ${waiting}`)) > 0)
-        return;
+        return false;
     } finally {
       await session.close();
     }
-    await this.onServer('DROP DATABASE', options, context);
+    await this.onServer(`DROP DATABASE ${dialect.quote(this.endpoint.database)}`, options, context);
+    return true;
   }
 
   private async onServer(command: string, options: ConnectOptions, context: Context): Promise<void> {
@@ -116,7 +170,7 @@ class PostgresDestination implements Destination {
     const session = await to('postgres').catch(() => to('template1'));
     try {
       session.shield();
-      await session.execute(`${command} ${dialect.quote(this.endpoint.database)}`);
+      await session.execute(command);
     } finally {
       await session.close();
     }

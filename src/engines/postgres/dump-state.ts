@@ -1,55 +1,121 @@
 import type { Context } from '../../model/context.js';
 import type { Definition } from '../../model/engine.js';
 import { notInExtension, USER_SCHEMA } from './catalog.js';
+import { EXTENSION_TABLES, type ExtensionTable, readExtensionRows } from './extension-rows.js';
+import { populateViews } from './materialized-views.js';
+import { type NamedPosition, positionsOf, restoreSequences } from './sequences.js';
 import type { PostgresSession } from './session.js';
 import { DATABASE_FACTS, type DatabaseFacts, databaseDefinition } from './source-database.js';
-import { SET_SEARCH_PATH } from './speller.js';
-import { restoreSequence } from './upkeep.js';
+import { quoteText } from './speller.js';
 
 /** What pg_dump needs, and what it leaves to the data section. Asked up front, as later the connection is busy. */
 export interface DumpState {
   snapshot: string;
   pooled: boolean;
   database: DatabaseFacts;
-  sequences: { name: string; position: string }[];
+  sequences: NamedPosition[];
+  /** The sequences whose position the user has no right to see. */
+  hiddenSequences: string[];
+  extensionRows: Definition[];
   /** Data that is in no table of the user's, and so is not copied. */
   apart: { name: string }[];
-  populated: { name: string; qualified: string }[];
+  /** The materialized views that hold rows, each with its schema and in quotes. */
+  populated: string[];
+}
+
+interface FoundSequence {
+  name: string;
+  shown: string;
+  /** It is null before the first value is drawn, after RESTART, and without the right to see it. */
+  last: string | null;
+  readable: boolean;
+}
+
+interface Found extends Pick<DumpState, 'snapshot' | 'database' | 'populated'> {
+  sequences: FoundSequence[];
+  extensionTables: ExtensionTable[];
+  hasLargeObjects: boolean;
+}
+
+const quoted = (name: string): string => `'"' || replace(${name}, '"', '""') || '"'`;
+const list = (sql: string): string => `(SELECT coalesce(json_agg(found), '[]') FROM (${sql}) found)`;
+const QUALIFIED = `(${quoted('nspname')} || '.' || ${quoted('relname')}) COLLATE "C"`;
+const RELATIONS = `pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE ${USER_SCHEMA}`;
+const OWN = notInExtension('pg_class', 'c.oid');
+
+/** A replica cannot read an unlogged sequence. The CASE keeps the rights of a sequence from being asked of a table. */
+const may = (rights: string): string => `CASE WHEN relkind = 'S' THEN has_sequence_privilege(c.oid, '${rights}')
+  AND (relpersistence = 'p' OR NOT pg_is_in_recovery()) END`;
+
+const SEQUENCES = `SELECT ${QUALIFIED} AS name, c.oid::regclass::text AS shown,
+    CASE WHEN ${may('SELECT, USAGE')} THEN pg_sequence_last_value(c.oid)::text END AS last,
+    ${may('SELECT')} AND has_schema_privilege(n.oid, 'USAGE') AS readable
+  FROM ${RELATIONS} AND relkind = 'S' AND ${OWN} ORDER BY 1`;
+
+async function readPositions(session: PostgresSession, sequences: FoundSequence[]): Promise<NamedPosition[]> {
+  const drawn = sequences.flatMap(({ name, last }) => (last === null ? [] : { name, value: last, called: true }));
+  const undrawn = sequences.filter(({ last, readable }) => last === null && readable).map(({ name }) => name);
+  if (undrawn.length === 0) return drawn;
+  return [...drawn, ...(await session.records<NamedPosition>(positionsOf(undrawn)))];
 }
 
 export async function readDumpState(session: PostgresSession): Promise<DumpState> {
-  const quoted = (name: string): string => `'"' || replace(${name}, '"', '""') || '"'`;
-  const qualified = `${quoted('nspname')} || '.' || ${quoted('relname')}`;
-  const own = `pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE ${USER_SCHEMA} AND ${notInExtension('pg_class', 'c.oid')}`;
-  const list = (sql: string): string => `(SELECT coalesce(json_agg(found), '[]') FROM (${sql}) found)`;
-  const [state] = await session.records<Omit<DumpState, 'pooled'>>(
-    `SELECT pg_export_snapshot() AS snapshot, ${DATABASE_FACTS} AS database,
-      ${list(`SELECT * FROM (SELECT ${qualified} AS name, CASE WHEN relkind = 'S' AND has_sequence_privilege(c.oid, 'SELECT, USAGE')
-        AND (relpersistence = 'p' OR NOT pg_is_in_recovery()) THEN pg_sequence_last_value(c.oid)::text END AS position
-        FROM ${own} AND relkind = 'S') known WHERE position IS NOT NULL ORDER BY name`)} AS sequences,
-      ${list(`SELECT relname AS name, ${qualified} AS qualified FROM ${own} AND relkind = 'm' AND relispopulated`)} AS populated,
-      ${list(`SELECT 'the rows of the extension table ' || unnest(extconfig)::regclass AS name FROM pg_extension
-        UNION ALL SELECT 'large objects' WHERE EXISTS (SELECT FROM pg_largeobject_metadata)`)} AS apart`,
+  const [found] = await session.records<Found>(
+    `SELECT pg_export_snapshot() AS snapshot, ${DATABASE_FACTS} AS database, ${list(SEQUENCES)} AS sequences,
+      ARRAY(SELECT ${QUALIFIED} FROM ${RELATIONS} AND ${OWN} AND relkind = 'm' AND relispopulated) AS populated,
+      ${list(EXTENSION_TABLES)} AS "extensionTables", EXISTS (SELECT FROM pg_largeobject_metadata) AS "hasLargeObjects"`,
   );
-  return { ...state, pooled: await session.isPooled() };
+  const extensionRows = await readExtensionRows(session, found.extensionTables);
+  const apart = extensionRows.leftOut.map((table) => ({ name: `the rows of the extension table ${table}` }));
+  if (found.hasLargeObjects) apart.push({ name: 'large objects' });
+  const hidden = found.sequences.filter(({ last, readable }) => last === null && !readable);
+  return {
+    snapshot: found.snapshot,
+    pooled: await session.isPooled(),
+    database: found.database,
+    sequences: await readPositions(session, found.sequences),
+    hiddenSequences: hidden.map(({ shown }) => shown),
+    extensionRows: extensionRows.definitions,
+    apart,
+    populated: found.populated,
+  };
 }
 
-/** The definitions, and after them what brings sequences and materialized views to the source's state. */
-export function withState(definitions: Definition[], state: DumpState, _context?: Context): Definition[] {
-  const positions = state.sequences.map(
-    ({ name, position }): Definition => ({
-      phase: 'object',
-      kind: 'SEQUENCE SET',
-      name,
-      sql: restoreSequence(name, position),
-    }),
-  );
+function sequenceDefinitions({ sequences }: DumpState): Definition[] {
+  if (sequences.length === 0) return [];
+  const positions = sequences.map(({ name, value, called }) => ({ sequence: quoteText(name), value, called }));
+  return [{ phase: 'object', kind: 'SEQUENCE SET', name: 'of each sequence', sql: restoreSequences(positions) }];
+}
+
+function refreshDefinitions(definitions: Definition[], { populated }: DumpState): Definition[] {
   // pg_dump lists each view after those that it reads.
-  const refreshes = definitions.flatMap(({ kind, name, sql }): Definition[] => {
-    const view = state.populated.find((found) => found.name === name && sql.includes(found.qualified));
-    if (kind !== 'MATERIALIZED VIEW' || !view) return [];
-    const refresh = `${SET_SEARCH_PATH}; REFRESH MATERIALIZED VIEW ${view.qualified};`;
-    return [{ phase: 'object', kind: 'REFRESH', name, sql: refresh }];
-  });
-  return [databaseDefinition(state.database), ...definitions, ...positions, ...refreshes];
+  const views = definitions
+    .filter(({ kind }) => kind === 'MATERIALIZED VIEW')
+    .flatMap(
+      ({ sql }) =>
+        populated.find(
+          (view) =>
+            sql.includes(`CREATE MATERIALIZED VIEW ${view} `) || sql.includes(`CREATE MATERIALIZED VIEW ${view}\n`),
+        ) ?? [],
+    );
+  if (views.length === 0) return [];
+  return [{ phase: 'object', kind: 'REFRESH', name: 'of the materialized views', sql: populateViews(views) }];
+}
+
+/** The definitions, with what brings extensions' tables, sequences and materialized views to the source's state. */
+export function withState(definitions: Definition[], state: DumpState, context: Context): Definition[] {
+  if (state.hiddenSequences.length > 0) {
+    context.warn(
+      `These sequences of the source cannot be read, so the copy's may give out values that the source has used: ` +
+        `${state.hiddenSequences.join(', ')}. Grant SELECT on them.`,
+    );
+  }
+  // A column's type may need an extension's row, as a geography needs its coordinate system.
+  const afterExtensions = definitions.findLastIndex(({ kind }) => kind === 'EXTENSION') + 1;
+  return [
+    databaseDefinition(state.database),
+    ...definitions.toSpliced(afterExtensions, 0, ...state.extensionRows),
+    ...sequenceDefinitions(state),
+    ...refreshDefinitions(definitions, state),
+  ];
 }

@@ -3,7 +3,7 @@ import type { Schema } from '../../model/schema.js';
 import { is, listAt, splice, type Token, tokenize } from '../../model/sql-tokens.js';
 import { speller } from './speller.js';
 
-const HEADER = /^-- Name: (.*); Type: ([A-Z ]+); Schema: .*; Owner: .*$/;
+const HEADER = /^-- Name: (.*); Type: ([A-Z ]+); Schema: .*; Owner: .*$/s;
 /** Each would let the copy reach another server. */
 const REMOTE = /^(SERVER|USER MAPPING|SUBSCRIPTION|FOREIGN DATA WRAPPER)\b/;
 const REMOTE_EXTENSION = /_fdw$/;
@@ -110,7 +110,7 @@ export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: str
     let sql = dump.slice(tokens[0].start, statements[statements.length - 1].at(-1)?.end);
     if (is(tokens[1], 'FOREIGN') || (kind === 'COMMENT' && is(tokens[2], 'FOREIGN')))
       sql = localTable(dump, statements);
-    if (kind === 'TABLE' && method !== 'heap') {
+    if (['TABLE', 'MATERIALIZED VIEW'].includes(kind) && method !== 'heap') {
       const using = (value: string): string => `SET LOCAL default_table_access_method = ${speller.quote(value)};`;
       sql = `${using(method)}\n${sql}\n${using('heap')}`;
     }
@@ -118,11 +118,12 @@ export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: str
     const table = OF_A_TABLE.includes(kind) ? ownerOf(tokens) : undefined;
     const optional = PRIVILEGED.test(kind === 'COMMENT' ? `${kind} ${name}` : kind) || undefined;
     const definition: Definition = { phase: 'object', kind, name, table, sql, optional };
-    afterRows ||= AFTER_ROWS.includes(kind);
+    afterRows ||= AFTER_ROWS.includes(kind) || kind.startsWith('PUBLICATION');
     if (!afterRows) definition.phase = table ? 'table' : 'setup';
     else if (kind === 'FK CONSTRAINT') {
+      // The last column may follow the word PERIOD.
       const { items } = listAt(tokens, 0);
-      Object.assign(definition, { phase: 'link', columns: items.map(([column]) => column.value) });
+      Object.assign(definition, { phase: 'link', columns: items.map((item) => item[item.length - 1].value) });
     } else if (INDEXES.includes(kind) && (table || kind === 'INDEX ATTACH')) definition.phase = 'index';
     definitions.push(definition);
   }

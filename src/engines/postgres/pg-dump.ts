@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import type { ServerEndpoint } from '../../model/engine.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { loginOf } from './login.js';
+import { VALUE_SETTINGS } from './speller.js';
 
 const WAYS_OUT = 'Or set "schema" to "portable" or "existing", which need no pg_dump.';
 
@@ -26,6 +27,10 @@ function candidates(): string[] {
   return ['pg_dump', ...usual];
 }
 
+/** pg_dump prints strings and constants by the session's settings, and its DDL is run under these. */
+const PINNED = ['standard_conforming_strings', 'TimeZone', 'lc_monetary', 'bytea_output'] as const;
+const PINNING_OPTIONS = PINNED.map((name) => `-c ${name}=${VALUE_SETTINGS[name]}`).join(' ');
+
 /** The login goes through the environment, where no process list shows it. */
 function environmentFor(endpoint: ServerEndpoint): NodeJS.ProcessEnv {
   const { database, ...login } = loginOf(endpoint);
@@ -33,8 +38,31 @@ function environmentFor(endpoint: ServerEndpoint): NodeJS.ProcessEnv {
   const variables = given.flatMap(([name, value]) =>
     value === undefined ? [] : [[`PG${name.toUpperCase()}`, String(value)]],
   );
-  const { PGSERVICE, PGHOSTADDR, ...inherited } = process.env;
+  const { PGSERVICE, PGHOSTADDR, PGTZ, ...inherited } = process.env;
   return { ...inherited, ...Object.fromEntries(variables), LC_MESSAGES: 'C', LANGUAGE: 'C' };
+}
+
+/** Runs pg_dump under the pinned settings. Some proxies refuse or drop them, which matters only for backslashes. */
+async function runPinned(
+  program: string,
+  flags: string[],
+  env: NodeJS.ProcessEnv,
+  signal: AbortSignal,
+): Promise<string> {
+  const run = async (options: string | undefined): Promise<string> =>
+    (await promisify(execFile)(program, flags, { env: { ...env, PGOPTIONS: options }, signal, maxBuffer: 2 ** 29 }))
+      .stdout;
+  const dump = await run(`${env.PGOPTIONS ?? ''} ${PINNING_OPTIONS}`).catch((error: unknown) => {
+    if (!/unsupported startup parameter|command-line options/i.test(messageOf(error))) throw error;
+    return run(env.PGOPTIONS);
+  });
+  const header = dump.slice(0, dump.indexOf('-- Name: '));
+  if (header.includes('SET standard_conforming_strings = off') && dump.includes('\\\\')) {
+    throw new Error(
+      'standard_conforming_strings is off, and stays so on this connection. Give a direct one as schema_source.',
+    );
+  }
+  return dump;
 }
 
 /** The schema as pg_dump writes it, less owners and grants. */
@@ -53,7 +81,7 @@ export async function dumpSchema(
   let problem = 'was not found in POSTGRES_PATH, PATH or the usual folders';
   for (const program of candidates()) {
     try {
-      return (await promisify(execFile)(program, flags, { env, signal, maxBuffer: 2 ** 29 })).stdout;
+      return await runPinned(program, flags, env, signal);
     } catch (error) {
       if (codeOf(error) === 'ENOENT') continue;
       const said = String(Reflect.get(Object(error), 'stderr') || messageOf(error)).trim();

@@ -1,10 +1,20 @@
-import type { ScriptPlan, ScriptWriter } from '../../model/engine.js';
+import type { Blueprint, ScriptPlan, ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter, onConflict } from '../sql/insert.js';
-import { statementsFor } from './ddl.js';
-import { doBlock, quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './speller.js';
-import { advanceSequences, analyze, linksOn, triggersOn } from './upkeep.js';
+import { loadSearchPath, localSettings, WRITE_SETTINGS } from './load-settings.js';
+import { advanceSequences } from './sequences.js';
+import { sourceDatabase } from './source-database.js';
+import { quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './speller.js';
+import { inPhases, lastDefinitions, statementsFor } from './statements.js';
+import {
+  LEND_SEARCH_PATH,
+  replicaIdentitiesFor,
+  type Suspension,
+  suspendEventTriggers,
+  suspension,
+} from './suspensions.js';
+import { analyze, linksOn, triggersOn } from './upkeep.js';
 
-const SETTINGS = { ...VALUE_SETTINGS, check_function_bodies: 'off', client_min_messages: 'warning' };
+const SETTINGS = { ...VALUE_SETTINGS, ...WRITE_SETTINGS, transform_null_equals: 'off', statement_timeout: '0' };
 export const BEGIN = [
   'BEGIN;',
   ...Object.entries(SETTINGS).map(([name, value]) => `SET LOCAL ${name} = ${quoteText(value)};`),
@@ -21,30 +31,49 @@ export const modifier: InsertDialect['modifier'] = (columns) =>
 /** The tables may be there already, with their constraints and triggers in force. */
 const mayExist = ({ create, onDuplicate }: ScriptPlan): boolean => !create || onDuplicate !== 'error';
 
-function ddl(statements: string[]): string[] {
-  if (statements.length === 0) return [];
-  return ["SET LOCAL search_path = '';", ...statements, `${SET_SEARCH_PATH};`];
-}
-
-/** Stops triggers, and links where the order of the rows cannot satisfy them. The undoing waits in a setting. */
-function hold({ tables, cyclic, dangling }: ScriptPlan): string {
+/** Stops triggers, and links where the order of the rows cannot satisfy them. */
+function suspendRules({ tables, cyclic, dangling, onDuplicate }: ScriptPlan): Suspension {
   const queries = [triggersOn(tables)];
   if (cyclic || dangling.length > 0) queries.push(linksOn(tables, [], dangling));
-  const loops = queries.map(
-    (query) => `FOR held IN ${query}
-LOOP EXECUTE held.hold; releases := releases || held.release || ';'; END LOOP;`,
-  );
-  const code = `DECLARE held record; releases text := 'SELECT;';\nBEGIN\n${loops.join('\n')}
-PERFORM set_config('db_subset.releases', releases, true);\nEND`;
-  return `${doBlock(code)};`;
+  if (onDuplicate === 'override') queries.push(replicaIdentitiesFor(tables));
+  return suspension('releases', ...queries);
+}
+
+function lendingSearchPath({ definitions }: Blueprint, statements: string[]): string[] {
+  if (!definitions.some(({ kind }) => kind === 'FUNCTION')) return statements;
+  return [LEND_SEARCH_PATH.begin, ...statements, LEND_SEARCH_PATH.end];
+}
+
+function beforeRows(create: Blueprint, repeatable: boolean): string[] {
+  const tables = statementsFor(create, inPhases(create, 'setup', 'table'), repeatable);
+  const path = loadSearchPath(sourceDatabase(create));
+  const indexes = repeatable ? lendingSearchPath(create, statementsFor(create, inPhases(create, 'index'), true)) : [];
+  // The second path has the schemas of the new extensions too.
+  return [path, ...tables, path, ...indexes];
+}
+
+function afterRows(plan: ScriptPlan, create: Blueprint): string[] {
+  const repeatable = mayExist(plan);
+  const { objects, refreshes, eventTriggers } = lastDefinitions(create);
+  const statements = [
+    ...(repeatable ? [] : statementsFor(create, inPhases(create, 'index'))),
+    ...statementsFor(create, inPhases(create, 'link'), repeatable),
+    // Row security, which comes with the objects, could hide the highest key.
+    `${advanceSequences(plan.tables)};`,
+    ...statementsFor(create, objects, repeatable),
+    ...analyze(create.tables),
+    ...(refreshes.length > 0 ? [localSettings(sourceDatabase(create))] : []),
+    ...statementsFor(create, refreshes, repeatable),
+  ];
+  return [...lendingSearchPath(create, statements), ...statementsFor(create, eventTriggers, repeatable)];
 }
 
 export const script: ScriptWriter = {
   opening(plan) {
     const { create } = plan;
-    if (!mayExist(plan) && create) return [...BEGIN, ...ddl(statementsFor(create, ['setup', 'table']))];
-    const schema = create ? ddl(statementsFor(create, ['setup', 'table', 'index'], true)) : [];
-    return [...BEGIN, ...schema, hold(plan)];
+    if (!mayExist(plan) && create) return [...BEGIN, ...beforeRows(create, false)];
+    const schema = create ? beforeRows(create, true) : [];
+    return [...BEGIN, suspendEventTriggers(create).begin, ...schema, suspendRules(plan).begin];
   },
 
   insert: insertWriter({
@@ -56,15 +85,9 @@ export const script: ScriptWriter = {
 
   closing(plan) {
     const { create, tables } = plan;
-    const existing = mayExist(plan);
-    const release = doBlock("BEGIN EXECUTE current_setting('db_subset.releases'); END");
-    return [
-      ...(existing ? ['SET CONSTRAINTS ALL IMMEDIATE;', `${release};`] : []),
-      ...(create && !existing ? ddl(statementsFor(create, ['index'])) : []),
-      ...(create ? ddl(statementsFor(create, ['link', 'object'], existing)) : []),
-      `${advanceSequences(tables)};`,
-      ...(create ? analyze(create.tables) : []),
-      'COMMIT;',
-    ];
+    const rest = create ? afterRows(plan, create) : [`${advanceSequences(tables)};`];
+    if (!mayExist(plan)) return [...rest, 'COMMIT;'];
+    const release = ['SET CONSTRAINTS ALL IMMEDIATE;', suspendRules(plan).end];
+    return [...release, ...rest, suspendEventTriggers(create).end, 'COMMIT;'];
   },
 };

@@ -1,13 +1,13 @@
 import type { Link } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
-import { doBlock, quoteText, speller, textArray } from './speller.js';
+import { speller, textArray } from './speller.js';
 
-function oidsOf(tables: readonly Table[]): string {
+export function oidsOf(tables: readonly Table[]): string {
   return `${textArray(tables.map((table) => speller.tableName(table)))}::regclass[]`;
 }
 
 /** The relation, or the partitioned table that it is part of, is among the tables. */
-function among(oid: string, tables: readonly Table[]): string {
+export function among(oid: string, tables: readonly Table[]): string {
   return `coalesce(pg_partition_root(${oid}), ${oid}) = ANY (${oidsOf(tables)})`;
 }
 
@@ -41,50 +41,6 @@ export function linksOn(written: readonly Table[], emptied: readonly Table[], da
   confdeltype IN ('c', 'n', 'd') AND NOT ${among('c.oid', written)} AS cascades
 FROM pg_constraint k JOIN pg_class c ON c.oid = conrelid, LATERAL (SELECT ${broken.join(' OR ') || 'false'} AS broken) b
 WHERE contype = 'f' AND conparentid = 0 AND (${among('c.oid', written)} OR ${among('confrelid', emptied)})`;
-}
-
-/** Moves a sequence to a position, unless it is there or beyond. Both arguments are PL/pgSQL expressions. */
-function advance(sequence: string, position: string): string {
-  return `PERFORM setval(seqrelid, least(greatest(${position}, seqmin), seqmax)::bigint) FROM pg_sequence
-    WHERE seqrelid = ${sequence} AND ${position} IS NOT NULL AND (${position} - coalesce(
-      pg_sequence_last_value(seqrelid), seqstart::numeric - seqincrement)) * sign(seqincrement::numeric) > 0;`;
-}
-
-export function restoreSequence(name: string, position: string): string {
-  return `${doBlock(`BEGIN ${advance(`${quoteText(name)}::regclass`, `(${position})::numeric`)} END`)};`;
-}
-
-/** Moves each sequence that feeds a column of these tables past the column's values, whether or not it is owned. */
-export function advanceSequences(tables: readonly Table[]): string {
-  return doBlock(`DECLARE fed record; reached numeric;
-BEGIN
-  FOR fed IN
-    SELECT s.seqrelid AS sequence, s.seqincrement > 0 AS rising, a.attrelid::regclass AS owner, a.attname
-    FROM (SELECT refobjid AS sequence, adrelid AS owner, adnum AS number
-        FROM pg_attrdef JOIN pg_depend ON classid = 'pg_attrdef'::regclass AND objid = pg_attrdef.oid
-      UNION SELECT objid, refobjid, refobjsubid FROM pg_depend WHERE classid = 'pg_class'::regclass) uses
-    JOIN pg_sequence s ON s.seqrelid = uses.sequence
-    JOIN pg_attribute a ON a.attrelid = uses.owner AND a.attnum = uses.number
-    JOIN pg_type t ON t.oid = a.atttypid AND t.typcategory = 'N'
-    WHERE a.attrelid = ANY (${oidsOf(tables)})
-  LOOP
-    EXECUTE format('SELECT %s(%I) FROM %s', CASE WHEN fed.rising THEN 'max' ELSE 'min' END, fed.attname, fed.owner)
-      INTO reached;
-    ${advance('fed.sequence', 'reached')}
-  END LOOP;
-END`);
-}
-
-/** A query for the REFRESH of each populated materialized view that reads these tables, each after those it reads. */
-export function refreshesFor(tables: readonly Table[]): string {
-  return `WITH RECURSIVE readers (oid, depth) AS (
-  SELECT unnest(${oidsOf(tables)})::oid, 0
-  UNION SELECT ev_class, depth + 1 FROM readers
-    JOIN pg_depend ON refobjid = readers.oid AND classid = 'pg_rewrite'::regclass
-    JOIN pg_rewrite r ON r.oid = objid AND ev_class <> readers.oid AND ev_type = '1'
-  WHERE depth < 100)
-SELECT format('REFRESH MATERIALIZED VIEW %s', c.oid::regclass) FROM readers JOIN pg_class c ON c.oid = readers.oid
-WHERE relkind = 'm' AND relispopulated GROUP BY c.oid ORDER BY max(depth), c.oid`;
 }
 
 /** A small sample makes the statistics usable at once. Autovacuum refines them, as it sees the new rows. */

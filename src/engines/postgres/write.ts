@@ -7,13 +7,26 @@ import type { Table } from '../../model/schema.js';
 import { nameList } from '../sql/dialect.js';
 import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
 import { chunked } from '../sql/source.js';
-import { earlyIndexes, statementsFor } from './ddl.js';
+import { BorrowedSequences } from './borrowed-sequences.js';
 import { dialect } from './dialect.js';
-import { emptySchemas } from './replace.js';
+import { EXACT_SETTINGS, loadSearchPath, localSettings, userSearchPath } from './load-settings.js';
+import { refreshesFor } from './materialized-views.js';
+import { Replacement } from './replace.js';
+import { advanceOwnSequences, shieldSequences } from './sequences.js';
 import type { PostgresSession } from './session.js';
-import { SET_SEARCH_PATH, speller } from './speller.js';
-import { advanceSequences, analyze, linksOn, refreshesFor, triggersOn } from './upkeep.js';
+import { type DatabaseFacts, sourceDatabase } from './source-database.js';
+import { speller } from './speller.js';
+import { earlyIndexes, inPhases, lastDefinitions, statementsFor } from './statements.js';
+import {
+  LEND_SEARCH_PATH,
+  replicaIdentitiesFor,
+  type Suspension,
+  suspendEventTriggers,
+  suspension,
+} from './suspensions.js';
+import { analyze, linksOn, triggersOn } from './upkeep.js';
 
+const NO_SEARCH_PATH = "SET LOCAL search_path = ''";
 const AHEAD_BYTES = 8 << 20;
 const WORTH_INDEXING_EARLY = 10_000;
 
@@ -36,7 +49,12 @@ interface Held {
 export class PostgresLoad extends SqlLoad {
   readonly checksLinks = true;
   committed = false;
-  private restoreRights?: () => Promise<void>;
+  private finished = false;
+  private readonly source?: DatabaseFacts;
+  private readonly replacement?: Replacement;
+  private readonly eventTriggers: Suspension;
+  private readonly replicaIdentities: Suspension;
+  private readonly borrowedSequences: BorrowedSequences;
   private heldLinks: Held[] = [];
   private heldTriggers: Held[] = [];
   private readonly stored = new Map<Table, number>();
@@ -44,25 +62,41 @@ export class PostgresLoad extends SqlLoad {
   private readonly madeEarly = new Set<Definition>();
   private readonly created: Set<Table>;
 
+  /** `lastStatements` are run once the schema is complete. */
   constructor(
     protected override readonly session: PostgresSession,
     private readonly plan: LoadPlan,
+    private readonly lastStatements: string[],
   ) {
     super(session, mergeDialect);
-    this.created = new Set(plan.create.tables);
+    const { create, replace, reuse } = plan;
+    this.created = new Set(create.tables);
+    session.written = [...create.tables, ...reuse];
+    this.source = sourceDatabase(create);
+    if (replace) this.replacement = new Replacement(session, create);
+    this.eventTriggers = suspendEventTriggers(create, replace ? create.namespaces : []);
+    this.replicaIdentities = suspension('replica_identities', replicaIdentitiesFor(reuse));
+    this.borrowedSequences = new BorrowedSequences(session, reuse);
   }
 
   async start(): Promise<void> {
-    const { session, plan } = this;
-    if (plan.replace)
-      this.restoreRights = await this.withoutSearchPath(() => emptySchemas(session, plan.create.namespaces));
+    const { session, plan, replacement } = this;
+    const path = loadSearchPath(this.source);
+    if (replacement) {
+      await session.execute(NO_SEARCH_PATH);
+      await replacement.prepare();
+    }
+    await session.execute(this.eventTriggers.begin);
+    await replacement?.dropContents();
+    await session.execute(path);
     if (plan.reuse.length > 0) await this.holdTriggersAndLinks();
     if (plan.empty.length > 0) {
       // In one statement, links that could not be held are checked only once every table is empty.
       const deletes = plan.empty.map((table, index) => `emptied${index} AS (DELETE FROM ${this.rowsOf(table)})`);
       await session.execute(`WITH ${deletes.join(', ')} SELECT`);
     }
-    await this.create(['setup', 'table']);
+    // The second path has the schemas of the new extensions too.
+    await this.run([...this.statements(inPhases(plan.create, 'setup', 'table')), path]);
   }
 
   /** A new table has no triggers yet, so it holds what the server counted for its COPY. */
@@ -70,31 +104,57 @@ export class PostgresLoad extends SqlLoad {
     return this.stored.get(table) ?? super.countRows(table);
   }
 
+  /** The user's SQL means what it means in the destination's own client. */
   async runUserSql(sql: string): Promise<void> {
+    // A row that it inserts must get an id past the copied ones.
+    if (this.finished) await this.borrowedSequences.advance();
+    await this.session.execute(`${userSearchPath(this.source)} ${localSettings()}`);
     await this.session.execute(sql);
+    await this.session.execute(`${loadSearchPath(this.source)} ${EXACT_SETTINGS}`);
   }
 
   async addConstraints(): Promise<void> {
-    await this.create(['index', 'link']);
-    await this.run(['SET CONSTRAINTS ALL IMMEDIATE', ...this.heldLinks.map(({ release }) => release)]);
+    await this.run([
+      LEND_SEARCH_PATH.begin,
+      ...this.statements(inPhases(this.plan.create, 'index', 'link')),
+      'SET CONSTRAINTS ALL IMMEDIATE',
+      ...this.heldLinks.map(({ release }) => release),
+    ]);
   }
 
   async finishSchema(): Promise<void> {
-    const { session, plan } = this;
-    await this.run(['SET LOCAL row_security = on', ...this.heldTriggers.map(({ release }) => release)]);
-    await this.create(['object']);
+    const { session, plan, replacement } = this;
     const tables = [...plan.create.tables, ...plan.reuse];
-    await this.run([advanceSequences(tables), ...analyze(tables)]);
-    if (plan.reuse.length > 0) await this.run((await session.query(refreshesFor(plan.reuse))).flat().map(String));
-    if (this.restoreRights) await this.withoutSearchPath(this.restoreRights);
+    const { objects, refreshes, eventTriggers } = lastDefinitions(plan.create);
+    await this.run([
+      'SET LOCAL row_security = on',
+      ...this.heldTriggers.map(({ release }) => release),
+      ...(plan.reuse.length > 0 ? [this.replicaIdentities.end] : []),
+      // The policies, which are among the objects, could hide the highest key.
+      advanceOwnSequences(tables),
+      ...this.statements(objects),
+      ...analyze(tables),
+    ]);
+    const refreshing = [...this.statements(refreshes), ...(await this.refreshesFor(plan.reuse))];
+    await this.run([...this.inLocalTime(refreshing), LEND_SEARCH_PATH.end, ...this.lastStatements, NO_SEARCH_PATH]);
+    await replacement?.restore();
+    await this.run(this.statements(eventTriggers));
+    await replacement?.restoreEventTriggers();
+    await session.execute(`${this.eventTriggers.end} ${loadSearchPath(this.source)}`);
+    this.finished = true;
   }
 
   async commit(): Promise<void> {
-    const { session, plan } = this;
     // The user's SQL may have changed what the views show.
-    if (plan.hasUserSql) await this.run((await session.query(refreshesFor(await this.survivors()))).flat().map(String));
-    await session.commit('COMMIT');
+    if (this.plan.hasUserSql) await this.refreshAgain();
+    await this.borrowedSequences.advance();
+    await this.session.commit('COMMIT');
     this.committed = true;
+  }
+
+  /** Undoes what closing the connection would not. */
+  async abandon(): Promise<void> {
+    if (!this.committed) await this.borrowedSequences.putBack();
   }
 
   protected override rowsOf(table: Table): string {
@@ -127,7 +187,7 @@ export class PostgresLoad extends SqlLoad {
   private async indexLastTable(): Promise<void> {
     const definitions = this.unindexed ? earlyIndexes(this.plan.create, this.unindexed) : [];
     this.unindexed = undefined;
-    await this.create(['index'], definitions);
+    await this.run(this.statements(definitions));
     for (const definition of definitions) this.madeEarly.add(definition);
   }
 
@@ -159,25 +219,36 @@ export class PostgresLoad extends SqlLoad {
     }
     this.heldTriggers = triggers.filter(({ owned }) => owned);
     this.heldLinks = links.filter(({ owned }) => owned);
-    await session.executeAmongReaders([...this.heldTriggers, ...this.heldLinks].map(({ hold }) => hold));
+    const holds = [...this.heldTriggers, ...this.heldLinks].map(({ hold }) => hold);
+    // The user's SQL may draw values from the tables' sequences, and a failed load must not keep those either.
+    if (plan.hasUserSql) holds.push(shieldSequences(plan.reuse));
+    await session.executeAmongReaders([...holds, this.replicaIdentities.begin]);
     await session.execute('SET CONSTRAINTS ALL DEFERRED');
   }
 
-  private create(phases: Definition['phase'][], among = this.plan.create.definitions): Promise<void> {
-    const definitions = among.filter((definition) => !this.madeEarly.has(definition));
-    const statements = definitions.length > 0 ? statementsFor({ ...this.plan.create, definitions }, phases) : [];
-    return statements.length > 0 ? this.withoutSearchPath(() => this.run(statements)) : Promise.resolve();
+  private async refreshAgain(): Promise<void> {
+    const refreshes = await this.refreshesFor(await this.survivors());
+    if (refreshes.length === 0) return;
+    const eventTriggers = suspendEventTriggers(undefined);
+    const refreshing = [LEND_SEARCH_PATH.begin, ...this.inLocalTime(refreshes), LEND_SEARCH_PATH.end];
+    await this.run([eventTriggers.begin, ...refreshing, eventTriggers.end]);
+  }
+
+  private async refreshesFor(tables: Table[]): Promise<string[]> {
+    return tables.length > 0 ? (await this.session.query(refreshesFor(tables))).flat().map(String) : [];
+  }
+
+  /** What a materialized view holds may depend on the time zone, as a sum for each day does. */
+  private inLocalTime(refreshes: string[]): string[] {
+    return refreshes.length > 0 ? [localSettings(this.source), ...refreshes, EXACT_SETTINGS] : [];
+  }
+
+  private statements(definitions: Definition[]): string[] {
+    const pending = definitions.filter((definition) => !this.madeEarly.has(definition));
+    return statementsFor(this.plan.create, pending);
   }
 
   private async run(statements: string[]): Promise<void> {
     for (const some of chunked(statements, 200)) await this.session.execute(some.join(';\n'));
-  }
-
-  /** pg_dump's DDL expects an empty search path, and names are then printed with their schema. */
-  private async withoutSearchPath<T>(work: () => Promise<T>): Promise<T> {
-    await this.session.execute("SET LOCAL search_path = ''");
-    const result = await work();
-    await this.session.execute(SET_SEARCH_PATH);
-    return result;
   }
 }

@@ -1,0 +1,65 @@
+import type { DatabaseFacts, Locale } from './source-database.js';
+import { doBlock, quoteText } from './speller.js';
+
+/** Systems spell one locale in several ways, such as en_US.UTF-8 and en_US.utf8. */
+function normalized(name: string | null): string {
+  return (name ?? '')
+    .toLowerCase()
+    .replace(/-/g, '')
+    .replace(/^posix$/, 'c');
+}
+
+/** What decides how text sorts and changes case. */
+function behaviourOf({ provider, name, rules, collate, ctype }: Locale): string {
+  if (provider === 'c') return `${normalized(collate)} ${normalized(ctype)}`;
+  return `${provider} ${normalized(name)} ${rules}`;
+}
+
+export function isSameLocale(a: Locale, b: Locale): boolean {
+  return a.encoding === b.encoding && behaviourOf(a) === behaviourOf(b);
+}
+
+export function describeLocale({ encoding, provider, name, collate, ctype }: Locale): string {
+  if (provider !== 'c') return `encoding ${encoding} and the ${provider === 'i' ? 'ICU' : 'built-in'} locale ${name}`;
+  return `encoding ${encoding} and collation ${collate}${ctype === collate ? '' : ` (LC_CTYPE ${ctype})`}`;
+}
+
+/** The options of CREATE DATABASE that give a locale. */
+export function localeOptions({ encoding, collate, ctype, provider, name, rules }: Locale, version: number): string {
+  const options = [
+    'TEMPLATE template0',
+    `ENCODING ${quoteText(encoding)}`,
+    `LC_COLLATE ${quoteText(collate)}`,
+    `LC_CTYPE ${quoteText(ctype)}`,
+  ];
+  if (provider === 'i') options.push(`LOCALE_PROVIDER icu ICU_LOCALE ${quoteText(name ?? '')}`);
+  else if (provider === 'b') options.push(`LOCALE_PROVIDER builtin BUILTIN_LOCALE ${quoteText(name ?? '')}`);
+  else if (version >= 150000) options.push('LOCALE_PROVIDER libc');
+  if (rules !== null) options.push(`ICU_RULES ${quoteText(rules)}`);
+  return options.join(' ');
+}
+
+/** A statement that gives the current database a setting, or warns that it cannot. */
+function setOnDatabase(name: string, value: string): string {
+  const [setting, text] = [name, value].map(quoteText);
+  // Only FROM CURRENT takes a list, such as a search path, as one text.
+  return doBlock(`DECLARE own text := current_setting(${setting});
+BEGIN
+  PERFORM set_config(${setting}, ${text}, true);
+  EXECUTE format('ALTER DATABASE %I SET %I FROM CURRENT', current_database(), ${setting});
+  PERFORM set_config(${setting}, own, true);
+EXCEPTION WHEN OTHERS THEN RAISE WARNING 'Left out the database''s setting %: %', ${setting}, SQLERRM;
+END`);
+}
+
+/** The statements that give a new database those of the source's own settings that are safe to copy. */
+export function copySettings({ ownSettings }: DatabaseFacts): string[] {
+  return ownSettings.flatMap(({ name, value }) => (value === null ? [] : setOnDatabase(name, value)));
+}
+
+/** The source database's own settings that the destination lacks, or is known to have otherwise. */
+export function missingSettings(source: DatabaseFacts, destination: DatabaseFacts): DatabaseFacts['ownSettings'] {
+  return source.ownSettings.filter(
+    ({ name, value }) => !destination.ownSettings.some((own) => own.name === name && own.value === value),
+  );
+}

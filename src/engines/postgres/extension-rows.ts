@@ -1,0 +1,81 @@
+import type { Definition } from '../../model/engine.js';
+import type { PostgresSession } from './session.js';
+import { quoteText, speller } from './speller.js';
+
+/** A table in which an extension keeps what its user configures, such as PostGIS's spatial_ref_sys. */
+export interface ExtensionTable {
+  extension: string;
+  /** The name as SQL, with its schema. */
+  name: string;
+  /** The extension's WHERE clause for the rows that it does not bring itself. */
+  filter: string;
+  columns: string[];
+  primaryKey: string | null;
+  readable: boolean;
+}
+
+export const EXTENSION_ROWS_KIND = 'EXTENSION ROWS';
+
+export const EXTENSION_TABLES = `SELECT extname AS extension, format('%I.%I', nspname, relname) AS name,
+    coalesce(config.filter, '') AS filter,
+    ARRAY(SELECT attname FROM pg_attribute
+      WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum) AS columns,
+    (SELECT conname FROM pg_constraint WHERE conrelid = c.oid AND contype = 'p') AS "primaryKey",
+    has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE') AND NOT row_security_active(c.oid) AS readable
+  FROM pg_extension, unnest(extconfig, extcondition) WITH ORDINALITY config (id, filter, place)
+  JOIN pg_class c ON c.oid = config.id JOIN pg_namespace n ON n.oid = relnamespace
+  WHERE relkind IN ('r', 'p') ORDER BY extname, place`;
+
+/** These keep jobs, secrets, queued messages, other servers' addresses, or the layout of this one database's files. */
+const NEVER_COPIED = /^(timescaledb|citus|pglogical|bdr|pg_cron|pgagent|pg_net|pgmq|pgq|pgsodium|supabase_vault|anon)/;
+/** No mask reaches an extension's rows, so a job with masks copies only those that cannot be about people. */
+const IMPERSONAL = /^(postgis|postgis_topology|address_standardizer.*)$/;
+/** More rows than this are data and not settings. They would have to be held in memory. */
+const MOST_ROWS = 20_000;
+
+function insertRows(table: ExtensionTable, tuples: string[]): Definition {
+  const { name, filter, primaryKey } = table;
+  const columns = table.columns.map(speller.quote);
+  const insert = `INSERT INTO ${name} (${columns.join(', ')}) OVERRIDING SYSTEM VALUE VALUES\n${tuples.join(',\n')}`;
+  const definition: Definition = {
+    phase: 'setup',
+    kind: EXTENSION_ROWS_KIND,
+    name: `of ${name}`,
+    sql: `${insert} ON CONFLICT DO NOTHING;`,
+    optional: true,
+  };
+  // An extension outlives a refresh, and so do its rows. `options` has the statement that brings them up to date.
+  if (primaryKey === null) return { ...definition, options: `DELETE FROM ${name} ${filter}\n; ${insert};` };
+  const assignments = columns.map((column) => `${column} = excluded.${column}`).join(', ');
+  const overwrite = `ON CONFLICT ON CONSTRAINT ${speller.quote(primaryKey)} DO UPDATE SET ${assignments}`;
+  return { ...definition, options: `${insert} ${overwrite};` };
+}
+
+/** Reads the rows that pg_dump would dump from extensions' tables. `leftOut` names the tables whose rows stay behind. */
+export async function readExtensionRows(
+  session: PostgresSession,
+  tables: ExtensionTable[],
+): Promise<{ definitions: Definition[]; leftOut: string[] }> {
+  const mayCopy = ({ extension }: ExtensionTable): boolean =>
+    session.context.discreet ? IMPERSONAL.test(extension) : !NEVER_COPIED.test(extension);
+  const readable = tables.filter((table) => table.readable);
+  const reads = readable.map((table) => {
+    const literals = table.columns.map((column) => `quote_nullable(${speller.quote(column)})`);
+    const tuple = mayCopy(table) ? `'(' || array_to_string(ARRAY[${literals.join(', ')}], ', ') || ')'` : "''";
+    const limit = mayCopy(table) ? MOST_ROWS + 1 : 1;
+    const rows = `SELECT ${tuple} AS tuple FROM ${table.name} ${table.filter}\nLIMIT ${limit}`;
+    return `(${quoteText(table.name)}, ARRAY(SELECT tuple FROM (${rows}) own ORDER BY tuple COLLATE "C"))`;
+  });
+  const sql = `SELECT * FROM (VALUES ${reads.join(', ')}) found (name, tuples)`;
+  const found = reads.length > 0 ? await session.records<{ name: string; tuples: string[] }>(sql) : [];
+
+  const definitions: Definition[] = [];
+  const leftOut: string[] = [];
+  for (const table of tables) {
+    const tuples = found.find(({ name }) => name === table.name)?.tuples;
+    if (tuples?.length === 0) continue;
+    if (tuples && mayCopy(table) && tuples.length <= MOST_ROWS) definitions.push(insertRows(table, tuples));
+    else leftOut.push(table.name);
+  }
+  return { definitions, leftOut };
+}

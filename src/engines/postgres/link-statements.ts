@@ -1,0 +1,103 @@
+import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Link } from '../../model/link.js';
+import { groupBy } from '../../model/order.js';
+import type { Table } from '../../model/schema.js';
+import { doBlock, quoteText, speller } from './speller.js';
+
+const NAME = '"(?:[^"]|"")*"';
+const TABLE = `${NAME}\\.${NAME}`;
+const ADD_LINK = new RegExp(
+  `^ALTER TABLE (?:ONLY )?(${TABLE})\\s+(ADD CONSTRAINT (${NAME}) FOREIGN KEY \\((?:${NAME}|[^")])*\\) REFERENCES (${TABLE}).*?);?\\s*$`,
+  's',
+);
+const COMMENT_ON_CONSTRAINT = new RegExp(`^COMMENT ON CONSTRAINT (${NAME}) ON (${TABLE}) IS`);
+
+/** The parts of an ALTER TABLE that adds a foreign key. Every name is SQL. */
+interface AddLink {
+  table: string;
+  clause: string;
+  name: string;
+  parent: string;
+}
+
+/** `outside`: its parent is no table of the source's own, but an extension's. */
+type Treatment = 'create' | 'skip' | 'unvalidated' | 'outside';
+
+function parse({ phase, sql }: Definition): AddLink | undefined {
+  const match = phase === 'link' ? ADD_LINK.exec(sql) : null;
+  return match ? { table: match[1], clause: match[2], name: match[3], parent: match[4] } : undefined;
+}
+
+function namesOf(table: Table): string[] {
+  return [table, ...(table.partitioning?.partitions ?? [])].map((part) => speller.tableName(part));
+}
+
+/** Before version 18 a partitioned table cannot have a link that is NOT VALID, so each partition gets its own. */
+function unvalidated({ table, clause }: AddLink): string {
+  const notValid = `${clause.replace(/ NOT VALID$/, '')} NOT VALID`;
+  const code = `DECLARE part regclass := ${quoteText(table)};
+BEGIN
+  FOR part IN SELECT relid FROM pg_partition_tree(part) WHERE isleaf AND current_setting('server_version_num')::int < 180000
+  LOOP EXECUTE format('ALTER TABLE %s %s', part, ${quoteText(notValid)}); END LOOP;
+  IF NOT FOUND THEN EXECUTE ${quoteText(`ALTER TABLE ${table} ${notValid}`)}; END IF;
+END`;
+  return `${doBlock(code)};`;
+}
+
+/** The walk brings no rows of an extension's table, and the extension itself may have been left out. */
+function toExtensionTable(link: AddLink, { sql, name }: Definition): string {
+  const code = `BEGIN
+  EXECUTE ${quoteText(sql)};
+EXCEPTION WHEN foreign_key_violation THEN
+  EXECUTE ${quoteText(unvalidated(link))};
+  RAISE WARNING 'The link % is NOT VALID in the copy, as % lacks rows that it points at.',
+    ${quoteText(name)}, ${quoteText(link.parent)}::regclass;
+WHEN undefined_table OR invalid_schema_name OR insufficient_privilege THEN
+  RAISE WARNING 'Left out the link %: %', ${quoteText(name)}, SQLERRM;
+END`;
+  return `${doBlock(code)};`;
+}
+
+/** Fits the DDL of foreign keys, and of the comments on them, to the links that a blueprint wants. */
+export class LinkStatements {
+  private readonly linksByChild: Map<string, Link[]>;
+  private readonly sourceTables: Set<string>;
+  /** The keys are a constraint's name and then its table's. */
+  private readonly treatments = new Map<string, Treatment>();
+
+  constructor(private readonly blueprint: Blueprint) {
+    this.linksByChild = groupBy(blueprint.links, (link) => link.child.id);
+    this.sourceTables = new Set((blueprint.source?.tables ?? blueprint.tables).flatMap(namesOf));
+    for (const definition of blueprint.definitions) {
+      const link = parse(definition);
+      if (link) this.treatments.set(link.name + link.table, this.treatmentOf(link, definition));
+    }
+  }
+
+  /** The definition as it is to be run, or nothing if it is to be left out. */
+  adapt(definition: Definition): Definition | undefined {
+    const comment = COMMENT_ON_CONSTRAINT.exec(definition.sql);
+    if (comment) {
+      const treatment = this.treatments.get(comment[1] + comment[2]) ?? 'create';
+      if (treatment === 'skip') return undefined;
+      return treatment === 'create' ? definition : { ...definition, optional: true };
+    }
+    const link = parse(definition);
+    if (!link) return definition;
+    const treatment = this.treatments.get(link.name + link.table);
+    if (treatment === 'skip') return undefined;
+    if (treatment === 'outside') return { ...definition, sql: toExtensionTable(link, definition) };
+    if (treatment === 'unvalidated') return { ...definition, sql: unvalidated(link) };
+    return definition;
+  }
+
+  private treatmentOf({ parent }: AddLink, definition: Definition): Treatment {
+    if (!this.blueprint.constraints) return 'skip';
+    const columns = JSON.stringify(definition.columns);
+    const links = (this.linksByChild.get(definition.table ?? '') ?? []).filter(
+      (link) => JSON.stringify(link.key.columns) === columns && namesOf(link.parent).includes(parent),
+    );
+    if (links.length === 0) return this.sourceTables.has(parent) ? 'skip' : 'outside';
+    return links.some((link) => this.blueprint.dangling.has(link)) ? 'unvalidated' : 'create';
+  }
+}

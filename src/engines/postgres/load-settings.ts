@@ -1,0 +1,49 @@
+import { type DatabaseFacts, QUERY_SETTINGS } from './source-database.js';
+import { doBlock, quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './speller.js';
+
+/** The settings that DDL and rows are written under, beside those that keep values exact. */
+export const WRITE_SETTINGS = {
+  check_function_bodies: 'off',
+  client_min_messages: 'warning',
+  default_table_access_method: 'heap',
+};
+
+function setPath(parts: string[]): string {
+  const path = `concat_ws(', ', ${parts.map((part) => `nullif(${part}, '')`).join(', ')})`;
+  return `${SET_SEARCH_PATH};\n${doBlock(`BEGIN PERFORM set_config('search_path', ${path}, true); END`)};`;
+}
+
+const OWN_PATH = "current_setting('search_path')";
+const pathOf = (source: DatabaseFacts | undefined): string =>
+  quoteText((source?.searchPath ?? []).map(speller.quote).join(', '));
+
+/**
+ * Sets the search path for DDL and rows. pg_dump gives every name its schema, but the body of a function that a check
+ * or an index calls may rely on the source's path. The built-in names come first, as pg_dump expects.
+ */
+export function loadSearchPath(source: DatabaseFacts | undefined): string {
+  return setPath(["'pg_catalog'", pathOf(source), OWN_PATH]);
+}
+
+/** Sets the search path for the user's SQL, which means the destination's own names first. */
+export function userSearchPath(source: DatabaseFacts | undefined): string {
+  return setPath([OWN_PATH, pathOf(source)]);
+}
+
+/** Switches to the time zone and date order of the source's own sessions, or else of the destination's. */
+export function localSettings(source?: DatabaseFacts): string {
+  const own = QUERY_SETTINGS.map((name) => `SET LOCAL ${name} TO DEFAULT;`).join(' ');
+  if (!source) return own;
+  // This server may not know the other's time zone.
+  const attempts = Object.entries(source.sessionSettings).map(
+    ([name, value]) => `BEGIN PERFORM set_config(${quoteText(name)}, ${quoteText(value)}, true);
+  EXCEPTION WHEN invalid_parameter_value OR undefined_object THEN NULL; END;`,
+  );
+  return `${own}\n${doBlock(`BEGIN\n${attempts.join('\n')}\nEND`)};`;
+}
+
+/** Switches back from `localSettings`. */
+export const EXACT_SETTINGS = Object.entries(VALUE_SETTINGS)
+  .filter(([name]) => QUERY_SETTINGS.includes(name))
+  .map(([name, value]) => `SET LOCAL ${name} = ${quoteText(value)};`)
+  .join(' ');

@@ -1,0 +1,40 @@
+import type { Table } from '../../model/schema.js';
+import { doBlock, textArray } from './speller.js';
+import { oidsOf } from './upkeep.js';
+
+/**
+ * A statement that fills new materialized views. One may read another through a function, which no catalog records,
+ * so those that meet an empty view are tried again after the others.
+ */
+export function populateViews(views: readonly string[]): string {
+  const code = `DECLARE pending text[] := ${textArray(views)}; waiting text[]; view text;
+BEGIN
+  LOOP
+    waiting := '{}';
+    FOREACH view IN ARRAY pending LOOP
+      BEGIN
+        EXECUTE 'REFRESH MATERIALIZED VIEW ' || view;
+      EXCEPTION WHEN object_not_in_prerequisite_state THEN waiting := waiting || view;
+      END;
+    END LOOP;
+    EXIT WHEN cardinality(waiting) IN (0, cardinality(pending));
+    pending := waiting;
+  END LOOP;
+  FOREACH view IN ARRAY waiting LOOP
+    RAISE WARNING 'The materialized view % is left unpopulated, as it reads one that is so in the source.', view::regclass;
+  END LOOP;
+END`;
+  return `${doBlock(code)};`;
+}
+
+/** A query for the REFRESH of each populated materialized view that reads these tables, each after those it reads. */
+export function refreshesFor(tables: readonly Table[]): string {
+  return `WITH RECURSIVE readers (oid, depth) AS (
+  SELECT unnest(${oidsOf(tables)})::oid, 0
+  UNION SELECT ev_class, depth + 1 FROM readers
+    JOIN pg_depend ON refobjid = readers.oid AND classid = 'pg_rewrite'::regclass
+    JOIN pg_rewrite r ON r.oid = objid AND ev_class <> readers.oid AND ev_type = '1'
+  WHERE depth < 100)
+SELECT format('REFRESH MATERIALIZED VIEW %s', c.oid::regclass) FROM readers JOIN pg_class c ON c.oid = readers.oid
+WHERE relkind = 'm' AND relispopulated GROUP BY c.oid ORDER BY max(depth), c.oid`;
+}

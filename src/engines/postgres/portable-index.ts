@@ -1,0 +1,48 @@
+import type { Link } from '../../model/link.js';
+import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
+import { createIndex } from '../sql/ddl.js';
+import { speller } from './speller.js';
+
+/** A B-tree refuses an entry of more than about 2,700 bytes, and a character takes up to four. */
+const MOST_CHARACTERS = 670;
+
+function mayOverflow(columns: Column[]): boolean {
+  const lengths = columns.map(({ type }) =>
+    type.kind === 'text' || type.kind === 'bytes' ? (type.length ?? Infinity) : 4,
+  );
+  return lengths.reduce((sum, length) => sum + length, 0) > MOST_CHARACTERS;
+}
+
+/** Links and ON CONFLICT need a unique index on the plain columns. */
+function servesAsKey(table: Table, index: Index, links: Link[]): boolean {
+  const pointsAtIt = ({ parent, key }: Link): boolean =>
+    parent === table && index.columns.every((name) => key.parentColumns.includes(name));
+  return index.unique && (table.primaryKey.length === 0 || links.some(pointsAtIt));
+}
+
+function prefixParts(columns: Column[], { prefixLengths, descending }: Index): string {
+  const parts = columns.map((column, at) => {
+    const length = prefixLengths?.[at];
+    const name = speller.quote(column.name);
+    return `${length ? `substr(${name}, 1, ${length})` : name}${descending?.[at] ? ' DESC' : ''}`;
+  });
+  return parts.join(', ');
+}
+
+/** CREATE INDEX for an index of a portable schema. PostgreSQL has none on prefixes, so those get the nearest. */
+export function portableIndex(table: Table, index: Index, links: Link[], leaveOut: (what: string) => void): string {
+  const plain = `${createIndex(table, index, speller)}${index.nullsNotDistinct ? ' NULLS NOT DISTINCT' : ''};`;
+  if (!index.prefixLengths) return plain;
+  const columns = columnsNamed(table, index.columns);
+  if (!index.unique && !mayOverflow(columns)) return plain;
+  const what = `index ${index.name} on ${table.id}`;
+  if (servesAsKey(table, index, links)) {
+    leaveOut(`the prefix lengths of ${what}`);
+    return plain;
+  }
+  const head = `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${speller.quote(index.name)} ON ${speller.tableName(table)}`;
+  // A hash index finds values of any length, but has one column only.
+  if (!index.unique && columns.length === 1) return `${head} USING hash (${speller.quote(columns[0].name)});`;
+  leaveOut(`look-ups by whole values in ${what} (it indexes substr() of them)`);
+  return `${head} (${prefixParts(columns, index)});`;
+}

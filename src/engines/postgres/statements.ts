@@ -1,0 +1,75 @@
+import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Table } from '../../model/schema.js';
+import { EXTENSION_ROWS_KIND } from './extension-rows.js';
+import { withFallback } from './fallback.js';
+import { LinkStatements } from './link-statements.js';
+import { DATABASE_KIND } from './source-database.js';
+import { doBlock, quoteText } from './speller.js';
+
+const DUPLICATE = `duplicate_object OR duplicate_table OR duplicate_function OR duplicate_schema
+  OR invalid_table_definition OR object_not_in_prerequisite_state`;
+
+function unlessPresent({ sql, optional, kind, name }: Definition): string {
+  const skipped = quoteText(`${kind.toLowerCase()} ${name}`);
+  const otherwise = optional ? `\nWHEN OTHERS THEN RAISE WARNING 'Left out the %: %', ${skipped}, SQLERRM;` : '';
+  return `${doBlock(`BEGIN EXECUTE ${quoteText(sql)};\nEXCEPTION WHEN ${DUPLICATE} THEN NULL;${otherwise} END`)};`;
+}
+
+/** A table's keys and indexes, if they come out the same when made before other tables have their rows and indexes. */
+export function earlyIndexes({ definitions }: Blueprint, table: Table): Definition[] {
+  // An expression may call a function that reads other tables.
+  if (table.partitioning || table.indexes.some(({ special }) => special)) return [];
+  // The server might give a primary key the name that an index is yet to take.
+  if (definitions.some(({ kind, name }) => kind === 'INDEX' && /_pkey\d*$/.test(name))) return [];
+  return definitions.filter(
+    ({ phase, kind, table: owner }) => phase === 'index' && owner === table.id && kind !== 'CHECK CONSTRAINT',
+  );
+}
+
+function createSchema({ name, sql }: Definition): string {
+  // IF NOT EXISTS would still demand the right to create schemas. Only the SQL has a line break that is in the name.
+  const quoted = /^CREATE SCHEMA (".*");$/s.exec(sql)?.[1];
+  const plain = quoted === undefined ? name : quoted.slice(1, -1).replaceAll('""', '"');
+  const absent = `NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = ${quoteText(plain)})`;
+  return `${doBlock(`BEGIN IF ${absent} THEN EXECUTE ${quoteText(sql)}; END IF; END`)};`;
+}
+
+/** Whether the blueprint makes all of the source's tables, and so adds to no earlier copy. */
+export function isWhole({ tables, source }: Blueprint): boolean {
+  return tables.length === source?.tables.length;
+}
+
+/** The statements for some of a blueprint's definitions, in their order. With `repeatable`, what exists is skipped. */
+export function statementsFor(blueprint: Blueprint, definitions: Definition[], repeatable = false): string[] {
+  const concernsLinks = definitions.some(({ phase }) => phase === 'link' || phase === 'object');
+  const links = concernsLinks ? new LinkStatements(blueprint) : undefined;
+  return definitions.flatMap((given) => {
+    const definition = links ? links.adapt(given) : given;
+    if (!definition || definition.kind === DATABASE_KIND) return [];
+    const { kind, sql, options, optional } = definition;
+    if (kind === 'SCHEMA') return createSchema(definition);
+    if (kind === EXTENSION_ROWS_KIND && isWhole(blueprint) && !repeatable) {
+      return unlessPresent({ ...definition, sql: options ?? sql });
+    }
+    const statement = withFallback(definition);
+    return optional || repeatable ? unlessPresent({ ...definition, sql: statement }) : statement;
+  });
+}
+
+export function inPhases({ definitions }: Blueprint, ...phases: Definition['phase'][]): Definition[] {
+  return definitions.filter(({ phase }) => phases.includes(phase));
+}
+
+/** What is left to make once the links exist, in the order in which it is made. */
+export function lastDefinitions(blueprint: Blueprint): Record<'objects' | 'refreshes' | 'eventTriggers', Definition[]> {
+  const last = { objects: [] as Definition[], refreshes: [] as Definition[], eventTriggers: [] as Definition[] };
+  for (const definition of inPhases(blueprint, 'object')) {
+    const { kind, name } = definition;
+    const isEventTrigger = (kind === 'COMMENT' ? name : kind).startsWith('EVENT TRIGGER');
+    // An event trigger comes after all else, as it would fire on the load's own statements.
+    if (isEventTrigger) last.eventTriggers.push(definition);
+    else if (kind === 'REFRESH') last.refreshes.push(definition);
+    else last.objects.push(definition);
+  }
+  return last;
+}

@@ -1,0 +1,72 @@
+import type { Blueprint } from '../../model/engine.js';
+import type { Table } from '../../model/schema.js';
+import { notInExtension, USER_SCHEMA } from './catalog.js';
+import { doBlock, quoteText, textArray } from './speller.js';
+import { among } from './upkeep.js';
+
+/** Two statements: one changes some objects for the time of a load, and the other restores them. */
+export interface Suspension {
+  begin: string;
+  end: string;
+}
+
+/** Each query gives a `hold` and a `release` statement a row. The releases wait in a setting, so a script can do it too. */
+export function suspension(name: string, ...queries: string[]): Suspension {
+  const setting = quoteText(`db_subset.${name}`);
+  const loops = queries.map(
+    (query) => `FOR held IN ${query}
+LOOP EXECUTE held.hold; releases := releases || held.release || ';'; END LOOP;`,
+  );
+  const begin = `DECLARE held record; releases text := 'SELECT;';\nBEGIN\n${loops.join('\n')}
+PERFORM set_config(${setting}, releases, true);\nEND`;
+  return { begin: `${doBlock(begin)};`, end: `${doBlock(`BEGIN EXECUTE current_setting(${setting}); END`)};` };
+}
+
+/**
+ * Stops the event triggers that must not see the load's own DDL: those that the source has too, and all of them when
+ * that DDL only switches things off and on. Others, such as a host's, may have work to do for each new table.
+ */
+export function suspendEventTriggers(create: Blueprint | undefined, replaced: string[] = []): Suspension {
+  const copied = (create?.definitions ?? []).filter(({ kind }) => kind === 'EVENT TRIGGER').map(({ name }) => name);
+  const makesNothing = !create || create.tables.length === 0;
+  // A replace may drop the trigger along with its function, and make another of the same name.
+  const release = `format('DO %L', format('BEGIN IF EXISTS (SELECT FROM pg_event_trigger WHERE oid = %s)
+      THEN ALTER EVENT TRIGGER %I ENABLE %s; END IF; END', t.oid, evtname, CASE evtenabled WHEN 'A' THEN 'ALWAYS' END))`;
+  return suspension(
+    'event_triggers',
+    `SELECT format('ALTER EVENT TRIGGER %I DISABLE', evtname) AS hold, ${release} AS release
+  FROM pg_event_trigger t JOIN pg_proc p ON p.oid = evtfoid JOIN pg_namespace n ON n.oid = pronamespace
+  WHERE evtenabled IN ('O', 'A') AND pg_has_role(evtowner, 'USAGE') AND ${notInExtension('pg_event_trigger', 't.oid')}
+    AND (${makesNothing} OR evtname = ANY (${textArray(copied)}) OR nspname = ANY (${textArray(replaced)}))`,
+  );
+}
+
+/** A table in a publication refuses DELETE and UPDATE unless it has a replica identity, so a keyless one gets it. */
+export function replicaIdentitiesFor(tables: readonly Table[]): string {
+  return `SELECT format('ALTER TABLE ONLY %s REPLICA IDENTITY FULL', c.oid::regclass) AS hold,
+  format('ALTER TABLE ONLY %s REPLICA IDENTITY %s', c.oid::regclass,
+    CASE relreplident WHEN 'd' THEN 'DEFAULT' ELSE 'NOTHING' END) AS release
+FROM pg_class c
+WHERE EXISTS (SELECT FROM pg_publication) AND relkind = 'r' AND relreplident <> 'f' AND pg_has_role(relowner, 'USAGE')
+  AND CASE WHEN ${among('c.oid', tables)} THEN pg_get_replica_identity_index(c.oid) IS NULL END
+  AND coalesce(pg_partition_root(c.oid), c.oid) IN (SELECT coalesce(pg_partition_root(relid), relid)
+    FROM pg_publication, pg_get_publication_tables(pubname::text) WHERE pubupdate OR pubdelete)`;
+}
+
+/**
+ * Since version 17 the server builds indexes, gathers statistics and refreshes materialized views under an empty
+ * search path, where a function's body finds nothing that it names without a schema. So for that time the user's
+ * functions get the load's search path as a setting of their own.
+ */
+export const LEND_SEARCH_PATH = suspension(
+  'search_paths',
+  `SELECT format('ALTER FUNCTION %s SET search_path FROM CURRENT', identity) AS hold,
+    format('ALTER FUNCTION %s RESET search_path', identity) AS release
+  FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace JOIN pg_language l ON l.oid = prolang,
+    pg_identify_object(p.tableoid, p.oid, 0)
+  WHERE current_setting('server_version_num')::int >= 170000 AND p.oid >= 16384 AND ${USER_SCHEMA}
+    AND prokind = 'f' AND lanname NOT IN ('c', 'internal') AND prosqlbody IS NULL
+    AND prorettype NOT IN ('trigger'::regtype, 'event_trigger'::regtype) AND pg_has_role(proowner, 'USAGE')
+    AND NOT EXISTS (SELECT FROM unnest(proconfig) setting WHERE setting ^@ 'search_path=')
+    AND ${notInExtension('pg_proc', 'p.oid')}`,
+);
