@@ -1,17 +1,18 @@
-import type { Blueprint, Definition, Engine, PortableSchema, Speller } from '../../model/engine.js';
+import type { Definition, Engine, PortableSchema } from '../../model/engine.js';
 import { describeLink, type Link } from '../../model/link.js';
-import { groupBy } from '../../model/order.js';
-import { type Column, columnsNamed, type Index, type Table, uniqueKeys } from '../../model/schema.js';
-import { checkItems, itemList, linkActions, linkClause, spell, type Vocabulary } from '../sql/ddl.js';
-import { nameList } from '../sql/dialect.js';
-import { quote, speller } from './speller.js';
+import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
+import { checkItems, linkActions, spell, type Vocabulary } from '../sql/ddl.js';
+import { isLarge, KEY_BYTES, keyBytes } from './key-size.js';
+import { columnsClosedToChecks } from './link-rules.js';
+import { expressionSpeller, quote, speller } from './speller.js';
 
 /** Under these collations, keys that differ only in case or in trailing spaces stay apart. Each server reads one. */
 const TABLE_OPTIONS =
   'ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 /*M!100202 COLLATE=utf8mb4_nopad_bin */ /*!80017 COLLATE=utf8mb4_0900_bin */';
 /** MariaDB's JSON is text, and MySQL's would round long numbers. */
 const EXACT_JSON = '/*M!100207 json */ /*!80000 longtext */';
-const INDEX_BYTES = 3072;
+
+type LeaveOut = (what: string) => void;
 
 const vocabulary: Vocabulary = {
   now: (of, column) => {
@@ -26,17 +27,6 @@ const vocabulary: Vocabulary = {
   length: 'char_length',
 };
 
-/** MySQL stores an expression with backslash escapes, and then cannot open the table under NO_BACKSLASH_ESCAPES. */
-const expressionSpeller: Speller = {
-  ...speller,
-  literal: (value, column) =>
-    typeof value === 'string' && /['\\]/.test(value)
-      ? `CONVERT(${speller.literal(Buffer.from(value))} USING utf8mb4)`
-      : speller.literal(value, column),
-};
-
-const isLarge = ({ declared }: Column): boolean => /(text|blob|json)$/.test(declared);
-
 function columnItem(column: Column, table: Table, schema: PortableSchema, counter?: Column): string {
   const declared = column.type.kind === 'json' && column.type.verbatim ? EXACT_JSON : column.declared;
   const item = `${quote(column.name)} ${declared}${column.nullable ? '' : ' NOT NULL'}`;
@@ -48,106 +38,124 @@ function columnItem(column: Column, table: Table, schema: PortableSchema, counte
   return `${item} DEFAULT ${isLarge(column) ? `(${value})` : value}`;
 }
 
-/** An index that is not unique can take the start of each long column. */
-function indexItem(table: Table, { name, columns, unique, descending }: Index): string | undefined {
-  const indexed = columnsNamed(table, columns);
-  if (indexed.some((column) => column.declared === 'json')) return undefined;
-  const share = Math.floor(INDEX_BYTES / 4 / columns.length);
-  const parts = indexed.map((column, at) => {
-    const long = isLarge(column) || (column.type.kind === 'text' && (column.type.length ?? 0) > share);
-    return `${quote(column.name)}${long && !unique ? `(${Math.min(255, share)})` : ''}${descending?.[at] ? ' DESC' : ''}`;
+type Key = Pick<Index, 'columns' | 'descending' | 'prefixLengths'>;
+
+/** The length of each part's prefix. One that covers the whole of a short column, or is not on text or bytes, goes. */
+function prefixesOf(table: Table, { columns, prefixLengths }: Key): (number | undefined)[] {
+  return columnsNamed(table, columns).map((column, at) => {
+    const prefix = prefixLengths?.[at] ?? undefined;
+    return prefix && keyBytes(column, prefix) < keyBytes(column) ? prefix : undefined;
   });
-  return `${unique ? 'UNIQUE ' : ''}KEY ${quote(name)} (${parts.join(', ')})`;
 }
 
-export const define: Engine['define'] = (schema, links, leaveOut) => {
+function isTooLong(table: Table, key: Key): boolean {
+  const prefixes = prefixesOf(table, key);
+  const sizes = columnsNamed(table, key.columns).map((column, at) => keyBytes(column, prefixes[at]));
+  return sizes.reduce((sum, bytes) => sum + bytes, 0) > KEY_BYTES;
+}
+
+/** The key on no more than `most` characters of each long column, so that it fits. */
+function shortened(table: Table, key: Key, most: number): Key {
+  const share = Math.floor(KEY_BYTES / 4 / key.columns.length);
+  const prefixes = prefixesOf(table, key);
+  const prefixLengths = columnsNamed(table, key.columns).map((column, at) =>
+    keyBytes(column, prefixes[at]) > share * 4 ? Math.min(most, share) : (prefixes[at] ?? null),
+  );
+  return { ...key, prefixLengths };
+}
+
+function keyParts(table: Table, key: Key): string {
+  const prefixes = prefixesOf(table, key);
+  const parts = key.columns.map(
+    (name, at) => `${quote(name)}${prefixes[at] ? `(${prefixes[at]})` : ''}${key.descending?.[at] ? ' DESC' : ''}`,
+  );
+  return `(${parts.join(', ')})`;
+}
+
+function primaryKeyItem(table: Table, leaveOut: LeaveOut): string {
+  const key = { columns: table.primaryKey, prefixLengths: table.primaryKeyPrefixLengths };
+  if (!isTooLong(table, key)) return `PRIMARY KEY ${keyParts(table, key)}`;
+  leaveOut(`the full length of the primary key of ${table.id}, which now takes the start of its long columns`);
+  return `PRIMARY KEY ${keyParts(table, shortened(table, key, KEY_BYTES))}`;
+}
+
+/** A long index takes the start of each long column, unless it is unique: then it takes a hash of the whole. */
+function indexItem(table: Table, index: Index, leaveOut: LeaveOut): string | undefined {
+  const label = `index ${index.name} on ${table.id}`;
+  const columns = columnsNamed(table, index.columns);
+  if (columns.some((column) => column.declared === 'json')) {
+    leaveOut(label);
+    return undefined;
+  }
+  if (index.nullsNotDistinct && columns.some((column) => column.nullable)) {
+    leaveOut(`NULLS NOT DISTINCT of ${label}`);
+  }
+  const head = `${index.unique ? 'UNIQUE ' : ''}KEY ${quote(index.name)}`;
+  if (!isTooLong(table, index)) return `${head} ${keyParts(table, index)}`;
+  if (index.unique) return `${head} ${keyParts(table, index)} USING HASH`;
+  return `${head} ${keyParts(table, shortened(table, index, 255))}`;
+}
+
+function tableBody(table: Table, schema: PortableSchema, leaveOut: LeaveOut): Pick<Definition, 'sql' | 'options'> {
+  const counters = table.columns.filter((column) => column.autoIncrement);
+  const counter = counters.find((column) => table.primaryKey.includes(column.name)) ?? counters[0];
+  for (const other of counters) if (other !== counter) leaveOut(`the auto-increment of ${table.id}.${other.name}`);
+  const items = table.columns.map((column) => columnItem(column, table, schema, counter));
+  if (table.primaryKey.length > 0) items.push(primaryKeyItem(table, leaveOut));
+  if (counter && table.primaryKey[0] !== counter.name) items.push(`KEY _counter (${quote(counter.name)})`);
+  const start = BigInt(counter?.nextValue ?? 1);
+  return { sql: items.join(',\n  '), options: start > 1 ? `AUTO_INCREMENT=${start} ${TABLE_OPTIONS}` : TABLE_OPTIONS };
+}
+
+function allowedChecks(table: Table, schema: PortableSchema, links: Link[], leaveOut: LeaveOut): string[] {
+  const closed = columnsClosedToChecks(table, links);
+  const checks = (schema.checks.get(table) ?? []).filter(({ name, expression }) => {
+    const isRefused = expression.some((part) => part.kind === 'column' && closed.includes(part.text));
+    if (isRefused) leaveOut(`check ${name} on ${table.id}, as an auto-increment or a link's action sets its column`);
+    return !isRefused;
+  });
+  return checkItems(table, { ...schema, checks: new Map([[table, checks]]) }, speller, vocabulary);
+}
+
+/** The link with only those actions that MySQL has. */
+function supportedLink(link: Link, leaveOut: LeaveOut): Link {
+  const { onDelete, onUpdate, onDeleteColumns, deferral, matchFull } = link.key;
+  const supported = (action: typeof onDelete): typeof onDelete =>
+    action === 'SET DEFAULT' || (action === 'SET NULL' && link.columns.some((column) => !column.nullable))
+      ? undefined
+      : action;
+  // MySQL would set all the link's columns to NULL, and not just those that are named.
+  const setsSome = onDeleteColumns !== undefined && onDeleteColumns.length < link.columns.length;
+  const key = {
+    ...link.key,
+    onDelete: setsSome ? undefined : supported(onDelete),
+    onUpdate: supported(onUpdate),
+    onDeleteColumns: undefined,
+    matchFull: undefined,
+  };
+  if (key.onDelete !== onDelete || key.onUpdate !== onUpdate) leaveOut(`an action of ${describeLink(link)}`);
+  if (deferral) leaveOut(`the deferral of ${describeLink(link)}`);
+  if (matchFull && link.columns.length > 1) leaveOut(`MATCH FULL of ${describeLink(link)}`);
+  return { ...link, key };
+}
+
+export const define: Engine['define'] = (schema, allLinks, leaveOut) => {
   const definitions: Definition[] = [];
+  const links = allLinks.map((link) => supportedLink(link, leaveOut));
   for (const table of schema.tables) {
     const own = { name: table.name, table: table.id };
-    const counters = table.columns.filter((column) => column.autoIncrement);
-    const counter = counters.find((column) => table.primaryKey.includes(column.name)) ?? counters[0];
-    for (const other of counters) if (other !== counter) leaveOut(`the auto-increment of ${table.id}.${other.name}`);
-    const items = table.columns.map((column) => columnItem(column, table, schema, counter));
-    if (table.primaryKey.length > 0) items.push(`PRIMARY KEY (${nameList(speller, table.primaryKey)})`);
-    if (counter && table.primaryKey[0] !== counter.name) items.push(`KEY _counter (${quote(counter.name)})`);
-    definitions.push({ ...own, phase: 'table', kind: 'TABLE', sql: items.join(',\n  '), options: TABLE_OPTIONS });
-    for (const sql of checkItems(table, schema, speller, vocabulary))
+    definitions.push({ ...own, phase: 'table', kind: 'TABLE', ...tableBody(table, schema, leaveOut) });
+    for (const sql of allowedChecks(table, schema, links, leaveOut)) {
       definitions.push({ ...own, phase: 'table', kind: 'CHECK', sql });
+    }
     for (const index of table.indexes) {
-      const sql = indexItem(table, index);
+      const sql = indexItem(table, index, leaveOut);
       if (sql) definitions.push({ ...own, phase: 'index', kind: 'INDEX', sql });
-      else leaveOut(`index ${index.name} on ${table.id}`);
     }
   }
   for (const link of links) {
-    const { onDelete, onUpdate, name } = link.key;
-    const supported = (action: typeof onDelete): typeof onDelete =>
-      action === 'SET DEFAULT' || (action === 'SET NULL' && link.columns.some((column) => !column.nullable))
-        ? undefined
-        : action;
-    const key = { ...link.key, onDelete: supported(onDelete), onUpdate: supported(onUpdate) };
-    if (key.onDelete !== onDelete || key.onUpdate !== onUpdate) leaveOut(`an action of ${describeLink(link)}`);
-    if (link.key.deferral) leaveOut(`the deferral of ${describeLink(link)}`);
-    definitions.push({
-      phase: 'link',
-      kind: 'LINK',
-      name,
-      table: link.child.id,
-      sql: linkActions({ ...link, key }, false),
-    });
+    const sql = linkActions(link, false);
+    definitions.push({ phase: 'link', kind: 'LINK', name: link.key.name, table: link.child.id, sql });
   }
   return definitions;
 };
-
-/** Other engines let a link name its parent's key in any order. */
-function inIndexOrder(link: Link): Link {
-  const { parent, columns, parentColumns } = link;
-  const names = parentColumns.map(({ name }) => name);
-  const indexed = [parent.primaryKey, ...parent.indexes.map((index) => index.columns)];
-  if (indexed.some((index) => names.every((name, at) => index[at] === name))) return link;
-  const key = uniqueKeys(parent).find((it) => it.length === names.length && it.every((name) => names.includes(name)));
-  if (!key) return link;
-  const inOrder = (list: Column[]): Column[] => key.map((name) => list[names.indexOf(name)]);
-  return { ...link, columns: inOrder(columns), parentColumns: inOrder(parentColumns) };
-}
-
-/** Puts a blueprint's pieces together, under whichever names its tables have for now. */
-export class TableStatements {
-  private readonly pieces: Map<string | undefined, Definition[]>;
-  private readonly links: Map<Table, Link[]>;
-
-  constructor(
-    blueprint: Blueprint,
-    private readonly nameOf: (table: Table) => string,
-  ) {
-    this.pieces = groupBy(blueprint.definitions, (definition) => definition.table);
-    this.links = groupBy(blueprint.links, (link) => link.child);
-  }
-
-  items(table: Table, kind: 'CHECK' | 'INDEX'): string[] {
-    return this.of(table, kind).map(({ sql }) => sql);
-  }
-
-  linkItems(table: Table, constraintName = (link: Link): string => link.key.name): string[] {
-    return (this.links.get(table) ?? []).map((link) => {
-      const actions = this.of(table, 'LINK').find(({ name }) => name === link.key.name)?.sql ?? '';
-      return linkClause(inIndexOrder(link), speller, constraintName(link), this.nameOf(link.parent)) + actions;
-    });
-  }
-
-  create(table: Table, moreItems: string[], prefix = 'CREATE TABLE'): string {
-    const [{ sql, options }] = this.of(table, 'TABLE');
-    return `${prefix} ${this.nameOf(table)} ${itemList([sql, ...moreItems])} ${options}`;
-  }
-
-  /** Nothing if there are no items. */
-  add(table: Table, items: string[]): string[] {
-    return items.length === 0
-      ? []
-      : [`ALTER TABLE ${this.nameOf(table)} ${items.map((item) => `ADD ${item}`).join(', ')}`];
-  }
-
-  private of(table: Table, kind: string): Definition[] {
-    return (this.pieces.get(table.id) ?? []).filter((definition) => definition.kind === kind);
-  }
-}

@@ -1,5 +1,6 @@
 import type { Context } from '../../model/context.js';
 import type {
+  Blueprint,
   ConnectOptions,
   Destination,
   Identity,
@@ -9,11 +10,13 @@ import type {
   Written,
 } from '../../model/engine.js';
 import { messageOf } from '../../model/errors.js';
-import { emptySchema, type Schema, type Table } from '../../model/schema.js';
+import { type Column, emptySchema, type Schema, type Table } from '../../model/schema.js';
 import { MissingDatabase } from '../sql/connecting.js';
 import { countUpTo } from '../sql/select.js';
+import { type Prepared, prepare } from './adapt/prepare.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
+import { nameRuleOf } from './names.js';
 import { quote, quoteText, speller } from './speller.js';
 import { Workspace } from './workspace.js';
 import { MysqlLoad } from './write.js';
@@ -21,6 +24,9 @@ import { MysqlLoad } from './write.js';
 class MysqlDestination implements Destination {
   schema: Schema;
   private load?: MysqlLoad;
+  private prepared?: Prepared;
+  /** The trials that prepare a load make work tables, which a failure must not leave behind. */
+  private preparing = false;
 
   constructor(
     private readonly workspace: Workspace,
@@ -39,6 +45,7 @@ class MysqlDestination implements Destination {
       ))
     ) {
       workspace.willCreateDatabase(database);
+      workspace.isNew = true;
       await session.execute(`CREATE DATABASE ${quote(database)} CHARACTER SET utf8mb4`);
     }
     await session.execute(`USE ${quote(database)}`);
@@ -54,20 +61,36 @@ class MysqlDestination implements Destination {
     return this.workspace.session.number(countUpTo(speller.tableName(table), atMost));
   }
 
+  async rehearse(blueprint: Blueprint): Promise<Column[]> {
+    return (await this.prepare(blueprint)).plainColumns;
+  }
+
   async begin(plan: LoadPlan, written: Written[]): Promise<Load> {
-    this.load = new MysqlLoad(this.workspace, plan, this.schema);
+    const { blueprint, collation } = await this.prepare(plan.create);
+    const sameName = nameRuleOf(this.workspace.session);
+    this.load = new MysqlLoad(
+      this.workspace,
+      { ...plan, create: blueprint },
+      { before: this.schema, collation, sameName },
+    );
     await this.load.start(written);
     return this.load;
   }
 
   async close(): Promise<void> {
     const { workspace, load } = this;
-    const failed = load ? !load.finished : workspace.undo.length > 0;
+    const failed = load ? !load.finished : workspace.undo.length > 0 || this.preparing;
     await workspace.close(failed).catch((error: unknown) => {
       workspace.session.context.warn(
         `Work tables may be left in the destination; the next run drops them. ${messageOf(error)}`,
       );
     });
+  }
+
+  private async prepare(blueprint: Blueprint): Promise<Prepared> {
+    this.preparing = true;
+    this.prepared ??= await prepare(this.workspace.session, this.workspace.database, blueprint);
+    return this.prepared;
   }
 }
 

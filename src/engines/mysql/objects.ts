@@ -2,8 +2,10 @@ import type { Definition } from '../../model/engine.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import { ConnectionLost } from '../sql/session.js';
+import { nearestCollation, withCollatedConversions } from './adapt/collations.js';
+import { readServer } from './adapt/server.js';
 import { WORK_PREFIX } from './catalog.js';
-import { withoutDefiner } from './native.js';
+import { missingGrants, withoutDefiner } from './native.js';
 import type { MysqlSession } from './session.js';
 import { LOAD_MODE, quote, quoteText } from './speller.js';
 
@@ -44,11 +46,26 @@ async function standsAlready(session: MysqlSession, { kind, name, sql }: Definit
   const alike = await session.number(
     `SELECT count(*) FROM information_schema.routines
      WHERE routine_schema = database() AND routine_type = ${quoteText(kind)} AND routine_name = ${quoteText(name)}
-       AND CAST(sql_mode AS BINARY) = CAST(@@sql_mode AS BINARY)`,
+       AND CAST(sql_mode AS BINARY) = CAST(@@sql_mode AS BINARY)
+       AND CAST(collation_connection AS BINARY) = CAST(@@collation_connection AS BINARY)
+       AND CAST(database_collation AS BINARY) = CAST(@@collation_database AS BINARY)`,
   );
   if (alike === 0) return false;
   const [[, , shown]] = await session.query(`SHOW CREATE ${kind} ${quote(name)}`);
   return withoutDefiner(String(shown)) === sql;
+}
+
+/** A view of the other flavour that mixes collations here gets a second try, under the source's default for utf8mb4. */
+async function createObject(session: MysqlSession, { kind, flavour }: Definition, sql: string): Promise<void> {
+  try {
+    await session.execute(sql);
+  } catch (error) {
+    const isForeignView = kind === 'VIEW' && flavour !== undefined && flavour !== session.flavour;
+    if (!isForeignView || !/CANT_AGGREGATE/.test(codeOf(error) ?? '')) throw error;
+    const own = flavour === 'mysql' ? 'utf8mb4_0900_ai_ci' : 'utf8mb4_general_ci';
+    const collation = nearestCollation(own, { server: await readServer(session), report: () => undefined });
+    await session.execute(withCollatedConversions(sql, collation));
+  }
 }
 
 /**
@@ -67,15 +84,25 @@ export async function createObjects(session: MysqlSession, definitions: Definiti
         if (await standsAlready(session, definition)) continue;
         await session.execute(`DROP ${kind} IF EXISTS ${quote(name)}`);
       }
-      await session.execute(replaceable ? sql.replace(/^CREATE /, 'CREATE OR REPLACE ') : sql);
+      await createObject(session, definition, replaceable ? sql.replace(/^CREATE /, 'CREATE OR REPLACE ') : sql);
     } catch (error) {
       const code = codeOf(error) ?? '';
       if (error instanceof ConnectionLost || /LOCK_|INTERRUPTED/.test(code)) throw error;
       if (optional && /EXISTS/.test(code)) continue;
-      session.context.warn(`Left out the ${kind.toLowerCase()} ${name}. ${messageOf(error)}`);
+      const remedy = code === 'ER_BINLOG_UNSAFE_ROUTINE' ? '. Set log_bin_trust_function_creators on the server.' : '';
+      session.context.warn(`Left out the ${kind.toLowerCase()} ${name}. ${messageOf(error)}${remedy}`);
     }
   }
   await session.execute(LOAD_SETTINGS);
+}
+
+/** MariaDB lists a table's triggers to anyone who may write it. MySQL hides them, and gives no other sign of them. */
+async function warnOfHiddenTriggers(session: MysqlSession, database: string): Promise<void> {
+  if (session.mariadb || !(await missingGrants(session, database)).triggers) return;
+  session.context.warn(
+    "Any triggers of the destination's tables are hidden from its user, and may change the copied rows. " +
+      `GRANT TRIGGER ON ${quote(database)}.* lets the run look for them, and --allow-triggers accepts them.`,
+  );
 }
 
 export async function refuseTriggers(session: MysqlSession, database: string, tables: Table[]): Promise<void> {
@@ -84,7 +111,7 @@ export async function refuseTriggers(session: MysqlSession, database: string, ta
     `SELECT trigger_name FROM information_schema.triggers
      WHERE event_object_schema = ${quoteText(database)} AND event_object_table IN (${names})`,
   );
-  if (triggers.length === 0) return;
+  if (triggers.length === 0) return warnOfHiddenTriggers(session, database);
   throw new SubsetError(
     `Triggers would fire on the copied rows, and MySQL cannot hold them off safely: ${triggers.flat().join(', ')}. ` +
       'Run with --allow-triggers to let them, or replace the destination.',

@@ -2,10 +2,20 @@ import type { Blueprint, Definition } from '../../model/engine.js';
 import { SubsetError } from '../../model/errors.js';
 import type { Schema } from '../../model/schema.js';
 import { WORK_PREFIX } from './catalog.js';
+import type { SameName } from './names.js';
 import type { MysqlSession } from './session.js';
 import { quote, quoteText } from './speller.js';
 
 type OldObject = Schema['objects'][number];
+
+/** What a load meets on the server. */
+export interface Surroundings {
+  /** The destination's catalog before the load. */
+  before: Schema;
+  sameName: SameName;
+  /** The default collation that the source's DDL expects of its database. */
+  collation?: string;
+}
 
 function removalOf({ kind, name }: OldObject): Definition {
   return { phase: 'object', kind: `removal of ${kind}`, name, sql: `DROP ${kind} IF EXISTS ${quote(name)}` };
@@ -24,9 +34,11 @@ export async function refuseOutsideLinks(session: MysqlSession, database: string
   );
 }
 
-/** The clauses of a RENAME TABLE that move the old tables aside, and the views whose names new tables take. */
-export function departuresOf(before: Schema, { tables }: Blueprint): string[] {
-  const inTheWay = before.objects.filter(({ kind, name }) => kind === 'view' && tables.some((it) => it.name === name));
+/** The clauses of a RENAME TABLE that move the old tables aside, and the views and sequences whose names new tables take. */
+export function departuresOf({ before, sameName }: Surroundings, { tables }: Blueprint): string[] {
+  const inTheWay = before.objects.filter(
+    ({ kind, name }) => /view|sequence/.test(kind) && tables.some((table) => sameName(kind, table.name, name)),
+  );
   return [...before.tables, ...inTheWay].map(({ name }, index) => `${quote(name)} TO ${WORK_PREFIX}old_${index}`);
 }
 
@@ -34,12 +46,16 @@ export function departuresOf(before: Schema, { tables }: Blueprint): string[] {
  * What follows the swap, most urgent first. The new tables are without their triggers until then, and the old tables'
  * triggers hold the names. Old views and routines serve until they are replaced.
  */
-export function successionOf(before: Schema, { tables, definitions }: Blueprint, objects: Definition[]): Definition[] {
+export function successionOf(
+  { before, sameName }: Surroundings,
+  { tables, definitions }: Blueprint,
+  objects: Definition[],
+): Definition[] {
   const successors = [...definitions, ...objects];
   const isObsolete = ({ kind, name }: OldObject): boolean =>
-    /view|function|procedure|sequence/.test(kind) &&
-    !(/view|sequence/.test(kind) && tables.some((table) => table.name === name)) &&
-    !successors.some((kept) => kept.name === name && kept.kind === kind.toUpperCase());
+    /view|function|procedure|package|sequence/.test(kind) &&
+    !(/view|sequence/.test(kind) && tables.some((table) => sameName(kind, table.name, name))) &&
+    !successors.some((kept) => kept.kind === kind.toUpperCase() && sameName(kind, kept.name, name));
   return [
     ...objects.flatMap((object) =>
       object.kind === 'TRIGGER' ? [removalOf({ kind: 'trigger', name: object.name }), object] : [object],

@@ -2,11 +2,11 @@ import type { ResultSetHeader } from 'mysql2';
 import { encodeLines } from '../../model/copy-text.js';
 import { codeOf, DataError } from '../../model/errors.js';
 import { describeRow, rowBatches, type TableData } from '../../model/extraction.js';
-import type { Column } from '../../model/schema.js';
+import type { Column, Table } from '../../model/schema.js';
 import { RawText, type Row, sizeOfRow, textOf, type Value } from '../../model/values.js';
 import { nameList } from '../sql/dialect.js';
 import { valueList } from '../sql/insert.js';
-import { delicateNumbers } from './json.js';
+import { delicateNumbers, isBinaryJson } from './json.js';
 import type { MysqlSession } from './session.js';
 import { floatText, isEnumError, quote, speller, withExactNumbers } from './speller.js';
 
@@ -16,6 +16,20 @@ const LOAD_REFUSED = /^ER_(NOT_ALLOWED_COMMAND|CLIENT_LOCAL_FILES_DISABLED|LOAD_
 
 const isBinary = ({ type }: Column): boolean => type.kind === 'bytes' || type.kind === 'geometry';
 const fromBits = (text: string): string => `CAST(CONV(${text}, 2, 10) AS UNSIGNED)`;
+
+/** MariaDB keeps the text of a column that was MySQL's JSON, so no number in it needs special care. */
+function withJsonAsText(column: Column): Column {
+  return isBinaryJson(column) ? { ...column, type: { kind: 'json', verbatim: true } } : column;
+}
+
+/** A warning in the user's terms, without the names of work tables or the values of a key that is not the row's own. */
+function reasonOf(message: string, table: Table): string {
+  return message
+    .replace(/ at row \d+/, '')
+    .replace(/^Duplicate entry '.*' for key '(?!(.*\.)?PRIMARY')/s, "Duplicate entry for key '")
+    .replace(/`[^`]*`\.`_subset_\w+`\./, '')
+    .replace(/_subset_(new|stage)_\d+/g, () => table.name);
+}
 
 /** What LOAD DATA cannot carry. With a SET clause, MariaDB's renumbers a key of 0 whatever the sql_mode says. */
 function needsInsert(value: Value, column: Column): boolean {
@@ -40,7 +54,8 @@ export class RowWriter {
 
   constructor(private readonly session: MysqlSession) {}
 
-  async write(table: string, data: TableData): Promise<void> {
+  async write(table: string, given: TableData): Promise<void> {
+    const data = this.session.mariadb ? { ...given, columns: given.columns.map(withJsonAsText) } : given;
     this.bulk ??= (await this.session.number('SELECT @@local_infile')) === 1;
     let sending: Promise<void> = Promise.resolve();
     // The next batch is read while the server takes the last one.
@@ -128,24 +143,34 @@ export class RowWriter {
   }
 
   private async check({ affectedRows, warningStatus }: ResultSetHeader, data: TableData, rows: Row[]): Promise<void> {
-    const { table, columns } = data;
-    if (warningStatus > 0) {
-      const warnings = await this.session.query('SHOW WARNINGS');
-      const expected = rows.flatMap((row) => columns.filter((column, at) => isEnumError(row[at], column))).length;
-      const harmless = warnings.filter(([, code]) => HARMLESS.includes(String(code))).length;
-      for (const [, code, message] of warningStatus > expected + harmless ? warnings : []) {
-        if (HARMLESS.includes(String(code))) continue;
-        const row = rows[Number(/at row (\d+)/.exec(String(message))?.[1]) - 1];
-        const reason = String(message)
-          .replace(/ at row \d+/, '')
-          .replace(/`[^`]*`\.`_subset_\w+`\./, '')
-          .replace(/_subset_(new|stage)_\d+/g, () => table.name);
-        throw new DataError(
-          `${table.id}${row ? ` (${describeRow(data, row)})` : ''}: the destination would change or skip a row: ${reason}`,
-        );
-      }
+    if (warningStatus > 0) await this.refuseWarnings(warningStatus, data, rows);
+    if (affectedRows !== rows.length) {
+      throw new DataError(`${data.table.id}: ${rows.length} rows were sent, but ${affectedRows} stored.`);
     }
-    if (affectedRows !== rows.length)
-      throw new DataError(`${table.id}: ${rows.length} rows were sent, but ${affectedRows} stored.`);
+  }
+
+  /** The server counts every warning, but keeps the texts of only so many, which may be none. */
+  private async refuseWarnings(count: number, data: TableData, rows: Row[]): Promise<void> {
+    const { table, columns } = data;
+    const listed = await this.session.query('SHOW WARNINGS');
+    const messages = listed.filter(([, code]) => !HARMLESS.includes(String(code))).map(([, , text]) => String(text));
+    const expected = rows.flatMap((row) => columns.filter((column, at) => isEnumError(row[at], column))).length;
+    if (count <= expected + listed.length - messages.length) return;
+
+    const rowOf = (message: string): Row | undefined => rows[Number(/at row (\d+)/.exec(message)?.[1]) - 1];
+    const isExpected = (message: string): boolean =>
+      columns.some(
+        (column, at) => message.includes(`'${column.name}'`) && isEnumError(rowOf(message)?.[at] ?? null, column),
+      );
+    const message = messages.find((text) => !isExpected(text));
+    if (message === undefined) {
+      throw new DataError(
+        `${table.id}: the destination would change or skip a row, and does not say which. ` +
+          'Raise max_error_count on the server to see the reason.',
+      );
+    }
+    const row = rowOf(message);
+    const where = row ? `${table.id} (${describeRow(data, row)})` : table.id;
+    throw new DataError(`${where}: the destination would change or skip a row: ${reasonOf(message, table)}`);
   }
 }

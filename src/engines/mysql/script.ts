@@ -1,7 +1,7 @@
-import type { Definition, ScriptWriter } from '../../model/engine.js';
+import type { ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter } from '../sql/insert.js';
-import { TableStatements } from './ddl.js';
 import { isBinaryJson } from './json.js';
+import { ScriptSchema } from './script-schema.js';
 import { isEnumError, LOAD_MODE, quote, speller } from './speller.js';
 
 const STRICT = `SET sql_mode = '${LOAD_MODE},STRICT_ALL_TABLES';`;
@@ -37,30 +37,27 @@ const insert = insertWriter({
   holds,
 });
 
-/** A routine's body holds semicolons, so it is ended by a delimiter that it does not hold. */
-function compound({ sql, options, kind }: Definition, repeatable: boolean): string {
-  let delimiter = ';;';
-  while (sql.includes(delimiter)) delimiter += ';';
-  const statement = repeatable ? sql.replace(new RegExp(`\\b${kind} (?!IF NOT)`, 'i'), '$&IF NOT EXISTS ') : sql;
-  return `${options ? `${options};\n` : ''}DELIMITER ${delimiter}\n${statement}\n${delimiter}\nDELIMITER ;`;
-}
+/** The settings that decide what a CREATE TABLE makes, each with the comment that the servers which have it run. */
+const DDL_SETTINGS = [
+  { servers: '/*!80027', name: 'explicit_defaults_for_timestamp', value: 'ON' },
+  { servers: '/*M!101000', name: 'explicit_defaults_for_timestamp', value: 'ON' },
+  { servers: '/*!80400', name: 'restrict_fk_on_non_standard_key', value: 'OFF' },
+  { servers: '/*M!100200', name: 'innodb_strict_mode', value: 'OFF' },
+];
 
 export const script: ScriptWriter = {
-  opening({ create, onDuplicate }) {
+  opening({ create, onDuplicate, warn }) {
     const lines = sessionFor({ checksLinks: false });
     if (!create) return [...lines, 'START TRANSACTION;'];
-    const statements = new TableStatements(create, speller.tableName);
-    const prefix = onDuplicate === 'error' ? 'CREATE TABLE' : 'CREATE TABLE IF NOT EXISTS';
-    const tables = create.tables.map((table) => {
-      const items = [
-        ...statements.items(table, 'INDEX'),
-        ...statements.linkItems(table),
-        ...statements.items(table, 'CHECK'),
-      ];
-      return `${statements.create(table, items, prefix)};`;
-    });
-    const setup = create.definitions.filter(({ phase }) => phase === 'setup').map(({ sql }) => `${sql};`);
-    return [...lines, ...setup, ...tables, 'START TRANSACTION;'];
+    return [
+      ...lines,
+      ...DDL_SETTINGS.map(
+        ({ servers, name, value }) => `${servers} SET @subset_${name} = @@${name}, ${name} = ${value} */;`,
+      ),
+      ...new ScriptSchema(create, onDuplicate !== 'error', warn).tables(),
+      ...DDL_SETTINGS.map(({ servers, name }) => `${servers} SET ${name} = @subset_${name} */;`),
+      'START TRANSACTION;',
+    ];
   },
 
   insert(data, rows, onDuplicate, copy) {
@@ -71,12 +68,7 @@ export const script: ScriptWriter = {
   },
 
   closing({ create, onDuplicate }) {
-    const objects = (create?.definitions ?? []).filter(({ phase }) => phase === 'object');
-    const statements = objects.map((definition) => {
-      const { kind, sql, options } = definition;
-      if (kind !== 'VIEW' && kind !== 'SEQUENCE SET') return compound(definition, onDuplicate !== 'error');
-      return `${options ? `${options};\n` : ''}${sql.replace(/^CREATE /, 'CREATE OR REPLACE ')};`;
-    });
-    return ['COMMIT;', ...statements, RESTORE_SESSION];
+    const objects = create ? new ScriptSchema(create, onDuplicate !== 'error').objects() : [];
+    return ['COMMIT;', ...objects, RESTORE_SESSION];
   },
 };

@@ -1,40 +1,51 @@
-import { randomBytes } from 'node:crypto';
 import type { Blueprint, Definition } from '../../model/engine.js';
-import { DatabaseError } from '../../model/errors.js';
-import type { Link } from '../../model/link.js';
-import type { Schema, Table } from '../../model/schema.js';
+import { codeOf, DatabaseError } from '../../model/errors.js';
+import { describeLink, type Link } from '../../model/link.js';
+import type { Table } from '../../model/schema.js';
+import { checkName, renameCheck } from './adapt/adapt-blueprint.js';
+import { indexName } from './adapt/indexes.js';
+import { isFromOtherFlavour } from './adapt/prepare.js';
+import { isRefusal } from './adapt/rehearsal.js';
 import { WORK_PREFIX } from './catalog.js';
-import { TableStatements } from './ddl.js';
-import { checkRights } from './objects.js';
+import { ConstraintNames } from './constraint-names.js';
+import type { Surroundings } from './replace.js';
+import type { MysqlSession } from './session.js';
 import { quote, quoteText, speller } from './speller.js';
+import { TableStatements } from './table-statements.js';
 import type { Workspace } from './workspace.js';
 
 const UNKNOWN_HERE = /UNKNOWN_|PARSE_ERROR|BLOB_CANT_HAVE_DEFAULT|GENERATED_COLUMN|DEFAULT_VAL/;
+
+interface Refusal {
+  item: string;
+  reason: string;
+}
 
 /** New tables, built out of sight: under work names in the destination, or under their own in its sibling. */
 export class Shadows {
   private readonly names = new Map<Table, string>();
   private readonly statements: TableStatements;
-  /** A constraint's name is unique in its database, so while an old table holds it the new one borrows another. */
-  private readonly borrowed = new Map<Link, string>();
-  private readonly indexing = new Map<Table, Promise<string[]>>();
+  private readonly constraintNames: ConstraintNames;
+  /** Whether each table's indexes were built on a further connection. */
+  private readonly indexing = new Map<Table, Promise<boolean>>();
+  private readonly refusedLinks = new Set<Link>();
+  private readonly isForeign: boolean;
 
   constructor(
     private readonly workspace: Workspace,
     private readonly blueprint: Blueprint,
-    private readonly before: Schema,
-    private readonly inSibling: boolean,
+    private readonly surroundings: Surroundings & { inSibling: boolean },
   ) {
+    const { inSibling, before } = surroundings;
+    const workNames = new Map<Table, string>();
     for (const [index, table] of blueprint.tables.entries()) {
       const name = inSibling ? table.name : `${WORK_PREFIX}new_${index}`;
+      if (!inSibling) workNames.set(table, name);
       this.names.set(table, `${quote(inSibling ? workspace.sibling.name : workspace.database)}.${quote(name)}`);
     }
     this.statements = new TableStatements(blueprint, (table) => this.nameOf(table));
-    const taken = new Set(before.foreignKeys.map(({ name }) => name.toLowerCase()));
-    const run = randomBytes(4).toString('hex');
-    for (const link of blueprint.links) {
-      if (taken.has(link.key.name.toLowerCase())) this.borrowed.set(link, `${WORK_PREFIX}${run}_${this.borrowed.size}`);
-    }
+    this.constraintNames = new ConstraintNames(before, workNames);
+    this.isForeign = isFromOtherFlavour(blueprint, workspace.session);
   }
 
   nameOf(table: Table): string {
@@ -49,13 +60,14 @@ export class Shadows {
     const { workspace, blueprint, statements } = this;
     const { session } = workspace;
     if (blueprint.tables.length === 0) return;
-    await checkRights(session, blueprint.definitions);
-    if (this.inSibling) {
+    const { before, sameName, collation, inSibling } = this.surroundings;
+    if (inSibling) {
       workspace.willCreateDatabase(workspace.sibling.name);
-      await workspace.sibling.create(session);
+      await workspace.sibling.create(session, collation ?? before.defaults?.collation ?? 'utf8mb4_general_ci');
     }
     for (const { phase, name, sql } of blueprint.definitions) {
-      if (phase !== 'setup' || this.before.objects.some((object) => object.name === name)) continue;
+      if (phase !== 'setup') continue;
+      if (before.objects.some((old) => old.kind === 'sequence' && sameName(old.kind, old.name, name))) continue;
       workspace.undo.push({
         sql: `DROP SEQUENCE IF EXISTS ${this.realName({ name })}`,
         inUse: `SELECT 1 FROM information_schema.columns
@@ -64,10 +76,13 @@ export class Shadows {
       await session.execute(sql);
     }
     for (const table of blueprint.tables) {
-      const sql = statements.create(table, this.checksWait ? [] : statements.items(table, 'CHECK'));
+      const checks = statements
+        .items(table, 'CHECK')
+        .map((sql) => renameCheck(sql, this.constraintNames.forNow('check', table, checkName({ sql }))));
+      const sql = statements.create(table, checks);
       await session.execute(sql).catch((error: unknown) => {
         if (!(error instanceof DatabaseError && UNKNOWN_HERE.test(error.code ?? ''))) throw error;
-        const remedy = 'Between MySQL and MariaDB, or to an older version, set "schema" to "portable" or "existing".';
+        const remedy = 'For a server that lacks what the source uses, set "schema" to "portable" or "existing".';
         throw new DatabaseError(`Cannot create ${table.id}. ${error.message}. ${remedy}`, error.code);
       });
     }
@@ -76,23 +91,23 @@ export class Shadows {
   /** Starts on a table's indexes, once it has its rows. */
   startIndexing(table: Table): void {
     if (!this.names.has(table) || this.indexing.has(table)) return;
-    const work = this.workspace.inBackground(this.statements.add(table, this.statements.items(table, 'INDEX')));
+    const hasIndexes = this.statements.items(table, 'INDEX').length > 0;
+    const work = hasIndexes
+      ? this.workspace.inBackground((session) => this.addIndexes(session, table))
+      : Promise.resolve(true);
     work.catch(() => undefined);
     this.indexing.set(table, work);
   }
 
   async addConstraints(): Promise<void> {
-    const { statements, workspace, blueprint } = this;
-    const finish = async (work: Iterable<Promise<string[]>>): Promise<void> => {
-      for (const sql of (await Promise.all(work)).flat()) await workspace.session.execute(sql);
-    };
-    for (const table of blueprint.tables) this.startIndexing(table);
-    await finish(this.indexing.values());
-    // A link locks its parent too, so links are added on one connection, where they cannot deadlock.
-    for (const table of blueprint.tables) {
-      const links = statements.linkItems(table, (link) => this.borrowed.get(link) ?? link.key.name);
-      for (const sql of statements.add(table, links)) await workspace.session.execute(sql);
+    const { tables } = this.blueprint;
+    for (const table of tables) this.startIndexing(table);
+    await Promise.all(this.indexing.values());
+    for (const [table, done] of this.indexing) {
+      if (!(await done)) await this.addIndexes(this.workspace.session, table);
     }
+    // A link locks its parent too, so links are added on one connection, where they cannot deadlock.
+    for (const table of tables) await this.addLinks(table);
   }
 
   /** The clauses of a RENAME TABLE that put the tables in place. */
@@ -118,21 +133,57 @@ export class Shadows {
 
   /** What gives constraints their own names, once the old tables are gone. */
   renamedConstraints(): Definition[] {
-    const { statements, borrowed, blueprint } = this;
+    const { statements, constraintNames, blueprint } = this;
     return blueprint.tables.flatMap((table): Definition[] => {
-      const links = blueprint.links.filter((link) => link.child === table);
-      const items = statements.linkItems(table).filter((_, at) => borrowed.has(links[at]));
-      const changes = [
-        ...links.flatMap((link) => (borrowed.has(link) ? [`DROP FOREIGN KEY ${quote(borrowed.get(link) ?? '')}`] : [])),
-        ...[...items, ...(this.checksWait ? statements.items(table, 'CHECK') : [])].map((item) => `ADD ${item}`),
-      ];
+      const changes: string[] = [];
+      for (const link of statements.linksOf(table)) {
+        const borrowed = constraintNames.borrowedFor('link', link.key.name);
+        if (!borrowed || this.refusedLinks.has(link)) continue;
+        changes.push(`DROP FOREIGN KEY ${quote(borrowed)}`, `ADD ${statements.linkItem(link)}`);
+      }
+      for (const sql of statements.items(table, 'CHECK')) {
+        const borrowed = constraintNames.borrowedFor('check', checkName({ sql }));
+        if (borrowed) changes.push(`DROP CHECK ${quote(borrowed)}`, `ADD ${sql}`);
+      }
       const sql = `ALTER TABLE ${speller.tableName(table)} ${changes.join(', ')}`;
       return changes.length > 0 ? [{ phase: 'object', kind: 'CONSTRAINT NAMES', name: `of ${table.name}`, sql }] : [];
     });
   }
 
-  /** On MySQL 8 a check's name is unique in its database too. */
-  private get checksWait(): boolean {
-    return !this.workspace.session.mariadb && this.before.tables.length > 0;
+  private async addIndexes(session: MysqlSession, table: Table): Promise<void> {
+    for (const { item, reason } of await this.addItems(session, table, this.statements.items(table, 'INDEX'))) {
+      session.context.warn(`Left out the index ${indexName(item)} on ${table.id}. ${reason}`);
+    }
+  }
+
+  private async addLinks(table: Table): Promise<void> {
+    const { statements, constraintNames } = this;
+    const { session } = this.workspace;
+    const links = statements.linksOf(table);
+    const items = links.map((link) => statements.linkItem(link, constraintNames.forNow('link', table, link.key.name)));
+    for (const { item, reason } of await this.addItems(session, table, items)) {
+      const link = links[items.indexOf(item)];
+      this.refusedLinks.add(link);
+      session.context.warn(`Left out the link ${link.key.name}, ${describeLink(link)}. ${reason}`);
+    }
+  }
+
+  /** Adds indexes or links. Those of the other flavour that this server refuses are given back, and the rest added. */
+  private async addItems(session: MysqlSession, table: Table, items: string[]): Promise<Refusal[]> {
+    try {
+      for (const sql of this.statements.add(table, items)) await session.execute(sql);
+      return [];
+    } catch (error) {
+      if (!this.isForeign || !isRefusal(error)) throw error;
+      if (/^ER_DUP_(ENTRY|UNIQUE)/.test(codeOf(error) ?? '')) {
+        const remedy =
+          'The nearest collation takes more values for equal. Set "schema" to "portable" to keep them apart.';
+        throw new DatabaseError(`Cannot index ${table.id}. ${error.message}. ${remedy}`, error.code);
+      }
+      if (items.length === 1) return [{ item: items[0], reason: error.message }];
+    }
+    const refusals: Refusal[] = [];
+    for (const item of items) refusals.push(...(await this.addItems(session, table, [item])));
+    return refusals;
   }
 }

@@ -1,6 +1,7 @@
 import type { Definition } from '../../model/engine.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { readCatalog, WORK_PREFIX } from './catalog.js';
+import type { SameName } from './names.js';
 import { readObjects } from './native.js';
 import { createObjects } from './objects.js';
 import type { MysqlSession } from './session.js';
@@ -12,6 +13,16 @@ const MARKER = `${WORK_PREFIX}marker`;
 /** A trigger would keep its table from moving to another database. The rest may be of use to the user's SQL. */
 const isRehearsed = ({ kind }: Definition): boolean => kind !== 'TRIGGER' && kind !== 'SEQUENCE SET';
 
+/** A query that finds a row if a database holds anything that dropping it would lose. */
+export function contentsOf(database: string): string {
+  const lists = [
+    ['tables', 'table'],
+    ['routines', 'routine'],
+    ['events', 'event'],
+  ].map(([view, kind]) => `SELECT 1 FROM information_schema.${view} WHERE ${kind}_schema = ${quoteText(database)}`);
+  return lists.join(' UNION ALL ');
+}
+
 /** The database beside the destination, where tables are built when the user's SQL needs their real names. */
 export class Sibling {
   readonly name: string;
@@ -22,18 +33,17 @@ export class Sibling {
     this.tables = `information_schema.tables WHERE table_schema = ${quoteText(this.name)}`;
   }
 
-  async create(session: MysqlSession): Promise<void> {
+  /** Its routines and any tables that the user's SQL makes take on `collation`, as they would in the destination. */
+  async create(session: MysqlSession, collation: string): Promise<void> {
     const { name } = this;
-    if (await session.number(`SELECT count(*) FROM ${this.tables}`)) {
+    if ((await session.query(`${contentsOf(name)} LIMIT 1`)).length > 0) {
       throw new SubsetError(
-        `The database ${name} is needed for the SQL in the config, but holds other tables. Drop or rename it.`,
+        `The database ${name} is needed for the SQL in the config, but holds other tables or routines. Drop or rename it.`,
       );
     }
-    const [[collation]] = await session.query(
-      `SELECT default_collation_name FROM information_schema.schemata WHERE schema_name = ${quoteText(this.destination)}`,
-    );
     try {
-      await session.execute(`CREATE DATABASE IF NOT EXISTS ${quote(name)} COLLATE ${quoteText(String(collation))}`);
+      await session.execute(`CREATE DATABASE IF NOT EXISTS ${quote(name)}`);
+      await session.execute(`ALTER DATABASE ${quote(name)} COLLATE ${quoteText(collation)}`);
       await session.execute(`CREATE TABLE ${quote(name)}.${MARKER} (id int PRIMARY KEY)`);
     } catch (error) {
       if (!/DENIED/.test(codeOf(error) ?? '')) throw error;
@@ -50,7 +60,11 @@ export class Sibling {
   }
 
   /** Takes stock of what the user's SQL left: the renames that move the tables over, and the objects to follow them. */
-  async leave(session: MysqlSession, objects: Definition[]): Promise<{ arrivals: string[]; objects: Definition[] }> {
+  async leave(
+    session: MysqlSession,
+    objects: Definition[],
+    sameName: SameName,
+  ): Promise<{ arrivals: string[]; objects: Definition[] }> {
     const { schema } = await readCatalog(session, this.name);
     const found = await readObjects(session, schema, ({ kind, name }) =>
       session.context.warn(`Left out the ${kind} ${name}.`),
@@ -58,7 +72,7 @@ export class Sibling {
     for (const { kind, name } of found) if (kind === 'TRIGGER') await session.execute(`DROP TRIGGER ${quote(name)}`);
     await session.execute(`USE ${quote(this.destination)}`);
     const remains = ({ table }: Definition): boolean =>
-      table === undefined || schema.tables.some(({ name }) => name === table);
+      table === undefined || schema.tables.some(({ name }) => sameName('table', name, table));
     return {
       arrivals: schema.tables.map(
         ({ name }) => `${quote(this.name)}.${quote(name)} TO ${quote(this.destination)}.${quote(name)}`,

@@ -61,3 +61,12 @@ function literal(value: Value, column?: Column): string {
 }
 
 export const speller: Speller = { quote, tableName: ({ name }) => quote(name), literal };
+
+/** MySQL stores an expression with backslash escapes, and then cannot open the table under NO_BACKSLASH_ESCAPES. */
+export const expressionSpeller: Speller = {
+  ...speller,
+  literal: (value, column) =>
+    typeof value === 'string' && /['\\]/.test(value)
+      ? `CONVERT(${literal(Buffer.from(value))} USING utf8mb4)`
+      : literal(value, column),
+};

@@ -1,6 +1,7 @@
 import type { ColumnRole, Engine } from '../../model/engine.js';
 import type { Column, ValueType } from '../../model/schema.js';
 import { tokenize } from '../../model/sql-tokens.js';
+import { KEY_BYTES } from './key-size.js';
 import { quoteText } from './speller.js';
 
 const INTEGERS: Record<string, number> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 };
@@ -63,8 +64,7 @@ export function describeType(declared: string): ValueType {
   }
 }
 
-/** InnoDB's longest key, and the most that a row's short columns may take together, in bytes. */
-const KEY_BYTES = 3072;
+/** The most that a row's short columns may take together, in bytes. */
 const ROW_BYTES = 65_000;
 /** A column up to this size cannot be moved off its page, of which a row may take half. */
 const INLINE_BYTES = 255;
@@ -134,12 +134,17 @@ function portableType(type: ValueType, role: ColumnRole): Typed {
   }
 }
 
+/** Text is declared anew, as its size in bytes depends on a character set that is not carried. */
+function ownType(own: Column, type: ValueType, role: ColumnRole): Typed {
+  if (!own.charset) return plain(own.declared);
+  // Its keys have prefixes or fit as they are, so it need not be made narrow enough for one.
+  const keepsLength = type.kind === 'text' && (type.length !== undefined || type.bytes !== undefined);
+  return portableType(type, keepsLength ? { ...role, keyWidth: 0 } : role);
+}
+
 /** Where a row would pass the server's limits on its size, its widest text columns outside keys become TEXT. */
 export const retype: Engine['retype'] = (columns) => {
-  const typed = columns.map(({ type, role, own }) =>
-    // Text is declared anew, as its size in bytes depends on a character set that is not carried.
-    own && !own.charset ? plain(own.declared) : portableType(type, role),
-  );
+  const typed = columns.map(({ type, role, own }) => (own ? ownType(own, type, role) : portableType(type, role)));
   const bytesOf = ({ type }: Typed): number => (type.kind === 'text' && type.length ? type.length * 4 : 22);
   const total = (size: (bytes: number) => number): number =>
     typed.reduce((sum, one) => sum + size(bytesOf(one)) + 2, 0);

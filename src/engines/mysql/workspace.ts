@@ -3,11 +3,13 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import type { Context } from '../../model/context.js';
 import type { ConnectOptions, ServerEndpoint } from '../../model/engine.js';
 import { codeOf, DatabaseError } from '../../model/errors.js';
+import type { Table } from '../../model/schema.js';
 import { forCleanUp } from '../sql/connecting.js';
 import { WORK_PREFIX } from './catalog.js';
 import { connect } from './connect.js';
+import { restoreCounters } from './counters.js';
 import type { MysqlSession } from './session.js';
-import { Sibling } from './sibling.js';
+import { contentsOf, Sibling } from './sibling.js';
 import { quote, quoteText } from './speller.js';
 
 /** Drops something that a run made under a real name, unless `inUse` finds a row: another run may have come since. */
@@ -31,6 +33,10 @@ export class Workspace {
   readonly sibling: Sibling;
   /** Each is noted before its CREATE, whose answer may never arrive. */
   readonly undo: Undo[] = [];
+  /** The tables that stay and get rows, whose counters a failed load sets back. */
+  mergedInto: Table[] = [];
+  /** This run made the database. */
+  isNew = false;
   private readonly helpers: MysqlSession[] = [];
   private readonly idle: MysqlSession[] = [];
   private readonly limit: LimitFunction;
@@ -63,17 +69,19 @@ export class Workspace {
   willCreateDatabase(name: string): void {
     this.undo.push({
       sql: `DROP DATABASE IF EXISTS ${quote(name)}`,
-      inUse: `SELECT 1 FROM information_schema.tables WHERE table_schema = ${quoteText(name)}`,
+      inUse: contentsOf(name),
     });
   }
 
   /** Drops what this run, or a killed one, left behind. It takes the lock to be held. */
   async sweep(session = this.session): Promise<void> {
     await session.execute('SET foreign_key_checks = 0');
-    const found = await session.query(
+    const listed = await session.query(
       `SELECT table_name, table_type FROM information_schema.tables
        WHERE table_schema = ${quoteText(this.database)} AND left(table_name, ${WORK_PREFIX.length}) = '${WORK_PREFIX}'`,
     );
+    // The catalog may compare without regard to case, and only the prefix in lower case is reserved.
+    const found = listed.filter(([name]) => String(name).startsWith(WORK_PREFIX));
     for (const kind of ['VIEW', 'TABLE']) {
       const own = found.filter(([, type]) => (type === 'VIEW') === (kind === 'VIEW'));
       const names = own.map(([name]) => `${quote(this.database)}.${quote(String(name))}`);
@@ -83,17 +91,17 @@ export class Workspace {
   }
 
   /**
-   * Runs statements on a further connection, so that indexes are built while other tables load. Gives back those that
-   * it found no connection for.
+   * Does work on a further connection, so that indexes are built while other tables load. Gives false if it found no
+   * connection for it.
    */
-  inBackground(statements: string[]): Promise<string[]> {
+  inBackground(work: (session: MysqlSession) => Promise<void>): Promise<boolean> {
     return this.limit(async () => {
-      if (this.closed || statements.length === 0) return [];
+      if (this.closed) return true;
       const helper = this.idle.pop() ?? (await this.connectHelper());
-      if (!helper) return statements;
-      for (const sql of statements) await helper.execute(sql);
+      if (!helper) return false;
+      await work(helper);
       this.idle.push(helper);
-      return [];
+      return true;
     });
   }
 
@@ -111,6 +119,7 @@ export class Workspace {
       await this.lock(session);
       await this.sweep(session);
       for (const step of this.undo.toReversed()) await runUndo(session, step);
+      await restoreCounters(session, this.database, this.mergedInto);
     } finally {
       await session.close();
     }

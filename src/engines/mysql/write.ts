@@ -2,12 +2,13 @@ import { randomUUID } from 'node:crypto';
 import type { Definition, LoadPlan, Written } from '../../model/engine.js';
 import { CommitError, codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
-import type { Schema, Table } from '../../model/schema.js';
+import type { Table } from '../../model/schema.js';
 import { type MergeDialect, SqlLoad } from '../sql/load.js';
+import { dependsOnCollation, setDatabaseCollation } from './database-collation.js';
 import { digestOf } from './dialect.js';
-import { requalify } from './native.js';
 import { asUser, createObjects, refuseTriggers } from './objects.js';
-import { departuresOf, refuseOutsideLinks, successionOf } from './replace.js';
+import { departuresOf, refuseOutsideLinks, type Surroundings, successionOf } from './replace.js';
+import { requalify } from './requalify.js';
 import { RowWriter } from './rows.js';
 import type { MysqlSession } from './session.js';
 import { Shadows } from './shadows.js';
@@ -43,13 +44,13 @@ export class MysqlLoad extends SqlLoad {
   constructor(
     private readonly workspace: Workspace,
     private readonly plan: LoadPlan,
-    private readonly before: Schema,
+    private readonly surroundings: Surroundings,
   ) {
     super(workspace.session, mergeDialect);
     this.session = workspace.session;
     if (plan.reuse.length > 0) this.transaction = `'db-subset-${randomUUID()}'`;
     this.inSibling = plan.hasUserSql && !this.transaction;
-    this.shadows = new Shadows(workspace, plan.create, before, this.inSibling);
+    this.shadows = new Shadows(workspace, plan.create, { ...surroundings, inSibling: this.inSibling });
     this.writer = new RowWriter(this.session);
     this.objects = plan.create.definitions.filter(({ phase }) => phase === 'object');
   }
@@ -57,7 +58,8 @@ export class MysqlLoad extends SqlLoad {
   async start(written: Written[]): Promise<void> {
     const { session, workspace, plan, shadows } = this;
     if (this.transaction && !plan.allowTriggers) await refuseTriggers(session, workspace.database, plan.reuse);
-    if (plan.replace && this.before.tables.length > 0) await refuseOutsideLinks(session, workspace.database);
+    if (plan.replace && this.surroundings.before.tables.length > 0)
+      await refuseOutsideLinks(session, workspace.database);
     await shadows.create();
     if (this.inSibling) await workspace.sibling.enter(session, this.objects);
     if (!this.transaction) return;
@@ -67,6 +69,7 @@ export class MysqlLoad extends SqlLoad {
       if (!plan.reuse.includes(data.table) || plan.empty.includes(data.table)) continue;
       this.readyStages.set(data.table, await super.createStage(data, 'TABLE'));
     }
+    workspace.mergedInto = plan.reuse;
     await session.execute(`XA START ${this.transaction}`);
     for (const table of plan.empty) await session.execute(`DELETE FROM ${this.nameOf(table)}`);
   }
@@ -81,13 +84,11 @@ export class MysqlLoad extends SqlLoad {
 
   async runUserSql(sql: string): Promise<void> {
     const { database, sibling } = this.workspace;
-    const things = new Set([...this.plan.create.tables, ...this.objects].map(({ name }) => name));
+    const sqlMode = this.session.initialSettings.sql_mode;
+    const ignoreCase = this.session.caselessNames;
+    const local = this.inSibling ? requalify(sql, { database, to: sibling.name, sqlMode, ignoreCase }) : sql;
     try {
-      await asUser(
-        this.session,
-        this.inSibling ? requalify(sql, database, things, sibling.name) : sql,
-        this.linksInPlace,
-      );
+      await asUser(this.session, local, this.linksInPlace);
     } catch (error) {
       if (codeOf(error) !== 'ER_XAER_RMFAIL') throw error;
       throw new SubsetError('MySQL cannot undo DDL, so it is refused in a load that writes into existing tables.');
@@ -105,18 +106,20 @@ export class MysqlLoad extends SqlLoad {
   }
 
   async commit(): Promise<void> {
-    const { session, workspace, plan, shadows, before, transaction } = this;
+    const { session, workspace, plan, shadows, surroundings, transaction } = this;
     const { arrivals, objects } = this.inSibling
-      ? await workspace.sibling.leave(session, this.objects)
+      ? await workspace.sibling.leave(session, this.objects, surroundings.sameName)
       : { arrivals: shadows.renames(), objects: this.objects };
-    const renames = [...(plan.replace ? departuresOf(before, plan.create) : []), ...arrivals];
+    const renames = [...(plan.replace ? departuresOf(surroundings, plan.create) : []), ...arrivals];
     const swap = renames.length > 0 ? [`RENAME TABLE ${renames.join(', ')}`] : [];
     // Sent together, so that the server goes from one to the next even if this process dies.
     const steps = transaction ? [`XA END ${transaction}`, `XA COMMIT ${transaction} ONE PHASE`, ...swap] : swap;
     await session.commit(steps.join('; ') || 'COMMIT');
+    workspace.mergedInto = [];
     shadows.arrived();
     try {
-      await createObjects(session, plan.replace ? successionOf(before, plan.create, objects) : objects);
+      await this.alignCollation(objects);
+      await createObjects(session, plan.replace ? successionOf(surroundings, plan.create, objects) : objects);
       await workspace.sweep();
       await createObjects(session, shadows.renamedConstraints());
       if (transaction) await this.analyze([...plan.create.tables, ...plan.reuse]);
@@ -143,6 +146,26 @@ export class MysqlLoad extends SqlLoad {
 
   protected writeInto(name: string, data: TableData): Promise<void> {
     return this.writer.write(name, data);
+  }
+
+  /** A database that holds only the result gets the source's default collation. One that holds more keeps its own. */
+  private async alignCollation(objects: Definition[]): Promise<void> {
+    const { session, workspace, plan } = this;
+    const { before, collation } = this.surroundings;
+    const present = before.defaults?.collation;
+    if (!collation || collation === present) return;
+    if (plan.replace || before.tables.length === 0) {
+      const changed = await setDatabaseCollation(session, workspace.database, collation);
+      if (changed && !workspace.isNew) {
+        session.context.notice(
+          `The database's default collation is now ${collation} like the source's, not ${present}.`,
+        );
+      }
+    } else if (objects.some(dependsOnCollation)) {
+      session.context.warn(
+        `New routines and triggers take on the database's collation ${present}, where the source has ${collation}.`,
+      );
+    }
   }
 
   private async analyze(tables: Table[]): Promise<void> {

@@ -1,0 +1,62 @@
+import type { Blueprint, Definition } from '../../../model/engine.js';
+import { groupBy } from '../../../model/order.js';
+import { quote } from '../speller.js';
+import { tokensOf } from './rewrite.js';
+import type { Target } from './server.js';
+import { adaptStoredObject } from './stored-objects.js';
+import { adaptTypes, TableAdapter } from './table-adapter.js';
+
+const NAME_LENGTH = 64;
+
+export const isStoredObject = ({ phase }: Definition): boolean => phase === 'object' || phase === 'setup';
+
+/** The name of a CHECK definition's constraint. */
+export function checkName({ sql }: Pick<Definition, 'sql'>): string {
+  return tokensOf(sql)[1].value;
+}
+
+/** A check under another name. */
+export function renameCheck(sql: string, name: string): string {
+  return `CONSTRAINT ${quote(name)}${sql.slice(tokensOf(sql)[1].end)}`;
+}
+
+/** On MariaDB a check's name is unique in its table, and on MySQL in the whole database. */
+function withDistinctChecks(definitions: Definition[], { report }: Target): Definition[] {
+  const checks = definitions.filter(({ kind }) => kind === 'CHECK');
+  const byName = groupBy(checks, (check) => checkName(check).toLowerCase());
+  const taken = new Set(byName.keys());
+  return definitions.map((definition) => {
+    if (definition.kind !== 'CHECK') return definition;
+    const name = checkName(definition);
+    if (byName.get(name.toLowerCase())?.length === 1 && name.length <= NAME_LENGTH) return definition;
+    const wanted = `${definition.table}_${name}`;
+    let free = wanted.slice(0, NAME_LENGTH);
+    for (let attempt = 2; taken.has(free.toLowerCase()); attempt++) {
+      free = `${wanted.slice(0, NAME_LENGTH - 6)}_${attempt}`;
+    }
+    taken.add(free.toLowerCase());
+    report(`the check ${name} on ${definition.table} is named ${free}`);
+    return { ...definition, name: free, sql: renameCheck(definition.sql, free) };
+  });
+}
+
+/** A blueprint with its DDL rewritten for a server, which may be older than the source or of the other flavour. */
+export function adaptBlueprint(blueprint: Blueprint, target: Target): Blueprint {
+  const { flavour } = target.server;
+  const pieces = groupBy(
+    blueprint.definitions.filter((definition) => !isStoredObject(definition)),
+    ({ table }) => table,
+  );
+  const links = groupBy(blueprint.links, ({ child }) => child);
+  let tables = blueprint.tables.flatMap((table) => {
+    const tableTarget = { ...target, table };
+    let own = pieces.get(table.id) ?? [];
+    if (own.some((definition) => definition.flavour !== flavour)) {
+      own = new TableAdapter(tableTarget, links.get(table) ?? []).adapt(own);
+    }
+    return own.map((definition) => adaptTypes(definition, tableTarget));
+  });
+  if (flavour === 'mysql') tables = withDistinctChecks(tables, target);
+  const objects = blueprint.definitions.filter(isStoredObject).flatMap((it) => adaptStoredObject(it, target) ?? []);
+  return { ...blueprint, definitions: [...tables, ...objects] };
+}

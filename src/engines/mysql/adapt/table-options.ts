@@ -1,0 +1,55 @@
+import { is, textIn } from '../../../model/sql-tokens.js';
+import type { TableTarget } from './indexes.js';
+import { type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
+import type { Flavour } from './server.js';
+
+const SHARED_ENGINES = ['INNODB', 'MYISAM', 'MEMORY', 'CSV', 'ARCHIVE', 'BLACKHOLE'];
+
+/** By the server that lacks them, the options of the form `NAME=value`. */
+const LACKED: Record<Flavour, string[]> = {
+  mysql: ['PAGE_CHECKSUM', 'TRANSACTIONAL', 'SEQUENCE'],
+  mariadb: ['COMPRESSION', 'ENCRYPTION', 'SECONDARY_ENGINE', 'SECONDARY_LOAD'],
+};
+
+/** The options less the table's partitioning, which always comes last. */
+export function withoutPartitioning(options: string): string {
+  const start = tokensOf(options).find(
+    (token) => is(token, 'PARTITION') || (token.kind === 'comment' && /^\/\*!\d+ PARTITION/.test(token.value)),
+  )?.start;
+  return options.slice(0, start).trimEnd();
+}
+
+/** Rewrites what follows the items of the other flavour's CREATE TABLE. */
+export function adaptTableOptions(given: string, { server, table, report }: TableTarget): string {
+  const leaveOut = (what: string): void => report(`${what} of ${table.id} is left out`);
+  let options = given;
+  if (/^SYSTEM_TIME\b/.test(table.partitioning?.expression ?? '') && server.flavour === 'mysql') {
+    leaveOut('the partitioning');
+    options = withoutPartitioning(options);
+  }
+  let changesEngine = false;
+  const rule: Rule = (tokens, at) => {
+    const [token, , value] = tokens.slice(at, at + 3);
+    const removal = { first: at, last: at + 2, text: '' };
+    if (standsAt(tokens, at, 'WITH', 'SYSTEM', 'VERSIONING') && server.flavour === 'mysql') {
+      leaveOut('the system versioning');
+      return removal;
+    }
+    // MariaDB passes over these comments by itself.
+    const hidden = token.kind === 'comment' && /^\/\*!8\d+ (ENCRYPTION='Y'|\w+_(SIZE|ATTRIBUTE))/.exec(token.value);
+    if (hidden && server.flavour === 'mariadb') leaveOut(hidden[1]);
+    if (!is(tokens[at + 1], '=')) return undefined;
+    if (is(token, 'ENGINE') && !SHARED_ENGINES.includes(value.value)) {
+      changesEngine = true;
+      report(`${table.id} uses InnoDB, not ${textIn(options, [value])}`);
+      return { first: at + 2, last: at + 2, text: 'InnoDB' };
+    }
+    if (is(token, 'ROW_FORMAT') && (changesEngine || is(value, 'PAGE'))) return removal;
+    // MariaDB prints the options that a storage engine defines for itself under quoted names.
+    const isEngineOption = token.kind === 'name' && server.flavour === 'mysql';
+    if (!isEngineOption && !is(token, ...LACKED[server.flavour])) return undefined;
+    leaveOut(`the option ${token.value}`);
+    return removal;
+  };
+  return rewrite(options, rule);
+}

@@ -1,0 +1,141 @@
+import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Table } from '../../model/schema.js';
+import { itemList } from '../sql/ddl.js';
+import { adaptBlueprint } from './adapt/adapt-blueprint.js';
+import { nearestCollation } from './adapt/collations.js';
+import { fitsInComment, forEither, inComment, itemsForEither, onlyOn, type Variants } from './adapt/either-server.js';
+import { splitItems } from './adapt/rewrite.js';
+import { describeChanges, type Flavour, type Server, USUAL_SERVERS } from './adapt/server.js';
+import { dependsOnCollation, sourceCollation } from './database-collation.js';
+import { withoutSourceReferences } from './source-guard.js';
+import { quoteText, speller } from './speller.js';
+import { TableStatements } from './table-statements.js';
+
+const FLAVOURS: Flavour[] = ['mysql', 'mariadb'];
+
+function eachFlavour<T>(make: (flavour: Flavour) => T): Variants<T> {
+  return { mysql: make('mysql'), mariadb: make('mariadb') };
+}
+
+/** A server of the source's own flavour is taken to have all that the source has. */
+function serverFor(flavour: Flavour, { source }: Blueprint): Server {
+  if (flavour !== source?.flavour) return USUAL_SERVERS[flavour];
+  return { flavour, hasCollation: () => true, hasVectors: true, distrustsFunctions: false };
+}
+
+const warning = (text: string): string => `SELECT ${quoteText(text)} AS warning`;
+
+/** A routine's body holds semicolons, so it is ended by a delimiter that it does not hold. */
+function compound(statements: string[]): string {
+  let delimiter = ';;';
+  while (statements.some((sql) => sql.includes(delimiter))) delimiter += ';';
+  return `DELIMITER ${delimiter}\n${statements.map((sql) => `${sql}\n${delimiter}\n`).join('')}DELIMITER ;`;
+}
+
+/** Whether two variants of a function differ only in the type of its result and in an added characteristic. */
+function differInHeader({ mysql, mariadb }: Variants): boolean {
+  const [shorter, longer] = [mysql, mariadb]
+    .map((sql) => /\) RETURNS [^\n]*(\n.*)$/s.exec(sql)?.[1] ?? sql)
+    .sort((a, b) => a.length - b.length);
+  return longer.endsWith(shorter);
+}
+
+/**
+ * The DDL of a script. A script cannot know its server, so what differs between MySQL and MariaDB is there in both
+ * forms, each in a comment that only its own flavour runs.
+ */
+export class ScriptSchema {
+  private readonly blueprint: Blueprint;
+  private readonly variants: Variants<Blueprint>;
+  private readonly changes = eachFlavour(() => new Set<string>());
+
+  /** A `repeatable` script passes over what exists already. */
+  constructor(
+    blueprint: Blueprint,
+    private readonly repeatable: boolean,
+    warn: (message: string) => void = () => undefined,
+  ) {
+    this.blueprint = withoutSourceReferences(blueprint, warn);
+    this.variants = eachFlavour((flavour) =>
+      adaptBlueprint(this.blueprint, {
+        server: serverFor(flavour, blueprint),
+        report: (change) => this.changes[flavour].add(change),
+      }),
+    );
+  }
+
+  /** What comes before the rows. The client prints the warnings that apply to its server. */
+  tables(): string[] {
+    const statements = eachFlavour((flavour) => new TableStatements(this.variants[flavour], speller.tableName));
+    const changed = FLAVOURS.filter((flavour) => this.changes[flavour].size > 0);
+    return [
+      ...changed.map((flavour) => `${onlyOn(flavour, warning(describeChanges(flavour, this.changes[flavour])))};`),
+      ...this.objectsOf('setup'),
+      ...this.blueprint.tables.map((table) => this.createTable(table, statements)),
+    ];
+  }
+
+  /** What comes after the rows. */
+  objects(): string[] {
+    return [...this.collationWarning(), ...this.objectsOf('object')];
+  }
+
+  private createTable(table: Table, statements: Variants<TableStatements>): string {
+    const items = eachFlavour((flavour) => [
+      ...splitItems(statements[flavour].body(table).sql),
+      ...statements[flavour].items(table, 'INDEX'),
+      ...statements[flavour].linkItems(table),
+      ...statements[flavour].items(table, 'CHECK'),
+    ]);
+    const options = forEither(eachFlavour((flavour) => statements[flavour].body(table).options ?? ''));
+    const prefix = this.repeatable ? 'CREATE TABLE IF NOT EXISTS' : 'CREATE TABLE';
+    return `${prefix} ${speller.tableName(table)} ${itemList([itemsForEither(items)])} ${options};`;
+  }
+
+  /** The database may hold other things, so a script leaves its default alone. */
+  private collationWarning(): string[] {
+    const collation = sourceCollation(this.blueprint);
+    if (!collation || !this.blueprint.definitions.some(dependsOnCollation)) return [];
+    const nearest = forEither(
+      eachFlavour((flavour) =>
+        quoteText(nearestCollation(collation, { server: serverFor(flavour, this.blueprint), report: () => undefined })),
+      ),
+    );
+    const text = `Routines and triggers take on this database's collation, and the source's is ${collation}.`;
+    return [`${warning(text)} FROM DUAL WHERE @@collation_database <> ${nearest};`];
+  }
+
+  private objectsOf(phase: Definition['phase']): string[] {
+    const identity = ({ kind, name }: Definition): string => `${kind} ${name}`;
+    const adapted = eachFlavour(
+      (flavour) => new Map(this.variants[flavour].definitions.map((definition) => [identity(definition), definition])),
+    );
+    return this.blueprint.definitions
+      .filter((definition) => definition.phase === phase)
+      .map((definition) => {
+        const variants = eachFlavour((flavour) => adapted[flavour].get(identity(definition)));
+        return this.createObject(definition, variants);
+      });
+  }
+
+  private createObject(own: Definition, variants: Variants<Definition | undefined>): string {
+    const options = forEither(eachFlavour((flavour) => variants[flavour]?.options ?? ''));
+    const settings = options && `${options};\n`;
+    const sql = eachFlavour((flavour) => this.statementOf(variants[flavour]));
+    if (/^(VIEW|SEQUENCE)/.test(own.kind)) return `${settings}${forEither(sql)};`;
+    if (sql.mysql === sql.mariadb) return settings + compound([sql.mysql]);
+    if (own.kind === 'FUNCTION' && sql.mysql && differInHeader(sql)) return settings + compound([forEither(sql)]);
+    // A body is stored as it is written, so each flavour gets the whole statement. Comments cannot nest, though.
+    if (!fitsInComment(own.sql)) return settings + compound([this.statementOf(own)]);
+    const given = FLAVOURS.filter((flavour) => sql[flavour]);
+    return settings + compound(given.map((flavour) => inComment(sql[flavour], flavour)));
+  }
+
+  private statementOf(definition: Definition | undefined): string {
+    if (!definition) return '';
+    const { kind, sql } = definition;
+    if (kind === 'VIEW') return sql.replace(/^CREATE /, 'CREATE OR REPLACE ');
+    if (!this.repeatable || kind.startsWith('SEQUENCE')) return sql;
+    return sql.replace(new RegExp(`\\b${kind} (?!IF NOT)`, 'i'), '$&IF NOT EXISTS ');
+  }
+}

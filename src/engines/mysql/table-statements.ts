@@ -1,0 +1,70 @@
+import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Link } from '../../model/link.js';
+import { groupBy } from '../../model/order.js';
+import { type Column, type Table, uniqueKeys } from '../../model/schema.js';
+import { itemList, linkClause } from '../sql/ddl.js';
+import { speller } from './speller.js';
+
+/** Other engines let a link name its parent's key in any order. */
+function inIndexOrder(link: Link): Link {
+  const { parent, columns, parentColumns } = link;
+  const names = parentColumns.map(({ name }) => name);
+  const indexed = [parent.primaryKey, ...parent.indexes.map((index) => index.columns)];
+  if (indexed.some((index) => names.every((name, at) => index[at] === name))) return link;
+  const key = uniqueKeys(parent).find((it) => it.length === names.length && it.every((name) => names.includes(name)));
+  if (!key) return link;
+  const inOrder = (list: Column[]): Column[] => key.map((name) => list[names.indexOf(name)]);
+  return { ...link, columns: inOrder(columns), parentColumns: inOrder(parentColumns) };
+}
+
+/** Puts a blueprint's pieces together, under whichever names its tables have for now. */
+export class TableStatements {
+  private readonly pieces: Map<string | undefined, Definition[]>;
+  private readonly links: Map<Table, Link[]>;
+
+  constructor(
+    blueprint: Blueprint,
+    private readonly nameOf: (table: Table) => string,
+  ) {
+    this.pieces = groupBy(blueprint.definitions, (definition) => definition.table);
+    this.links = groupBy(blueprint.links, (link) => link.child);
+  }
+
+  items(table: Table, kind: 'CHECK' | 'INDEX'): string[] {
+    return this.of(table, kind).map(({ sql }) => sql);
+  }
+
+  linksOf(table: Table): Link[] {
+    return this.links.get(table) ?? [];
+  }
+
+  linkItem(link: Link, constraintName = link.key.name): string {
+    const actions = this.of(link.child, 'LINK').find(({ name }) => name === link.key.name)?.sql ?? '';
+    return linkClause(inIndexOrder(link), speller, constraintName, this.nameOf(link.parent)) + actions;
+  }
+
+  linkItems(table: Table): string[] {
+    return this.linksOf(table).map((link) => this.linkItem(link));
+  }
+
+  /** The table's columns and options. */
+  body(table: Table): Definition {
+    return this.of(table, 'TABLE')[0];
+  }
+
+  create(table: Table, moreItems: string[]): string {
+    const { sql, options } = this.body(table);
+    return `CREATE TABLE ${this.nameOf(table)} ${itemList([sql, ...moreItems])} ${options}`;
+  }
+
+  /** Nothing if there are no items. */
+  add(table: Table, items: string[]): string[] {
+    return items.length === 0
+      ? []
+      : [`ALTER TABLE ${this.nameOf(table)} ${items.map((item) => `ADD ${item}`).join(', ')}`];
+  }
+
+  private of(table: Table, kind: string): Definition[] {
+    return (this.pieces.get(table.id) ?? []).filter((definition) => definition.kind === kind);
+  }
+}
