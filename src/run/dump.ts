@@ -57,6 +57,7 @@ async function sqlChunks(
     cyclic: cyclesOf(extraction.schema.tables, [...extraction.links.keys()]).length > 0,
     dangling: dangling.flatMap((link) => layout.links.get(link) ?? []),
     onDuplicate,
+    warn: (message) => run.warn(message),
   });
 }
 
