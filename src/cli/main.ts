@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { addChainCommands } from './chain.js';
 import { addExtractCommand } from './extract.js';
 import { addCommonFlags } from './flags.js';
+import { hidePasswords } from './hide-passwords.js';
 import { addInitCommand } from './init.js';
 import { addPlanCommand } from './plan.js';
 import { addScriptCommand } from './script.js';
@@ -15,6 +16,7 @@ function buildProgram(): Command {
     .description(`${description}.`)
     .version(version, '--version')
     .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (message, write) => write(hidePasswords(message)) })
     .exitOverride();
   addCommonFlags(program);
   addInitCommand(program);

@@ -33,6 +33,10 @@ async function importModule(path: string): Promise<unknown> {
 }
 
 export async function readConfigFile(path: string): Promise<ConfigFile> {
+  // Any other error would repeat the URL, and so its password.
+  if (/^[a-z][\w+:]+:\/\//i.test(path)) {
+    throw new ConfigError('--config: takes a file, not a URL. Give a database with --source.');
+  }
   const content = /\.[mc]?js$/i.test(path) ? await importModule(path) : await parse(await readText(path), path);
   return { content, folder: dirname(resolve(path)) };
 }

@@ -2,9 +2,9 @@ import * as z from 'zod';
 import { type Exporter, MASK_RULES, type MaskFunction, type Resolver } from '../model/job.js';
 
 /** People quote numbers and booleans, and templates quote everything. */
-const numeric = (number: z.ZodNumber) =>
+const numeric = (number: z.ZodNumber, spelling = /^\s*-?\d+(\.\d+)?\s*$/) =>
   z
-    .union([number, z.string().regex(/^\s*-?\d+(\.\d+)?\s*%?\s*$/, 'expected a number')], 'expected a number')
+    .union([number, z.string().regex(spelling, 'expected a number')], 'expected a number')
     .transform((value) => (typeof value === 'string' ? Number.parseFloat(value) : value))
     .pipe(number);
 const flag = z.union([z.boolean(), z.stringbool()], 'expected true or false');
@@ -13,7 +13,7 @@ const name = z.string().min(1);
 const names = z.union([name.transform((one) => [one]), z.array(name)], 'expected a name or a list of names');
 const statements = z.union([z.string().transform((one) => [one]), z.array(z.string())], 'expected a list of SQL');
 const sql = z.string().regex(/\S/, 'expected SQL, found none');
-const text = z.union([z.string(), z.number().transform(String)], 'expected text');
+const text = z.union([z.string(), z.number().transform(String), z.bigint().transform(String)], 'expected text');
 const unlimited = z.union([count, z.literal(false), z.null()], 'expected a number, or null for no limit');
 const callable = <T>() => z.custom<T>((value) => typeof value === 'function', 'expected a function');
 
@@ -31,7 +31,7 @@ const target = z
     table: name.optional(),
     target: name.optional(),
     where: sql.optional(),
-    percent: numeric(z.number().min(0).max(100)).optional(),
+    percent: numeric(z.number().min(0).max(100), /^\s*-?\d+(\.\d+)?\s*%?\s*$/).optional(),
     limit: count.optional(),
     order_by: sql.optional(),
   })
@@ -90,8 +90,9 @@ const maskRule = z.union([
 ]);
 
 const cache = z.union([
-  name,
+  // A quoted "false" must not become a folder, which would turn the cache on.
   flag,
+  name,
   z.null(),
   z.strictObject({
     directory: name.optional(),

@@ -5,6 +5,23 @@ import { configShape, type ValidConfig } from './shape.js';
 /** Keys for which null means something. Elsewhere it is a key left blank, as YAML files have them. */
 const NULLABLE = /^(cache|default_.*)$/;
 
+/** The keys under these are names from a database. Zod drops `__proto__`, so that one is checked under an alias. */
+const KEYED_BY_NAME = ['mask', 'max_rows_per_table', 'natural_keys'];
+const PROTO = '__proto__';
+const PROTO_ALIAS = `${PROTO}\0`;
+
+function renameKeys<T extends Record<string, unknown>>(config: T, from: string, to: string): T {
+  const renamed: Record<string, unknown> = {};
+  for (const key of KEYED_BY_NAME) {
+    const record = config[key];
+    if (!isRecord(record) || !Object.hasOwn(record, from)) continue;
+    renamed[key] = Object.fromEntries(
+      Object.entries(record).map(([name, value]) => [name === from ? to : name, value]),
+    );
+  }
+  return { ...config, ...renamed };
+}
+
 function without(value: unknown, [head, ...rest]: readonly PropertyKey[]): unknown {
   if (Array.isArray(value)) return value.map((item, index) => (index === head ? without(item, rest) : item));
   if (!isRecord(value)) return value;
@@ -21,13 +38,13 @@ export function validate(content: unknown): { config: ValidConfig; mistakes: str
   const mistakes: string[] = [];
   const warnings: string[] = [];
   const given = Object.entries(content).filter(([key, value]) => value !== null || NULLABLE.test(key));
-  let rest: unknown = Object.fromEntries(given);
+  let rest: unknown = renameKeys(Object.fromEntries(given), PROTO, PROTO_ALIAS);
   for (;;) {
     const result = configShape.safeParse(rest);
-    if (result.success) return { config: result.data, mistakes, warnings };
+    if (result.success) return { config: renameKeys(result.data, PROTO_ALIAS, PROTO), mistakes, warnings };
     for (const { path, unknownKey, message } of describeIssues(configShape, rest, result.error.issues)) {
       const tolerated = unknownKey && path.length === 1 && 'databases' in content;
-      (tolerated ? warnings : mistakes).push(message);
+      (tolerated ? warnings : mistakes).push(message.replace(PROTO_ALIAS, PROTO));
       rest = without(rest, unknownKey ? path : path.slice(0, 1));
     }
   }
