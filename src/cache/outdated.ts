@@ -1,6 +1,7 @@
+import { withInputs } from '../model/column-inputs.js';
 import type { RowSettings } from '../model/job.js';
-import type { Table } from '../model/schema.js';
-import type { Manifest, StoredStream } from './format.js';
+import { columnsNamed, type Table } from '../model/schema.js';
+import type { Manifest } from './format.js';
 
 function hasAllColumnsOf(heir: Table, parent: Table): boolean {
   return parent.columns.every(({ name }) => heir.columns.some((column) => column.name === name));
@@ -13,13 +14,14 @@ function mayHaveHeirs({ schema, definitions }: Manifest): boolean {
   return schema.tables.some((heir) => schema.tables.some((other) => other !== heir && hasAllColumnsOf(heir, other)));
 }
 
-/** Whether a table's stored rows lack a plain column and hold a generated one, which may have been computed from it. */
-function mayShowExcludedColumn({ schema, tables }: Manifest): boolean {
+/** Whether some stored rows hold a generated column, and lack one that it is computed from. */
+function showsExcludedColumn({ schema, tables }: Manifest): boolean {
   const tablesById = new Map(schema.tables.map((table) => [table.id, table]));
-  return tables.some(({ table, columns: stored, rows }: StoredStream) => {
-    const columns = tablesById.get(table)?.columns ?? [];
-    const holdsGenerated = columns.some(({ name, generated }) => generated !== undefined && stored.includes(name));
-    return rows > 0 && holdsGenerated && columns.some(({ name }) => !stored.includes(name));
+  return tables.some((stream) => {
+    const table = tablesById.get(stream.table);
+    if (!table || stream.rows === 0) return false;
+    const stored = columnsNamed(table, stream.columns);
+    return withInputs(stored, table, schema).some((input) => !stored.includes(input));
   });
 }
 
@@ -32,7 +34,7 @@ export function whyOutdated(manifest: Manifest, settings: RowSettings): string |
   const masks = mask.rules.length > 0;
   const hides = masks || excluded.length > 0 || excludeColumns.length > 0;
   if (hides && mayHaveHeirs(manifest)) return 'masks and exclusions did not cover inheriting tables';
-  if (excludeColumns.length > 0 && mayShowExcludedColumn(manifest)) {
+  if (excludeColumns.length > 0 && showsExcludedColumn(manifest)) {
     return 'generated columns could show excluded ones';
   }
   // The condition of a link decides which rows of a polymorphic column are masked. A file has no settings to differ in.

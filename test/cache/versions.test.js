@@ -1,10 +1,15 @@
-import { readFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { subset } from '../../dist/index.js';
+import test from 'ava';
+import { CHECKSUM_BYTES, MAGIC_OF_VERSION_1 } from '../../dist/cache/format.js';
+import { schemaDigest } from '../../dist/cache/key.js';
+import { whyOutdated } from '../../dist/cache/outdated.js';
+import { dump, subset } from '../../dist/index.js';
 import { expectRows } from '../support/cases.js';
-import { createDestination } from '../support/databases.js';
+import { createDatabase, createDestination } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
-import { projectRoot } from '../support/process.js';
+import { projectRoot, temporaryFolder } from '../support/process.js';
 
 // The entry was made from source.sql, by a run of config.json on a server that is gone. It must never be made anew.
 const FOLDER = join(projectRoot, 'test', 'cache', 'version-1');
@@ -19,4 +24,50 @@ testWith(['postgres'], 'an entry in format 1 still loads whole', async (t) => {
     fees: ['10.50'],
   });
   t.is((await destination.links()).length, 2);
+});
+
+/** Marks a folder's one entry as being of version 1. */
+function backdate(folder) {
+  const path = join(folder, readdirSync(folder)[0]);
+  const body = readFileSync(path).subarray(0, -CHECKSUM_BYTES);
+  MAGIC_OF_VERSION_1.copy(body);
+  writeFileSync(path, Buffer.concat([body, createHash('sha256').update(body).digest()]));
+}
+
+testWith(['postgres'], 'postgres: an entry in format 1 is a miss where it could show what is now hidden', async (t) => {
+  const source = await createDatabase(t, 'postgres', 'CREATE TABLE visits (id int PRIMARY KEY, name text, host int)');
+  const output = join(temporaryFolder(t), 'rows.json');
+  const isHitAsVersion1 = async (settings) => {
+    const config = { source: source.url, passthrough_tables: ['visits'], cache: temporaryFolder(t), ...settings };
+    await dump(config, { format: 'json', output });
+    backdate(config.cache);
+    return 'cache_age_seconds' in (await dump(config, { format: 'json', output }));
+  };
+  const masks = { mask: { name: 'name' }, mask_secret: 's' };
+  const link = { fk_table: 'visits', fk_columns: 'host', target_table: 'visits', target_columns: 'id' };
+  t.true(await isHitAsVersion1(masks));
+  t.false(await isHitAsVersion1({ ...masks, fk_augmentation: [{ ...link, where: 'id > 0' }] }));
+
+  await source.run('CREATE TABLE late_visits () INHERITS (visits)');
+  t.true(await isHitAsVersion1({}));
+  t.false(await isHitAsVersion1(masks));
+  t.false(await isHitAsVersion1({ exclude_columns: ['name'] }));
+});
+
+test('an entry in format 1 is outdated if a generated column in it shows an excluded one', (t) => {
+  const columns = [{ name: 'name' }, { name: 'age' }, { name: 'shout', generated: 'upper(name)' }];
+  const schema = { engine: 'sqlite', tables: [{ id: 'visits', columns }] };
+  const faultWithout = (excluded) => {
+    const stored = columns.map(({ name }) => name).filter((name) => name !== excluded);
+    const settings = { mask: { rules: [] }, excluded: [], excludeColumns: [excluded], suppliedLinks: [] };
+    return whyOutdated({ schema, tables: [{ table: 'visits', columns: stored, rows: 1 }] }, settings);
+  };
+  t.regex(faultWithout('name'), /generated columns/);
+  t.is(faultWithout('age'), undefined);
+});
+
+test("a counter that has moved on does not change a schema's digest", (t) => {
+  const digestWith = (column) => schemaDigest({ tables: [{ id: 'visits', columns: [column] }], foreignKeys: [] });
+  t.is(digestWith({ name: 'id', nextValue: '9' }), digestWith({ name: 'id' }));
+  t.not(digestWith({ name: 'id' }), digestWith({ name: 'key' }));
 });
