@@ -6,15 +6,25 @@ import type { Row } from '../../model/values.js';
 import { openSqlite } from '../../store/sqlite-driver.js';
 import { type Fault, Session, type Side } from '../sql/session.js';
 
+const NEEDS_APPLICATION = /^(no such (collation|module|tokenizer)|unknown (function|tokenizer)|no query solution)/;
+
 export class SqliteSession extends Session {
   readonly database: Sqlite.Database;
 
-  constructor(path: string, side: Side, context: Context, timeoutSeconds: number, options: Sqlite.Options = {}) {
+  constructor(
+    path: string | Buffer,
+    side: Side,
+    context: Context,
+    timeoutSeconds: number,
+    options: Sqlite.Options = {},
+  ) {
     super(side, context, timeoutSeconds);
     try {
       this.database = openSqlite(path, { ...options, timeout: Math.ceil(timeoutSeconds * 1000) });
     } catch (error) {
-      throw new ConnectionError(`Cannot open the ${side}, ${path}: ${messageOf(error)}.`);
+      throw new ConnectionError(
+        `Cannot open the ${side}, ${typeof path === 'string' ? path : 'in memory'}: ${messageOf(error)}.`,
+      );
     }
     // Else integers past 2^53 are rounded, and 42 cannot be told from 42.0.
     this.database.defaultSafeIntegers(true);
@@ -71,6 +81,10 @@ export class SqliteSession extends Session {
   protected diagnose(error: unknown): Fault {
     const code = codeOf(error);
     if (code?.startsWith('SQLITE_BUSY')) return { code, kind: 'lock' };
+    if (NEEDS_APPLICATION.test(messageOf(error))) {
+      const detail = 'only the application that made the file can use what rests on its own definitions';
+      return { code, kind: 'sql', detail: this.side === 'destination' ? `${detail}; replace the destination` : detail };
+    }
     if (code !== 'SQLITE_ERROR' && code !== undefined) return { code, kind: 'other' };
     const parsing =
       /syntax error|no such|incomplete input|unrecognized token|wrong number|misuse|ambiguous|more than one statement|parameter|ORDER BY/;

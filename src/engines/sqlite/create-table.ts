@@ -4,6 +4,8 @@ import { folded } from './entries.js';
 
 const CONSTRAINT_WORDS = ['CONSTRAINT', 'PRIMARY', 'UNIQUE', 'CHECK', 'FOREIGN'];
 
+export const isColumnItem = (item: Token[]): boolean => !is(item[0], ...CONSTRAINT_WORDS);
+
 /** What only the text of CREATE TABLE tells. Columns go by their folded names. */
 export interface TableText {
   collations: Map<string, string>;
@@ -56,7 +58,7 @@ export function readCreateTable(sql: string, name: string): TableText {
     for (const expression of clausesAfter(sql, item, 'CHECK')) {
       text.checks.push({ name: named ?? `${name}_check`, expression });
     }
-    if (is(item[0], ...CONSTRAINT_WORDS)) continue;
+    if (!isColumnItem(item)) continue;
     const column = folded(nameIn(sql, item[0]));
     const [expression] = clausesAfter(sql, item, 'AS');
     if (expression) text.generated.set(column, expression);

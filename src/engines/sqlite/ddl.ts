@@ -6,6 +6,7 @@ import { checkItems, createIndex, itemList, linkActions, linkClause, spell, type
 import { nameList, singleQuote } from '../sql/dialect.js';
 import { counterDefinitions, HIGHEST_ROWID } from './counters.js';
 import { withoutLinks } from './create-table.js';
+import type { TextSwap } from './schema-edits.js';
 import { speller } from './speller.js';
 
 const { quote } = speller;
@@ -37,13 +38,9 @@ function columnItem(column: Column, table: Table, schema: PortableSchema, leaveO
   return item.replace(/DEFAULT \(('(?:[^']|'')*'|-?[\d.]+|CURRENT_\w+)\)$/, 'DEFAULT $1');
 }
 
-function linkItems(link: Link, leaveOut: LeaveOut): string[] {
+function linkItem(link: Link, leaveOut: LeaveOut): string {
   const { key } = link;
   const title = `link ${key.name} on ${link.child.id}`;
-  if (key.period || key.partitions) {
-    leaveOut(`${title}, which ${key.period ? 'has a PERIOD' : 'holds for some partitions only'}`);
-    return [];
-  }
   if (key.matchFull && link.columns.length > 1) leaveOut(`the MATCH FULL of ${title}`);
   let actions = linkActions(link, true);
   if (key.onDeleteColumns) {
@@ -51,7 +48,7 @@ function linkItems(link: Link, leaveOut: LeaveOut): string[] {
     leaveOut(`the ON DELETE ${key.onDelete} (${key.onDeleteColumns.join(', ')}) of ${title}`);
     actions = linkActions({ ...link, key: { ...key, onDelete: 'NO ACTION' } }, true);
   }
-  return [linkClause(link, speller) + actions];
+  return linkClause(link, speller) + actions;
 }
 
 function createTable(table: Table, schema: PortableSchema, links: Link[], leaveOut: LeaveOut): Definition {
@@ -64,7 +61,7 @@ function createTable(table: Table, schema: PortableSchema, links: Link[], leaveO
     if (type.kind === 'enum') items.push(`CHECK (${quote(name)} IN (${type.labels.map(singleQuote).join(', ')}))`);
   }
   items.push(...checkItems(table, schema, speller, vocabulary));
-  items.push(...links.flatMap((link) => linkItems(link, leaveOut)));
+  items.push(...links.map((link) => linkItem(link, leaveOut)));
   const sql = `CREATE TABLE ${speller.tableName(table)} ${itemList(items)}`;
   return { phase: 'table', kind: 'table', name: table.name, table: table.id, sql };
 }
@@ -94,6 +91,14 @@ export const define: Engine['define'] = (schema, links, leaveOut) => {
     ...startCounter(table, leaveOut),
   ]);
 };
+
+/** The tables whose own statement leaves out what only their application can run. `options` then has the whole one. */
+export function textsToRestore({ definitions, constraints }: Blueprint): TextSwap[] {
+  const fitted = (sql: string): string => (constraints ? sql : withoutLinks(sql));
+  return definitions.flatMap(({ name, sql, options }) =>
+    options === undefined ? [] : [{ name, plain: fitted(sql), whole: fitted(options) }],
+  );
+}
 
 /** A blueprint's statements for some phases. With `repeatable`, what exists already is skipped. */
 export function statementsFor(blueprint: Blueprint, phases: Definition['phase'][], repeatable = false): string[] {

@@ -1,17 +1,29 @@
-import { existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context } from '../../model/context.js';
 import type { ConnectOptions, Destination, Endpoint, Identity, Load, LoadPlan } from '../../model/engine.js';
 import { ConnectionError, codeOf, messageOf } from '../../model/errors.js';
 import { emptySchema, type Table } from '../../model/schema.js';
 import { countUpTo } from '../sql/select.js';
-import { readCatalog } from './catalog.js';
+import { type Catalog, readCatalog } from './catalog.js';
 import { SqliteSession } from './connect.js';
+import { folded } from './entries.js';
 import { identify, pathOf } from './file.js';
 import { speller } from './speller.js';
 import { SqliteLoad } from './write.js';
 
 const SETTINGS = 'PRAGMA foreign_keys = OFF; PRAGMA cache_size = -16000';
+
+/** SQLite would fall back to reading, and leave companions beside a WAL file that keep its owner from writing. */
+function requireWritable(path: string): void {
+  try {
+    accessSync(path, constants.W_OK);
+  } catch (error) {
+    throw new ConnectionError(
+      `Cannot write the destination, ${path}, which is read-only for this user (${codeOf(error)}).`,
+    );
+  }
+}
 
 /** An existing file is written in one transaction. A new one is built aside, and takes its name when it is whole. */
 class SqliteDestination implements Destination {
@@ -22,6 +34,7 @@ class SqliteDestination implements Destination {
   private draft?: string;
   /** The tables that the load made, once it is committed. */
   private created: Table[] = [];
+  private parts: Catalog['parts'] = new Map();
 
   constructor(
     private readonly path: string,
@@ -34,17 +47,23 @@ class SqliteDestination implements Destination {
   async claim(): Promise<void> {
     const { path } = this;
     while (!this.draft && !existsSync(path)) await this.claimDraft();
+    if (!this.draft) requireWritable(path);
     if (!this.draft) await this.open(path).executeBlocking(`${SETTINGS}; BEGIN IMMEDIATE`);
     await this.inspect();
   }
 
   async inspect(): Promise<void> {
     if (this.draft || !existsSync(this.path)) return;
-    this.schema = readCatalog(this.open(this.path), this.created).schema;
+    const { schema, parts } = readCatalog(this.open(this.path), this.created);
+    this.schema = schema;
+    this.parts = parts;
   }
 
   countRows(table: Table, atMost?: number): Promise<number> {
-    return this.open(this.path).number(countUpTo(speller.tableName(table), atMost));
+    // A count is taken off any index, even one under a collation that only the application has.
+    const mayUseIndexes = this.parts.get(folded(table.name))?.lost.length === 0;
+    const relation = speller.tableName(table) + (mayUseIndexes ? '' : ' NOT INDEXED');
+    return this.open(this.path).number(countUpTo(relation, atMost));
   }
 
   async begin(plan: LoadPlan): Promise<Load> {
@@ -58,7 +77,7 @@ class SqliteDestination implements Destination {
       renameSync(this.draft, this.path);
       this.draft = undefined;
     });
-    await load.start();
+    await load.start(this.parts);
     return load;
   }
 

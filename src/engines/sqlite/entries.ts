@@ -1,3 +1,4 @@
+import { is, listAt, type Token, tokenize } from '../../model/sql-tokens.js';
 import type { SqliteSession } from './connect.js';
 
 /** A row of sqlite_master. */
@@ -12,10 +13,29 @@ export interface Entry {
 export const folded = (name: string): string => name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 export const same = (a: string, b: string): boolean => a.length === b.length && folded(a) === folded(b);
 export const isVirtual = ({ sql }: Entry): boolean => /^CREATE VIRTUAL/i.test(sql);
-export const isFullText = ({ sql }: Entry): boolean => /^CREATE VIRTUAL[\s\S]*\bUSING\s+fts[345]\b/i.test(sql);
+
+/** A virtual table's module, in lower case. */
+export function moduleOf(entry: Entry): string | undefined {
+  if (!isVirtual(entry)) return undefined;
+  const tokens = tokenize(entry.sql, 'sqlite');
+  return folded(tokens[tokens.findIndex((token) => is(token, 'USING')) + 1].value);
+}
+
+/** The tokens of a virtual table's argument `name = value`. */
+export function optionOf({ sql }: Entry, name: string): Token[] | undefined {
+  // FTS3 and FTS4 also take `tokenize name`, with no equals sign.
+  const hasValue = (item: Token[]): boolean => is(item[1], '=') || (name === 'TOKENIZE' && item.length > 1);
+  return listAt(tokenize(sql, 'sqlite'), 0).items.find((item) => is(item[0], name) && hasValue(item));
+}
+
+export const isFullText = (entry: Entry): boolean => /^fts[345]$/.test(moduleOf(entry) ?? '');
+
 /** A full-text index over another table's rows, or over none, or a view of such an index. */
-export const hasNoOwnRows = (entry: Entry): boolean =>
-  isVirtual(entry) && /[(,]\s*content\s*=|USING\s+(fts5vocab|fts4aux|dbstat)/i.test(entry.sql);
+export function hasNoOwnRows(entry: Entry): boolean {
+  const module = moduleOf(entry) ?? '';
+  if (module === 'fts4' || module === 'fts5') return optionOf(entry, 'CONTENT') !== undefined;
+  return ['fts5vocab', 'fts4aux', 'fts3tokenize', 'dbstat'].includes(module);
+}
 
 /** The schema's statements in the order in which they were run, less SQLite's own tables and those behind virtual ones. */
 export function entriesOf(session: SqliteSession): Entry[] {

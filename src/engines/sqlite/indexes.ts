@@ -6,6 +6,8 @@ import type { SqliteSession } from './connect.js';
 export interface SqliteIndex {
   index: Index;
   isPrimary: boolean;
+  /** The primary key or a UNIQUE constraint made it, and not CREATE INDEX. */
+  isConstraint: boolean;
   /** The collation of each part, in upper case. */
   collations: string[];
 }
@@ -39,7 +41,12 @@ function describeIndex(table: string, parts: Part[]): SqliteIndex {
     index.expression = textIn(sql, listAt(tokenize(sql, 'sqlite'), 0).items.flat());
   }
   if (partial) index.special = 'partial';
-  return { index, isPrimary: origin === 'pk', collations: parts.map((part) => part.coll.toUpperCase()) };
+  return {
+    index,
+    isPrimary: origin === 'pk',
+    isConstraint: origin !== 'c',
+    collations: parts.map((part) => part.coll.toUpperCase()),
+  };
 }
 
 /** A table's indexes, with those that its keys and constraints make. */

@@ -1,39 +1,43 @@
 import type { Definition } from '../../model/engine.js';
-import { doubleQuote as quote } from '../sql/dialect.js';
 import type { Catalog } from './catalog.js';
 import type { SqliteSession } from './connect.js';
 import { counterDefinitions, readCounters } from './counters.js';
-import { hasNoOwnRows, isFullText, same } from './entries.js';
+import { type Entry, folded, isFullText } from './entries.js';
+import { fullTextDefinitions } from './full-text.js';
+
+function definitionOf(entry: Entry, table: string | undefined, { parts }: Catalog): Definition[] {
+  const { type: kind, name } = entry;
+  const own = parts.get(folded(entry.tbl_name));
+  if (kind === 'index') {
+    const sql = own?.indexes.has(name) ? own.indexes.get(name) : entry.sql;
+    return sql === undefined ? [] : [{ phase: 'index', kind, name, table, sql }];
+  }
+  if (kind !== 'table') return [{ phase: 'object', kind, name, table, sql: entry.sql }];
+  const created: Definition = { phase: table ? 'table' : 'setup', kind, name, table, sql: own?.plain ?? entry.sql };
+  if (own && own.whole !== own.plain) created.options = own.whole;
+  return [created];
+}
 
 /** The source's own statements, and what brings its counters and full-text indexes up to date. */
-export function definitionsOf(session: SqliteSession, { schema, entries, pragmas }: Catalog): Definition[] {
-  const idOf = (name: string): string | undefined => schema.tables.find((table) => same(table.name, name))?.id;
-  const definitions = entries.flatMap((entry): Definition[] => {
-    const { type: kind, name, sql } = entry;
-    const table = idOf(entry.tbl_name);
-    if (kind !== 'table') return [{ phase: kind === 'index' ? 'index' : 'object', kind, name, table, sql }];
-    const created: Definition = { phase: table ? 'table' : 'setup', kind, name, table, sql };
-    if (!hasNoOwnRows(entry) || !isFullText(entry)) return [created];
-    if (/content\s*=\s*(''|""|[,)])/i.test(sql)) {
-      session.context.warn(`The full-text table ${name} keeps no text, so its copy is empty.`);
-      return [created];
-    }
-    return [
-      created,
-      { phase: 'object', kind: 'rebuild', name, sql: `INSERT INTO ${quote(name)} (${quote(name)}) VALUES ('rebuild')` },
-    ];
-  });
+export function definitionsOf(session: SqliteSession, catalog: Catalog): Definition[] {
+  const { schema, entries, pragmas, parts } = catalog;
+  const ids = new Map(schema.tables.map((table) => [folded(table.name), table.id]));
+  const statements = entries.flatMap((entry) => definitionOf(entry, ids.get(folded(entry.tbl_name)), catalog));
+  const lost = [...parts.values()].flatMap((own) => own.lost);
+  if (lost.length > 0) {
+    session.context.warn(
+      `Not carried, for lack of the application's own functions, collations or tokenizers: ${lost.join('; ')}.`,
+    );
+  }
+  const settings = [...pragmas].map(
+    ([name, value]): Definition => ({ phase: 'setup', kind: 'pragma', name, sql: `PRAGMA ${name} = ${value}` }),
+  );
+  // A full-text index may be built over a view, so it is filled after all the statements.
+  const fullText = entries.filter(isFullText).flatMap((entry) => fullTextDefinitions(session, entry));
   const counters = readCounters(session);
   const positions = schema.tables.flatMap((table) => {
     const last = counters.get(table.name);
     return last === undefined ? [] : counterDefinitions(table, last);
   });
-  const settings = [...pragmas].map(
-    ([name, value]): Definition => ({ phase: 'setup', kind: 'pragma', name, sql: `PRAGMA ${name} = ${value}` }),
-  );
-  // A full-text index may be built over a view, so it is filled last.
-  const [rebuilds, others] = [true, false].map((wanted) =>
-    definitions.filter(({ kind }) => (kind === 'rebuild') === wanted),
-  );
-  return [...settings, ...others, ...rebuilds, ...positions];
+  return [...settings, ...statements, ...fullText, ...positions];
 }

@@ -1,27 +1,36 @@
 import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
 import type { Context } from '../../model/context.js';
 import type { Definition, Endpoint, Identity, Source, SourceOptions } from '../../model/engine.js';
-import { ConnectionError, codeOf } from '../../model/errors.js';
-import type { Shortcut, SourceFile } from '../../model/extraction.js';
+import { ConnectionError } from '../../model/errors.js';
+import type { Shortcut } from '../../model/extraction.js';
 import type { RowQuery } from '../../model/query.js';
 import { BATCH_BYTES, BATCH_ROWS, type Batch, RawText, type Row, sizeOfRow } from '../../model/values.js';
 import type { Dialect, Statement } from '../sql/dialect.js';
 import { selectStatement } from '../sql/select.js';
 import { SqlSource } from '../sql/source.js';
-import { readCatalog } from './catalog.js';
-import { SqliteSession } from './connect.js';
+import { type Catalog, readCatalog } from './catalog.js';
+import type { SqliteSession } from './connect.js';
 import { DIGEST_FUNCTION, dialect } from './dialect.js';
+import { folded } from './entries.js';
 import { identify, pathOf } from './file.js';
 import { definitionsOf } from './native.js';
-import { watchFile } from './watch.js';
+import { openSnapshot, type Snapshot } from './snapshot.js';
+import { withStandIns } from './stand-ins.js';
 
 /** The driver puts this in the place of bytes that are not UTF-8. */
 function mayBeDamaged(row: Row): boolean {
   for (const value of row) if (typeof value === 'string' && value.includes('\ufffd')) return true;
   return false;
+}
+
+/** A file that changed under a read can give wrong rows, or any error at all. */
+function verified<T>(snapshot: Snapshot, read: () => T): T {
+  try {
+    return read();
+  } finally {
+    snapshot.verify();
+  }
 }
 
 class SqliteSource extends SqlSource {
@@ -31,9 +40,9 @@ class SqliteSource extends SqlSource {
 
   constructor(
     private readonly session: SqliteSession,
-    private readonly catalog: ReturnType<typeof readCatalog>,
+    private readonly catalog: Catalog,
     identity: Identity,
-    private readonly file: SourceFile & { close(): void },
+    private readonly snapshot: Snapshot,
   ) {
     super(catalog.schema, identity, dialect);
     this.isUtf8 = session.database.pragma('encoding', { simple: true }) === 'UTF-8';
@@ -42,7 +51,7 @@ class SqliteSource extends SqlSource {
   async close(): Promise<void> {
     this.reading?.return?.();
     this.session.database.close();
-    this.file.close();
+    this.snapshot.close();
   }
 
   override async *select(query: RowQuery, shortcut?: Shortcut): AsyncGenerator<Batch> {
@@ -52,9 +61,11 @@ class SqliteSource extends SqlSource {
       ...dialect,
       relation: (table) => `${schema}.${dialect.relation(table)}`,
     });
-    const length = plain
-      ? await shortcut?.(this.file, (schema) => selectStatement(query, attached(schema)).text)
+    const direct = plain && !this.catalog.obstructed.some(({ table }) => table.id === query.table.id);
+    const length = direct
+      ? await shortcut?.(this.snapshot.file, (schema) => selectStatement(query, attached(schema)).text)
       : undefined;
+    this.snapshot.verify();
     if (length === undefined) yield* super.select(query);
     else yield { text: Buffer.alloc(0), length };
   }
@@ -64,17 +75,17 @@ class SqliteSource extends SqlSource {
   }
 
   protected attempt({ text, parameters }: Statement): Promise<Row[]> {
-    return this.session.query(text, parameters);
+    return this.session.query(text, parameters).finally(() => this.snapshot.verify());
   }
 
   protected async readDefinitions(): Promise<Definition[]> {
-    return definitionsOf(this.session, this.catalog);
+    return verified(this.snapshot, () => definitionsOf(this.session, this.catalog));
   }
 
   private async *batches(statement: Statement): AsyncGenerator<Batch> {
     const { session } = this;
     const rows = this.rows(statement);
-    const fill = (): Row[] => {
+    const read = (): Row[] => {
       const batch: Row[] = [];
       for (let bytes = 0; batch.length < BATCH_ROWS && bytes < BATCH_BYTES; ) {
         const { done, value } = rows.next();
@@ -84,6 +95,7 @@ class SqliteSource extends SqlSource {
       }
       return batch;
     };
+    const fill = (): Row[] => verified(this.snapshot, read);
     try {
       // The user's SQL may scan for long before it gives a row.
       const next = statement.text.includes('\n') ? () => session.context.blocking(fill) : fill;
@@ -128,38 +140,32 @@ class SqliteSource extends SqlSource {
   }
 }
 
-async function openSnapshot(name: string, { timeoutSeconds }: SourceOptions, context: Context): Promise<SqliteSession> {
-  const session = new SqliteSession(name, 'source', context, timeoutSeconds, { readonly: true, fileMustExist: true });
-  try {
-    // The snapshot starts with the first read.
-    await session.executeBlocking('BEGIN; SELECT count(*) FROM sqlite_master');
-    return session;
-  } catch (error) {
-    session.database.close();
-    throw error;
-  }
+function warnOfCollations({ parts, schema }: Catalog, context: Context): void {
+  const linked = schema.foreignKeys.filter(({ parent, parentColumns }) =>
+    parentColumns.some((column) => parts.get(folded(parent))?.collated.has(folded(column))),
+  );
+  if (linked.length === 0) return;
+  const names = linked.map(({ child, columns }) => `${child}.${columns.join('+')}`).join(', ');
+  context.warn(
+    `${names}: the parent's key has a collation that only the application defines, so only the same spelling matches.`,
+  );
 }
 
 export async function openSource(endpoint: Endpoint, options: SourceOptions, context: Context): Promise<Source> {
   const path = pathOf(endpoint);
   const identity = identify(path);
   if (!identity) throw new ConnectionError(`Cannot open the source, ${path}: there is no such file.`);
-  const file = watchFile(path);
-  const session = await openSnapshot(path, options, context).catch((error: unknown) => {
-    file.close();
-    // A WAL file needs companions, which a read-only folder does not allow. Without them, no one is writing it.
-    const needsCompanions = /^SQLITE_(READONLY|CANTOPEN)/.test(codeOf(error) ?? '') && !existsSync(`${path}-wal`);
-    if (!needsCompanions || existsSync(`${path}-journal`)) throw error;
-    return openSnapshot(`${pathToFileURL(path).href}?immutable=1`, options, context);
-  });
+  const snapshot = await openSnapshot(path, options.timeoutSeconds, context);
   try {
+    const catalog = verified(snapshot, () => readCatalog(snapshot.session));
+    warnOfCollations(catalog, context);
+    const session = await withStandIns(snapshot.session, catalog);
     session.database.function(DIGEST_FUNCTION, { deterministic: true }, (text) =>
       hash('md5', String(text)).slice(0, 8),
     );
-    return new SqliteSource(session, readCatalog(session), identity, file);
+    return new SqliteSource(session, catalog, identity, snapshot);
   } catch (error) {
-    file.close();
-    session.database.close();
+    snapshot.close();
     throw error;
   }
 }

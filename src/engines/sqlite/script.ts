@@ -1,34 +1,47 @@
-import type { ScriptWriter } from '../../model/engine.js';
+import type { Blueprint, Definition, ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter, onConflict } from '../sql/insert.js';
-import { statementsFor } from './ddl.js';
+import { statementsFor, textsToRestore } from './ddl.js';
+import { replaceText } from './schema-edits.js';
+import { keepReturns, shellText, withoutTerminatorLines } from './shell-text.js';
 import { speller } from './speller.js';
-
-/** A statement may end in a comment, which would swallow the semicolon. */
-const ended = (sql: string): string => (/--[^\n]*$/.test(sql) ? `${sql}\n;` : `${sql};`);
 
 export const holds: InsertDialect['holds'] = ({ name }, literal) =>
   `${speller.quote(name)} IS ${literal} COLLATE BINARY`;
 
+const insert = insertWriter({
+  ...speller,
+  onKeyClash: (key, overwritten) => onConflict(speller, key, overwritten),
+  holds,
+});
+
+function statements(create: Blueprint | undefined, phases: Definition['phase'][], repeatable: boolean): string[] {
+  return create ? statementsFor(create, phases, repeatable).map(shellText) : [];
+}
+
+/** Gives the tables back the parts that only their application can run. */
+function restoration(create: Blueprint | undefined): string[] {
+  const swaps = create ? textsToRestore(create) : [];
+  if (swaps.length === 0) return [];
+  const updates = swaps.map(({ name, plain, whole }) => replaceText(name, withoutTerminatorLines(plain), whole));
+  return [
+    '.dbconfig defensive off',
+    ...['PRAGMA writable_schema = ON', ...updates, 'PRAGMA writable_schema = RESET'].map((sql) => `${sql};`),
+  ];
+}
+
 export const script: ScriptWriter = {
   opening({ create, onDuplicate }) {
     const repeatable = onDuplicate !== 'error';
-    const tables = create
-      ? statementsFor(create, repeatable ? ['setup', 'table', 'index'] : ['setup', 'table'], repeatable)
-      : [];
-    return ['PRAGMA foreign_keys = OFF;', 'BEGIN;', ...tables.map(ended)];
+    const tables = statements(create, repeatable ? ['setup', 'table', 'index'] : ['setup', 'table'], repeatable);
+    return ['PRAGMA foreign_keys = OFF;', 'BEGIN;', ...tables];
   },
 
-  insert: insertWriter({
-    ...speller,
-    onKeyClash: (key, overwritten) => onConflict(speller, key, overwritten),
-    holds,
-  }),
+  // No literal holds a carriage return, but a name may.
+  insert: (...given) => keepReturns(insert(...given)),
 
   closing({ create, onDuplicate }) {
     const repeatable = onDuplicate !== 'error';
-    const rest = create
-      ? [...statementsFor(create, repeatable ? [] : ['index']), ...statementsFor(create, ['object'], repeatable)]
-      : [];
-    return [...rest.map(ended), 'COMMIT;'];
+    const indexes = repeatable ? [] : statements(create, ['index'], false);
+    return [...indexes, ...statements(create, ['object'], repeatable), ...restoration(create), 'COMMIT;'];
   },
 };

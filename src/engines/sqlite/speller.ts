@@ -14,14 +14,36 @@ function realLiteral(value: number): string {
   return `(${realLiteral(value * POWER)} / ${BigInt(POWER)})`;
 }
 
+/** A mark that the text does not hold. Its braces keep it from running into the text around it. */
+function markFor(text: string, name: string): string {
+  let mark = `{${name}}`;
+  for (let number = 1; text.includes(mark); number++) mark = `{${name}${number}}`;
+  return mark;
+}
+
+/** A NUL would end the statement, and the shell drops a carriage return at the end of a line. */
+function textLiteral(text: string): string {
+  if (!text.includes('\0') && !text.includes('\r')) return singleQuote(text);
+  // A cast from bytes would be shorter, but it reads them in the database's encoding, which may be UTF-16.
+  const [returnMark, nulMark] = [markFor(text, 'cr'), markFor(text, 'nul')];
+  let sql = singleQuote(text.replaceAll('\r', returnMark).replaceAll('\0', nulMark));
+  if (text.includes('\r')) sql = `replace(${sql}, '${returnMark}', char(13))`;
+  if (text.includes('\0')) sql = `replace(${sql}, '${nulMark}', char(0))`;
+  return sql;
+}
+
+/** Only a UTF-8 database can hold these bytes as text. In any other, a bad JSON path raises an error that quotes it. */
+function rawTextLiteral({ bytes }: RawText): string {
+  const refusal = "json_type('0', 'Stopped: text that is not valid UTF-8 cannot go into a UTF-16 database')";
+  return `CASE hex('a') WHEN '61' THEN CAST(x'${bytes.toString('hex')}' AS TEXT) ELSE ${refusal} END`;
+}
+
 function literal(value: Value): string {
   if (value === null) return 'NULL';
+  if (typeof value === 'string') return textLiteral(value);
   if (typeof value === 'bigint') return value.toString();
   if (typeof value === 'number') return realLiteral(value);
-  if (value instanceof Buffer) return `x'${value.toString('hex')}'`;
-  // A NUL would end the statement, and the shell drops a carriage return at the end of a line.
-  if (typeof value === 'string' && !value.includes('\0') && !value.includes('\r')) return singleQuote(value);
-  return `CAST(x'${(value instanceof RawText ? value.bytes : Buffer.from(value)).toString('hex')}' AS TEXT)`;
+  return value instanceof RawText ? rawTextLiteral(value) : `x'${value.toString('hex')}'`;
 }
 
 export const speller: Speller = { quote: doubleQuote, tableName: ({ name }) => doubleQuote(name), literal };

@@ -1,9 +1,12 @@
 import type { Column, Schema, Table } from '../../model/schema.js';
 import { doubleQuote as quote } from '../sql/dialect.js';
+import { isApplicationCollation } from './application-calls.js';
+import { type ApplicationParts, findApplicationParts, noApplicationParts } from './application-parts.js';
 import type { SqliteSession } from './connect.js';
 import { HIGHEST_ROWID } from './counters.js';
 import { readCreateTable, type TableText } from './create-table.js';
-import { type Entry, folded, isFullText, isVirtual, same } from './entries.js';
+import { type Entry, folded, isFullText, isVirtual, moduleOf, optionOf, same } from './entries.js';
+import { contentTable, findApplicationTokenizer } from './full-text.js';
 import { readIndexes, type SqliteIndex } from './indexes.js';
 import { affinityOf, describeType } from './types.js';
 
@@ -14,11 +17,18 @@ export interface TableFacts {
   counters: Map<string, bigint>;
   /** The tables that a load has just made, as it meant them. */
   created: Map<string, Table>;
+  /** The CREATE INDEX statements, by their tables' folded names. */
+  indexEntries: Map<string, Entry[]>;
+  functions: Set<string>;
 }
 
 export interface DescribedTable {
+  entry: Entry;
   table: Table;
   text: TableText;
+  parts: ApplicationParts;
+  /** A query needs a stand-in for it, as the table itself calls for the application's collations or tokenizer. */
+  isObstructed: boolean;
   /** The parts of it that a portable copy has no place for. */
   objects: Schema['objects'];
 }
@@ -65,7 +75,7 @@ function keyHoldsNull(session: SqliteSession, table: string, key: Field[], facts
   return session.records(`SELECT 1 FROM main.${quote(table)} WHERE ${unsure.join(' OR ')} LIMIT 1`).length > 0;
 }
 
-function describeColumn(field: Field, text: TableText, holdsNull: boolean): Column {
+function describeColumn(field: Field, text: TableText, parts: ApplicationParts, holdsNull: boolean): Column {
   const type = describeType(field.type);
   const affinity = affinityOf(field.type);
   const collation = text.collations.get(folded(field.name));
@@ -74,12 +84,14 @@ function describeColumn(field: Field, text: TableText, holdsNull: boolean): Colu
     name: field.name,
     type,
     declared: field.type,
-    collation,
+    // A query could not name one of the application's collations.
+    collation: collation === 'BINARY' || isApplicationCollation(collation) ? undefined : collation,
     nullable: !field.notnull && (field.pk === 0 || holdsNull),
     exact: stable && (collation ?? 'BINARY') === 'BINARY',
     coercesNumbers: !['TEXT', 'BLOB'].includes(affinity) || undefined,
     default: field.dflt_value ?? undefined,
     generated: text.generated.get(folded(field.name)),
+    generatedByApplication: parts.stored.has(folded(field.name)) || undefined,
   };
 }
 
@@ -99,19 +111,54 @@ function unportableParts(entry: Entry, table: Table, text: TableText, indexes: S
   return objects;
 }
 
+function partsOf(entry: Entry, text: TableText, indexes: SqliteIndex[], facts: TableFacts): ApplicationParts {
+  if (isVirtual(entry)) return isFullText(entry) ? findApplicationTokenizer(entry) : noApplicationParts(entry);
+  return findApplicationParts(entry, {
+    indexes,
+    indexEntries: facts.indexEntries.get(folded(entry.name)) ?? [],
+    hasRowid: !text.options.includes('WITHOUT ROWID'),
+    functions: facts.functions,
+  });
+}
+
+/** FTS5 looks for its tokenizer only when it needs it, and the older modules as they open the table. */
+function cannotBeOpened(entry: Entry, parts: ApplicationParts): boolean {
+  return isFullText(entry) && parts.lost.length > 0 && moduleOf(entry) !== 'fts5';
+}
+
+function readFields(session: SqliteSession, entry: Entry, parts: ApplicationParts): Field[] {
+  if (cannotBeOpened(entry, parts)) {
+    return contentTable(session, entry).columns.map((name) => ({
+      name,
+      type: '',
+      notnull: 0,
+      dflt_value: null,
+      pk: 0,
+    }));
+  }
+  // The language of an FTS4 row is kept in a hidden column.
+  const language = isFullText(entry) ? optionOf(entry, 'LANGUAGEID')?.[2]?.value : undefined;
+  const fields = session.records<Field & { hidden: number }>("SELECT * FROM pragma_table_xinfo(?, 'main')", entry.name);
+  return fields.filter(({ name, hidden }) => hidden !== 1 || (language !== undefined && same(name, language)));
+}
+
 /** One table of the catalog, ordinary or virtual. */
 export function readTable(session: SqliteSession, entry: Entry, facts: TableFacts): DescribedTable {
   const { name } = entry;
   const text = readCreateTable(isVirtual(entry) ? '' : entry.sql, name);
-  const fields = session.records<Field>("SELECT * FROM pragma_table_xinfo(?, 'main') WHERE hidden <> 1", name);
-  const indexes = readIndexes(session, name);
+  const allIndexes = isVirtual(entry) ? [] : readIndexes(session, name);
+  const parts = partsOf(entry, text, allIndexes, facts);
+  const allFields = readFields(session, entry, parts);
+  const isReadable = (column: string): boolean => !parts.unreadable.has(folded(column));
+  const fields = allFields.filter((field) => isReadable(field.name));
+  const indexes = allIndexes.filter(({ index }) => index.columns.every(isReadable));
   const key = fields.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   const hasRowid = !isVirtual(entry) && !text.options.includes('WITHOUT ROWID');
   const keyIsRowid = hasRowid && key.length === 1 && !indexes.some(({ isPrimary }) => isPrimary);
   const holdsNull = !keyIsRowid && keyHoldsNull(session, name, key, facts);
-  const columns = fields.map((field) => describeColumn(field, text, holdsNull));
+  const columns = fields.map((field) => describeColumn(field, text, parts, holdsNull));
 
-  const freeAlias = ['rowid', '_rowid_', 'oid'].find((alias) => !fields.some((field) => same(field.name, alias)));
+  const freeAlias = ['rowid', '_rowid_', 'oid'].find((alias) => !allFields.some((field) => same(field.name, alias)));
   const rowid = freeAlias ?? (keyIsRowid ? key[0].name : 'rowid');
   const range = hasRowid && (freeAlias || keyIsRowid) ? readRowidRange(session, name, quote(rowid)) : undefined;
   if (keyIsRowid) {
@@ -139,10 +186,21 @@ export function readTable(session: SqliteSession, entry: Entry, facts: TableFact
     pseudoKey: hasRowid || isVirtual(entry) ? [{ ...position, pseudo: 'position' }] : [],
     estimatedRows: facts.statistics.get(name) ?? estimateRows(range),
   };
-  if (isFullText(entry)) {
-    // Other tables find a full-text row by its rowid, so that is copied too.
+  if (isFullText(entry) || moduleOf(entry) === 'geopoly') {
+    // Other tables find such a row by its rowid, so that is copied too.
     table.columns = [position, ...columns];
     table.primaryKey = [rowid];
   }
-  return { table, text, objects: unportableParts(entry, table, text, indexes) };
+  const objects = unportableParts(entry, table, text, indexes);
+  for (const field of allFields.filter((one) => !isReadable(one.name))) {
+    objects.push({ kind: 'column that only the application can compute', name: `${name}.${field.name}` });
+  }
+  for (const { index } of allIndexes.filter((one) => !indexes.includes(one))) {
+    objects.push({ kind: 'index', name: `${index.name} on ${name}` });
+  }
+  const isObstructed =
+    cannotBeOpened(entry, parts) ||
+    parts.collated.size > 0 ||
+    allIndexes.some(({ collations }) => collations.some(isApplicationCollation));
+  return { entry, table, text, parts, objects, isObstructed };
 }

@@ -1,20 +1,23 @@
 import type { Definition, LoadPlan } from '../../model/engine.js';
-import { DataError, messageOf } from '../../model/errors.js';
+import { codeOf, DataError, messageOf } from '../../model/errors.js';
 import { describeRow, rowBatches, type TableData } from '../../model/extraction.js';
 import { type Link, linksOf } from '../../model/link.js';
 import { RawText, type Row } from '../../model/values.js';
 import { nameList } from '../sql/dialect.js';
 import { valueList } from '../sql/insert.js';
 import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
+import type { ApplicationParts } from './application-parts.js';
 import { readCatalog } from './catalog.js';
 import type { SqliteSession } from './connect.js';
 import { withStringQuoted } from './create-table.js';
 import { statementsFor } from './ddl.js';
-import { type Entry, entriesOf, same } from './entries.js';
+import { type Entry, entriesOf, folded, isVirtual, same } from './entries.js';
+import { editSchema } from './schema-edits.js';
 import { AttachedSource } from './shortcut.js';
 import { speller } from './speller.js';
+import { SuspendedParts } from './suspended-parts.js';
 
-const { quote, tableName } = speller;
+const { literal, quote, tableName } = speller;
 const VALUES_PER_STATEMENT = 400;
 
 const mergeDialect: MergeDialect = {
@@ -45,6 +48,7 @@ function actionTriggers({ key, child, columns, parent, parentColumns }: Link, in
 export class SqliteLoad extends SqlLoad {
   readonly checksLinks = false;
   private readonly source: AttachedSource;
+  private readonly suspended: SuspendedParts;
   private heldTriggers: Entry[] = [];
 
   constructor(
@@ -54,10 +58,13 @@ export class SqliteLoad extends SqlLoad {
   ) {
     super(session, mergeDialect);
     this.source = new AttachedSource(session);
+    this.suspended = new SuspendedParts(session, plan);
   }
 
-  async start(): Promise<void> {
+  /** `parts` has what the destination's tables owe to their application. */
+  async start(parts: Map<string, ApplicationParts>): Promise<void> {
     const { session, plan } = this;
+    if (plan.replace) await this.forgetUnopenable(parts);
     const entries = entriesOf(session);
     this.heldTriggers = entries.filter(
       ({ type, tbl_name }) => type === 'trigger' && plan.reuse.some(({ name }) => same(name, tbl_name)),
@@ -65,8 +72,10 @@ export class SqliteLoad extends SqlLoad {
     for (const { type, name } of plan.replace ? entries.toReversed() : this.heldTriggers) {
       await session.execute(`DROP ${type} IF EXISTS ${quote(name)}`);
     }
+    await this.suspended.suspend(parts);
     for (const table of plan.empty) await session.execute(`DELETE FROM ${tableName(table)}`);
     await this.create(['setup', 'table']);
+    this.suspended.noteCreated();
   }
 
   runUserSql(sql: string): Promise<void> {
@@ -81,7 +90,7 @@ export class SqliteLoad extends SqlLoad {
     const { session, plan } = this;
     for (const { sql } of this.heldTriggers) await session.execute(sql);
     await this.create(['object']);
-    await session.executeBlocking('PRAGMA analysis_limit = 1000; ANALYZE main');
+    await this.analyze();
     if (!plan.hasUserSql) return;
     const { schema } = readCatalog(session);
     const triggers = linksOf(schema.tables, schema.foreignKeys).flatMap(actionTriggers);
@@ -89,8 +98,9 @@ export class SqliteLoad extends SqlLoad {
     await session.executeBlocking([...triggers, `PRAGMA recursive_triggers = ${cascadesDeep}`].join(';\n'));
   }
 
-  commit(): Promise<void> {
-    return this.publish();
+  async commit(): Promise<void> {
+    await this.suspended.restore();
+    await this.publish();
   }
 
   protected async writeInto(name: string, data: TableData): Promise<void> {
@@ -111,7 +121,8 @@ export class SqliteLoad extends SqlLoad {
         else single.run(row);
       } catch (error) {
         const explained = this.session.explain(error);
-        if (!database.inTransaction || !/constraint|mismatch|cannot store/.test(messageOf(error))) throw explained;
+        if (!database.inTransaction || !/constraint|mismatch|cannot store|Stopped:/.test(messageOf(error)))
+          throw explained;
         throw new DataError(`${data.table.id} (${describeRow(data, row)}): ${explained.message}`);
       }
     };
@@ -126,6 +137,28 @@ export class SqliteLoad extends SqlLoad {
       for (; at < rows.length; at++) insertOne(rows[at]);
       await this.session.breathe();
     }
+  }
+
+  /** DROP needs a virtual table's module and tokenizer. Once its entry is gone, its storage drops like any table. */
+  private async forgetUnopenable(parts: Map<string, ApplicationParts>): Promise<void> {
+    const unopenable = entriesOf(this.session).filter(
+      (entry) => isVirtual(entry) && parts.get(folded(entry.name))?.lost.length !== 0,
+    );
+    await editSchema(
+      this.session,
+      unopenable.map(({ name }) => `DELETE FROM main.sqlite_master WHERE type = 'table' AND name = ${literal(name)}`),
+    );
+  }
+
+  private async analyze(): Promise<void> {
+    const { session, plan } = this;
+    await session.executeBlocking('PRAGMA analysis_limit = 1000; ANALYZE main').catch(async (error: unknown) => {
+      if (codeOf(error) !== 'SQLITE_ERROR_MISSING_COLLSEQ') throw error;
+      // A table that the load did not write has an index under one of its application's collations.
+      for (const table of [...plan.create.tables, ...plan.reuse.filter((one) => !plan.empty.includes(one))]) {
+        await session.execute(`ANALYZE main.${tableName(table)}`);
+      }
+    });
   }
 
   private async create(phases: Definition['phase'][]): Promise<void> {

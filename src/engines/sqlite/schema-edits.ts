@@ -1,0 +1,34 @@
+import type { SqliteSession } from './connect.js';
+import { speller } from './speller.js';
+
+const { literal } = speller;
+
+/** A table's CREATE statement without, and with, the parts that only its application can run. */
+export interface TextSwap {
+  name: string;
+  plain: string;
+  whole: string;
+}
+
+/** The statement that gives a table another text, provided that it has the expected one. */
+export function replaceText(name: string, expected: string, text: string): string {
+  const row = `type = 'table' AND name = ${literal(name)} AND sql = ${literal(expected)}`;
+  return `UPDATE main.sqlite_master SET sql = ${literal(text)} WHERE ${row}`;
+}
+
+export function storedText(session: SqliteSession, name: string): string | undefined {
+  const sql = "SELECT sql FROM main.sqlite_master WHERE type = 'table' AND name = ?";
+  return session.records<{ sql: string }>(sql, name)[0]?.sql;
+}
+
+/** Runs statements that write sqlite_master itself. They must leave the layout of rows and indexes as it is. */
+export async function editSchema(session: SqliteSession, statements: string[]): Promise<void> {
+  if (statements.length === 0) return;
+  session.database.unsafeMode(true);
+  try {
+    const steps = ['PRAGMA writable_schema = ON', ...statements, 'PRAGMA writable_schema = RESET'];
+    await session.executeBlocking(steps.join(';\n'));
+  } finally {
+    session.database.unsafeMode(false);
+  }
+}
