@@ -1,4 +1,4 @@
-import { join, parse } from 'node:path';
+import { basename, join, parse } from 'node:path';
 import { consoleText, dataSetWriter, type NamedData, xmlText } from '../dump/data-set.js';
 import { sqlScript } from '../dump/sql.js';
 import { fitForXml } from '../dump/xml.js';
@@ -78,6 +78,11 @@ async function sqlText(
 /** Writes just the rows that the entries of a db-unit-extractor file ask for. */
 export async function extractJob(job: Job, choices: ExtractChoices, run: Run): Promise<void> {
   const { types, formatted } = choices;
+  const pathOf = (type: string): string => join(choices.directory, `${parse(choices.path).name}.${type}`);
+  for (const type of new Set(types)) {
+    if (type === 'console') run.files.claim(choices.console, 'standard output');
+    else run.files.claim(pathOf(type), `-d (${basename(pathOf(type))})`);
+  }
   const source = await openSource(job, run);
   const { compiled, entries } = await compileWith(job.rows, source, run, (graph, names) =>
     compileDataSet(choices.entries, graph, names),
@@ -88,7 +93,7 @@ export async function extractJob(job: Job, choices: ExtractChoices, run: Run): P
   if (named.every(({ data }) => data.expectedRows === 0)) run.warn('No row matched, so the data set is empty.');
 
   const write = async (type: string, chunks: Chunks): Promise<void> => {
-    const path = join(choices.directory, `${parse(choices.path).name}.${type}`);
+    const path = pathOf(type);
     await writeFile(path, chunks, { signal: run.signal });
     run.notice(`Wrote ${path}.`);
   };

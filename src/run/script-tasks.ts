@@ -1,3 +1,4 @@
+import { loadEngine } from '../engines/index.js';
 import type { Source } from '../model/engine.js';
 import { ConfigError, throwIfAny } from '../model/errors.js';
 import type { Job } from '../model/job.js';
@@ -51,9 +52,10 @@ async function compileScript(
   source: Source,
   run: Run,
 ): Promise<ScriptTask> {
+  const { speller } = await loadEngine(source.schema.engine);
   const { compiled, ruleOf, mistakes } = await compileWith(job.rows, source, run, (graph, names) => {
     const keys = naturalKeysOf(job, names);
-    const bound = new BoundScript(script, defaults, names);
+    const bound = new BoundScript(script, defaults, names, speller.quote);
     const walked = bound.walk(graph);
     for (const { table } of walked.walk.stops) bound.rule(table);
     const withKey = (table: Table): SyncRule => {

@@ -62,6 +62,17 @@ async function spellingFor(rows: ScriptRow[], extraction: Extraction, tools: Too
   });
 }
 
+/** Packages rely on Buldozer's own reading of this option, which is the opposite of its name. */
+function warnOfRequiredRows(fileName: string, rows: ScriptRow[], run: Run): void {
+  const required = rows.filter(({ writes, plan }) => writes && plan.rule.insertedByBuldozer);
+  const tables = [...new Set(required.map(({ plan }) => plan.table.id))];
+  if (tables.length === 0) return;
+  run.warn(
+    `${fileName} stops if the destination lacks one of its rows of ${tables.join(', ')}, where Buldozer would insert ` +
+      'that row. Set ThrowExecptionIfNotExists="false" in the SqlBuildStrategy to have it inserted.',
+  );
+}
+
 async function textOf(task: ScriptTask, tools: Tools): Promise<string[]> {
   const { source, to, run } = tools;
   const { fileName, frame } = task;
@@ -77,6 +88,7 @@ async function textOf(task: ScriptTask, tools: Tools): Promise<string[]> {
   for (const { writes, plan } of rows) {
     if (writes && plan.table.nonTransactional) run.warn(`${plan.table.id} cannot roll back if the script fails.`);
   }
+  warnOfRequiredRows(fileName, rows, run);
   const spelling = await spellingFor(rows, extraction, tools);
   return scriptText(bindRows(rows, links, planOf, spelling), links, frame, spelling);
 }
@@ -88,6 +100,7 @@ export async function scriptJob(job: Job, choices: ScriptChoices, run: Run): Pro
   const tasks = choices.package
     ? await compilePackage(choices.package, job, source, run)
     : [await compileConfigScript(job, source, run)];
+  for (const { fileName } of tasks) run.files.claim(join(choices.folder, fileName), `-o (${fileName})`);
   const files = new Map<string, string[]>();
   for (const task of tasks)
     files.set(join(choices.folder, task.fileName), await textOf(task, { job, source, to, run }));

@@ -41,6 +41,15 @@ function spell([first, second]: Hop[]): string {
   return second ? `{${down}: "${column(second)}"}` : down;
 }
 
+/** Applications often keep their associations in models alone, with no foreign key in the database. */
+function adviceOnLinks(table: Table, name: string, graph: Graph): string {
+  const namesTable = graph.schema.tables.some((other) => isTable(other, name));
+  const namesColumn = table.columns.some((column) => roleStem(column.name) === roleStem(name));
+  const isUnlinked = !graph.links.some(({ child, parent }) => child === table || parent === table);
+  if (!namesTable && !namesColumn && !isUnlinked && !name.includes('.')) return '';
+  return ' If no foreign key declares it, set infer_foreign_keys to true, or supply the link in fk_augmentation.';
+}
+
 /** The one or two hops that an association's name stands for, or the reason why it stands for none. */
 export function resolveAssociation(table: Table, name: string, graph: Graph): Hop[] | string {
   const upFrom = (child: Table): Hop[] =>
@@ -71,5 +80,5 @@ export function resolveAssociation(table: Table, name: string, graph: Graph): Ho
   if (found.length > 1)
     return `"${name}" of ${table.id} could be ${found.map(spell).join(' or ')}. Write one of these.`;
   const near = [...up, ...down, ...through.map(([, second]) => second)].map((hop) => endsOf(hop).table.id);
-  return `${table.id} has no association "${name}".${didYouMean(name, near)}`;
+  return `${table.id} has no association "${name}".${didYouMean(name, near)}${adviceOnLinks(table, name, graph)}`;
 }

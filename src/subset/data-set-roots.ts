@@ -6,11 +6,11 @@ import type { BoundEntry, Reference } from './data-set.js';
 import { Projection } from './projection.js';
 
 /** The values come from the source itself, since a masked one would match nothing. NULL matches nothing either. */
-async function valuesOf({ table, from, every }: Reference, earlier: BoundEntry[], source: Source): Promise<Key[]> {
+async function valuesOf({ table, from, every, suppliers }: Reference, source: Source): Promise<Key[]> {
   const projection = new Projection(table, [from]);
   const read = projection.reader([from]);
   const values = new Set<Key | undefined>();
-  for (const root of earlier.flatMap(({ stop }) => (stop.table === table ? stop.roots : []))) {
+  for (const root of suppliers.flatMap(({ stop }) => stop.roots)) {
     for await (const rows of projection.rows(source, root)) {
       for (const row of rows) {
         if (!every) values.clear();
@@ -23,11 +23,11 @@ async function valuesOf({ table, from, every }: Reference, earlier: BoundEntry[]
 
 /** Gives each entry's stop its roots: one for each batch of the values that its references stand for. */
 export async function resolveReferences(entries: BoundEntry[], source: Source): Promise<void> {
-  for (const [at, { stop, where, references }] of entries.entries()) {
+  for (const { stop, where, references } of entries) {
     let alternatives: Condition[][] = [where];
     for (const reference of references) {
       const columns = [reference.column];
-      const batches = [...inBatches(await valuesOf(reference, entries.slice(0, at), source), source.batchLimit)];
+      const batches = [...inBatches(await valuesOf(reference, source), source.batchLimit)];
       const matches = batches.map(
         (keys): Condition => ({ kind: 'keys', columns, from: [reference.from], comparedAs: columns, keys }),
       );

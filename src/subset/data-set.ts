@@ -14,6 +14,8 @@ export interface Reference {
   table: Table;
   from: Column;
   every: boolean;
+  /** The entries whose rows give the values, in the order in which their rows count as read. */
+  suppliers: BoundEntry[];
 }
 
 /** An entry bound to the schema. Its stop gets roots once its references have values. */
@@ -45,7 +47,8 @@ function bindEntry(entry: DataSetEntry, names: Names): BoundEntry[] {
     }
     const other = names.table(value.table, `${place}.value`);
     const from = other && names.column(other, value.column, `${place}.value`);
-    if (column && other && from) bound.references.push({ column, table: other, from, every: value.every });
+    if (column && other && from)
+      bound.references.push({ column, table: other, from, every: value.every, suppliers: [] });
   }
   return [bound];
 }
@@ -72,25 +75,55 @@ function describeCycles(stuck: BoundEntry[]): string[] {
     .map((members) => `${members}: their references form a cycle, so none can be read first.`);
 }
 
-/** An entry waits for all entries of the tables that it refers to or, where they wait for it in turn, for one each. */
-function inReferenceOrder(entries: BoundEntry[], names: Names): BoundEntry[] {
+/** The other entries that read a reference's column, in the file's order. */
+function readersOf({ table, from }: Reference, own: BoundEntry, all: BoundEntry[]): BoundEntry[] {
+  const others = othersAt(table, own, all);
+  const readers = others.filter(({ columns }) => columns.includes(from));
+  return readers.length > 0 ? readers : others;
+}
+
+/**
+ * An entry is read in the wave after the first entry of each table that it refers to. Where those wait for it in
+ * turn, any entry of the table will do.
+ */
+function nextWave(waiting: BoundEntry[], done: BoundEntry[], all: BoundEntry[]): BoundEntry[] {
+  const ready = waiting.filter((own) =>
+    own.references.every((reference) => done.includes(readersOf(reference, own, all)[0])),
+  );
+  if (ready.length > 0) return ready;
+  return waiting.filter((own) =>
+    own.references.every((reference) => readersOf(reference, own, all).some((other) => done.includes(other))),
+  );
+}
+
+/** A reference sees only the rows of earlier waves, as in db-unit-extractor. Gives the entries that can be read. */
+function assignSuppliers(entries: BoundEntry[], names: Names): BoundEntry[] {
   const done: BoundEntry[] = [];
-  for (let waiting = entries; waiting.length > 0; ) {
-    const possible = waiting.filter((own) =>
-      own.references.every(({ table }) => othersAt(table, own, done).length > 0),
-    );
-    const complete = possible.find((own) =>
-      own.references.every(({ table }) => othersAt(table, own, waiting).length === 0),
-    );
-    const next = complete ?? possible.at(0);
-    if (!next) {
+  while (done.length < entries.length) {
+    const waiting = entries.filter((entry) => !done.includes(entry));
+    const wave = nextWave(waiting, done, entries);
+    if (wave.length === 0) {
       names.mistakes.push(...describeCycles(waiting));
       break;
     }
-    done.push(next);
-    waiting = waiting.filter((other) => other !== next);
+    for (const own of wave) {
+      for (const reference of own.references) {
+        const readers = readersOf(reference, own, entries);
+        reference.suppliers = done.filter((other) => readers.includes(other));
+      }
+    }
+    done.push(...wave);
   }
-  return done;
+  return entries.filter((entry) => done.includes(entry));
+}
+
+/** The file's order, except that an entry comes after its suppliers. */
+function inReferenceOrder(entries: BoundEntry[]): BoundEntry[] {
+  const ordered: BoundEntry[] = [];
+  const canBeNext = (own: BoundEntry): boolean =>
+    !ordered.includes(own) && own.references.every(({ suppliers }) => suppliers.every((one) => ordered.includes(one)));
+  for (let next = entries.find(canBeNext); next; next = entries.find(canBeNext)) ordered.push(next);
+  return ordered;
 }
 
 /** A walk with a stop for each entry, which follows no link. Mistakes go to `names`. */
@@ -101,7 +134,7 @@ export function compileDataSet(
 ): ReturnType<typeof plainWalk> & { entries: BoundEntry[] } {
   const bound = given.flatMap((entry) => bindEntry(entry, names));
   if (bound.length === given.length) names.mistakes.push(...bound.flatMap((own) => checkReferences(own, bound)));
-  const entries = inReferenceOrder(bound, names);
+  const entries = inReferenceOrder(assignSuppliers(bound, names));
   const stops = entries.map(({ stop }) => stop);
   return { ...plainWalk(withoutRequiredParents(graph), stops, []), entries };
 }

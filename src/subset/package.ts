@@ -1,3 +1,4 @@
+import type { Speller } from '../model/engine.js';
 import type { Graph } from '../model/graph.js';
 import { matching, type Names } from '../model/names.js';
 import type { PackageDefaults, PackageScript, PackageTable, TablePattern } from '../model/peers.js';
@@ -6,6 +7,13 @@ import type { Table } from '../model/schema.js';
 import type { SyncRule } from '../model/sync.js';
 import type { Step, Stop } from '../model/walk.js';
 import { plainWalk } from './plain-walk.js';
+import { withoutSqlServerSpelling } from './sql-server-spelling.js';
+
+/** Text that two entries share if they say the same of a table. */
+function meaningOf({ uniqueColumns, extract, build }: PackageTable): string {
+  const key = uniqueColumns.map((name) => name.toLowerCase()).sort();
+  return JSON.stringify([key, extract, extract?.blocked.map(String), build]);
+}
 
 /** One script of a Buldozer package, bound to a schema. Mistakes go to `names`. */
 export class BoundScript {
@@ -13,6 +21,7 @@ export class BoundScript {
     private readonly script: PackageScript,
     private readonly defaults: PackageDefaults,
     private readonly names: Names,
+    private readonly quote: Speller['quote'],
   ) {}
 
   walk(graph: Graph): ReturnType<typeof plainWalk> {
@@ -28,7 +37,7 @@ export class BoundScript {
       const tables = this.required(pattern, setting);
       if (tables.length === 0 && pattern instanceof RegExp)
         names.mistakes.push(`${setting}: no table matches ${pattern}.`);
-      for (const table of tables) stopAt(table).roots.push({ where: sqlCondition(where, setting), order: [] });
+      for (const table of tables) stopAt(table).roots.push({ where: this.condition(where, table, setting), order: [] });
     }
     for (const { pattern } of script.tables) {
       if (typeof pattern === 'string') this.required(pattern, `${script.name}: TableToExtract`);
@@ -48,7 +57,12 @@ export class BoundScript {
         const entry = this.entryFor(table, script.tables);
         if (!entry || blocked.some((pattern) => this.matches(pattern, table))) continue;
         const { where } = entry.extract ?? this.defaults.extract;
-        steps.push({ ...hop, from, to: stopAt(table), filter: sqlCondition(where, `${script.name}: ExtractStrategy`) });
+        steps.push({
+          ...hop,
+          from,
+          to: stopAt(table),
+          filter: this.condition(where, table, `${script.name}: ExtractStrategy`),
+        });
       }
     }
     return plainWalk(graph, [...stops.values()], steps);
@@ -71,9 +85,16 @@ export class BoundScript {
       skipped: new Set(excluded.flatMap((name) => matching(table.columns, name, (column) => [column.name]))),
       keepsIds: build?.keepsIds ?? false,
       mustExist: Boolean(build?.throwIfMissing || build?.noInserts),
+      insertedByBuldozer: build?.throwIfMissing && !build.noInserts,
       readOnly: Boolean(build?.noInserts) && !isRoot,
       deletesFirst: build?.deletesFirst ?? false,
     };
+  }
+
+  private condition(where: string | undefined, table: Table, element: string): Condition[] {
+    if (where === undefined) return [];
+    const sql = withoutSqlServerSpelling(where, { table, schema: this.names.schema, quote: this.quote });
+    return [{ kind: 'sql', sql, setting: `${element} Where` }];
   }
 
   private matches(pattern: TablePattern, table: Table): boolean {
@@ -87,21 +108,19 @@ export class BoundScript {
     return table ? [table] : [];
   }
 
-  /** A table's own name wins over patterns. */
+  /** A table's own name wins over patterns, and of two entries under that name the first, as in Buldozer. */
   private entryFor(table: Table, entries: PackageTable[]): PackageTable | undefined {
+    const { names, script } = this;
     const all = entries.filter(({ pattern }) => this.matches(pattern, table));
     const named = all.filter(({ pattern }) => typeof pattern === 'string');
     const found = named.length > 0 ? named : all;
-    if (found.length > 1) {
+    if (new Set(found.map(meaningOf)).size <= 1) return found[0];
+    if (named.length > 0) {
+      names.warn(`${script.name}: ${table.id} has several entries that differ. The first one counts.`);
+    } else {
       const patterns = found.map(({ pattern }) => String(pattern)).join(' and ');
-      this.names.mistakes.push(
-        `${this.script.name}: ${table.id} matches ${patterns}. Give it one entry under its name.`,
-      );
+      names.mistakes.push(`${script.name}: ${table.id} matches ${patterns}. Give it one entry under its name.`);
     }
     return found[0];
   }
-}
-
-function sqlCondition(sql: string | undefined, element: string): Condition[] {
-  return sql === undefined ? [] : [{ kind: 'sql', sql, setting: `${element} Where` }];
 }

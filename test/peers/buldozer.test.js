@@ -196,7 +196,7 @@ testWith(['sqlite'], 'mistakes in a package are named, and no script is written'
       [/ScriptName "\.\.\/up"/, /Did you mean "NoInserts"/],
     ],
     [
-      script('x', root('menus', 'nope = 1') + root('itemz'), table('RegExp:^me', ''), table('RegExp:us$', '')),
+      script('x', root('menus', 'nope = 1') + root('itemz'), table('RegExp:^me', ''), table('RegExp:us$', 'code')),
       [/not valid SQL/, /Did you mean "items"/, /menus matches/],
     ],
     [script('x', MAIN), [/menus\.id is generated/]],

@@ -16,6 +16,7 @@ import {
   toBuildStrategy,
   toExtractStrategy,
   toTable,
+  withoutBrackets,
 } from './strategies.js';
 import { descendants, readXml, type Vocabulary } from './xml.js';
 
@@ -42,14 +43,15 @@ export async function readDefaults(packagePath: string): Promise<PackageDefaults
   if (!path) return { excludedFields: [], uniqueColumns: [], extract: BOTH_WAYS, rollback: false };
   return readXml(path, VOCABULARY, (document, mistakes) => {
     const [options] = descendants(document, 'ResultingScriptOptions');
-    const database = options?.attributes.TargetDatabase;
+    const target = options?.attributes.TargetDatabase;
+    const database = target && withoutBrackets(target);
     // A client reads this name as one of its own commands, where quoting is no safeguard.
     if (database !== undefined && !/^[\p{L}\d_][\p{L}\d_ .$-]*$/u.test(database)) {
       mistakes.push('TargetDatabase may hold only letters, digits, spaces and _ . $ -.');
     }
     const unique = descendants(document, 'UniqueColumnsCollection').map((entry) => toTable(entry, mistakes));
     return {
-      excludedFields: stringsIn(document, 'FieldsToExclude'),
+      excludedFields: stringsIn(document, 'FieldsToExclude').map(withoutBrackets),
       uniqueColumns: unique.filter(({ uniqueColumns }) => uniqueColumns.length > 0),
       extract: toExtractStrategy(descendants(document, 'DefaultExtractStrategy')[0], mistakes) ?? BOTH_WAYS,
       build: toBuildStrategy(descendants(document, 'DefaultSqlBuildStrategy')[0], mistakes),

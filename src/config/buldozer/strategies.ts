@@ -25,7 +25,12 @@ export function flagOf({ name, attributes }: XmlElement, key: string, mistakes: 
 
 /** Names between spaces or commas. Brackets hold one that has spaces. */
 function listOf(text = ''): string[] {
-  return [...text.matchAll(/\[([^\]]+)\]|[^\s,]+/g)].map(([whole, bracketed]) => bracketed ?? whole);
+  const names = [...text.matchAll(/\[([^\]]+)\]|[^\s,]+/g)].map(([whole, bracketed]) => bracketed ?? whole);
+  return [...new Set(names)];
+}
+
+export function withoutBrackets(name: string): string {
+  return name.replace(/\[([^\]]+)\]/g, '$1');
 }
 
 /** The texts in a list such as `<FieldsToExclude><string>…`. */
@@ -37,7 +42,7 @@ export function stringsIn(element: XmlElement, list: string): string[] {
 function toPattern(text: string, mistakes: string[]): TablePattern {
   const [, ignoreCase, source] = /^RegExp:(\(\?i\))?(.*)$/is.exec(text) ?? [];
   // SQL Server's brackets and default schema mean nothing to other engines.
-  if (source === undefined) return text.replace(/\[([^\]]+)\]/g, '$1').replace(/^dbo\./i, '');
+  if (source === undefined) return withoutBrackets(text).replace(/^dbo\./i, '');
   try {
     return new RegExp(source, ignoreCase ? 'i' : '');
   } catch {
@@ -48,7 +53,11 @@ function toPattern(text: string, mistakes: string[]): TablePattern {
 
 export function patternOf({ name, attributes }: XmlElement, mistakes: string[]): TablePattern {
   if (attributes.TableName === undefined) mistakes.push(`<${name}> has no TableName.`);
-  return toPattern(attributes.TableName ?? '', mistakes);
+  const pattern = toPattern(attributes.TableName ?? '', mistakes);
+  if (attributes.Schema === undefined) return pattern;
+  if (typeof pattern === 'string') return toPattern(`${attributes.Schema}.${pattern}`, mistakes);
+  mistakes.push(`Schema in <${name}> cannot go with RegExp. Put the schema in the pattern.`);
+  return pattern;
 }
 
 export function toExtractStrategy(element: XmlElement | undefined, mistakes: string[]): ExtractStrategy | undefined {
@@ -72,7 +81,10 @@ export function toBuildStrategy(element: XmlElement | undefined, mistakes: strin
     noInserts: anySet('NoInserts'),
     keepsIds: anySet('IdentityInsert', 'AsIsInserts'),
     deletesFirst: anySet('DeleteExistingRecords'),
-    excludedFields: [...listOf(element.attributes.FieldsToExclude), ...stringsIn(element, 'FieldsToExclude')],
+    excludedFields: [
+      ...listOf(element.attributes.FieldsToExclude),
+      ...stringsIn(element, 'FieldsToExclude').map(withoutBrackets),
+    ],
   };
   if (strategy.deletesFirst && (strategy.noInserts || strategy.throwIfMissing)) {
     mistakes.push('DeleteExistingRecords cannot go with NoInserts or ThrowExecptionIfNotExists, which forbid inserts.');
