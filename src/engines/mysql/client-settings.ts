@@ -1,6 +1,5 @@
 import type { Condition, RowQuery } from '../../model/query.js';
 import type { MysqlSession } from './session.js';
-import { quoteText } from './speller.js';
 
 /** The settings that decide which rows a condition picks. */
 export interface QuerySettings {
@@ -45,21 +44,4 @@ export function needsClientSettings({
   order = [],
 }: Partial<RowQuery> & Pick<RowQuery, 'where'>): boolean {
   return where.some(isFromConfig) || flags.some(isFromConfig) || order.some(({ kind }) => kind === 'sql');
-}
-
-/** Changes a session's settings, which takes a round trip only where they differ from the last ones. */
-export class SettingsSwitch {
-  private current = EXACT_SETTINGS;
-
-  constructor(private readonly session: MysqlSession) {}
-
-  async to(settings: QuerySettings): Promise<void> {
-    const { sqlMode, timeZone } = settings;
-    if (sqlMode === this.current.sqlMode && timeZone === this.current.timeZone) return;
-    // Under EMPTY_STRING_IS_NULL, the empty mode can only be given as a number.
-    await this.session.execute(
-      `SET sql_mode = ${sqlMode ? quoteText(sqlMode) : 0}, time_zone = ${quoteText(timeZone)}`,
-    );
-    this.current = settings;
-  }
 }

@@ -90,6 +90,15 @@ function readColumn(sql: string, item: Token[]): ShownColumn {
   };
 }
 
+/** MySQL prints the table's collation on a column that only inherits it. Sent back, it would become the column's own. */
+function withoutTableCollation(sql: string, item: Token[], options: string): string {
+  const at = item.findIndex((token) => is(token, 'COLLATE'));
+  const collation = /^[^']*?\bCOLLATE=(\w+)/.exec(options)?.[1].toUpperCase();
+  const followsType = at === 2 || (is(item[2], '(') && at === listAt(item, 0).close + 1);
+  if (!followsType || item[at + 1].value !== collation) return textIn(sql, item);
+  return sql.slice(item[0].start, item[at - 1].end) + sql.slice(item[at + 1].end, item[item.length - 1].end);
+}
+
 /** Table options less those that would put the copy's rows outside its own database. */
 function localOptions(options: string): { options: string; foreign: boolean } {
   const tokens = tokenize(options, 'mysql');
@@ -140,7 +149,7 @@ export function readCreateTable(sql: string, name: string): ShownTable {
       shown.definitions.push({ phase: 'table', kind: 'CHECK', name: item[1].value, sql: text });
     } else if (is(item[0], 'KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR')) indexes.push(item);
     else {
-      body.push(text);
+      body.push(withoutTableCollation(sql, item, options));
       if (item[0].kind === 'name') shown.columns.set(item[0].value, readColumn(sql, item));
       if (/^json_valid\(`(``|[^`])+`\)$/.test(expression ?? '')) shown.jsonColumns.add(item[0].value);
       else if (expression) shown.checks.push({ name: `${name}_${item[0].value}`, expression });

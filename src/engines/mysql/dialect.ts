@@ -30,6 +30,13 @@ class Compiler extends MysqlQueryCompiler {
   }
 }
 
+/** In a list of rows, MariaDB compares a literal's bytes with the column's, and does not convert them first. */
+function inCharsetOf({ charset, collation }: Column, value: string | number): string | number {
+  if (typeof value === 'number' || charset === undefined || /^(utf8|binary)/.test(charset)) return value;
+  const hasSameBytes = /^'[ -~]*'$/.test(value) && !/^(ucs2|utf16|utf32)/.test(charset);
+  return hasSameBytes ? value : `CONVERT(${value} USING ${charset}) COLLATE ${collation}`;
+}
+
 function timestampLength({ type }: Column): number {
   return type.kind === 'timestamp' && type.precision > 0 ? WHOLE_SECONDS + 1 + type.precision : WHOLE_SECONDS;
 }
@@ -86,14 +93,20 @@ export class MysqlDialect implements Dialect {
       const differs = column.collation && collation && column.collation !== collation;
       return differs ? `CONVERT(${this.stored(column)} USING ${charset}) COLLATE ${collation}` : this.stored(column);
     });
+    const collated = columns.map((column, at) =>
+      column.collation && comparedAs[at].collation ? comparedAs[at] : column,
+    );
     const matchOn = (positions: number[]): string => {
       const list = keyList(
         positions.map((at) => parts[at]),
-        (part, index) => this.keyLiteral(part, columns[positions[index]]),
+        (part, index) => {
+          const at = positions[index];
+          const value = this.keyLiteral(part, columns[at]);
+          return positions.length > 1 ? inCharsetOf(collated[at], value) : value;
+        },
       );
-      return positions.length === 1
-        ? `${terms[positions[0]]} IN (${list})`
-        : `(${positions.map((at) => terms[at]).join(', ')}) IN (${list})`;
+      const matched = positions.map((at) => terms[at]).join(', ');
+      return `${positions.length === 1 ? matched : `(${matched})`} IN (${list})`;
     };
     const all = [...columns.keys()];
     const plain = all.filter((at) => this.stored(columns[at]) === quote(columns[at].name));

@@ -5,7 +5,7 @@ import { orderGroups } from '../../model/order.js';
 import type { Schema } from '../../model/schema.js';
 import { is, nameIn, tokenize } from '../../model/sql-tokens.js';
 import type { Catalog } from './catalog.js';
-import { requalify as requalifyNames } from './requalify.js';
+import { requalify } from './requalify.js';
 import type { MysqlSession } from './session.js';
 import { showCreateObject } from './show-create.js';
 import { LOAD_MODE, quote, quoteText } from './speller.js';
@@ -16,10 +16,6 @@ const RETURNS_LOST_LABEL = /\) RETURNS (enum|set)\('[^\n]*\?[^\n]*'\)/;
 
 export function withoutDefiner(sql: string): string {
   return sql.replace(DEFINER, '');
-}
-
-export function requalify(sql: string, database: string, _things: Set<string>, to = ''): string {
-  return requalifyNames(sql, { database, to });
 }
 
 /** The table that a trigger is on. MariaDB shows its name as it was typed, in whichever letter case. */
@@ -63,7 +59,7 @@ async function readObject(
     );
   }
   // A body that names its own database would, in the copy, read and write the source.
-  const sql = requalifyNames(withoutDefiner(shown.sql), { database, sqlMode, ignoreCase: session.caselessNames });
+  const sql = requalify(withoutDefiner(shown.sql), { database, sqlMode, ignoreCase: session.caselessNames });
   const options =
     `SET sql_mode = ${quoteText(sqlMode)}, collation_connection = ${quoteText(collation)}, ` +
     `character_set_client = ${quoteText(clientCharsetFor(sql, shown.charset))}`;
@@ -141,5 +137,5 @@ export async function readNativeSchema(session: MysqlSession, { schema, definiti
   );
   // A column's default names the database of the sequence that it draws from.
   const own = { database, ignoreCase: session.caselessNames };
-  return [...definitions.map((piece) => ({ ...piece, sql: requalifyNames(piece.sql, own) })), ...objects];
+  return [...definitions.map((piece) => ({ ...piece, sql: requalify(piece.sql, own) })), ...objects];
 }

@@ -8,7 +8,7 @@ import { countStatement, selectStatement } from '../sql/select.js';
 import { SqlSource } from '../sql/source.js';
 import { type Catalog, readCatalog } from './catalog.js';
 import { ClientSample, isSample } from './client-sample.js';
-import { clientSettings, EXACT_SETTINGS, lenientFor, needsClientSettings, SettingsSwitch } from './client-settings.js';
+import { clientSettings, EXACT_SETTINGS, lenientFor, needsClientSettings } from './client-settings.js';
 import { connect } from './connect.js';
 import { decodeBatch } from './decode.js';
 import { MysqlDialect } from './dialect.js';
@@ -17,6 +17,7 @@ import { fieldsOf, type Packet } from './packets.js';
 import { unlessRefused } from './refusals.js';
 import type { MysqlSession } from './session.js';
 import { SourceWarnings } from './source-warnings.js';
+import { Turns } from './turns.js';
 
 const exactDialect = new MysqlDialect(EXACT_SETTINGS);
 const MD5_OF_A = '0cc175b9c0f1b6a831c399e269772661';
@@ -25,7 +26,7 @@ const MD5_OF_A = '0cc175b9c0f1b6a831c399e269772661';
 class MysqlSource extends SqlSource {
   readonly batchLimit: Source['batchLimit'];
   private readonly clientDialect: MysqlDialect;
-  private readonly settings: SettingsSwitch;
+  private readonly turns: Turns;
   private readonly warnings: SourceWarnings;
   private hasMd5?: boolean;
 
@@ -38,7 +39,7 @@ class MysqlSource extends SqlSource {
     // Escaping and UTF-8 can make a key several times longer.
     this.batchLimit = { keys: 50_000, bytes: Math.min(1_200_000, session.packetBytes / 5) };
     this.clientDialect = new MysqlDialect(clientSettings(session));
-    this.settings = new SettingsSwitch(session);
+    this.turns = new Turns(session);
     this.warnings = new SourceWarnings(session);
   }
 
@@ -73,26 +74,23 @@ class MysqlSource extends SqlSource {
   override async check(query: RowQuery): Promise<void> {
     const dialect = this.dialectFor(query);
     const { text } = selectStatement({ ...query, limit: 0 }, dialect);
-    await this.settings.to(lenientFor(text, dialect.settings));
-    await this.session.query(text);
+    await this.turns.take(lenientFor(text, dialect.settings), () => this.session.query(text));
   }
 
   protected async *stream({ text }: Statement, columns: Column[]): AsyncGenerator<Batch> {
     for await (const packets of this.packets(text, exactDialect, 'keys')) yield decodeBatch(packets, columns);
   }
 
-  protected async attempt({ text }: Statement): Promise<Row[]> {
-    await this.settings.to(EXACT_SETTINGS);
-    return this.session.query(text);
+  protected attempt({ text }: Statement): Promise<Row[]> {
+    return this.turns.take(EXACT_SETTINGS, () => this.session.query(text));
   }
 
   protected override sizesQuery(): string {
     return 'SELECT table_schema, table_name, data_length FROM information_schema.tables WHERE table_schema = database()';
   }
 
-  protected async readDefinitions(): Promise<Definition[]> {
-    await this.settings.to(EXACT_SETTINGS);
-    return readNativeSchema(this.session, this.catalog);
+  protected readDefinitions(): Promise<Definition[]> {
+    return this.turns.take(EXACT_SETTINGS, () => readNativeSchema(this.session, this.catalog));
   }
 
   private dialectFor(query: Pick<RowQuery, 'where'>): MysqlDialect {
@@ -102,14 +100,27 @@ class MysqlSource extends SqlSource {
   /** MySQL 9.6 has no MD5(), and in FIPS mode older servers give a wrong one. */
   private async samplesHere({ where }: Pick<RowQuery, 'where'>): Promise<boolean> {
     if (!where.some(isSample)) return false;
-    this.hasMd5 ??= (await unlessRefused(this.session.query("SELECT md5('a')")))?.[0][0] === MD5_OF_A;
+    this.hasMd5 ??=
+      (await unlessRefused(this.attempt({ text: "SELECT md5('a')", parameters: [] })))?.[0][0] === MD5_OF_A;
     return !this.hasMd5;
   }
 
   private async *packets(sql: string, dialect: MysqlDialect, subject: string): AsyncGenerator<Packet[]> {
-    await this.settings.to(dialect === exactDialect ? EXACT_SETTINGS : lenientFor(sql, dialect.settings));
-    yield* this.session.stream(sql);
-    await this.warnings.check(subject);
+    const endTurn = await this.turns.begin(
+      dialect === exactDialect ? EXACT_SETTINGS : lenientFor(sql, dialect.settings),
+    );
+    // The last batch waits for the turn to end, so that whoever gets it may ask the next question at once.
+    let last: Packet[] | undefined;
+    try {
+      for await (const packets of this.session.stream(sql)) {
+        if (last) yield last;
+        last = packets;
+      }
+      await this.warnings.check(subject);
+    } finally {
+      endTurn();
+    }
+    if (last) yield last;
   }
 }
 
