@@ -147,4 +147,43 @@ testPostgres('published tables without a key are emptied, and keep their replica
   await subset(t, { source, destination, ...REFRESH, schema: 'existing' });
   await expectRows(t, destination, { visits: [1], calls: [1] });
   t.is(await destination.schemaDump(), await source.schemaDump());
+
+  await subset(t, {
+    source,
+    destination,
+    ...REFRESH,
+    pre_constraint_sql: ['DELETE FROM visits', 'UPDATE members SET id = 1'],
+  });
+  await expectRows(t, destination, { visits: [], members: [1] });
+  t.is(await destination.schemaDump(), await source.schemaDump());
+});
+
+testPostgres("a host's triggers are held off with session_replication_role, and its links still checked", async (t) => {
+  const source = await createDatabase(
+    t,
+    'postgres',
+    'CREATE TABLE members (id int PRIMARY KEY); INSERT INTO members VALUES (1)',
+  );
+  if (Number(await source.value('SHOW server_version_num')) < 150000)
+    return t.pass('The right can be granted from 15 on.');
+  const { user, url } = await createDestination(t, 'postgres');
+  const host = await createDatabase(
+    t,
+    'postgres',
+    `CREATE TABLE members (id int PRIMARY KEY); CREATE TABLE badges (member int REFERENCES members ON DELETE CASCADE);
+     INSERT INTO members VALUES (2); INSERT INTO badges VALUES (2);
+     CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE ''fired''; END';
+     CREATE TRIGGER guard BEFORE INSERT ON members FOR EACH ROW EXECUTE FUNCTION refuse();
+     GRANT ALL ON members, badges TO ${user};`,
+  );
+  const config = { source, destination: url.replace(/[^/]+$/, host.name), ...REFRESH, schema: 'existing' };
+  t.regex((await trySubset(t, config)).stderr, /Triggers would fire/);
+  t.regex((await trySubset(t, { ...config, schema: 'copy' })).stderr, /must be owner.* set "schema" to "existing"/);
+
+  await host.run(`GRANT SET ON PARAMETER session_replication_role TO ${user}`);
+  t.teardown(() => host.run(`REVOKE SET ON PARAMETER session_replication_role FROM ${user}`));
+  t.regex((await trySubset(t, config)).stderr, /badges.member → members would be broken/);
+  await host.run('DELETE FROM badges');
+  await subset(t, config);
+  await expectRows(t, host, { members: [1] });
 });

@@ -1,4 +1,4 @@
-import type { DatabaseFacts, Locale } from './source-database.js';
+import type { DatabaseFacts, Locale, Settings } from './source-database.js';
 import { doBlock, quoteText } from './speller.js';
 
 /** Systems spell one locale in several ways, such as en_US.UTF-8 and en_US.utf8. */
@@ -40,7 +40,7 @@ export function localeOptions({ encoding, collate, ctype, provider, name, rules 
 }
 
 /** A statement that gives the current database a setting, or warns that it cannot. */
-function setOnDatabase(name: string, value: string): string {
+function alterDatabase(name: string, value: string): string {
   const [setting, text] = [name, value].map(quoteText);
   // Only FROM CURRENT takes a list, such as a search path, as one text.
   return doBlock(`DECLARE own text := current_setting(${setting});
@@ -52,9 +52,13 @@ EXCEPTION WHEN OTHERS THEN RAISE WARNING 'Left out the database''s setting %: %'
 END`);
 }
 
-/** The statements that give a new database those of the source's own settings that are safe to copy. */
-export function copySettings({ ownSettings }: DatabaseFacts): string[] {
-  return ownSettings.flatMap(({ name, value }) => (value === null ? [] : setOnDatabase(name, value)));
+export function setOnDatabase(settings: Settings): string[] {
+  return Object.entries(settings).map(([name, value]) => alterDatabase(name, value));
+}
+
+/** Those of a database's own settings that are safe to copy. */
+export function harmlessSettings({ ownSettings }: DatabaseFacts): Settings {
+  return Object.fromEntries(ownSettings.flatMap(({ name, value }) => (value === null ? [] : [[name, value]])));
 }
 
 /** The source database's own settings that the destination lacks, or is known to have otherwise. */

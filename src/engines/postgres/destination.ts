@@ -7,11 +7,11 @@ import { countUpTo } from '../sql/select.js';
 import { ConnectionLost } from '../sql/session.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
-import { copySettings, describeLocale, isSameLocale, localeOptions, missingSettings } from './database-likeness.js';
+import { describeLocale, harmlessSettings, isSameLocale, localeOptions, missingSettings } from './database-likeness.js';
 import { dialect } from './dialect.js';
 import { WRITE_SETTINGS } from './load-settings.js';
 import type { PostgresSession } from './session.js';
-import { DATABASE_FACTS, type DatabaseFacts, type Locale, sourceDatabase } from './source-database.js';
+import { DATABASE_FACTS, type DatabaseFacts, type Locale, type Settings, sourceDatabase } from './source-database.js';
 import { PostgresLoad } from './write.js';
 
 /** Any number would do, so long as every release uses the same. Advisory locks are per database. */
@@ -69,7 +69,7 @@ class PostgresDestination implements Destination {
 
   async begin(plan: LoadPlan): Promise<Load> {
     this.source = sourceDatabase(plan.create);
-    const settings = this.source ? await this.takeAfter(this.source) : [];
+    const settings = this.source ? await this.takeAfter(this.source) : {};
     this.load = new PostgresLoad(await this.open(), plan, settings);
     await this.load.start();
     return this.load;
@@ -84,8 +84,8 @@ class PostgresDestination implements Destination {
     await this.dropUnusedDatabase().catch(() => undefined);
   }
 
-  /** Makes a new database like the source, and says how any other differs. Gives the statements that finish the job. */
-  private async takeAfter(source: DatabaseFacts): Promise<string[]> {
+  /** Makes a new database like the source, and says how any other differs. Gives the settings that it is to get. */
+  private async takeAfter(source: DatabaseFacts): Promise<Settings> {
     const session = await this.open();
     const [{ own, version }] = await session.records<{ own: DatabaseFacts; version: number }>(
       `SELECT ${DATABASE_FACTS} AS own, current_setting('server_version_num')::int AS version`,
@@ -105,7 +105,7 @@ class PostgresDestination implements Destination {
         `The destination lacks these settings of the source database: ${names}. ALTER DATABASE sets them.`,
       );
     }
-    return isNew ? copySettings(source) : [];
+    return isNew ? harmlessSettings(source) : {};
   }
 
   /** A locale cannot be altered, and is known only after the database had to be claimed. */

@@ -1,4 +1,4 @@
-import { type DatabaseFacts, QUERY_SETTINGS } from './source-database.js';
+import { type DatabaseFacts, QUERY_SETTINGS, type Settings } from './source-database.js';
 import { doBlock, quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './speller.js';
 
 /** The settings that DDL and rows are written under, beside those that keep values exact. */
@@ -30,12 +30,12 @@ export function userSearchPath(source: DatabaseFacts | undefined): string {
   return setPath([OWN_PATH, pathOf(source)]);
 }
 
-/** Switches to the time zone and date order of the source's own sessions, or else of the destination's. */
-export function localSettings(source?: DatabaseFacts): string {
+/** Switches to the time zone, date order and so on that are `preferred`, or else to the destination's own. */
+export function localSettings(preferred: Settings = {}): string {
   const own = QUERY_SETTINGS.map((name) => `SET LOCAL ${name} TO DEFAULT;`).join(' ');
-  if (!source) return own;
-  // This server may not know the other's time zone.
-  const attempts = Object.entries(source.sessionSettings).map(
+  const wanted = Object.entries(preferred).filter(([name]) => QUERY_SETTINGS.includes(name));
+  // This server may not know another's time zone.
+  const attempts = wanted.map(
     ([name, value]) => `BEGIN PERFORM set_config(${quoteText(name)}, ${quoteText(value)}, true);
   EXCEPTION WHEN invalid_parameter_value OR undefined_object THEN NULL; END;`,
   );

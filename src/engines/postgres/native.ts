@@ -8,6 +8,7 @@ const HEADER = /^-- Name: (.*); Type: ([A-Z ]+); Schema: .*; Owner: .*$/s;
 const REMOTE = /^(SERVER|USER MAPPING|SUBSCRIPTION|FOREIGN DATA WRAPPER)\b/;
 const REMOTE_EXTENSION = /_fdw$/;
 const INDEXES = ['CONSTRAINT', 'CHECK CONSTRAINT', 'INDEX', 'INDEX ATTACH'];
+const LOOKED_UP = ['SCHEMA', 'PUBLICATION', 'EVENT TRIGGER'];
 const AFTER_ROWS = [
   ...INDEXES,
   'FK CONSTRAINT',
@@ -76,6 +77,11 @@ function localTable(dump: string, statements: Token[][]): string {
   return texts.join('\n');
 }
 
+/** The server warns of each new publication unless it is set up to serve one, which a copy seldom is. */
+function quietly(sql: string): string {
+  return `SET LOCAL client_min_messages = error;\n${sql}\nSET LOCAL client_min_messages = warning;`;
+}
+
 /** Splits pg_dump's output into definitions, less what would reach another server. */
 export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: string) => void): Definition[] {
   const owners = new Map(
@@ -114,10 +120,13 @@ export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: str
       const using = (value: string): string => `SET LOCAL default_table_access_method = ${speller.quote(value)};`;
       sql = `${using(method)}\n${sql}\n${using('heap')}`;
     }
+    if (kind === 'PUBLICATION') sql = quietly(sql);
 
     const table = OF_A_TABLE.includes(kind) ? ownerOf(tokens) : undefined;
     const optional = PRIVILEGED.test(kind === 'COMMENT' ? `${kind} ${name}` : kind) || undefined;
     const definition: Definition = { phase: 'object', kind, name, table, sql, optional };
+    // The header has a space for each line break, and these are looked up by name.
+    if (LOOKED_UP.includes(kind)) definition.name = tokens.find((token) => token.kind === 'name')?.value ?? name;
     afterRows ||= AFTER_ROWS.includes(kind) || kind.startsWith('PUBLICATION');
     if (!afterRows) definition.phase = table ? 'table' : 'setup';
     else if (kind === 'FK CONSTRAINT') {

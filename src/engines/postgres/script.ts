@@ -62,7 +62,7 @@ function afterRows(plan: ScriptPlan, create: Blueprint): string[] {
     `${advanceSequences(plan.tables)};`,
     ...statementsFor(create, objects, repeatable),
     ...analyze(create.tables),
-    ...(refreshes.length > 0 ? [localSettings(sourceDatabase(create))] : []),
+    ...(refreshes.length > 0 ? [localSettings(sourceDatabase(create)?.sessionSettings)] : []),
     ...statementsFor(create, refreshes, repeatable),
   ];
   return [...lendingSearchPath(create, statements), ...statementsFor(create, eventTriggers, repeatable)];

@@ -12,13 +12,16 @@ export interface Locale {
   rules: string | null;
 }
 
+/** Values of server settings, by name. */
+export type Settings = Record<string, string>;
+
 /** What a database has outside its schemas, which pg_dump leaves out but a copy's definitions rely on. */
 export interface DatabaseFacts {
   /** The schemas that a name without one is looked up in. */
   searchPath: string[];
   locale: Locale;
   /** The values that a new session has for the settings that change what a query gives. */
-  sessionSettings: Record<string, string>;
+  sessionSettings: Settings;
   /** The names of the settings that were made with ALTER DATABASE. Only harmless ones come with their value. */
   ownSettings: { name: string; value: string | null }[];
 }

@@ -27,10 +27,8 @@ export function earlyIndexes({ definitions }: Blueprint, table: Table): Definiti
 }
 
 function createSchema({ name, sql }: Definition): string {
-  // IF NOT EXISTS would still demand the right to create schemas. Only the SQL has a line break that is in the name.
-  const quoted = /^CREATE SCHEMA (".*");$/s.exec(sql)?.[1];
-  const plain = quoted === undefined ? name : quoted.slice(1, -1).replaceAll('""', '"');
-  const absent = `NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = ${quoteText(plain)})`;
+  // IF NOT EXISTS would still demand the right to create schemas.
+  const absent = `NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = ${quoteText(name)})`;
   return `${doBlock(`BEGIN IF ${absent} THEN EXECUTE ${quoteText(sql)}; END IF; END`)};`;
 }
 

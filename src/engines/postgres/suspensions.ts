@@ -43,9 +43,11 @@ export function suspendEventTriggers(create: Blueprint | undefined, replaced: st
 
 /** A table in a publication refuses DELETE and UPDATE unless it has a replica identity, so a keyless one gets it. */
 export function replicaIdentitiesFor(tables: readonly Table[]): string {
-  return `SELECT format('ALTER TABLE ONLY %s REPLICA IDENTITY FULL', c.oid::regclass) AS hold,
-  format('ALTER TABLE ONLY %s REPLICA IDENTITY %s', c.oid::regclass,
-    CASE relreplident WHEN 'd' THEN 'DEFAULT' ELSE 'NOTHING' END) AS release
+  // The user's SQL may drop or rename the table in the meantime, or give it an identity of its own.
+  const release = `format('DO %L', format($release$BEGIN IF (SELECT relreplident = 'f' FROM pg_class WHERE oid = %1$s)
+      THEN EXECUTE 'ALTER TABLE ONLY ' || %1$s::regclass || ' REPLICA IDENTITY %2$s'; END IF; END$release$,
+    c.oid, CASE relreplident WHEN 'd' THEN 'DEFAULT' ELSE 'NOTHING' END))`;
+  return `SELECT format('ALTER TABLE ONLY %s REPLICA IDENTITY FULL', c.oid::regclass) AS hold, ${release} AS release
 FROM pg_class c
 WHERE EXISTS (SELECT FROM pg_publication) AND relkind = 'r' AND relreplident <> 'f' AND pg_has_role(relowner, 'USAGE')
   AND CASE WHEN ${among('c.oid', tables)} THEN pg_get_replica_identity_index(c.oid) IS NULL END

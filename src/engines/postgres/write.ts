@@ -1,20 +1,22 @@
 import { Readable } from 'node:stream';
 import { encodeLines } from '../../model/copy-text.js';
 import type { Definition, LoadPlan } from '../../model/engine.js';
-import { SubsetError } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
 import { nameList } from '../sql/dialect.js';
 import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
 import { chunked } from '../sql/source.js';
 import { BorrowedSequences } from './borrowed-sequences.js';
+import { setOnDatabase } from './database-likeness.js';
+import { withWayOut } from './ddl-error.js';
 import { dialect } from './dialect.js';
+import { HeldRules } from './held-rules.js';
 import { EXACT_SETTINGS, loadSearchPath, localSettings, userSearchPath } from './load-settings.js';
 import { refreshesFor } from './materialized-views.js';
 import { Replacement } from './replace.js';
-import { advanceOwnSequences, shieldSequences } from './sequences.js';
+import { advanceOwnSequences } from './sequences.js';
 import type { PostgresSession } from './session.js';
-import { type DatabaseFacts, sourceDatabase } from './source-database.js';
+import { type DatabaseFacts, type Settings, sourceDatabase } from './source-database.js';
 import { speller } from './speller.js';
 import { earlyIndexes, inPhases, lastDefinitions, statementsFor } from './statements.js';
 import {
@@ -24,7 +26,7 @@ import {
   suspendEventTriggers,
   suspension,
 } from './suspensions.js';
-import { analyze, linksOn, triggersOn } from './upkeep.js';
+import { analyze } from './upkeep.js';
 
 const NO_SEARCH_PATH = "SET LOCAL search_path = ''";
 const AHEAD_BYTES = 8 << 20;
@@ -37,36 +39,27 @@ const mergeDialect: MergeDialect = {
   updateFrom,
 };
 
-interface Held {
-  hold: string;
-  release: string;
-  owned: boolean;
-  name: string;
-  cascades?: boolean;
-}
-
 /** A load is one transaction, which the destination has opened. */
 export class PostgresLoad extends SqlLoad {
-  readonly checksLinks = true;
   committed = false;
   private finished = false;
+  /** While the user's SQL runs, the statements that go back to the load's own settings. */
+  private afterUserSql?: string[];
   private readonly source?: DatabaseFacts;
   private readonly replacement?: Replacement;
   private readonly eventTriggers: Suspension;
-  private readonly replicaIdentities: Suspension;
+  private readonly rules: HeldRules;
   private readonly borrowedSequences: BorrowedSequences;
-  private heldLinks: Held[] = [];
-  private heldTriggers: Held[] = [];
   private readonly stored = new Map<Table, number>();
   private unindexed?: Table;
   private readonly madeEarly = new Set<Definition>();
   private readonly created: Set<Table>;
 
-  /** `lastStatements` are run once the schema is complete. */
+  /** `newSettings` are those that the database is to get. */
   constructor(
     protected override readonly session: PostgresSession,
     private readonly plan: LoadPlan,
-    private readonly lastStatements: string[],
+    private readonly newSettings: Settings,
   ) {
     super(session, mergeDialect);
     const { create, replace, reuse } = plan;
@@ -75,8 +68,12 @@ export class PostgresLoad extends SqlLoad {
     this.source = sourceDatabase(create);
     if (replace) this.replacement = new Replacement(session, create);
     this.eventTriggers = suspendEventTriggers(create, replace ? create.namespaces : []);
-    this.replicaIdentities = suspension('replica_identities', replicaIdentitiesFor(reuse));
+    this.rules = new HeldRules(session, plan);
     this.borrowedSequences = new BorrowedSequences(session, reuse);
+  }
+
+  get checksLinks(): boolean {
+    return !this.rules.asReplica;
   }
 
   async start(): Promise<void> {
@@ -87,9 +84,9 @@ export class PostgresLoad extends SqlLoad {
       await replacement.prepare();
     }
     await session.execute(this.eventTriggers.begin);
-    await replacement?.dropContents();
+    await replacement?.dropContents().catch((error: unknown) => this.fail(error));
     await session.execute(path);
-    if (plan.reuse.length > 0) await this.holdTriggersAndLinks();
+    await this.rules.hold();
     if (plan.empty.length > 0) {
       // In one statement, links that could not be held are checked only once every table is empty.
       const deletes = plan.empty.map((table, index) => `emptied${index} AS (DELETE FROM ${this.rowsOf(table)})`);
@@ -104,21 +101,18 @@ export class PostgresLoad extends SqlLoad {
     return this.stored.get(table) ?? super.countRows(table);
   }
 
-  /** The user's SQL means what it means in the destination's own client. */
   async runUserSql(sql: string): Promise<void> {
-    // A row that it inserts must get an id past the copied ones.
-    if (this.finished) await this.borrowedSequences.advance();
-    await this.session.execute(`${userSearchPath(this.source)} ${localSettings()}`);
+    if (!this.afterUserSql) await this.prepareForUserSql();
     await this.session.execute(sql);
-    await this.session.execute(`${loadSearchPath(this.source)} ${EXACT_SETTINGS}`);
   }
 
   async addConstraints(): Promise<void> {
+    await this.returnFromUserSql();
     await this.run([
+      ...this.rules.afterRows(),
       LEND_SEARCH_PATH.begin,
       ...this.statements(inPhases(this.plan.create, 'index', 'link')),
-      'SET CONSTRAINTS ALL IMMEDIATE',
-      ...this.heldLinks.map(({ release }) => release),
+      ...this.rules.releaseLinks(),
     ]);
   }
 
@@ -128,15 +122,19 @@ export class PostgresLoad extends SqlLoad {
     const { objects, refreshes, eventTriggers } = lastDefinitions(plan.create);
     await this.run([
       'SET LOCAL row_security = on',
-      ...this.heldTriggers.map(({ release }) => release),
-      ...(plan.reuse.length > 0 ? [this.replicaIdentities.end] : []),
+      ...this.rules.releaseTriggers(),
       // The policies, which are among the objects, could hide the highest key.
       advanceOwnSequences(tables),
       ...this.statements(objects),
       ...analyze(tables),
     ]);
     const refreshing = [...this.statements(refreshes), ...(await this.refreshesFor(plan.reuse))];
-    await this.run([...this.inLocalTime(refreshing), LEND_SEARCH_PATH.end, ...this.lastStatements, NO_SEARCH_PATH]);
+    await this.run([
+      ...this.inLocalTime(refreshing),
+      LEND_SEARCH_PATH.end,
+      ...setOnDatabase(this.newSettings),
+      NO_SEARCH_PATH,
+    ]);
     await replacement?.restore();
     await this.run(this.statements(eventTriggers));
     await replacement?.restoreEventTriggers();
@@ -145,6 +143,7 @@ export class PostgresLoad extends SqlLoad {
   }
 
   async commit(): Promise<void> {
+    await this.returnFromUserSql();
     // The user's SQL may have changed what the views show.
     if (this.plan.hasUserSql) await this.refreshAgain();
     await this.borrowedSequences.advance();
@@ -199,31 +198,20 @@ export class PostgresLoad extends SqlLoad {
     return tables.filter((_, index) => found[index][0] !== null);
   }
 
-  private async holdTriggersAndLinks(): Promise<void> {
-    const { session, plan } = this;
-    const triggers = await session.records<Held>(triggersOn(plan.reuse));
-    const links = await session.records<Held>(linksOn(plan.reuse, plan.empty, plan.dangling));
-    const namesOf = (held: Held[]): string => held.map(({ name }) => name).join(', ');
-    const firing = triggers.filter(({ owned }) => !owned);
-    if (firing.length > 0 && !plan.allowTriggers) {
-      throw new SubsetError(
-        `Triggers would fire on the copied rows, and only their table's owner can hold them off: ${namesOf(firing)}. ` +
-          'Run as the owner, or with --allow-triggers.',
-      );
-    }
-    const spreading = links.filter(({ owned, cascades }) => !owned && cascades);
-    if (spreading.length > 0) {
-      throw new SubsetError(
-        `Emptying the tables would cascade through ${namesOf(spreading)}. Run as that table's owner.`,
-      );
-    }
-    this.heldTriggers = triggers.filter(({ owned }) => owned);
-    this.heldLinks = links.filter(({ owned }) => owned);
-    const holds = [...this.heldTriggers, ...this.heldLinks].map(({ hold }) => hold);
-    // The user's SQL may draw values from the tables' sequences, and a failed load must not keep those either.
-    if (plan.hasUserSql) holds.push(shieldSequences(plan.reuse));
-    await session.executeAmongReaders([...holds, this.replicaIdentities.begin]);
-    await session.execute('SET CONSTRAINTS ALL DEFERRED');
+  /** The user's SQL means what it means in the destination's own client. */
+  private async prepareForUserSql(): Promise<void> {
+    // A row that it inserts must get an id past the copied ones.
+    if (this.finished) await this.borrowedSequences.advance();
+    // New tables have no keys yet, and a publication of all tables would refuse changes to their rows.
+    const identities = suspension('new_identities', replicaIdentitiesFor(this.finished ? [] : this.plan.create.tables));
+    const settings = localSettings(this.newSettings);
+    await this.run([...this.rules.afterRows(), identities.begin, userSearchPath(this.source), settings]);
+    this.afterUserSql = [loadSearchPath(this.source), EXACT_SETTINGS, identities.end];
+  }
+
+  private async returnFromUserSql(): Promise<void> {
+    await this.run(this.afterUserSql ?? []);
+    this.afterUserSql = undefined;
   }
 
   private async refreshAgain(): Promise<void> {
@@ -240,7 +228,7 @@ export class PostgresLoad extends SqlLoad {
 
   /** What a materialized view holds may depend on the time zone, as a sum for each day does. */
   private inLocalTime(refreshes: string[]): string[] {
-    return refreshes.length > 0 ? [localSettings(this.source), ...refreshes, EXACT_SETTINGS] : [];
+    return refreshes.length > 0 ? [localSettings(this.source?.sessionSettings), ...refreshes, EXACT_SETTINGS] : [];
   }
 
   private statements(definitions: Definition[]): string[] {
@@ -249,6 +237,12 @@ export class PostgresLoad extends SqlLoad {
   }
 
   private async run(statements: string[]): Promise<void> {
-    for (const some of chunked(statements, 200)) await this.session.execute(some.join(';\n'));
+    for (const some of chunked(statements, 200)) {
+      await this.session.execute(some.join(';\n')).catch((error: unknown) => this.fail(error));
+    }
+  }
+
+  private async fail(error: unknown): Promise<never> {
+    throw await withWayOut(error, this.session, this.plan.create.definitions.length);
   }
 }
