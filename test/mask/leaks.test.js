@@ -70,3 +70,15 @@ testEngines('a check that masked values break is warned of, and its error shows 
   t.notRegex(printed(result), PLANTED);
   t.deepEqual(await pair.destination.tables(), [], result.stderr);
 });
+
+testEngines(
+  "an error from the source does not quote an excluded column's value",
+  async (t, engine) => {
+    const pair = await createPair(t, engine, sql(engine));
+    const initial_targets = [{ table: 'users', where: 'CAST(label AS integer) = 0' }];
+    const result = await trySubset(t, { ...pair, initial_targets, exclude_columns: ['label'] }, ['--debug']);
+    t.regex(result.stderr, /error 22P02/);
+    t.notRegex(printed(result), PLANTED);
+  },
+  ['postgres'],
+);
