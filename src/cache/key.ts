@@ -21,7 +21,7 @@ export function isCacheable({ resolvers, mask }: RowSettings): boolean {
 
 /** Covers the source, less its password, and every setting that bears on the rows. */
 export function cacheKey(source: Endpoint, rows: RowSettings, nesting: boolean): string {
-  const { PGHOST, PGPORT, PGUSER } = process.env;
+  const { PGHOST, PGPORT, PGUSER, PGOPTIONS } = process.env;
   const place =
     source.engine === 'postgres'
       ? { ...source, host: source.host ?? PGHOST, port: source.port ?? PGPORT, user: source.user ?? PGUSER }
@@ -30,7 +30,9 @@ export function cacheKey(source: Endpoint, rows: RowSettings, nesting: boolean):
   const ordered = JSON.stringify([rows.maxRows ?? null], (_, value) =>
     value === Number.POSITIVE_INFINITY ? 'ALL' : value,
   );
-  return digest({ source: { ...place, password: undefined }, rows, ordered, nesting });
+  // The session's settings, such as its time zone, decide which rows the config's SQL picks.
+  const session = source.engine === 'postgres' ? PGOPTIONS || undefined : undefined;
+  return digest({ source: { ...place, password: undefined }, session, rows, ordered, nesting });
 }
 
 /** Leaves out what changes with the rows: their number, and how far each counter has got. */

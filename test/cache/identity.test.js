@@ -55,3 +55,9 @@ testWith(['sqlite'], 'sqlite: a hit never writes to the path of the source, whic
   await expectRefusal(t, config, source.url);
   t.deepEqual(await source.counts(), { cages: 3 });
 });
+
+testWith(['postgres'], 'postgres: session settings from the environment are part of the key', async (t) => {
+  const { config } = await cachedJob(t, 'postgres');
+  const { report } = await subset(t, config, ['dumpjson'], { env: { PGOPTIONS: '-c TimeZone=Asia/Tokyo' } });
+  t.false('cache_age_seconds' in report);
+});

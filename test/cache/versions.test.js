@@ -11,19 +11,36 @@ import { createDatabase, createDestination } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
 import { projectRoot, temporaryFolder } from '../support/process.js';
 
-// The entry was made from source.sql, by a run of config.json on a server that is gone. It must never be made anew.
-const FOLDER = join(projectRoot, 'test', 'cache', 'version-1');
+/** Each entry was made from its source.sql, by a run of config.json on a server that is gone. It must never be made anew. */
+async function loadFixture(t, name, engine) {
+  const directory = join(projectRoot, 'test', 'cache', name);
+  const config = JSON.parse(readFileSync(join(directory, 'config.json'), 'utf8'));
+  const destination = await createDestination(t, engine);
+  await subset({ ...config, cache: { ...config.cache, directory }, destination: destination.url });
+  return destination;
+}
 
-testWith(['postgres'], 'an entry in format 1 still loads whole', async (t) => {
-  const config = JSON.parse(readFileSync(join(FOLDER, 'config.json'), 'utf8'));
-  const destination = await createDestination(t, 'postgres');
-  await subset({ ...config, cache: { ...config.cache, directory: FOLDER }, destination: destination.url });
+testWith(['postgres'], 'postgres: an entry in format 1 still loads whole', async (t) => {
+  const destination = await loadFixture(t, 'version-1', 'postgres');
   await expectRows(t, destination, {
     teams: ['9007199254740993|tab\there|\\x00ff'],
     players: ['2|9007199254740993|null|10.50'],
     fees: ['10.50'],
   });
   t.is((await destination.links()).length, 2);
+});
+
+testWith(['postgres', 'sqlite'], 'postgres: an entry in format 2 still loads whole, with its counter', async (t) => {
+  for (const engine of ['postgres', 'sqlite']) {
+    const destination = await loadFixture(t, 'version-2', engine);
+    await destination.run('INSERT INTO players (shirt) VALUES (9)');
+    await expectRows(t, destination, {
+      teams: ['1|9007199254740993|tab\there'],
+      'SELECT * FROM players WHERE shirt > 0': ['1|1|9007199254740993|hidden|7', '500|null|null|null|9'],
+      trainees: ['3|null|null|hidden|null'],
+    });
+    if (engine === 'postgres') await expectRows(t, destination, { names: ['tab\there'] });
+  }
 });
 
 /** Marks a folder's one entry as being of version 1. */
