@@ -2,6 +2,7 @@ import type { Comparator, Condition, Hop, Operand } from '../model/query.js';
 import type { Column } from '../model/schema.js';
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const ORDERINGS: Comparator[] = ['<', '<=', '>', '>='];
 const INTEGER = /^[-+]?\d+$/;
 
 /** The operand in the column's own type, or nothing if it has no such form. MySQL would take 'abc' for 0. */
@@ -26,12 +27,21 @@ function suited(operand: Operand, { type }: Column): Operand | undefined {
   }
 }
 
+/** A SQLite date column holds text or numbers, and neither sorts against a date that does not start with its year. */
+function isUnorderedDate(operand: Operand, { type, coercesNumbers }: Column): boolean {
+  if (!coercesNumbers || (type.kind !== 'date' && type.kind !== 'timestamp')) return false;
+  return typeof operand === 'string' && !NUMBER.test(operand) && !/^\d{4}-/.test(operand);
+}
+
 /** A comparison with values that a user wrote, or the reason why there can be none. */
 export function compare(column: Column, comparator: Comparator, given: Operand[], path?: Hop[]): Condition | string {
   const operands: Operand[] = [];
   for (const operand of given) {
     const value = comparator === 'like' ? String(operand) : comparator === 'is' ? operand : suited(operand, column);
     if (value === undefined) return `${column.name} is ${column.declared}, and the value given is not.`;
+    if (ORDERINGS.includes(comparator) && isUnorderedDate(value, column)) {
+      return `${column.name} holds dates, which SQLite compares as text. Write the value as YYYY-MM-DD.`;
+    }
     operands.push(value);
   }
   const [first] = operands;

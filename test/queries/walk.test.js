@@ -102,3 +102,16 @@ testEngines('queries walk by their keys', async (t, engine) => {
   };
   t.deepEqual(await dumpedIds(source, union), { role: [4], user: [1, 3], comment: [1], vote: [1] });
 });
+
+testEngines(
+  'a date that would be compared as other text is refused',
+  async (t, engine) => {
+    const sql =
+      "CREATE TABLE days (id INT PRIMARY KEY, day DATE); INSERT INTO days VALUES (1, '2023-05-01'), (2, '2024-05-01')";
+    const source = await createDatabase(t, engine, sql);
+    const since = (day) => dumpedIds(source, { queries: [{ from: 'days', where: { $gte: { day } } }] });
+    t.deepEqual(await since('2024-01-02'), { days: [2] });
+    await t.throwsAsync(since('02/01/2024'), { message: /day holds dates.*YYYY-MM-DD/ });
+  },
+  ['sqlite'],
+);
