@@ -3,6 +3,7 @@ import { expectRows } from '../support/cases.js';
 import { routes, subset, trySubset, wholeTables } from '../support/cli.js';
 import { createDatabase, createPair, nameDatabase } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
+import { IS_MARIADB } from '../support/mysql-flavour.js';
 
 const ITEMS = 'CREATE TABLE items (id INT PRIMARY KEY); INSERT INTO items VALUES (1);';
 
@@ -65,6 +66,23 @@ testWith(['mysql'], 'mysql: links and checks have their own names after each ref
     t.deepEqual(report.warnings, []);
   }
   t.is(await pair.destination.schemaDump(), await pair.source.schemaDump());
+});
+
+if (IS_MARIADB) {
+  testWith(['mysql'], "mysql: a sequence that a replace keeps gets the source's step", async (t) => {
+    const pair = await createPair(t, 'mysql', `${ITEMS} CREATE SEQUENCE tickets START 50 INCREMENT 10 NOCACHE`);
+    await pair.destination.run(`${ITEMS} CREATE SEQUENCE tickets`);
+    await subset(t, { ...pair, ...wholeTables('items'), on_existing: 'replace' });
+    await expectRows(t, pair.destination, { 'SELECT nextval(tickets), nextval(tickets)': ['50|60'] });
+  });
+}
+
+testWith(['sqlite', 'mysql'], 'sqlite to mysql: a later table can link to those of a new database', async (t) => {
+  const source = await createDatabase(t, 'sqlite', 'CREATE TABLE lands (code VARCHAR(2) PRIMARY KEY)');
+  const destination = nameDatabase(t, 'mysql');
+  await subset(t, { source, destination, ...wholeTables('lands') });
+  await destination.run('CREATE TABLE towns (code VARCHAR(2), FOREIGN KEY (code) REFERENCES lands (code))');
+  t.is((await destination.links()).length, 1);
 });
 
 for (const [route, fill] of Object.entries(routes)) {

@@ -18,6 +18,7 @@ const SCHEMA = `SET NAMES utf8mb4;
   CREATE TABLE visits (id INT PRIMARY KEY) ENGINE=Aria TRANSACTIONAL=1;
   CREATE TRIGGER taxed BEFORE INSERT ON faults FOR EACH ROW SET new.gross = new.cost * 2;
   CREATE FUNCTION cores_of(wanted UUID) RETURNS INT RETURN (SELECT nvl(cores, 0) FROM hosts WHERE id = wanted);
+  CREATE PROCEDURE ranked(rank INT) SELECT tag FROM hosts WHERE cores = rank;
   CREATE VIEW big_hosts AS SELECT tag FROM hosts WHERE cores > 4;
   INSERT INTO hosts (id, address, facts, cores, tag, url) VALUES
     ('${HOST}', '2001:db8::7', '{"b": 1,  "a": 1.10}', 8, 'a', 'one'), (uuid(), NULL, NULL, 1, 'a ', 'two');
@@ -48,6 +49,7 @@ for (const [route, fill] of Object.entries(routes)) {
       [`SELECT cores_of('${HOST}')`]: [8],
       big_hosts: ['a'],
     });
+    t.is(await destination.value('CALL ranked(8)'), 'a');
     const refused = {
       'INSERT INTO hosts (cores) VALUES (0)': /hosts_cores/,
       'INSERT INTO hosts (cores) VALUES (99)': /hosts_CONSTRAINT_1/,

@@ -1,4 +1,4 @@
-import type { Definition, Engine, PortableSchema } from '../../model/engine.js';
+import type { Blueprint, Definition, Engine, PortableSchema } from '../../model/engine.js';
 import { describeLink, type Link } from '../../model/link.js';
 import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
 import { checkItems, linkActions, spell, type Vocabulary } from '../sql/ddl.js';
@@ -6,9 +6,12 @@ import { isLarge, KEY_BYTES, keyBytes } from './key-size.js';
 import { columnsClosedToChecks } from './link-rules.js';
 import { expressionSpeller, quote, speller } from './speller.js';
 
-/** Under these collations, keys that differ only in case or in trailing spaces stay apart. Each server reads one. */
+/** Under these collations, keys that differ only in case or in trailing spaces stay apart. */
+export const PORTABLE_COLLATIONS = { mysql: 'utf8mb4_0900_bin', mariadb: 'utf8mb4_nopad_bin' };
+/** Each flavour reads one of the two comments. */
 const TABLE_OPTIONS =
-  'ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 /*M!100202 COLLATE=utf8mb4_nopad_bin */ /*!80017 COLLATE=utf8mb4_0900_bin */';
+  'ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 ' +
+  `/*M!100202 COLLATE=${PORTABLE_COLLATIONS.mariadb} */ /*!80017 COLLATE=${PORTABLE_COLLATIONS.mysql} */`;
 /** MariaDB's JSON is text, and MySQL's would round long numbers. */
 const EXACT_JSON = '/*M!100207 json */ /*!80000 longtext */';
 
@@ -137,6 +140,11 @@ function supportedLink(link: Link, leaveOut: LeaveOut): Link {
   if (deferral) leaveOut(`the deferral of ${describeLink(link)}`);
   if (matchFull && link.columns.length > 1) leaveOut(`MATCH FULL of ${describeLink(link)}`);
   return { ...link, key };
+}
+
+/** Whether `define` wrote the blueprint's tables. */
+export function isPortable({ definitions }: Blueprint): boolean {
+  return definitions.some(({ options }) => options?.endsWith(TABLE_OPTIONS));
 }
 
 export const define: Engine['define'] = (schema, allLinks, leaveOut) => {

@@ -21,6 +21,12 @@ function removalOf({ kind, name }: OldObject): Definition {
   return { phase: 'object', kind: `removal of ${kind}`, name, sql: `DROP ${kind} IF EXISTS ${quote(name)}` };
 }
 
+/** Gives a sequence that stays the source's step and bounds. Making it anew would let a writer draw a low number. */
+function alterationOf(sequence: Definition): Definition {
+  const sql = sequence.sql.replace(/^CREATE SEQUENCE IF NOT EXISTS/, 'ALTER SEQUENCE').replace(/ ENGINE=[^`]*$/, '');
+  return { ...sequence, phase: 'object', kind: 'new settings of the SEQUENCE', sql };
+}
+
 /** A link follows its parent through a rename, so it would end up pointing at an old table that is then dropped. */
 export async function refuseOutsideLinks(session: MysqlSession, database: string): Promise<void> {
   const children = await session.query(
@@ -56,10 +62,15 @@ export function successionOf(
     /view|function|procedure|package|sequence/.test(kind) &&
     !(/view|sequence/.test(kind) && tables.some((table) => sameName(kind, table.name, name))) &&
     !successors.some((kept) => kept.kind === kind.toUpperCase() && sameName(kind, kept.name, name));
+  const keptSequences = definitions.filter(
+    ({ kind, name }) =>
+      kind === 'SEQUENCE' && before.objects.some((old) => old.kind === 'sequence' && sameName(kind, old.name, name)),
+  );
+  const triggers = objects.filter(({ kind }) => kind === 'TRIGGER');
   return [
-    ...objects.flatMap((object) =>
-      object.kind === 'TRIGGER' ? [removalOf({ kind: 'trigger', name: object.name }), object] : [object],
-    ),
+    ...triggers.flatMap((trigger) => [removalOf({ kind: 'trigger', name: trigger.name }), trigger]),
+    ...keptSequences.map(alterationOf),
+    ...objects.filter(({ kind }) => kind !== 'TRIGGER'),
     ...before.objects.filter(isObsolete).map(removalOf),
   ];
 }

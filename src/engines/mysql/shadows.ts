@@ -81,7 +81,7 @@ export class Shadows {
         .map((sql) => renameCheck(sql, this.constraintNames.forNow('check', table, checkName({ sql }))));
       const sql = statements.create(table, checks);
       await session.execute(sql).catch((error: unknown) => {
-        if (!(error instanceof DatabaseError && UNKNOWN_HERE.test(error.code ?? ''))) throw error;
+        if (!isRefusal(error) || !(this.isForeign || UNKNOWN_HERE.test(error.code ?? ''))) throw error;
         const remedy = 'For a server that lacks what the source uses, set "schema" to "portable" or "existing".';
         throw new DatabaseError(`Cannot create ${table.id}. ${error.message}. ${remedy}`, error.code);
       });

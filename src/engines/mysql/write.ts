@@ -5,6 +5,7 @@ import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
 import { type MergeDialect, SqlLoad } from '../sql/load.js';
 import { dependsOnCollation, setDatabaseCollation } from './database-collation.js';
+import { isPortable, PORTABLE_COLLATIONS } from './ddl.js';
 import { digestOf } from './dialect.js';
 import { asUser, createObjects, refuseTriggers } from './objects.js';
 import { departuresOf, refuseOutsideLinks, type Surroundings, successionOf } from './replace.js';
@@ -153,6 +154,10 @@ export class MysqlLoad extends SqlLoad {
     const { session, workspace, plan } = this;
     const { before, collation } = this.surroundings;
     const present = before.defaults?.collation;
+    if (workspace.isNew && isPortable(plan.create)) {
+      // A later table can link to those of a portable schema only if it has their collation.
+      await setDatabaseCollation(session, workspace.database, PORTABLE_COLLATIONS[session.flavour]);
+    }
     if (!collation || collation === present) return;
     if (plan.replace || before.tables.length === 0) {
       const changed = await setDatabaseCollation(session, workspace.database, collation);

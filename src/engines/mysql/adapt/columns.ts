@@ -44,7 +44,11 @@ export function findClause(item: string, word: 'DEFAULT' | 'CHECK' | 'GENERATED'
   const first = keyword + (word === 'GENERATED' ? 3 : 1);
   let last = first;
   if (is(tokens[first], '(') || is(tokens[first + 1], '(')) last = listAt(tokens, first).close;
-  else if (is(tokens[first], '-', 'B', 'X', 'ROW') || /^_/.test(item[tokens[first].start])) last++;
+  else {
+    const isIntroducer = tokens[first].kind === 'word' && tokens[first].value.startsWith('_');
+    if (isIntroducer) last++;
+    if (is(tokens[last], '-', 'B', 'X', 'ROW')) last++;
+  }
   if (is(tokens[last + 1], 'STORED', 'VIRTUAL')) last++;
   return clauseOf(item, tokens, { keyword, first, last });
 }

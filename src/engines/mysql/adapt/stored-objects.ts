@@ -1,5 +1,6 @@
 import type { Definition } from '../../../model/engine.js';
-import { is, listAt, splice, type Token } from '../../../model/sql-tokens.js';
+import { is, listAt, nameIn, splice, type Token } from '../../../model/sql-tokens.js';
+import { quote } from '../speller.js';
 import { adaptCollations, nearestCollation } from './collations.js';
 import { TYPES_FOR_MYSQL } from './columns.js';
 import { adaptExpressions } from './expressions.js';
@@ -17,6 +18,13 @@ const IDLE_MODES: Record<Flavour, RegExp> = {
   mysql:
     /^(NO_AUTO_CREATE_USER|NO_(FIELD|KEY|TABLE)_OPTIONS|IGNORE_BAD_TABLE_OPTIONS|TIME_ROUND_FRACTIONAL|ANSI|POSTGRESQL|MSSQL|DB2|MAXDB|MYSQL\d+)$/,
   mariadb: /^(TIME_TRUNCATE_FRACTIONAL|ONLY_FULL_GROUP_BY|ANSI)$/,
+};
+
+/** By the server that reserves them, words that the other one takes as names without quotes. */
+const RESERVED: Record<Flavour, RegExp> = {
+  mysql:
+    /^(CUBE|CUME_DIST|(DENSE_|PERCENT_)?RANK|EMPTY|(FIRST|LAST|NTH)_VALUE|GROUPING|GROUPS|LAG|LATERAL|LEAD|LIBRARY|MANUAL|NTILE|PARALLEL|QUALIFY|SYSTEM|TABLESAMPLE)$/,
+  mariadb: /^(OFFSET|PORTION|RETURNING)$/,
 };
 
 const MODE = /(?<=sql_mode = ')[^']*/;
@@ -51,6 +59,19 @@ function withMysqlTypes(definition: Definition, sql: string): string {
     return text && isDeclaredType(tokens, at, hasParameters) ? { first: at, last: at, text } : undefined;
   };
   return rewrite(sql, rule, sqlModeOf(definition));
+}
+
+function withQuotedNames(sql: string, flavour: Flavour, sqlMode?: string): string {
+  const rule: Rule = (tokens, at) => {
+    const [before, token] = [tokens[at - 1], tokens[at]];
+    if (token.kind !== 'word' || !RESERVED[flavour].test(token.value) || is(before, '@', '.')) return undefined;
+    const isCall = is(tokens[at + 1], '(') && !is(before, 'INTO');
+    // These are ON EMPTY, LIMIT … OFFSET, and the RETURNING that follows a path in JSON_VALUE.
+    const isKeyword =
+      (is(token, 'EMPTY') && is(before, 'ON')) || is(tokens[at - 2], 'LIMIT') || before?.kind === 'string';
+    return isCall || isKeyword ? undefined : { first: at, last: at, text: quote(nameIn(sql, token)) };
+  };
+  return rewrite(sql, rule, sqlMode);
 }
 
 /** A server with a binary log wants a function to say that it changes no data. Where that is true, this says it. */
@@ -95,7 +116,7 @@ export function adaptStoredObject(definition: Definition, target: Target): Defin
   const isForeign = flavour ? flavour !== server.flavour : server.flavour === 'mysql';
   if (isForeign) {
     options = options?.replace(MODE, (words) => adaptMode(words, label, target));
-    sql = adaptExpressions(sql, server.flavour, mode);
+    sql = withQuotedNames(adaptExpressions(sql, server.flavour, mode), server.flavour, mode);
     if (server.flavour === 'mysql') sql = withMysqlTypes(definition, sql);
   }
   if (kind === 'FUNCTION' && server.distrustsFunctions) sql = declaredAsReading(definition, sql, target);
