@@ -109,6 +109,16 @@ for (const [route, fill] of Object.entries(routes)) {
     }
   });
 
+  testWith(['mysql'], `mysql: two full-text indexes, and a name that could end a comment, by ${route}`, async (t) => {
+    const pair = await createPair(
+      t,
+      'mysql',
+      'CREATE TABLE posts (title TEXT, body TEXT, "a*/b" JSON, FULLTEXT (title), FULLTEXT (body))',
+    );
+    await fill(t, { ...pair, ...wholeTables('posts') });
+    t.is(await pair.destination.schemaDump(), await pair.source.schemaDump());
+  });
+
   testWith(['postgres', 'mysql'], `postgres to mysql: what MySQL forbids is listed, by ${route}`, async (t) => {
     const pair = await createPair(
       t,

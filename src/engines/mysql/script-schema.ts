@@ -3,7 +3,15 @@ import type { Table } from '../../model/schema.js';
 import { itemList } from '../sql/ddl.js';
 import { adaptBlueprint } from './adapt/adapt-blueprint.js';
 import { nearestCollation } from './adapt/collations.js';
-import { fitsInComment, forEither, inComment, itemsForEither, onlyOn, type Variants } from './adapt/either-server.js';
+import {
+  fitsInComment,
+  forEither,
+  inComment,
+  itemsForEither,
+  namesFitInComment,
+  onlyOn,
+  type Variants,
+} from './adapt/either-server.js';
 import { splitItems } from './adapt/rewrite.js';
 import { describeChanges, type Flavour, type Server, USUAL_SERVERS } from './adapt/server.js';
 import { dependsOnCollation, sourceCollation } from './database-collation.js';
@@ -77,7 +85,12 @@ export class ScriptSchema {
 
   /** What comes after the rows. */
   objects(): string[] {
-    return [...this.collationWarning(), ...this.objectsOf('object')];
+    const settings = this.blueprint.definitions.filter(({ kind }) => kind === 'SETTING');
+    return [
+      ...this.collationWarning(),
+      ...this.objectsOf('object'),
+      ...settings.map(({ name }) => `SET ${name} = @subset_${name};`),
+    ];
   }
 
   private createTable(table: Table, statements: Variants<TableStatements>): string {
@@ -88,8 +101,10 @@ export class ScriptSchema {
       ...statements[flavour].items(table, 'CHECK'),
     ]);
     const options = forEither(eachFlavour((flavour) => statements[flavour].body(table).options ?? ''));
+    const servesBoth = [...items.mysql, ...items.mariadb].every(namesFitInComment);
+    const body = servesBoth ? [itemsForEither(items)] : items[this.blueprint.source?.flavour ?? 'mysql'];
     const prefix = this.repeatable ? 'CREATE TABLE IF NOT EXISTS' : 'CREATE TABLE';
-    return `${prefix} ${speller.tableName(table)} ${itemList([itemsForEither(items)])} ${options};`;
+    return `${prefix} ${speller.tableName(table)} ${itemList(body)} ${options};`;
   }
 
   /** The database may hold other things, so a script leaves its default alone. */
@@ -122,7 +137,10 @@ export class ScriptSchema {
     const options = forEither(eachFlavour((flavour) => variants[flavour]?.options ?? ''));
     const settings = options && `${options};\n`;
     const sql = eachFlavour((flavour) => this.statementOf(variants[flavour]));
-    if (/^(VIEW|SEQUENCE)/.test(own.kind)) return `${settings}${forEither(sql)};`;
+    if (own.kind === 'SETTING') return `SET @subset_${own.name} = @@${own.name};\n${own.sql};`;
+    if (/^(VIEW|SEQUENCE)/.test(own.kind)) {
+      return `${settings}${namesFitInComment(own.sql) ? forEither(sql) : this.statementOf(own)};`;
+    }
     if (sql.mysql === sql.mariadb) return settings + compound([sql.mysql]);
     if (own.kind === 'FUNCTION' && sql.mysql && differInHeader(sql)) return settings + compound([forEither(sql)]);
     // A body is stored as it is written, so each flavour gets the whole statement. Comments cannot nest, though.

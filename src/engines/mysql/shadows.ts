@@ -30,6 +30,7 @@ export class Shadows {
   private readonly indexing = new Map<Table, Promise<boolean>>();
   private readonly refusedLinks = new Set<Link>();
   private readonly isForeign: boolean;
+  private readonly settings: Definition[];
 
   constructor(
     private readonly workspace: Workspace,
@@ -45,6 +46,7 @@ export class Shadows {
     }
     this.statements = new TableStatements(blueprint, (table) => this.nameOf(table));
     this.constraintNames = new ConstraintNames(before, workNames);
+    this.settings = blueprint.definitions.filter(({ kind }) => kind === 'SETTING');
     this.isForeign = isFromOtherFlavour(blueprint, workspace.session);
   }
 
@@ -65,8 +67,9 @@ export class Shadows {
       workspace.willCreateDatabase(workspace.sibling.name);
       await workspace.sibling.create(session, collation ?? before.defaults?.collation ?? 'utf8mb4_general_ci');
     }
-    for (const { phase, name, sql } of blueprint.definitions) {
-      if (phase !== 'setup') continue;
+    await this.applySettings(session);
+    for (const { kind, name, sql } of blueprint.definitions) {
+      if (kind !== 'SEQUENCE') continue;
       if (before.objects.some((old) => old.kind === 'sequence' && sameName(old.kind, old.name, name))) continue;
       workspace.undo.push({
         sql: `DROP SEQUENCE IF EXISTS ${this.realName({ name })}`,
@@ -151,9 +154,21 @@ export class Shadows {
   }
 
   private async addIndexes(session: MysqlSession, table: Table): Promise<void> {
-    for (const { item, reason } of await this.addItems(session, table, this.statements.items(table, 'INDEX'))) {
-      session.context.warn(`Left out the index ${indexName(item)} on ${table.id}. ${reason}`);
+    await this.applySettings(session);
+    const items = this.statements.items(table, 'INDEX');
+    // InnoDB builds only one full-text index in a statement.
+    const fullText = items.filter((item) => item.startsWith('FULLTEXT'));
+    const groups = [items.filter((item) => !fullText.includes(item)), ...fullText.map((item) => [item])];
+    for (const group of groups) {
+      for (const { item, reason } of await this.addItems(session, table, group)) {
+        session.context.warn(`Left out the index ${indexName(item)} on ${table.id}. ${reason}`);
+      }
     }
+  }
+
+  /** Gives a session those settings of the source that generated columns depend on. */
+  private async applySettings(session: MysqlSession): Promise<void> {
+    for (const { sql } of this.settings) await session.execute(sql);
   }
 
   private async addLinks(table: Table): Promise<void> {
@@ -171,7 +186,7 @@ export class Shadows {
   /** Adds indexes or links. Those of the other flavour that this server refuses are given back, and the rest added. */
   private async addItems(session: MysqlSession, table: Table, items: string[]): Promise<Refusal[]> {
     try {
-      for (const sql of this.statements.add(table, items)) await session.execute(sql);
+      if (items.length > 0) await session.execute(this.statements.add(table, items));
       return [];
     } catch (error) {
       if (!this.isForeign || !isRefusal(error)) throw error;

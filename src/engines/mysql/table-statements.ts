@@ -57,11 +57,8 @@ export class TableStatements {
     return `CREATE TABLE ${this.nameOf(table)} ${itemList([sql, ...moreItems])} ${options}`;
   }
 
-  /** Nothing if there are no items. */
-  add(table: Table, items: string[]): string[] {
-    return items.length === 0
-      ? []
-      : [`ALTER TABLE ${this.nameOf(table)} ${items.map((item) => `ADD ${item}`).join(', ')}`];
+  add(table: Table, items: string[]): string {
+    return `ALTER TABLE ${this.nameOf(table)} ${items.map((item) => `ADD ${item}`).join(', ')}`;
   }
 
   private of(table: Table, kind: string): Definition[] {

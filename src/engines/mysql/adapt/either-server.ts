@@ -25,6 +25,11 @@ export function inComment(sql: string, flavour: Flavour): string {
 /** Whether SQL could stand inside a comment just as it is. */
 export const fitsInComment = (sql: string): boolean => !/\/\*|\*\//.test(sql);
 
+/** A name has no escapes, so SQL with one that would end a comment can have only one variant. */
+export function namesFitInComment(sql: string): boolean {
+  return fitsInComment(sql) || tokensOf(sql).every(({ kind, value }) => kind !== 'name' || fitsInComment(value));
+}
+
 /** SQL that only this flavour runs. A backslash keeps a string from ending the comment, and changes nothing in it. */
 export function onlyOn(flavour: Flavour, sql: string): string {
   let [content, at] = ['', 0];
@@ -35,8 +40,6 @@ export function onlyOn(flavour: Flavour, sql: string): string {
     content += sql.slice(at, token.start) + text;
     at = token.end;
   }
-  // A name has no escapes, so one that would end the comment is left for every server to read.
-  if (!fitsInComment(content)) return sql;
   return content.trim() === '' ? '' : inComment(content.trim(), flavour);
 }
 
