@@ -45,7 +45,17 @@ export function departuresOf({ before, sameName }: Surroundings, { tables }: Blu
   const inTheWay = before.objects.filter(
     ({ kind, name }) => /view|sequence/.test(kind) && tables.some((table) => sameName(kind, table.name, name)),
   );
-  return [...before.tables, ...inTheWay].map(({ name }, index) => `${quote(name)} TO ${WORK_PREFIX}old_${index}`);
+  return [...before.tables, ...inTheWay].map(({ name }, index) => `${quote(name)} TO ${quote(asideName(name, index))}`);
+}
+
+/**
+ * InnoDB renames a link called `table_ibfk_1` in place if the table's new file name is no longer than its old one.
+ * A file name spends five bytes on a character such as "-", so the link's name may still grow, which crashes the server.
+ */
+function asideName(name: string, index: number): string {
+  const aside = `${WORK_PREFIX}old_${index}`;
+  const mayOverflow = /\W/.test(name) && Buffer.byteLength(name) < aside.length;
+  return mayOverflow ? aside + '-'.repeat(name.length) : aside;
 }
 
 /**

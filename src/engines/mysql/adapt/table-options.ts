@@ -1,3 +1,4 @@
+import type { Table } from '../../../model/schema.js';
 import { is, textIn } from '../../../model/sql-tokens.js';
 import type { TableTarget } from './indexes.js';
 import { type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
@@ -19,11 +20,24 @@ export function withoutPartitioning(options: string): string {
   return options.slice(0, start).trimEnd();
 }
 
+/** MySQL partitions only InnoDB tables, and has no partition for history or for values that no list holds. */
+function mysqlCanPartition(options: string): boolean {
+  const hasOtherEngine = /^ENGINE=(MyISAM|MEMORY|CSV|ARCHIVE|BLACKHOLE)\b/.test(options);
+  return !hasOtherEngine && !/PARTITION BY SYSTEM_TIME|PARTITION `[^`]+` DEFAULT\b/.test(options);
+}
+
+/** Only MyISAM, like Aria, can count within each value of the columns that come first in a key. */
+function engineFor({ columns, primaryKey, indexes }: Table): string {
+  const counter = columns.find((column) => column.autoIncrement && column.default === undefined);
+  const leading = [primaryKey[0], ...indexes.map((index) => index.columns[0])];
+  return counter && !leading.includes(counter.name) ? 'MyISAM' : 'InnoDB';
+}
+
 /** Rewrites what follows the items of the other flavour's CREATE TABLE. */
 export function adaptTableOptions(given: string, { server, table, report }: TableTarget): string {
   const leaveOut = (what: string): void => report(`${what} of ${table.id} is left out`);
   let options = given;
-  if (/^SYSTEM_TIME\b/.test(table.partitioning?.expression ?? '') && server.flavour === 'mysql') {
+  if (table.partitioning && server.flavour === 'mysql' && !mysqlCanPartition(options)) {
     leaveOut('the partitioning');
     options = withoutPartitioning(options);
   }
@@ -41,8 +55,9 @@ export function adaptTableOptions(given: string, { server, table, report }: Tabl
     if (!is(tokens[at + 1], '=')) return undefined;
     if (is(token, 'ENGINE') && !SHARED_ENGINES.includes(value.value)) {
       changesEngine = true;
-      report(`${table.id} uses InnoDB, not ${textIn(options, [value])}`);
-      return { first: at + 2, last: at + 2, text: 'InnoDB' };
+      const engine = engineFor(table);
+      report(`${table.id} uses ${engine}, not ${textIn(options, [value])}`);
+      return { first: at + 2, last: at + 2, text: engine };
     }
     if (is(token, 'ROW_FORMAT') && (changesEngine || is(value, 'PAGE'))) return removal;
     // MariaDB prints the options that a storage engine defines for itself under quoted names.
