@@ -29,6 +29,8 @@ interface FoundSequence {
   /** It is null before the first value is drawn, after RESTART, and without the right to see it. */
   last: string | null;
   readable: boolean;
+  /** The extension that it is part of. */
+  extension: string | null;
 }
 
 interface Found extends Pick<DumpState, 'snapshot' | 'database' | 'populated'> {
@@ -49,8 +51,10 @@ const may = (rights: string): string => `CASE WHEN relkind = 'S' THEN has_sequen
 
 const SEQUENCES = `SELECT ${QUALIFIED} AS name, c.oid::regclass::text AS shown,
     CASE WHEN ${may('SELECT, USAGE')} THEN pg_sequence_last_value(c.oid)::text END AS last,
-    ${may('SELECT')} AND has_schema_privilege(n.oid, 'USAGE') AS readable
-  FROM ${RELATIONS} AND relkind = 'S' AND ${OWN} ORDER BY 1`;
+    ${may('SELECT')} AND has_schema_privilege(n.oid, 'USAGE') AS readable,
+    (SELECT extname FROM pg_depend JOIN pg_extension x ON x.oid = refobjid
+      WHERE classid = c.tableoid AND objid = c.oid AND deptype = 'e') AS extension
+  FROM ${RELATIONS} AND relkind = 'S' ORDER BY 1`;
 
 async function readPositions(session: PostgresSession, sequences: FoundSequence[]): Promise<NamedPosition[]> {
   const drawn = sequences.flatMap(({ name, last }) => (last === null ? [] : { name, value: last, called: true }));
@@ -68,12 +72,15 @@ export async function readDumpState(session: PostgresSession): Promise<DumpState
   const extensionRows = await readExtensionRows(session, found.extensionTables);
   const apart = extensionRows.leftOut.map((table) => ({ name: `the rows of the extension table ${table}` }));
   if (found.hasLargeObjects) apart.push({ name: 'large objects' });
-  const hidden = found.sequences.filter(({ last, readable }) => last === null && !readable);
+  const sequences = found.sequences.filter(
+    ({ extension }) => extension === null || extensionRows.extensions.has(extension),
+  );
+  const hidden = sequences.filter(({ last, readable }) => last === null && !readable);
   return {
     snapshot: found.snapshot,
     pooled: await session.isPooled(),
     database: found.database,
-    sequences: await readPositions(session, found.sequences),
+    sequences: await readPositions(session, sequences),
     hiddenSequences: hidden.map(({ shown }) => shown),
     extensionRows: extensionRows.definitions,
     apart,

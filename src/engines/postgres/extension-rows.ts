@@ -14,6 +14,14 @@ export interface ExtensionTable {
   readable: boolean;
 }
 
+export interface ExtensionRows {
+  definitions: Definition[];
+  /** The extensions that these give rows to. */
+  extensions: Set<string>;
+  /** The tables whose rows stay behind. */
+  leftOut: string[];
+}
+
 export const EXTENSION_ROWS_KIND = 'EXTENSION ROWS';
 
 export const EXTENSION_TABLES = `SELECT extname AS extension, format('%I.%I', nspname, relname) AS name,
@@ -36,7 +44,7 @@ const MOST_ROWS = 20_000;
 function insertRows(table: ExtensionTable, tuples: string[]): Definition {
   const { name, filter, primaryKey } = table;
   const columns = table.columns.map(speller.quote);
-  const insert = `INSERT INTO ${name} (${columns.join(', ')}) OVERRIDING SYSTEM VALUE VALUES\n${tuples.join(',\n')}`;
+  const insert = `INSERT INTO ${name} AS own (${columns.join(', ')}) OVERRIDING SYSTEM VALUE VALUES\n${tuples.join(',\n')}`;
   const definition: Definition = {
     phase: 'setup',
     kind: EXTENSION_ROWS_KIND,
@@ -48,14 +56,13 @@ function insertRows(table: ExtensionTable, tuples: string[]): Definition {
   if (primaryKey === null) return { ...definition, options: `DELETE FROM ${name} ${filter}\n; ${insert};` };
   const assignments = columns.map((column) => `${column} = excluded.${column}`).join(', ');
   const overwrite = `ON CONFLICT ON CONSTRAINT ${speller.quote(primaryKey)} DO UPDATE SET ${assignments}`;
-  return { ...definition, options: `${insert} ${overwrite};` };
+  // Some of these tables have a trigger that refuses every UPDATE, so rows that are the same are left alone.
+  const textOf = (row: string): string => `ROW(${columns.map((column) => `${row}.${column}`).join(', ')})::text`;
+  return { ...definition, options: `${insert} ${overwrite} WHERE ${textOf('own')} <> ${textOf('excluded')};` };
 }
 
-/** Reads the rows that pg_dump would dump from extensions' tables. `leftOut` names the tables whose rows stay behind. */
-export async function readExtensionRows(
-  session: PostgresSession,
-  tables: ExtensionTable[],
-): Promise<{ definitions: Definition[]; leftOut: string[] }> {
+/** Reads the rows that pg_dump would dump from extensions' tables. */
+export async function readExtensionRows(session: PostgresSession, tables: ExtensionTable[]): Promise<ExtensionRows> {
   const mayCopy = ({ extension }: ExtensionTable): boolean =>
     session.context.discreet ? IMPERSONAL.test(extension) : !NEVER_COPIED.test(extension);
   const readable = tables.filter((table) => table.readable);
@@ -69,13 +76,16 @@ export async function readExtensionRows(
   const sql = `SELECT * FROM (VALUES ${reads.join(', ')}) found (name, tuples)`;
   const found = reads.length > 0 ? await session.records<{ name: string; tuples: string[] }>(sql) : [];
 
-  const definitions: Definition[] = [];
-  const leftOut: string[] = [];
+  const result: ExtensionRows = { definitions: [], extensions: new Set(), leftOut: [] };
   for (const table of tables) {
     const tuples = found.find(({ name }) => name === table.name)?.tuples;
     if (tuples?.length === 0) continue;
-    if (tuples && mayCopy(table) && tuples.length <= MOST_ROWS) definitions.push(insertRows(table, tuples));
-    else leftOut.push(table.name);
+    if (tuples && mayCopy(table) && tuples.length <= MOST_ROWS) {
+      result.definitions.push(insertRows(table, tuples));
+      result.extensions.add(table.extension);
+    } else {
+      result.leftOut.push(table.name);
+    }
   }
-  return { definitions, leftOut };
+  return result;
 }
