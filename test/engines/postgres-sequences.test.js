@@ -95,6 +95,6 @@ testPostgres('a sequence that cannot be read is named', async (t) => {
      GRANT SELECT ON orders TO ${destination.user}; GRANT USAGE ON batches TO ${destination.user};`,
   );
   const { stderr } = await subset(t, { source: reachedAs(source, destination), destination, ...wholeTables('orders') });
-  t.regex(stderr, /cannot be read.*: orders_id_seq\. Grant SELECT/);
+  t.regex(stderr, /cannot be read.*: orders_id_seq\. GRANT SELECT ON SEQUENCE/);
   await expectRows(t, destination, { "SELECT nextval('orders_id_seq'), nextval('batches')": ['9|5'] });
 });

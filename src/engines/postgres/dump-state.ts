@@ -114,7 +114,7 @@ export function withState(definitions: Definition[], state: DumpState, context: 
   if (state.hiddenSequences.length > 0) {
     context.warn(
       `These sequences of the source cannot be read, so the copy's may give out values that the source has used: ` +
-        `${state.hiddenSequences.join(', ')}. Grant SELECT on them.`,
+        `${state.hiddenSequences.join(', ')}. GRANT SELECT ON SEQUENCE shows them to this user.`,
     );
   }
   // A column's type may need an extension's row, as a geography needs its coordinate system.
