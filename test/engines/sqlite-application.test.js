@@ -16,6 +16,7 @@ const CARRIED = `
     code TEXT CHECK (code REGEXP '^[a-z]+$'));
   CREATE VIEW loud AS SELECT app_loud(body) FROM notes ORDER BY body COLLATE app_order;
   INSERT INTO notes (id, title, body, code) VALUES (1, 'one', 'ab', 'x'), (2, 'two', 'cd', 'y');
+  CREATE VIRTUAL TABLE note_search USING fts5(body, content = notes, content_rowid = id);
   CREATE TRIGGER coding AFTER INSERT ON notes BEGIN SELECT app_loud(new.body); END;`;
 
 const KEYED = `
@@ -47,6 +48,7 @@ for (const [route, fill] of Object.entries(routes)) {
       await defineApplication(destination);
       await destination.run("INSERT INTO notes (id, title) VALUES (3, 'new')");
       await expectRows(t, destination, {
+        "SELECT rowid FROM note_search WHERE note_search MATCH 'cd'": [2],
         notes: ['1|one|ab|AB|AB!|AB|x', '2|two|cd|CD|CD!|CD|y', '3|new|NONE|NONE|NONE!|NONE|null'],
         'SELECT * FROM pragma_integrity_check': ['ok'],
       });

@@ -84,3 +84,23 @@ testWith(['sqlite'], 'sqlite: a portable copy keeps counters and values, and lis
       'the collation of index by_code; pragma user_version.',
   ]);
 });
+
+testWith(['sqlite'], 'sqlite: a copy keeps reset counters, full-text settings and languages', async (t) => {
+  const source = await sqliteFile(
+    t,
+    `CREATE TABLE items (id INTEGER PRIMARY KEY AUTOINCREMENT); INSERT INTO items VALUES (1), (60);
+     DELETE FROM sqlite_sequence;
+     CREATE VIRTUAL TABLE ranked USING fts5(a, b); INSERT INTO ranked (ranked, rank) VALUES ('rank', 'bm25(9, 1)');
+     CREATE VIRTUAL TABLE spoken USING fts4(body, languageid=tongue); INSERT INTO spoken (body, tongue) VALUES ('ja', 3);`,
+  );
+  const destination = nameDatabase(t, 'sqlite');
+  const rows = { ...target('items', 'id = 1'), passthrough_tables: ['spoken'] };
+  const { report } = await subset(t, { source, destination, ...rows });
+  t.deepEqual(report.warnings, []);
+  await destination.run('INSERT INTO items DEFAULT VALUES');
+  await expectRows(t, destination, {
+    items: [1, 61],
+    "SELECT v FROM ranked_config WHERE k = 'rank'": ['bm25(9, 1)'],
+    'SELECT body, tongue FROM spoken': ['ja|3'],
+  });
+});

@@ -4,7 +4,7 @@ import { emptySchema, type Schema, type Table } from '../../model/schema.js';
 import { readFunctions } from './application-calls.js';
 import { type ApplicationParts, noApplicationParts } from './application-parts.js';
 import type { SqliteSession } from './connect.js';
-import { readCounters } from './counters.js';
+import { HIGHEST_ROWID, readCounters } from './counters.js';
 import { type Entry, entriesOf, folded, hasNoOwnRows, hasTable, isFullText } from './entries.js';
 import { findApplicationTokenizer } from './full-text.js';
 import { readLinks } from './links.js';
@@ -15,6 +15,8 @@ export interface Catalog {
   entries: Entry[];
   /** The numbers that the application keeps in the file's header, where they are set. */
   pragmas: Map<string, number>;
+  /** The last number that each AUTOINCREMENT table has used. */
+  counters: Map<Table, bigint>;
   /** What the tables owe to the application, by their folded names. */
   parts: Map<string, ApplicationParts>;
   /** The tables that a query can read only through a stand-in. */
@@ -36,6 +38,15 @@ function readPragmas(session: SqliteSession): Map<string, number> {
     if (value !== 0) pragmas.set(name, value);
   }
   return pragmas;
+}
+
+function countersOf(described: DescribedTable[]): Map<Table, bigint> {
+  const counters = new Map<Table, bigint>();
+  for (const { table } of described.filter(({ text }) => text.autoIncrement)) {
+    const next = table.columns.find((column) => column.autoIncrement)?.nextValue;
+    if (next !== '1') counters.set(table, next === undefined ? HIGHEST_ROWID : BigInt(next) - 1n);
+  }
+  return counters;
 }
 
 function warnOfMissingModule(session: SqliteSession, { name }: Entry, all: Entry[], error: unknown): void {
@@ -96,5 +107,6 @@ export function readCatalog(session: SqliteSession, created: Table[] = []): Cata
   const pragmas = readPragmas(session);
   for (const name of pragmas.keys()) schema.objects.push({ kind: 'pragma', name });
   const entries = all.filter((entry) => !missing.has(entry));
-  return { schema, entries, pragmas, parts, obstructed: described.filter(({ isObstructed }) => isObstructed) };
+  const obstructed = described.filter(({ isObstructed }) => isObstructed);
+  return { schema, entries, pragmas, counters: countersOf(described), parts, obstructed };
 }

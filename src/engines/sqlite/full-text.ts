@@ -1,6 +1,6 @@
 import type { Definition } from '../../model/engine.js';
 import { messageOf } from '../../model/errors.js';
-import { nameIn, splice } from '../../model/sql-tokens.js';
+import { is, listAt, nameIn, splice, tokenize } from '../../model/sql-tokens.js';
 import { openSqlite } from '../../store/sqlite-driver.js';
 import { doubleQuote as quote } from '../sql/dialect.js';
 import { type ApplicationParts, noApplicationParts } from './application-parts.js';
@@ -48,8 +48,12 @@ function obstacleToRebuild(session: SqliteSession, entry: Entry): string | undef
   const value = optionOf(entry, 'CONTENT')?.[2];
   if (!value?.value) return 'keeps no text, so its copy is empty.';
   const content = nameIn(entry.sql, value);
+  const { items } = listAt(tokenize(entry.sql, 'sqlite'), 0);
+  const indexed = items.filter((item) => item.length > 0 && !is(item[1], '=') && !is(item[0], 'TOKENIZE'));
+  // FTS4 takes all the columns if it names none.
+  const fields = indexed.map(([name]) => quote(nameIn(entry.sql, name))).join(', ') || '*';
   try {
-    session.database.prepare(`SELECT * FROM ${quote(content)}`);
+    session.database.prepare(`SELECT ${fields} FROM main.${quote(content)}`);
     return undefined;
   } catch (error) {
     return (

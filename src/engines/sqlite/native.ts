@@ -1,7 +1,7 @@
 import type { Definition } from '../../model/engine.js';
 import type { Catalog } from './catalog.js';
 import type { SqliteSession } from './connect.js';
-import { counterDefinitions, readCounters } from './counters.js';
+import { counterDefinitions } from './counters.js';
 import { type Entry, folded, isFullText } from './entries.js';
 import { fullTextDefinitions } from './full-text.js';
 
@@ -34,10 +34,6 @@ export function definitionsOf(session: SqliteSession, catalog: Catalog): Definit
   );
   // A full-text index may be built over a view, so it is filled after all the statements.
   const fullText = entries.filter(isFullText).flatMap((entry) => fullTextDefinitions(session, entry));
-  const counters = readCounters(session);
-  const positions = schema.tables.flatMap((table) => {
-    const last = counters.get(table.name);
-    return last === undefined ? [] : counterDefinitions(table, last);
-  });
+  const positions = [...catalog.counters].flatMap(([table, last]) => counterDefinitions(table, last));
   return [...settings, ...statements, ...fullText, ...positions];
 }
