@@ -1,6 +1,7 @@
 import { DataError } from '../model/errors.js';
 import { describeLink, type Link } from '../model/link.js';
 import { type Edge, reachable } from '../model/order.js';
+import { equalColumns } from '../model/periods.js';
 import type { Column, Table } from '../model/schema.js';
 import { canWait, describeIdentity, type ScriptRow, valueIn } from './rows.js';
 import type { Spelling } from './spelling.js';
@@ -18,9 +19,14 @@ export interface BoundRow extends ScriptRow {
 
 /** The link columns whose values may differ in the destination. */
 function shiftingColumns(links: Link[], planOf: (table: Table) => TablePlan): Set<Column> {
-  const pairs = links.flatMap(({ parent, parentColumns, columns }) =>
-    columns.map((column, at) => ({ parent, edge: [parentColumns[at], column] satisfies Edge<Column> })),
-  );
+  const pairs = links.flatMap((link) => {
+    // A child's period is its own, and only overlaps its parents'.
+    const { columns, parentColumns } = equalColumns(link);
+    return columns.map((column, at) => ({
+      parent: link.parent,
+      edge: [parentColumns[at], column] satisfies Edge<Column>,
+    }));
+  });
   const direct = pairs.filter(({ parent, edge }) => !planOf(parent).identity.includes(edge[0]));
   return reachable(
     direct.map(({ edge }) => edge[1]),

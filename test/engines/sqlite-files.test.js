@@ -21,6 +21,8 @@ testWith(['sqlite'], 'sqlite: reading a WAL file leaves no companion that would 
   const source = await closedWalFile(t);
   const destination = nameDatabase(t, 'sqlite');
   await subset(t, { source, destination, ...wholeTables('notes') });
+  const { stdout } = await subset(t, { source: destination, destination: source }, ['inspect']);
+  t.regex(stdout, /notes +1 +1/);
   t.deepEqual(readdirSync(dirname(source.file)), [`${source.name}.db`]);
   await expectRows(t, destination, { notes: ['1|old'] });
 });

@@ -1,6 +1,6 @@
 import { is, listAt, nameIn, splice, type Token, tokenize } from '../../model/sql-tokens.js';
 import { applicationCalls, isApplicationCollation, mentions } from './application-calls.js';
-import { isColumnItem } from './create-table.js';
+import { isColumnItem, type TableText } from './create-table.js';
 import { type Entry, folded } from './entries.js';
 import type { SqliteIndex } from './indexes.js';
 
@@ -199,15 +199,18 @@ export interface TableSurroundings {
   indexes: SqliteIndex[];
   /** The table's CREATE INDEX statements. */
   indexEntries: Entry[];
-  hasRowid: boolean;
+  text: TableText;
   functions: Set<string>;
 }
 
 export function findApplicationParts(table: Entry, around: TableSurroundings): ApplicationParts {
-  const { indexes, indexEntries, hasRowid, functions } = around;
+  const { text, indexes, indexEntries, functions } = around;
+  const callsApplication = (sql: string): boolean =>
+    applicationCalls(sql, tokenize(sql, 'sqlite'), functions).length > 0;
   const mayHaveParts =
-    /\b(COLLATE|CHECK|AS)\b/i.test(table.sql) ||
+    [...text.collations.values()].some(isApplicationCollation) ||
+    [...text.generated.values(), ...text.checks.map(({ expression }) => expression)].some(callsApplication) ||
     indexes.some(({ index, collations }) => index.special || collations.some(isApplicationCollation));
   if (!mayHaveParts) return noApplicationParts(table);
-  return new PartFinder(table, indexes, functions).find(indexEntries, hasRowid);
+  return new PartFinder(table, indexes, functions).find(indexEntries, !text.options.includes('WITHOUT ROWID'));
 }

@@ -10,6 +10,8 @@ const NEEDS_APPLICATION = /^(no such (collation|module|tokenizer)|unknown (funct
 
 export class SqliteSession extends Session {
   readonly database: Sqlite.Database;
+  /** The catalog's statements with parameters, which run once for each table. */
+  private readonly prepared = new Map<string, Sqlite.Statement<string[]>>();
 
   constructor(
     path: string | Buffer,
@@ -42,10 +44,9 @@ export class SqliteSession extends Session {
   /** Rows as objects, with integers as numbers. For the catalog. */
   records<T>(sql: string, ...parameters: string[]): T[] {
     try {
-      return this.database
-        .prepare<string[], T>(sql)
-        .safeIntegers(false)
-        .all(...parameters);
+      const statement = this.prepared.get(sql) ?? this.database.prepare<string[]>(sql).safeIntegers(false);
+      if (parameters.length > 0) this.prepared.set(sql, statement);
+      return statement.all(...parameters) as T[];
     } catch (error) {
       throw this.explain(error);
     }

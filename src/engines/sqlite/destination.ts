@@ -9,6 +9,7 @@ import { type Catalog, readCatalog } from './catalog.js';
 import { SqliteSession } from './connect.js';
 import { folded } from './entries.js';
 import { identify, pathOf } from './file.js';
+import { companionsWouldBlockOwner, openSnapshot, type Snapshot } from './snapshot.js';
 import { speller } from './speller.js';
 import { SqliteLoad } from './write.js';
 
@@ -30,6 +31,8 @@ class SqliteDestination implements Destination {
   schema = emptySchema('sqlite', 'main');
   readonly identity?: Identity;
   private session?: SqliteSession;
+  /** It stands in for the session where the file is read without being claimed. */
+  private snapshot?: Snapshot;
   /** The file being built aside, while this run holds its lock. */
   private draft?: string;
   /** The tables that the load made, once it is committed. */
@@ -54,16 +57,17 @@ class SqliteDestination implements Destination {
 
   async inspect(): Promise<void> {
     if (this.draft || !existsSync(this.path)) return;
-    const { schema, parts } = readCatalog(this.open(this.path), this.created);
+    const { schema, parts } = readCatalog(await this.reader(), this.created);
     this.schema = schema;
     this.parts = parts;
   }
 
-  countRows(table: Table, atMost?: number): Promise<number> {
+  async countRows(table: Table, atMost?: number): Promise<number> {
     // A count is taken off any index, even one under a collation that only the application has.
     const mayUseIndexes = this.parts.get(folded(table.name))?.lost.length === 0;
     const relation = speller.tableName(table) + (mayUseIndexes ? '' : ' NOT INDEXED');
-    return this.open(this.path).number(countUpTo(relation, atMost));
+    const session = await this.reader();
+    return session.number(countUpTo(relation, atMost)).finally(() => this.snapshot?.verify());
   }
 
   async begin(plan: LoadPlan): Promise<Load> {
@@ -84,8 +88,17 @@ class SqliteDestination implements Destination {
   async close(): Promise<void> {
     if (this.draft) rmSync(this.draft, { force: true });
     this.session?.database.close();
+    this.snapshot?.close();
     this.session = undefined;
+    this.snapshot = undefined;
     this.draft = undefined;
+  }
+
+  private async reader(): Promise<SqliteSession> {
+    if (this.session) return this.session;
+    if (!companionsWouldBlockOwner(this.path)) return this.open(this.path);
+    this.snapshot ??= await openSnapshot(this.path, 'destination', this.options.timeoutSeconds, this.context);
+    return this.snapshot.session;
   }
 
   private open(path: string): SqliteSession {

@@ -155,7 +155,7 @@ export async function openSource(endpoint: Endpoint, options: SourceOptions, con
   const path = pathOf(endpoint);
   const identity = identify(path);
   if (!identity) throw new ConnectionError(`Cannot open the source, ${path}: there is no such file.`);
-  const snapshot = await openSnapshot(path, options.timeoutSeconds, context);
+  const snapshot = await openSnapshot(path, 'source', options.timeoutSeconds, context);
   try {
     const catalog = verified(snapshot, () => readCatalog(snapshot.session));
     warnOfCollations(catalog, context);

@@ -5,10 +5,11 @@ import type { Context } from '../../model/context.js';
 import { ConnectionError, codeOf, DatabaseError } from '../../model/errors.js';
 import type { SourceFile } from '../../model/extraction.js';
 import { openSqlite } from '../../store/sqlite-driver.js';
+import type { Side } from '../sql/session.js';
 import { SqliteSession } from './connect.js';
 import { watchFile } from './watch.js';
 
-/** One unchanging view of a source file. */
+/** One unchanging view of a file. */
 export interface Snapshot {
   session: SqliteSession;
   file: SourceFile;
@@ -26,7 +27,7 @@ const COMPANIONS = ['-wal', '-shm'];
 const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 
 /** A reader makes a WAL file's companions with the file's permissions, but as its own. Only root hands them over. */
-function companionsWouldBlockOwner(path: string): boolean {
+export function companionsWouldBlockOwner(path: string): boolean {
   const user = process.geteuid?.();
   const { uid, mode } = statSync(path);
   if (user === undefined || mode & ANYONE_WRITES) return false;
@@ -59,7 +60,7 @@ function stampOf(path: string): string {
 async function openUnlocked(path: string, stamp: string, open: Opener): Promise<Snapshot> {
   if (sizeOf(`${path}-wal`) > 0) {
     throw new ConnectionError(
-      `Cannot open the source, ${path}: its -wal file has no -shm file beside it, and one made by this user would ` +
+      `Cannot read ${path}: its -wal file has no -shm file beside it, and one made by this user would ` +
         "keep the owner from writing. Run as the file's owner, or while the application has it open.",
     );
   }
@@ -69,7 +70,7 @@ async function openUnlocked(path: string, stamp: string, open: Opener): Promise<
   const verify = (): void => {
     if (isUnchanged()) return;
     throw new DatabaseError(
-      `The source, ${path}, was written while it was being read, and this user could not lock it. ` +
+      `${path} was written while it was being read, and this user could not lock it. ` +
         "Run again, or run as the file's owner or while the application has it open.",
     );
   };
@@ -111,10 +112,15 @@ async function openBesideOwner(path: string, open: Opener): Promise<Snapshot> {
   return openBesideOwner(path, open);
 }
 
-/** Opens a source so that nothing is left beside it which would keep its owner from writing. */
-export async function openSnapshot(given: string, timeoutSeconds: number, context: Context): Promise<Snapshot> {
+/** Opens a file for reading, so that nothing is left beside it which would keep its owner from writing. */
+export async function openSnapshot(
+  given: string,
+  side: Side,
+  timeoutSeconds: number,
+  context: Context,
+): Promise<Snapshot> {
   const open: Opener = async (name) => {
-    const session = new SqliteSession(name, 'source', context, timeoutSeconds, { readonly: true, fileMustExist: true });
+    const session = new SqliteSession(name, side, context, timeoutSeconds, { readonly: true, fileMustExist: true });
     try {
       // The snapshot starts with the first read.
       await session.executeBlocking('BEGIN; SELECT count(*) FROM sqlite_master');

@@ -116,7 +116,7 @@ function partsOf(entry: Entry, text: TableText, indexes: SqliteIndex[], facts: T
   return findApplicationParts(entry, {
     indexes,
     indexEntries: facts.indexEntries.get(folded(entry.name)) ?? [],
-    hasRowid: !text.options.includes('WITHOUT ROWID'),
+    text,
     functions: facts.functions,
   });
 }
@@ -160,7 +160,9 @@ export function readTable(session: SqliteSession, entry: Entry, facts: TableFact
 
   const freeAlias = ['rowid', '_rowid_', 'oid'].find((alias) => !allFields.some((field) => same(field.name, alias)));
   const rowid = freeAlias ?? (keyIsRowid ? key[0].name : 'rowid');
-  const range = hasRowid && (freeAlias || keyIsRowid) ? readRowidRange(session, name, quote(rowid)) : undefined;
+  const wantsRange = session.side === 'source' || text.autoIncrement || !facts.statistics.has(name);
+  const range =
+    wantsRange && hasRowid && (freeAlias || keyIsRowid) ? readRowidRange(session, name, quote(rowid)) : undefined;
   if (keyIsRowid) {
     const column = columns[fields.indexOf(key[0])];
     column.autoIncrement = true;
