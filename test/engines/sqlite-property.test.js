@@ -10,14 +10,14 @@ import { shell, sqliteFile } from './sqlite-support.js';
 const TABLES = "SELECT name FROM pragma_table_list WHERE schema = 'main' AND type IN ('table', 'virtual')";
 const inQuotes = (name) => `"${name.replaceAll('"', '""')}"`;
 
-/** The queries that show a file's schema and rows. A copy's statistics and full-text storage may differ. */
+/** The queries that show a schema and its rows, less statistics. NOCASE sorts alike in every encoding. */
 async function queriesFor(source) {
   const names = await shell(source, `SELECT json_group_array(name) FROM (${TABLES} AND name <> 'sqlite_schema')`);
   return [
     '.mode quote',
     // A script puts an empty comment before a line that the shell would take for the end of a statement.
     "SELECT type, name, replace(sql, '/**/', '') FROM sqlite_schema WHERE name NOT GLOB 'sqlite_stat*' ORDER BY name COLLATE NOCASE, type",
-    ...JSON.parse(names).map((name) => `SELECT * FROM ${inQuotes(name)} ORDER BY 1, 2`),
+    ...JSON.parse(names).map((name) => `SELECT * FROM ${inQuotes(name)} ORDER BY 1 COLLATE NOCASE, 2`),
     'PRAGMA user_version; PRAGMA integrity_check',
   ];
 }
