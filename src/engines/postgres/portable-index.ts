@@ -20,29 +20,35 @@ function servesAsKey(table: Table, index: Index, links: Link[]): boolean {
   return index.unique && (table.primaryKey.length === 0 || links.some(pointsAtIt));
 }
 
-function prefixParts(columns: Column[], { prefixLengths, descending }: Index): string {
+/** The type json has no order, unlike jsonb. The engines that index such a column compare its text. */
+const isUnordered = ({ declared }: Column): boolean => declared === 'json';
+
+function expressionParts(columns: Column[], { prefixLengths, descending }: Index): string {
   const parts = columns.map((column, at) => {
     const length = prefixLengths?.[at];
-    const name = speller.quote(column.name);
+    const name = isUnordered(column) ? `(${speller.quote(column.name)}::text)` : speller.quote(column.name);
     return `${length ? `substr(${name}, 1, ${length})` : name}${descending?.[at] ? ' DESC' : ''}`;
   });
   return parts.join(', ');
 }
 
-/** CREATE INDEX for an index of a portable schema. PostgreSQL has none on prefixes, so those get the nearest. */
+/** CREATE INDEX for an index of a portable schema. PostgreSQL has none on prefixes or on json, so those get the nearest. */
 export function portableIndex(table: Table, index: Index, links: Link[], leaveOut: (what: string) => void): string {
   const plain = `${createIndex(table, index, speller)}${index.nullsNotDistinct ? ' NULLS NOT DISTINCT' : ''};`;
-  if (!index.prefixLengths) return plain;
   const columns = columnsNamed(table, index.columns);
-  if (!index.unique && !mayOverflow(columns)) return plain;
   const what = `index ${index.name} on ${table.id}`;
+  const head = `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${speller.quote(index.name)} ON ${speller.tableName(table)}`;
+  const onExpressions = (expression: string): string => {
+    leaveOut(`look-ups by whole values in ${what} (it indexes ${expression})`);
+    return `${head} (${expressionParts(columns, index)});`;
+  };
+  if (columns.some(isUnordered)) return onExpressions('the text of the JSON');
+  if (!index.prefixLengths || (!index.unique && !mayOverflow(columns))) return plain;
   if (servesAsKey(table, index, links)) {
     leaveOut(`the prefix lengths of ${what}`);
     return plain;
   }
-  const head = `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${speller.quote(index.name)} ON ${speller.tableName(table)}`;
   // A hash index finds values of any length, but has one column only.
   if (!index.unique && columns.length === 1) return `${head} USING hash (${speller.quote(columns[0].name)});`;
-  leaveOut(`look-ups by whole values in ${what} (it indexes substr() of them)`);
-  return `${head} (${prefixParts(columns, index)});`;
+  return onExpressions('substr() of them');
 }
