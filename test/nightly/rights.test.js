@@ -13,7 +13,7 @@ import { EVERYONE, expectCopy, firstNight, REPLACE, rowsOf, SERVERS, SHOP, secon
 const SEE_ROUTINES = IS_MARIADB ? 'SELECT ON mysql.proc' : 'SHOW_ROUTINE ON *.*';
 
 testEngines(
-  'SELECT on the source is enough, and on MySQL a warning names the grant for what it hides',
+  'SELECT on the source is enough, and a warning names the grant for what it hides',
   async (t, engine) => {
     const pair = await createPair(t, engine, `${SHOP} CREATE TABLE counted (id SERIAL PRIMARY KEY)`);
     const { report } = await subset(t, { ...pair, ...EVERYONE, source: await createReader(t, pair.source) });
@@ -21,7 +21,7 @@ testEngines(
     const grants = report.warnings
       .map((warning) => /(?<=GRANT )[A-Z_ ]+ ON (mysql\.proc|\*\.\*)?/.exec(warning)?.[0].trim())
       .sort();
-    t.deepEqual(grants, engine === 'mysql' ? [SEE_ROUTINES, 'SHOW VIEW ON', 'TRIGGER ON'].sort() : []);
+    t.deepEqual(grants, engine === 'mysql' ? [SEE_ROUTINES, 'SHOW VIEW ON', 'TRIGGER ON'].sort() : ['SELECT ON']);
   },
   SERVERS,
 );
