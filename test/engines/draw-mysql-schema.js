@@ -90,7 +90,7 @@ const ACTIONS = [
 /** Stands for the database's own name. */
 export const DATABASE = '{database}';
 
-const quote = (name) => `\`${name.replaceAll('`', '``')}\``;
+export const quote = (name) => `\`${name.replaceAll('`', '``')}\``;
 
 class Drawing {
   statements = [];

@@ -3,7 +3,7 @@ import { routes } from '../support/cli.js';
 import { createDatabase } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
 import { forAll } from '../support/property.js';
-import { DATABASE, mysqlSchemas } from './draw-mysql-schema.js';
+import { DATABASE, mysqlSchemas, quote } from './draw-mysql-schema.js';
 
 /** Gives the share of the statements that the server took. They go through the driver, as the client strips comments. */
 async function runWhatTheServerTakes(database, statements) {
@@ -23,6 +23,9 @@ async function judgedSchema(database) {
   return (
     dump
       .replace(/[`"]?this_database[`"]?\./g, '')
+      .replace(/^SET @@GLOBAL.GTID_PURGED.*/m, '')
+      // The order of a table's checks means nothing.
+      .replace(/(^ {2}CONSTRAINT .* CHECK .*\n)+/gm, (checks) => checks.split(/,?\n/).sort().join('\n'))
       // The client strips the comments of a body from a script.
       .replace(/(?<=BEGIN|;)\s+(# it's|-- say "|\/\* ` ' \*\/)?\s*(?=DO |END)/g, ' ')
       // Each ALTER TABLE on MySQL may relabel a string of ASCII with its column's character set.
@@ -31,8 +34,9 @@ async function judgedSchema(database) {
 }
 
 async function rowsOf(database, tables) {
-  const selects = tables.map((table) => `SELECT * FROM ${database.quote(table)};`);
-  return database.run(selects.join('\n'));
+  const selects = tables.map((table) => `SELECT * FROM ${quote(table)};`);
+  // MySQL cannot open some of its own tables under the NO_BACKSLASH_ESCAPES that `run` sets.
+  return database.load(`SET NAMES utf8mb4; ${selects.join('\n')}`);
 }
 
 testWith(['mysql'], 'mysql: a drawn schema is the same after a load, a refresh and a script', (t) =>

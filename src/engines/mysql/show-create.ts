@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { is, splice, type Token, tokenize } from '../../model/sql-tokens.js';
+import type { RawRow } from './packets.js';
 import type { MysqlSession } from './session.js';
 
 /** A view, routine or trigger as the server shows it. */
@@ -35,6 +36,15 @@ export function decodeDdl(bytes: Buffer, sqlMode?: string): string {
   return Buffer.from(splice(bytewise, edits), 'latin1').toString();
 }
 
+/** The server prints a routine's comment with backslash escapes, even where the routine's mode reads none. */
+function withReadableComment(sql: string, sqlMode = ''): string {
+  if (!sqlMode.includes('NO_BACKSLASH_ESCAPES')) return sql;
+  return sql.replace(/(?<=\n {4}COMMENT )'.*'(?=\n)/, (printed) => {
+    const [{ value }] = tokenize(printed, 'mysql');
+    return `'${value.replaceAll("'", "''")}'`;
+  });
+}
+
 /** The session must be within `withRawResults`. */
 export async function showCreateTable(session: MysqlSession, table: string): Promise<string> {
   const [[, sql]] = await session.queryBytes(`SHOW CREATE TABLE ${table}`);
@@ -57,12 +67,16 @@ export async function showCreateObject(
     charset: String(charset),
     collation: String(collation),
   };
-  if (isAscii(bytes) || /^(utf8|binary)/.test(settings.charset)) {
-    return { ...settings, sql: decodeDdl(bytes, settings.sqlMode) };
-  }
-  // The body is held in the character set of the client that made it, which the server can convert.
+  const isSentAsUtf8 = isAscii(bytes) || /^(utf8|binary)/.test(settings.charset);
+  const ddl = isSentAsUtf8 ? bytes : (await convertedRow(session, statement))[sqlAt];
+  const sql = decodeDdl(ddl ?? bytes, settings.sqlMode);
+  return { ...settings, sql: kind === 'trigger' ? sql : withReadableComment(sql, settings.sqlMode) };
+}
+
+/** A body is held in the character set of the client that made it, which the server can convert. */
+async function convertedRow(session: MysqlSession, statement: string): Promise<RawRow> {
   await session.execute('SET character_set_results = utf8mb4');
-  const [converted] = await session.queryBytes(statement);
+  const [row] = await session.queryBytes(statement);
   await session.execute('SET character_set_results = binary');
-  return { ...settings, sql: decodeDdl(converted[sqlAt] ?? bytes, settings.sqlMode) };
+  return row;
 }
