@@ -58,15 +58,18 @@ async function readsLongText(t, source) {
 }
 
 async function ignoresDestinationDefaults(t, source, serverUrl) {
+  await source.run('SET GLOBAL div_precision_increment = 10');
   // Only MariaDB can take on lower_case_table_names after its files are made.
   const typed = `${source.name}.visit`;
-  await source.run(`CREATE TABLE visit (seen timestamp NOT NULL, n int, third decimal(20, 12) AS (n / 3) STORED);
+  await source.run(`CREATE TABLE visit (seen timestamp NOT NULL, n int, third decimal(30, 18) AS (n / 3) STORED);
     INSERT INTO visit (seen, n) VALUES ('2020-01-01', 1);
     CREATE PROCEDURE clear_visits() DELETE FROM ${IS_MARIADB ? typed.toUpperCase() : typed};
     SET GLOBAL explicit_defaults_for_timestamp = OFF, GLOBAL completion_type = 'RELEASE';
     ${IS_MARIADB ? '' : 'SET GLOBAL sql_generate_invisible_primary_key = ON'}`);
   const destination = nameDatabase(t, 'mysql', { serverUrl });
-  await subset(t, { source, destination, ...wholeTables('visit') });
+  const { report } = await subset(t, { source, destination, ...wholeTables('visit') });
+  t.deepEqual(report.warnings, []);
+  t.regex(await destination.value('SELECT third FROM visit'), /^0\.3{10}/);
   const shown = 'SHOW CREATE TABLE visit; SELECT * FROM visit';
   t.deepEqual(await destination.rows(shown), await source.rows(shown));
   await destination.run('CALL clear_visits()');

@@ -155,7 +155,10 @@ export class MysqlDialect implements Dialect {
   /** The column as it would be printed in UTC, and without padding. */
   private stored(column: Column): string {
     const name = quote(column.name);
-    if (this.padsChars && column.type.kind === 'text' && column.type.padded) return `RTRIM(${name})`;
+    // In MariaDB's ORACLE mode, RTRIM gives NULL for an empty result.
+    if (this.padsChars && column.type.kind === 'text' && column.type.padded) {
+      return `COALESCE(RTRIM(${name}), LEFT(${name}, 0))`;
+    }
     if (!this.isShownInLocalTime(column)) return name;
     // UNIX_TIMESTAMP takes the stored instant. CONVERT_TZ would confuse the two hours that share a local time.
     const instant = `TIMESTAMP'1970-01-01 00:00:00' + INTERVAL UNIX_TIMESTAMP(${name}) SECOND`;

@@ -84,7 +84,7 @@ async function exactDefault(session: MysqlSession, table: ShownText, item: Token
   if (stored) return [{ start, end, text: literalOf(stored) }];
   if (session.side === 'source') {
     session.context.warn(
-      `The default of ${table.id}.${column} has a "?", and cannot be read in full without a SELECT grant. ` +
+      `The default of ${table.id}.${column} has a "?", and the server does not give its bytes. ` +
         'If that stands for a character such as an emoji, the copy has a plain "?" there.',
     );
   }

@@ -5,6 +5,7 @@ import { orderGroups } from '../../model/order.js';
 import type { Schema } from '../../model/schema.js';
 import { is, nameIn, tokenize } from '../../model/sql-tokens.js';
 import type { Catalog } from './catalog.js';
+import { pinnedSettings } from './pinned-settings.js';
 import { requalify } from './requalify.js';
 import type { MysqlSession } from './session.js';
 import { showCreateObject } from './show-create.js';
@@ -115,6 +116,15 @@ export async function missingGrants(
   return { triggers: !has('TRIGGER', `${database}.*`), routines: !routines && !has('EXECUTE', `${database}.*`) };
 }
 
+/** A generated column that divides gets as many decimals as the server's setting says, so the copy needs the same. */
+function divisionSetting(session: MysqlSession, { tables }: Schema): Definition[] {
+  const name = 'div_precision_increment';
+  const value = session.initialSettings[name];
+  const divides = tables.some(({ columns }) => columns.some(({ generated }) => generated?.includes('/')));
+  if (!divides || value === pinnedSettings('destination')[name]) return [];
+  return [{ phase: 'setup', kind: 'SETTING', name, sql: `SET ${name} = ${Number(value)}`, flavour: session.flavour }];
+}
+
 /** All of a source's DDL, with a warning for what its user's rights hide. */
 export async function readNativeSchema(session: MysqlSession, { schema, definitions }: Catalog): Promise<Definition[]> {
   const { context } = session;
@@ -137,5 +147,6 @@ export async function readNativeSchema(session: MysqlSession, { schema, definiti
   );
   // A column's default names the database of the sequence that it draws from.
   const own = { database, ignoreCase: session.caselessNames };
-  return [...definitions.map((piece) => ({ ...piece, sql: requalify(piece.sql, own) })), ...objects];
+  const tables = definitions.map((piece) => ({ ...piece, sql: requalify(piece.sql, own) }));
+  return [...divisionSetting(session, schema), ...tables, ...objects];
 }
