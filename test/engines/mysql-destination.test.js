@@ -3,7 +3,7 @@ import { expectRows } from '../support/cases.js';
 import { routes, subset, trySubset, wholeTables } from '../support/cli.js';
 import { createDatabase, createPair, nameDatabase } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
-import { IS_MARIADB } from '../support/mysql-flavour.js';
+import { IS_MARIADB, mysqlNumbers } from '../support/mysql-flavour.js';
 
 const ITEMS = 'CREATE TABLE items (id INT PRIMARY KEY); INSERT INTO items VALUES (1);';
 
@@ -66,6 +66,17 @@ testWith(['mysql'], 'mysql: links and checks have their own names after each ref
     t.deepEqual(report.warnings, []);
   }
   t.is(await pair.destination.schemaDump(), await pair.source.schemaDump());
+});
+
+testWith(['mysql'], 'mysql: a generated column may round in more rows than the server lists warnings', async (t) => {
+  const pair = await createPair(
+    t,
+    'mysql',
+    `CREATE TABLE shares (n INT PRIMARY KEY, third DECIMAL(20, 2) AS (n / 3) STORED);
+    INSERT INTO shares (n) SELECT seq FROM ${mysqlNumbers(3000)}`,
+  );
+  await subset(t, { ...pair, ...wholeTables('shares') });
+  t.deepEqual(await pair.destination.contents(), await pair.source.contents());
 });
 
 if (IS_MARIADB) {

@@ -12,6 +12,8 @@ import { floatText, isEnumError, quote, speller, withExactNumbers } from './spel
 
 /** Warnings about the statement, not about its values: unsafe for statement-based logging, deprecated syntax. */
 const HARMLESS = ['1592', '1287', '1681'];
+const DIVISION_BY_ZERO = '1365';
+const MOST_WARNINGS = 65_535;
 const LOAD_REFUSED = /^ER_(NOT_ALLOWED_COMMAND|CLIENT_LOCAL_FILES_DISABLED|LOAD_INFILE_CAPABILITY_DISABLED)$/;
 
 const isBinary = ({ type }: Column): boolean => type.kind === 'bytes' || type.kind === 'geometry';
@@ -29,6 +31,18 @@ function reasonOf(message: string, table: Table): string {
     .replace(/^Duplicate entry '.*' for key '(?!(.*\.)?PRIMARY')/s, "Duplicate entry for key '")
     .replace(/`[^`]*`\.`_subset_\w+`\./, '')
     .replace(/_subset_(new|stage)_\d+/g, () => table.name);
+}
+
+/** The columns that the server works out itself. */
+function computedColumns({ table, columns }: TableData): Column[] {
+  return table.columns.filter(({ name, generated }) => generated && !columns.some((column) => column.name === name));
+}
+
+/** A generated column may round its result or divide by zero, just as it did in the source. */
+function isHarmless([, code, text]: Row, computed: Column[]): boolean {
+  if (HARMLESS.includes(String(code))) return true;
+  if (String(code) === DIVISION_BY_ZERO) return computed.length > 0;
+  return computed.some(({ name }) => String(text).startsWith(`Data truncated for column '${name}' at row`));
 }
 
 /** What LOAD DATA cannot carry. With a SET clause, MariaDB's renumbers a key of 0 whatever the sql_mode says. */
@@ -58,14 +72,26 @@ export class RowWriter {
     const data = this.session.mariadb ? { ...given, columns: given.columns.map(withJsonAsText) } : given;
     this.bulk ??= (await this.session.number('SELECT @@local_infile')) === 1;
     let sending: Promise<void> = Promise.resolve();
+    const most = this.rowsAtOnce(data);
     // The next batch is read while the server takes the last one.
-    for await (const rows of rowBatches(data)) {
-      const send = this.prepare(table, data, rows);
-      await sending;
-      sending = send();
-      sending.catch(() => undefined);
+    for await (const batch of rowBatches(data)) {
+      for (let start = 0; start < batch.length; start += most) {
+        const send = this.prepare(table, data, batch.length > most ? batch.slice(start, start + most) : batch);
+        await sending;
+        sending = send();
+        sending.catch(() => undefined);
+      }
     }
     await sending;
+  }
+
+  /** Each generated column may warn for each row, and the server must have room to list them all. */
+  private rowsAtOnce(data: TableData): number {
+    const { unpinned, initialSettings } = this.session;
+    const computed = computedColumns(data).length;
+    const room = unpinned.includes('max_error_count') ? Number(initialSettings.max_error_count) : MOST_WARNINGS;
+    if (computed === 0 || room <= computed) return Number.POSITIVE_INFINITY;
+    return Math.floor((room - 1) / computed);
   }
 
   private prepare(table: string, data: TableData, rows: Row[]): () => Promise<void> {
@@ -152,8 +178,9 @@ export class RowWriter {
   /** The server counts every warning, but keeps the texts of only so many, which may be none. */
   private async refuseWarnings(count: number, data: TableData, rows: Row[]): Promise<void> {
     const { table, columns } = data;
+    const computed = computedColumns(data);
     const listed = await this.session.query('SHOW WARNINGS');
-    const messages = listed.filter(([, code]) => !HARMLESS.includes(String(code))).map(([, , text]) => String(text));
+    const messages = listed.filter((warning) => !isHarmless(warning, computed)).map(([, , text]) => String(text));
     const expected = rows.flatMap((row) => columns.filter((column, at) => isEnumError(row[at], column))).length;
     if (count <= expected + listed.length - messages.length) return;
 
