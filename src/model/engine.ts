@@ -237,6 +237,8 @@ export interface Engine {
   limits: ValueLimits;
   /** The longest name, in bytes. */
   nameLength: number;
+  /** Matches each character that no name may hold. */
+  forbiddenInNames?: RegExp;
   speller: Speller;
   script: ScriptWriter;
   sync: SyncDialect;

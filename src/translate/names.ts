@@ -5,13 +5,15 @@ import type { Schema, Table } from '../model/schema.js';
 export class NamePool {
   private readonly taken = new Set<string>();
 
-  constructor(private readonly maxBytes: number) {}
+  constructor(private readonly engine: Pick<Engine, 'nameLength' | 'forbiddenInNames'>) {}
 
   take(wanted: string): string {
+    const { nameLength, forbiddenInNames } = this.engine;
+    const allowed = forbiddenInNames ? wanted.replace(forbiddenInNames, '_') : wanted;
     for (let attempt = 1; ; attempt++) {
       const suffix = attempt === 1 ? '' : `_${attempt}`;
-      const letters = [...wanted.trimEnd()];
-      while (Buffer.byteLength(letters.join('') + suffix) > this.maxBytes) letters.pop();
+      const letters = [...allowed.trimEnd()];
+      while (Buffer.byteLength(letters.join('') + suffix) > nameLength) letters.pop();
       const name = letters.join('') + suffix;
       if (this.taken.has(name.toLowerCase())) continue;
       this.taken.add(name.toLowerCase());
@@ -26,7 +28,7 @@ export type Placing = Map<Table, Pick<Table, 'schema' | 'name'>>;
  * Where each table goes. On an engine with one schema to a database, a table from outside the source's default schema
  * becomes `schema_table`, after the others have had first pick of the names.
  */
-export function placeTables(source: Schema, engine: Engine, pool = new NamePool(engine.nameLength)): Placing {
+export function placeTables(source: Schema, engine: Engine, pool = new NamePool(engine)): Placing {
   const isHome = (table: Table): boolean => table.schema === source.defaultSchema;
   const same = source.engine === engine.name;
   const ordered = source.tables.toSorted((a, b) => Number(isHome(b)) - Number(isHome(a)));

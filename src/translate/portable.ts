@@ -25,14 +25,14 @@ class Translator {
     private readonly demands: ReturnType<typeof demandsOf>,
     private readonly read: Set<Column>,
   ) {
-    this.names = new NamePool(to.nameLength);
+    this.names = new NamePool(to);
   }
 
   add(source: Table, place: Pick<Table, 'schema' | 'name'>): void {
     const { from, to, leftOut } = this;
     const own = (column: Column): Column | undefined => (from === to ? column : undefined);
     const types = to.retype(source.columns.map((column) => ({ ...this.demands(column), own: own(column) })));
-    const columnNames = new NamePool(to.nameLength);
+    const columnNames = new NamePool(to);
     const columns = source.columns.map((column, at) => {
       const { type, declared } = this.demands(column).like ?? types[at];
       return this.addColumn(source, column, { type, declared, name: columnNames.take(column.name) });

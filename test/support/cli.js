@@ -27,6 +27,8 @@ export async function subset(t, config, args = [], options = {}) {
   if (result.status !== 0) {
     throw new Error(`${['subset', ...args].join(' ')} ended with status ${result.status}:\n${result.stderr}`);
   }
+  // Every test's schema so helps to show that the check after a load raises no false alarm.
+  if (result.stderr.includes('not as it was meant to be')) throw new Error(result.stderr);
   return result;
 }
 

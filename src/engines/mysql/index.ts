@@ -19,6 +19,8 @@ export const engine: Engine = {
     dynamicTypes: false,
   },
   nameLength: 64,
+  // Names are kept in utf8mb3, which ends before the emoji.
+  forbiddenInNames: /[\u{10000}-\u{10ffff}]/gu,
   speller,
   script,
   sync,

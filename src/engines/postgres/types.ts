@@ -139,5 +139,7 @@ export const retype: Engine['retype'] = (columns) =>
     if (builtIn && (type.kind === 'other' || type.kind === 'array')) return { type, declared: builtIn };
     if (type.kind === 'text' && type.padded && own)
       return { type, declared: type.length ? `char(${type.length})` : 'bpchar' };
+    // The type json has no equality, so no key or link can be on it.
+    if (type.kind === 'json' && type.verbatim && role.keyWidth > 0) return portableType({ kind: 'text' }, false);
     return portableType(type, role.counter);
   });
