@@ -94,6 +94,8 @@ export const quote = (name) => `\`${name.replaceAll('`', '``')}\``;
 
 class Drawing {
   statements = [];
+  /** MySQL misreads the stored expressions of a table that it opens under NO_BACKSLASH_ESCAPES. */
+  modes = SQL_MODES.filter((mode) => !mode.includes('NO_BACKSLASH_ESCAPES'));
   #count = 0;
 
   constructor(generate) {
@@ -108,6 +110,11 @@ class Drawing {
     return `${this.pick(NAMES)}${++this.#count}`;
   }
 
+  /** mysqldump fails on a view with a backslash in its name. */
+  viewName() {
+    return this.name().replace('\\', '_');
+  }
+
   text(text = this.pick(TEXTS)) {
     const escaped = this.sqlMode.includes('NO_BACKSLASH_ESCAPES') ? text : text.replaceAll('\\', '\\\\');
     return `'${escaped.replaceAll("'", "''")}'`;
@@ -115,7 +122,7 @@ class Drawing {
 
   /** Adds a statement that runs under session settings of its own. */
   add(write) {
-    this.sqlMode = this.pick(SQL_MODES);
+    this.sqlMode = this.pick(this.modes);
     const timestamps = `explicit_defaults_for_timestamp = ${this.pick([0, 1])}`;
     this.statements.push(`SET NAMES ${this.pick(CLIENTS)}, sql_mode = '${this.sqlMode}', ${timestamps}`, write());
   }
@@ -203,13 +210,14 @@ class Drawing {
   }
 
   objects(table) {
-    const view = this.name();
+    this.modes = SQL_MODES;
+    const view = this.viewName();
     this.add(() => {
       const head = `CREATE ${this.maybe('ALGORITHM = MERGE SQL SECURITY INVOKER')} VIEW ${quote(view)}`;
       const select = `SELECT id, ${this.text()} AS ${quote(this.name())} FROM ${this.own(table)}`;
       return `${head} AS ${select} ${this.maybe('WITH CHECK OPTION')}`;
     });
-    this.add(() => `CREATE VIEW ${quote(this.name())} AS SELECT * FROM ${this.own(view)}`);
+    this.add(() => `CREATE VIEW ${quote(this.viewName())} AS SELECT * FROM ${this.own(view)}`);
     const body = () =>
       `BEGIN ${this.comment()} DO ${this.text()}; DO (SELECT count(*) FROM ${this.own(table)}); ${this.comment()} END`;
     this.add(() => `CREATE PROCEDURE ${quote(this.name())}(n int) COMMENT ${this.text()} ${body()}`);
