@@ -1,3 +1,5 @@
+export { type DumpOptions, defineConfig, dump, plan, subset } from './commands/library.js';
+export { type ExploreOptions, explore } from './compat/polo/explore.js';
 export type { Config } from './config/shape.js';
 export type { Plan } from './explain/plan/types.js';
 export type { ProgressEvent } from './model/context.js';
@@ -10,7 +12,5 @@ export {
   DataError,
   SubsetError,
 } from './model/errors.js';
-export { type ExploreOptions, explore } from './run/explore.js';
-export { type DumpOptions, defineConfig, dump, plan, subset } from './run/library.js';
-export type { Report, TableReport } from './run/report.js';
-export type { RunOptions } from './run/run.js';
+export type { Report, TableReport } from './pipeline/report.js';
+export type { RunOptions } from './pipeline/run.js';

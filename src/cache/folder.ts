@@ -1,8 +1,8 @@
 import { access, constants, mkdir, readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeFile } from '../files/write-file.js';
 import { SubsetError } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
-import { writeFile } from '../store/output.js';
 import { EXTENSION, type Manifest } from './format.js';
 import { Entry } from './read.js';
 import { entryChunks } from './write.js';

@@ -1,8 +1,9 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
-import type { Definition, Identity } from '../model/engine.js';
+import { parseRows, stringifyRows } from '../codec/row-json.js';
+import type { Definition } from '../model/ddl.js';
+import type { Identity } from '../model/endpoint.js';
 import type { LinkState, Remark } from '../model/extraction.js';
-import { parseRows, stringifyRows } from '../model/row-json.js';
 import type { ForeignKey, Schema } from '../model/schema.js';
 import type { Batch } from '../model/values.js';
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Endpoint } from '../model/engine.js';
+import type { Endpoint } from '../model/endpoint.js';
 import type { RowSettings } from '../model/job.js';
 import type { Schema, Table } from '../model/schema.js';
 

@@ -1,6 +1,6 @@
-import { withInputs } from '../model/column-inputs.js';
 import type { RowSettings } from '../model/job.js';
 import { columnsNamed, type Table } from '../model/schema.js';
+import { withInputs } from '../reflect/column-inputs.js';
 import type { Manifest } from './format.js';
 
 function hasAllColumnsOf(heir: Table, parent: Table): boolean {

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { type FileHandle, open } from 'node:fs/promises';
+import { parseRows } from '../codec/row-json.js';
 import { SubsetError } from '../model/errors.js';
 import type { Extraction, LinkState, TableData } from '../model/extraction.js';
 import { linksOf } from '../model/link.js';
-import { parseRows } from '../model/row-json.js';
 import { columnsNamed, type Schema } from '../model/schema.js';
 import type { Batch } from '../model/values.js';
 import {

@@ -1,11 +1,13 @@
 import { hash } from 'node:crypto';
-import { type Extraction, rowBatches, type TableData } from '../model/extraction.js';
-import { type KeyOfRow, keyReader } from '../model/keys.js';
-import { stringifyRows } from '../model/row-json.js';
+import { keyReader } from '../codec/keys.js';
+import { rowBatches } from '../codec/row-batches.js';
+import { stringifyRows } from '../codec/row-json.js';
+import type { Extraction, TableData } from '../model/extraction.js';
+import type { KeyOfRow } from '../model/keys.js';
 import { keyOf } from '../model/schema.js';
 import type { Row } from '../model/values.js';
-import { KeySet } from '../store/key-set.js';
-import type { Scratch } from '../store/scratch.js';
+import { KeySet } from '../spill/key-set.js';
+import type { Scratch } from '../spill/scratch.js';
 
 /** Identical keyless rows are told apart by their number. They may come in any order, as masking can make rows alike. */
 function identifier({ table, columns }: TableData, digestsMet: KeySet): KeyOfRow {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import { stringifyRows } from '../codec/row-json.js';
 import type { Extraction, TableData } from '../model/extraction.js';
-import { stringifyRows } from '../model/row-json.js';
 import { compress, encodeFrame, MAGIC, type Manifest, POSITION_BYTES, type StoredStream } from './format.js';
 
 /** An entry's bytes, made as the extraction's rows are read. */

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { didYouMean } from '../model/names.js';
 import type { EngineName } from '../model/schema.js';
+import { didYouMean } from '../util/did-you-mean.js';
 import { addExamples, type CommonFlags, dialectOption } from './flags.js';
 
 export interface ChainFlags extends CommonFlags {

@@ -20,8 +20,8 @@ function outputTypes(text: string, earlier: string[] = []): string[] {
 
 async function start(flags: ExtractFlags): Promise<void> {
   const { invoke } = await import('./invocation.js');
-  const { readDataSet } = await import('../config/extractor/schema.js');
-  const { extractJob } = await import('../run/extract.js');
+  const { readDataSet } = await import('../compat/db-unit-extractor/read-data-set.js');
+  const { extractJob } = await import('../compat/db-unit-extractor/extract-job.js');
   const { schema: path, outputType: types = TYPES, formattedOutput: formatted = false, directory } = flags;
   await invoke(flags, types.includes('console'), (invocation) =>
     invocation.perform(async (run) => {

@@ -1,4 +1,4 @@
-import type { Inspection } from '../run/upkeep.js';
+import type { Inspection } from '../commands/inspect.js';
 import { formatCount, formatTable, printable } from './table.js';
 
 export function formatInspection({ tables, cache }: Inspection): string {

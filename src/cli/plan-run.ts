@@ -1,8 +1,8 @@
+import { planJob } from '../commands/plan.js';
 import { diagramOf } from '../explain/plan/diagram.js';
 import { toMermaid } from '../explain/plan/mermaid.js';
 import { toSvg } from '../explain/plan/svg.js';
 import type { Plan } from '../explain/plan/types.js';
-import { planJob } from '../run/plan.js';
 import { invoke } from './invocation.js';
 import { PLAN_FORMATS, type PlanFlags } from './plan.js';
 import { formatPlan } from './plan-text.js';

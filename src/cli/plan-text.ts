@@ -1,6 +1,6 @@
 import type { Plan, PlannedLink, PlannedTable } from '../explain/plan/types.js';
 import { counted } from '../explain/words.js';
-import { groupBy } from '../model/order.js';
+import { groupBy } from '../util/group-by.js';
 import { formatShare, MANY_TABLES } from './summary.js';
 import { formatCount, formatTable, printable } from './table.js';
 

@@ -1,8 +1,8 @@
 import { closeSync, lstatSync, openSync, readSync, rmSync, statSync } from 'node:fs';
-import type { Report } from '../run/report.js';
-import { type FileGuard, JOURNAL_SUFFIXES } from '../store/file-guard.js';
-import { writeFile } from '../store/output.js';
-import { realPath } from '../store/real-path.js';
+import { type FileGuard, JOURNAL_SUFFIXES } from '../files/file-guard.js';
+import { realPath } from '../files/real-path.js';
+import { writeFile } from '../files/write-file.js';
+import type { Report } from '../pipeline/report.js';
 
 const SETTING = '--report';
 const HEAD_BYTES = 4096;

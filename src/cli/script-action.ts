@@ -1,8 +1,8 @@
-import { readPackage } from '../config/buldozer/package.js';
-import { namedConnection, readDefaults } from '../config/buldozer/settings.js';
+import { scriptJob } from '../commands/script.js';
+import { readPackage } from '../compat/buldozer/read-package.js';
+import { namedConnection, readDefaults } from '../compat/buldozer/settings.js';
 import { valueAt } from '../config/mistakes.js';
 import { ConfigError } from '../model/errors.js';
-import { scriptJob } from '../run/script.js';
 import { type Invocation, invoke } from './invocation.js';
 import type { ScriptFlags } from './script.js';
 

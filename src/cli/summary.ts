@@ -1,4 +1,4 @@
-import type { Report, TableReport } from '../run/report.js';
+import type { Report, TableReport } from '../pipeline/report.js';
 import { formatCount, formatTable } from './table.js';
 
 /** Past this many tables, the empty ones that need no remark are only counted. */

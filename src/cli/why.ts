@@ -3,7 +3,7 @@ import { addExamples, type CommonFlags } from './flags.js';
 import { printable } from './table.js';
 
 async function runWhy(reference: string, flags: CommonFlags): Promise<void> {
-  const [{ invoke }, { explainRow }] = await Promise.all([import('./invocation.js'), import('../run/why.js')]);
+  const [{ invoke }, { explainRow }] = await Promise.all([import('./invocation.js'), import('../commands/why.js')]);
   await invoke(flags, true, (invocation) =>
     invocation.perform(async (run) =>
       invocation.print(printable(await explainRow(await invocation.job(run), reference, run)), run),

@@ -1,4 +1,4 @@
-import type { ServerEndpoint } from '../model/engine.js';
+import type { ServerEndpoint } from '../model/endpoint.js';
 
 /** Where a server listens, with the gaps filled as its client fills them. No host stands for this machine. */
 export function addressOf({ engine, host, port }: ServerEndpoint): { host?: string; port: number } {

@@ -1,6 +1,6 @@
-import type { Endpoint } from '../model/engine.js';
+import type { Endpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
-import { didYouMean } from '../model/names.js';
+import { didYouMean } from '../util/did-you-mean.js';
 import type { Environment } from './environment.js';
 import type { ValidConfig } from './shape.js';
 import { parseEndpoint } from './url.js';

@@ -1,6 +1,6 @@
 import { ConfigError } from '../model/errors.js';
 import type { RowSettings, Target } from '../model/job.js';
-import { didYouMean } from '../model/names.js';
+import { didYouMean } from '../util/did-you-mean.js';
 
 /** The command-line flags that change a job. */
 export interface JobFlags {

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { ServerEndpoint } from '../model/engine.js';
+import type { ServerEndpoint } from '../model/endpoint.js';
 import { FILE_OPTIONS } from './url.js';
 
 const FILE_VARIABLES = ['PGSSLROOTCERT', 'PGSSLCERT', 'PGSSLKEY', 'PGPASSFILE'];

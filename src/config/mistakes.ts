@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { didYouMean } from '../model/names.js';
+import { didYouMean } from '../util/did-you-mean.js';
 
 type Issue = z.core.$ZodIssue;
 type Path = readonly PropertyKey[];

@@ -1,7 +1,7 @@
 import type { Node, ParseError } from 'jsonc-parser';
 import type { Scalar } from 'yaml';
+import { survivesAsDouble } from '../codec/json.js';
 import { ConfigError, messageOf } from '../model/errors.js';
-import { survivesAsDouble } from '../model/json.js';
 import { narrow } from '../model/values.js';
 
 const MAX_DEPTH = 64;

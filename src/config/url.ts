@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
-import type { Endpoint, ServerEndpoint } from '../model/engine.js';
+import type { Endpoint, ServerEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 
 const SERVERS = new Map<string, ServerEndpoint['engine']>([

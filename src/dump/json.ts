@@ -1,7 +1,9 @@
-import { rowBatches, type TableData } from '../model/extraction.js';
+import { jsonOf, plainValueOf } from '../codec/json.js';
+import { rowBatches } from '../codec/row-batches.js';
+import type { TableData } from '../model/extraction.js';
 import type { ExportedTable } from '../model/job.js';
-import { jsonOf, plainValueOf } from '../model/json.js';
-import { convertRows, type MisfitPolicy, rawTextMisfit } from '../model/misfit.js';
+import { convertRows, type MisfitPolicy } from '../translate/convert-rows.js';
+import { rawTextMisfit } from '../translate/misfit.js';
 
 /** JSON holds every value but text that is not Unicode. */
 export function fitForJson(data: TableData, policy: MisfitPolicy): TableData {

@@ -1,15 +1,18 @@
-import { asParentSpells, type Extraction, rowBatches, type TableData } from '../model/extraction.js';
-import { jsonOf } from '../model/json.js';
-import { type KeyOfRow, keyReader } from '../model/keys.js';
+import { asParentSpells } from '../codec/collation-equal-keys.js';
+import { jsonOf } from '../codec/json.js';
+import { keyReader } from '../codec/keys.js';
+import { equalColumns, periodsMeet } from '../codec/periods.js';
+import { rowBatches } from '../codec/row-batches.js';
+import type { Extraction, TableData } from '../model/extraction.js';
+import type { KeyOfRow } from '../model/keys.js';
 import type { Link } from '../model/link.js';
-import { groupBy } from '../model/order.js';
-import { equalColumns, periodsMeet } from '../model/periods.js';
 import type { Hop } from '../model/query.js';
 import { keyOf, type Table } from '../model/schema.js';
 import type { Row } from '../model/values.js';
 import { type Step, stepsOf, type Tree } from '../model/walk.js';
-import { RowIndex } from '../store/row-index.js';
-import type { Scratch } from '../store/scratch.js';
+import { RowIndex } from '../spill/row-index.js';
+import type { Scratch } from '../spill/scratch.js';
+import { groupBy } from '../util/group-by.js';
 import { relationsOf } from './relations.js';
 
 const CHUNK = 1 << 16;

@@ -1,6 +1,7 @@
+import { rowBatches } from '../codec/row-batches.js';
+import { stringifyRows } from '../codec/row-json.js';
 import type { ScriptPlan, ScriptWriter } from '../model/engine.js';
-import { rowBatches, type TableData } from '../model/extraction.js';
-import { stringifyRows } from '../model/row-json.js';
+import type { TableData } from '../model/extraction.js';
 import { keyOf } from '../model/schema.js';
 import { type Row, sizeOfRow } from '../model/values.js';
 

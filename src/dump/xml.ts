@@ -1,8 +1,10 @@
-import { keepColumns, rowBatches, type TableData } from '../model/extraction.js';
-import { jsonOf } from '../model/json.js';
-import { type Convert, convertRows, Misfit, type MisfitPolicy, rawTextMisfit } from '../model/misfit.js';
+import { jsonOf } from '../codec/json.js';
+import { keepColumns, rowBatches } from '../codec/row-batches.js';
+import type { TableData } from '../model/extraction.js';
 import type { ValueType } from '../model/schema.js';
 import { RawText, textOf, type Value } from '../model/values.js';
+import { convertRows, type MisfitPolicy } from '../translate/convert-rows.js';
+import { type Convert, Misfit, rawTextMisfit } from '../translate/misfit.js';
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 

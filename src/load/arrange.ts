@@ -1,10 +1,11 @@
-import type { Destination, Engine, LoadPlan } from '../model/engine.js';
+import type { Destination, LoadPlan } from '../model/destination.js';
+import type { Engine } from '../model/engine.js';
 import { throwIfAny } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
 import type { LoadSettings } from '../model/job.js';
 import { type Link, linksOf } from '../model/link.js';
 import type { Table } from '../model/schema.js';
-import { blueprintOf, type Counterparts, type Layout } from '../translate/layout.js';
+import { blueprintOf, type Counterparts, type Layout } from '../translate/target-schema.js';
 import { matchExisting } from './existing.js';
 
 /**

@@ -1,5 +1,6 @@
 import type { Context } from '../model/context.js';
-import type { Destination, Identity } from '../model/engine.js';
+import type { Destination } from '../model/destination.js';
+import type { Identity } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import type { Table } from '../model/schema.js';
 

@@ -1,8 +1,9 @@
 import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
-import { didYouMean, matching } from '../model/names.js';
 import type { Column, Schema, Table } from '../model/schema.js';
-import type { Counterparts, Layout } from '../translate/layout.js';
+import type { Counterparts, Layout } from '../translate/target-schema.js';
+import { didYouMean } from '../util/did-you-mean.js';
+import { matching } from '../util/matching.js';
 
 function only<T>(found: T[]): T | undefined {
   return found.length === 1 ? found[0] : undefined;

@@ -1,5 +1,5 @@
 import type { Context } from '../model/context.js';
-import type { Destination, Load, OnDuplicate } from '../model/engine.js';
+import type { Destination, Load, OnDuplicate } from '../model/destination.js';
 import { codeOf, DatabaseError, DataError, messageOf } from '../model/errors.js';
 import type { TableData } from '../model/extraction.js';
 import type { LoadSettings } from '../model/job.js';

@@ -1,6 +1,7 @@
+import { readingsOf, type Token } from '../codec/sql-lexer.js';
+import { is } from '../codec/sql-tokens.js';
 import type { LoadSettings } from '../model/job.js';
 import type { EngineName } from '../model/schema.js';
-import { is, readingsOf, type Token } from '../model/sql-tokens.js';
 
 function endsTransaction(tokens: Token[]): boolean {
   // The body of a trigger or routine has a BEGIN and an END of its own.

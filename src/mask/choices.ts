@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { MaskRule, RowSettings } from '../model/job.js';
-import { isGlob, type NamedColumn, type Names } from '../model/names.js';
-import { groupBy } from '../model/order.js';
 import type { Column } from '../model/schema.js';
+import type { NamedColumn, Names } from '../reflect/name-resolver.js';
+import { isGlob } from '../util/glob.js';
+import { groupBy } from '../util/group-by.js';
 
 /** The entry of `mask` that a column falls under. */
 export interface Choice {

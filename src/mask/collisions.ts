@@ -1,9 +1,10 @@
+import { keyReader } from '../codec/keys.js';
 import type { TableData } from '../model/extraction.js';
-import { type KeyOfRow, keyReader } from '../model/keys.js';
+import type { KeyOfRow } from '../model/keys.js';
 import type { Column } from '../model/schema.js';
 import type { Row, Value } from '../model/values.js';
-import { KeySet } from '../store/key-set.js';
-import type { Scratch } from '../store/scratch.js';
+import { KeySet } from '../spill/key-set.js';
+import type { Scratch } from '../spill/scratch.js';
 import { withoutPadding } from './masker.js';
 import type { UniqueKey } from './unique-keys.js';
 

@@ -1,9 +1,9 @@
-import { columnsIn, withInputs } from '../model/column-inputs.js';
 import type { Context } from '../model/context.js';
 import type { Graph } from '../model/graph.js';
 import { describeLink } from '../model/link.js';
-import { isGlob } from '../model/names.js';
 import { type Column, keyOf, type Table } from '../model/schema.js';
+import { columnsIn, withInputs } from '../reflect/column-inputs.js';
+import { isGlob } from '../util/glob.js';
 import type { Choice } from './choices.js';
 
 /** What is known once each column has its rule. */

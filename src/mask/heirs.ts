@@ -1,7 +1,7 @@
 import type { Graph } from '../model/graph.js';
-import { type InheritedColumns, inheritedColumns } from '../model/inherited-columns.js';
-import type { Names } from '../model/names.js';
 import type { Column } from '../model/schema.js';
+import { type InheritedColumns, inheritedColumns } from '../reflect/inherited-columns.js';
+import type { Names } from '../reflect/name-resolver.js';
 import { type Choice, isSameRule } from './choices.js';
 import { columnsOf, type Family, isMasking } from './families.js';
 

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
+import { describeRow } from '../codec/describe-row.js';
 import { DataError } from '../model/errors.js';
-import { describeRow, type TableData } from '../model/extraction.js';
+import type { TableData } from '../model/extraction.js';
 import { describeLink } from '../model/link.js';
 import { isFlagSet } from '../model/query.js';
 import { type Column, keyOf } from '../model/schema.js';

@@ -1,5 +1,5 @@
+import { keyFrom } from '../codec/keys.js';
 import type { Extraction, LinkState } from '../model/extraction.js';
-import { keyFrom } from '../model/keys.js';
 import type { Link } from '../model/link.js';
 import type { Row } from '../model/values.js';
 import { clearText, inFormOf, type Masker } from './masker.js';

@@ -1,7 +1,9 @@
+import { keepColumns, rowBatches } from '../codec/row-batches.js';
 import { DataError } from '../model/errors.js';
-import { addTo, keepColumns, rowBatches, type TableData, type Tally } from '../model/extraction.js';
+import type { TableData } from '../model/extraction.js';
 import type { Row } from '../model/values.js';
-import { Scratch } from '../store/scratch.js';
+import { Scratch } from '../spill/scratch.js';
+import { addTo, type Tally } from '../util/tally.js';
 import { CollisionWatch } from './collisions.js';
 import type { Plan } from './plan.js';
 import { RowMasker } from './row-masker.js';

@@ -1,6 +1,6 @@
-import { columnsIn, withInputs } from '../model/column-inputs.js';
 import type { Graph } from '../model/graph.js';
 import { type Column, columnsNamed, type Table, uniqueKeys } from '../model/schema.js';
+import { columnsIn, withInputs } from '../reflect/column-inputs.js';
 
 /** Columns whose values, where they differ together, must still differ after masking. */
 export interface UniqueKey {

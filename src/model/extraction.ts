@@ -1,9 +1,9 @@
-import { rowsOf } from './copy-text.js';
-import type { Definition, Identity } from './engine.js';
-import { type Key, type KeyOfRow, keyFrom } from './keys.js';
+import type { Tally } from '../util/tally.js';
+import type { Definition } from './ddl.js';
+import type { Identity } from './endpoint.js';
 import type { Link } from './link.js';
-import { type Column, keyOf, type Schema, type Table } from './schema.js';
-import { type Batch, type Row, showValue } from './values.js';
+import type { Column, Schema, Table } from './schema.js';
+import type { Batch, Row } from './values.js';
 
 /** A source that is a file, which a destination on the same engine can open too. */
 export interface SourceFile {
@@ -35,30 +35,6 @@ export interface LinkState {
   respelled: { child: Row; parent: Row }[];
 }
 
-/** The parent's spelling of each child value that differs from it, by that value's key. */
-export function parentSpellings({ links }: Pick<Extraction, 'links'>, link: Link): Map<Key | undefined, Row> {
-  const respelled = links.get(link)?.respelled ?? [];
-  return new Map(respelled.map(({ child, parent }) => [keyFrom(child, link.parentColumns), parent]));
-}
-
-/** Turns a reader of a link's child columns into one that gives the key as the parent spells it. */
-export function asParentSpells(extraction: Pick<Extraction, 'links'>, link: Link, read: KeyOfRow): KeyOfRow {
-  const spellings = parentSpellings(extraction, link);
-  return (row) => {
-    const key = read(row);
-    const parent = spellings.get(key);
-    return parent ? keyFrom(parent, link.parentColumns) : key;
-  };
-}
-
-/** Counts by table id, then by column name. */
-export type Tally = Map<string, Map<string, number>>;
-
-export function addTo(tally: Tally, table: string, column: string, count: number): void {
-  const columns = tally.get(table) ?? new Map<string, number>();
-  tally.set(table, columns.set(column, (columns.get(column) ?? 0) + count));
-}
-
 export interface Remark {
   heldBack?: string;
   ifEmpty?: string;
@@ -84,46 +60,4 @@ export interface Extraction {
   source: Identity;
   /** The engine's own DDL. */
   nativeSchema(): Promise<Definition[]>;
-}
-
-export async function* rowBatches(data: TableData, shortcut?: Shortcut): AsyncGenerator<Row[]> {
-  for await (const batch of data.batches(shortcut)) yield rowsOf(batch, data.columns);
-}
-
-/** The same table with other rows. `change` may alter the rows that it is given. */
-export function mapRows(data: TableData, change: (rows: Row[]) => Row[], rest: Partial<TableData> = {}): TableData {
-  return {
-    ...data,
-    ...rest,
-    async *batches() {
-      for await (const rows of rowBatches(data)) yield change(rows);
-    },
-  };
-}
-
-export function keepColumns(data: TableData, keep: (column: Column) => boolean): TableData {
-  if (data.columns.every(keep)) return data;
-  const positions = [...data.columns.keys()].filter((index) => keep(data.columns[index]));
-  const columns = positions.map((index) => data.columns[index]);
-  return mapRows(data, (rows) => rows.map((row) => positions.map((index) => row[index])), { columns });
-}
-
-function showColumns(names: string[], columns: Column[], row: Row): string {
-  const shown = columns.flatMap(({ name }, index) =>
-    names.includes(name) ? `${name} = ${showValue(row[index])}` : [],
-  );
-  return shown.join(', ');
-}
-
-/** Names a row in an error or a warning. Those end up in logs, so they show no value beyond the row's key. */
-export function describeRow({ table, columns }: Pick<TableData, 'table' | 'columns'>, row: Row): string {
-  const key = keyOf(table).map((column) => column.name);
-  return key.length > 0 ? showColumns(key, columns, row) : 'a row without a key';
-}
-
-/** Names a row that the user has asked about: by its key, or by its first columns where it has none. */
-export function previewRow(data: Pick<TableData, 'table' | 'columns'>, row: Row): string {
-  if (keyOf(data.table).length > 0) return describeRow(data, row);
-  const first = data.columns.slice(0, 3).map((column) => column.name);
-  return showColumns(first, data.columns, row);
 }

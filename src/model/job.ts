@@ -1,5 +1,6 @@
 import type { Writable } from 'node:stream';
-import type { Endpoint, OnDuplicate } from './engine.js';
+import type { OnDuplicate } from './destination.js';
+import type { Endpoint } from './endpoint.js';
 import type { Operand } from './query.js';
 import type { Schema } from './schema.js';
 

@@ -1,4 +1,4 @@
-import { bothWays, type Edge, orderGroups } from './order.js';
+import { bothWays, type Edge, orderGroups } from '../util/graph-algorithms.js';
 import { type Column, columnsNamed, type ForeignKey, type Table } from './schema.js';
 
 /** A foreign key, declared or not, joined to its tables. */

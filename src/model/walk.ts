@@ -1,6 +1,6 @@
+import { type Edge, reachable } from '../util/graph-algorithms.js';
 import type { Graph } from './graph.js';
 import { downward } from './link.js';
-import { type Edge, reachable } from './order.js';
 import type { Condition, Hop, Ordering } from './query.js';
 import type { Table } from './schema.js';
 

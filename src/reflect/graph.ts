@@ -2,10 +2,10 @@ import type { Context } from '../model/context.js';
 import type { Graph } from '../model/graph.js';
 import type { RowSettings } from '../model/job.js';
 import { describeLink, type Link } from '../model/link.js';
-import type { Names } from '../model/names.js';
-import { type Edge, reachable } from '../model/order.js';
 import type { Schema, Table } from '../model/schema.js';
+import { type Edge, reachable } from '../util/graph-algorithms.js';
 import { gatherLinks } from './links.js';
+import type { Names } from './name-resolver.js';
 import { findUnread } from './unread.js';
 
 function findBreaks({ breaks }: RowSettings, links: Link[], names: Names): Map<Link, { preserve: boolean }> {

@@ -1,6 +1,6 @@
-import { stemOf, wordsOf } from '../model/english.js';
-import { groupBy } from '../model/order.js';
 import { type Column, type ForeignKey, keyOf, type Schema, type Table } from '../model/schema.js';
+import { stemOf, wordsOf } from '../util/english.js';
+import { groupBy } from '../util/group-by.js';
 
 function typesFit(child: Column, parent: Column): boolean {
   const family = ({ type }: Column): string => (type.kind === 'decimal' && type.scale === 0 ? 'integer' : type.kind);

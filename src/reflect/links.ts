@@ -2,8 +2,8 @@ import type { Context } from '../model/context.js';
 import { messageOf, SubsetError } from '../model/errors.js';
 import type { RowSettings, SuppliedLink } from '../model/job.js';
 import { describeLink, type Link, linksOf } from '../model/link.js';
-import type { Names } from '../model/names.js';
 import type { ForeignKey } from '../model/schema.js';
+import type { Names } from './name-resolver.js';
 
 function resolveSupplied(link: SuppliedLink, setting: string, names: Names): ForeignKey[] {
   const child = names.table(link.fk_table, `${setting}.fk_table`);

@@ -1,8 +1,8 @@
-import { withInputs } from '../model/column-inputs.js';
 import type { Context } from '../model/context.js';
 import type { Link } from '../model/link.js';
-import type { Names } from '../model/names.js';
 import { type Column, keyOf, type Schema, type Table } from '../model/schema.js';
+import { withInputs } from './column-inputs.js';
+import type { Names } from './name-resolver.js';
 
 /** The generated columns that would carry an excluded value out, each with the excluded columns that it reads. */
 function derivedColumns(table: Table, excluded: Set<Column>, schema: Schema): Map<Column, Column[]> {

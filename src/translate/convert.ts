@@ -1,8 +1,8 @@
+import { isJson, jsonOf, survivesAsDouble } from '../codec/json.js';
 import type { Engine } from '../model/engine.js';
-import { isJson, jsonOf, survivesAsDouble } from '../model/json.js';
-import { type Convert, Misfit, rawTextMisfit } from '../model/misfit.js';
 import type { Column, ValueType } from '../model/schema.js';
 import { RawText, textOf, type Value } from '../model/values.js';
+import { type Convert, Misfit, rawTextMisfit } from './misfit.js';
 import { decimalFitter, floatFitter, integerFitter, longNumberIn } from './numbers.js';
 import { momentFitter, timeFitter } from './times.js';
 

@@ -1,8 +1,9 @@
-import type { PortableExpression } from '../model/engine.js';
-import { matching } from '../model/names.js';
+import { type Token, tokenize } from '../codec/sql-lexer.js';
+import { is, listAt, nameIn } from '../codec/sql-tokens.js';
+import type { PortableExpression } from '../model/ddl.js';
 import type { Column, EngineName, Table } from '../model/schema.js';
-import { is, listAt, nameIn, type Token, tokenize } from '../model/sql-tokens.js';
 import type { Value } from '../model/values.js';
+import { matching } from '../util/matching.js';
 
 const TYPE_WORDS = ['VARYING', 'PRECISION', 'WITH', 'WITHOUT', 'TIME', 'ZONE'];
 const COMPARISONS = ['=', '<>', '!=', '<', '<=', '>', '>=', 'IN', 'BETWEEN'];

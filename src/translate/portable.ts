@@ -1,15 +1,16 @@
 import type { Context } from '../model/context.js';
-import type { Engine, PortableExpression, PortableSchema } from '../model/engine.js';
+import type { PortableExpression, PortableSchema } from '../model/ddl.js';
+import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
-import { Misfit } from '../model/misfit.js';
-import { groupBy } from '../model/order.js';
 import { type Column, columnsNamed, type Table, uniqueKeys } from '../model/schema.js';
+import { groupBy } from '../util/group-by.js';
 import { converterFor } from './convert.js';
 import { demandsOf } from './demands.js';
 import { readCheck, readDefault } from './expressions.js';
-import { type Counterparts, carryLinks, type Layout } from './layout.js';
+import { Misfit } from './misfit.js';
 import { NamePool, placeTables } from './names.js';
+import { type Counterparts, carryLinks, type Layout } from './target-schema.js';
 
 /** Builds the source's schema in another engine's terms, and lists what does not translate. */
 class Translator {

@@ -1,21 +1,17 @@
+import { parentSpellings } from '../codec/collation-equal-keys.js';
+import { describeRow } from '../codec/describe-row.js';
+import { keyReader } from '../codec/keys.js';
+import { keepColumns, mapRows } from '../codec/row-batches.js';
 import type { Engine } from '../model/engine.js';
 import { DataError } from '../model/errors.js';
-import {
-  addTo,
-  describeRow,
-  type Extraction,
-  keepColumns,
-  mapRows,
-  parentSpellings,
-  type TableData,
-} from '../model/extraction.js';
-import { keyReader } from '../model/keys.js';
+import type { Extraction, TableData } from '../model/extraction.js';
 import { describeLink } from '../model/link.js';
-import { convertRows, type MisfitPolicy } from '../model/misfit.js';
 import type { Column } from '../model/schema.js';
 import { type Row, showValue } from '../model/values.js';
+import { addTo } from '../util/tally.js';
 import { converterFor } from './convert.js';
-import type { Counterparts } from './layout.js';
+import { convertRows, type MisfitPolicy } from './convert-rows.js';
+import type { Counterparts } from './target-schema.js';
 
 /** Where keys that matched only by collation would no longer match, the child takes its parent's spelling. */
 function respell(

@@ -1,6 +1,6 @@
 import test from 'ava';
+import { tokenize } from '../../dist/codec/sql-lexer.js';
 import { userSqlMistakes } from '../../dist/load/user-sql.js';
-import { tokenize } from '../../dist/model/sql-tokens.js';
 
 const MARKS = { string: (value) => `<${value}>`, name: (value) => `[${value}]` };
 

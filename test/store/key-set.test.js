@@ -1,8 +1,8 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { compareKeys, keyFrom, partsOf } from '../../dist/model/keys.js';
-import { KeySet } from '../../dist/store/key-set.js';
-import { Scratch } from '../../dist/store/scratch.js';
+import { compareKeys, keyFrom, partsOf } from '../../dist/codec/keys.js';
+import { KeySet } from '../../dist/spill/key-set.js';
+import { Scratch } from '../../dist/spill/scratch.js';
 
 const SEEDED = { seed: 20, numRuns: 200 };
 const ANY = { type: { kind: 'any' } };

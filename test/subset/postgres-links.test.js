@@ -1,4 +1,4 @@
-import { periodsOverlap } from '../../dist/model/periods.js';
+import { periodsOverlap } from '../../dist/codec/periods.js';
 import { expectRows, target } from '../support/cases.js';
 import { subset } from '../support/cli.js';
 import { createDatabase, createPair } from '../support/databases.js';

@@ -1,14 +1,14 @@
-import type { Definition } from '../../model/engine.js';
-import { groupBy } from '../../model/order.js';
+import { tokenize } from '../../codec/sql-lexer.js';
+import type { Definition } from '../../model/ddl.js';
 import { type Column, emptySchema, type Index, type Schema, type Table, tableId } from '../../model/schema.js';
-import { tokenize } from '../../model/sql-tokens.js';
 import type { Row } from '../../model/values.js';
+import { groupBy } from '../../util/group-by.js';
 import { readCreateTable, type ShownLink, type ShownTable } from './create-table.js';
 import { withExactColumns } from './exact-columns.js';
+import { quote, quoteText } from './quoter.js';
 import { noteSequenceDefaults } from './sequence-defaults.js';
 import type { MysqlSession } from './session.js';
 import { showCreateTable } from './show-create.js';
-import { quote, quoteText } from './speller.js';
 import { describeType } from './types.js';
 
 /** The tables, views and constraints that a load makes for its own use start with this. */

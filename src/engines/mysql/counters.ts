@@ -2,8 +2,8 @@ import { codeOf, messageOf } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import { ConnectionLost } from '../sql/session.js';
 import { readCreateTable } from './create-table.js';
+import { quote } from './quoter.js';
 import type { MysqlSession } from './session.js';
-import { quote } from './speller.js';
 
 /**
  * A rollback leaves AUTO_INCREMENT past the keys that were taken back, so this sets it to what the catalog said before

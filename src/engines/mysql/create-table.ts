@@ -1,6 +1,7 @@
-import type { Definition } from '../../model/engine.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { clausesAfter, is, listAt, splice, textIn } from '../../codec/sql-tokens.js';
+import type { Definition } from '../../model/ddl.js';
 import type { ForeignKey, LinkAction, Table } from '../../model/schema.js';
-import { clausesAfter, is, listAt, splice, type Token, textIn, tokenize } from '../../model/sql-tokens.js';
 
 /** Engines whose rows live on another server, in other tables or in outside files. */
 const REMOTE_ENGINE = /^(FEDERATED|CONNECT|SPIDER|MRG_MYISAM|MERGE|SPHINX|S3)$/;

@@ -1,8 +1,8 @@
-import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
 import { messageOf } from '../../model/errors.js';
 import { ConnectionLost } from '../sql/session.js';
+import { quote, quoteText } from './quoter.js';
 import type { MysqlSession } from './session.js';
-import { quote, quoteText } from './speller.js';
 
 /** The default collation of the source database, where the blueprint is its own DDL and not a portable schema. */
 export function sourceCollation({ source, definitions }: Blueprint): string | undefined {

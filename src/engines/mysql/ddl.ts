@@ -1,10 +1,11 @@
-import type { Blueprint, Definition, Engine, PortableSchema } from '../../model/engine.js';
+import type { Blueprint, Definition, PortableSchema } from '../../model/ddl.js';
+import type { Engine } from '../../model/engine.js';
 import { describeLink, type Link } from '../../model/link.js';
 import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
 import { checkItems, linkActions, spell, type Vocabulary } from '../sql/ddl.js';
 import { isLarge, KEY_BYTES, keyBytes } from './key-size.js';
 import { columnsClosedToChecks } from './link-rules.js';
-import { expressionSpeller, quote, speller } from './speller.js';
+import { expressionSpeller, quote, speller } from './quoter.js';
 
 /** Under these collations, keys that differ only in case or in trailing spaces stay apart. */
 export const PORTABLE_COLLATIONS = { mysql: 'utf8mb4_0900_bin', mariadb: 'utf8mb4_nopad_bin' };

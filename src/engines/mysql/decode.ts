@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { shortestFloat32 } from '../../model/floats.js';
+import { shortestFloat32 } from '../../codec/floats.js';
 import type { Column } from '../../model/schema.js';
 import { type Batch, RawText, type Value } from '../../model/values.js';
 import { fieldsOf, linesOf, type Packet } from './packets.js';

@@ -1,14 +1,7 @@
 import type { Context } from '../../model/context.js';
-import type {
-  Blueprint,
-  ConnectOptions,
-  Destination,
-  Identity,
-  Load,
-  LoadPlan,
-  ServerEndpoint,
-  Written,
-} from '../../model/engine.js';
+import type { Blueprint } from '../../model/ddl.js';
+import type { Destination, Load, LoadPlan, Written } from '../../model/destination.js';
+import type { ConnectOptions, Identity, ServerEndpoint } from '../../model/endpoint.js';
 import { messageOf } from '../../model/errors.js';
 import { type Column, emptySchema, type Schema, type Table } from '../../model/schema.js';
 import { MissingDatabase } from '../sql/connecting.js';
@@ -17,7 +10,7 @@ import { type Prepared, prepare } from './adapt/prepare.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
 import { nameRuleOf } from './names.js';
-import { quote, quoteText, speller } from './speller.js';
+import { quote, quoteText, speller } from './quoter.js';
 import { Workspace } from './workspace.js';
 import { MysqlLoad } from './write.js';
 

@@ -5,7 +5,7 @@ import type { Column, Table } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
 import { type Dialect, keyList } from '../sql/dialect.js';
 import { EXACT_SETTINGS, type QuerySettings } from './client-settings.js';
-import { quote, speller } from './speller.js';
+import { quote, speller } from './quoter.js';
 
 /** Character sets in which every stored byte sequence has a Unicode form that leads back to it. */
 const LOSSLESS = /^(utf8|utf16|utf32|ucs2|latin1$)/;

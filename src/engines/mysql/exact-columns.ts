@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { shortestFloat32 } from '../../model/floats.js';
-import { is, listAt, splice, type Token, tokenize } from '../../model/sql-tokens.js';
+import { shortestFloat32 } from '../../codec/floats.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { is, listAt, splice } from '../../codec/sql-tokens.js';
 import { readLabels } from './labels.js';
+import { quote, quoteText } from './quoter.js';
 import { unlessRefused } from './refusals.js';
 import type { MysqlSession } from './session.js';
-import { quote, quoteText } from './speller.js';
 
 /** These character sets hold more than utf8mb3, in which the server prints a column's labels and default. */
 const WIDE_CHARSET = /^(utf8mb4|utf16|utf16le|utf32|gb18030|binary)$/;

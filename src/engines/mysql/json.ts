@@ -1,5 +1,5 @@
 import { type Node, parseTree } from 'jsonc-parser';
-import { jsonNumberKind } from '../../model/json.js';
+import { jsonNumberKind } from '../../codec/json.js';
 import type { Column } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
 

@@ -1,7 +1,7 @@
 import type { RawRow } from './packets.js';
+import { quote } from './quoter.js';
 import { unlessRefused } from './refusals.js';
 import type { MysqlSession } from './session.js';
-import { quote } from './speller.js';
 
 /** An ENUM or SET column with a "?" in some labels, which is how the catalog prints an emoji too. */
 export interface LabelledColumn {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import type { ConnectionOptions, SslOptions } from 'mysql2';
-import type { ServerEndpoint } from '../../model/engine.js';
+import type { ServerEndpoint } from '../../model/endpoint.js';
 import { ConfigError } from '../../model/errors.js';
 import { readTlsFile } from '../sql/connecting.js';
 

@@ -1,15 +1,16 @@
-import type { Definition } from '../../model/engine.js';
+import { tokenize } from '../../codec/sql-lexer.js';
+import { is, nameIn } from '../../codec/sql-tokens.js';
+import type { Definition } from '../../model/ddl.js';
 import { codeOf } from '../../model/errors.js';
-import { matching } from '../../model/names.js';
-import { orderGroups } from '../../model/order.js';
 import type { Schema } from '../../model/schema.js';
-import { is, nameIn, tokenize } from '../../model/sql-tokens.js';
+import { orderGroups } from '../../util/graph-algorithms.js';
+import { matching } from '../../util/matching.js';
 import type { Catalog } from './catalog.js';
 import { pinnedSettings } from './pinned-settings.js';
+import { LOAD_MODE, quote, quoteText } from './quoter.js';
 import { requalify } from './requalify.js';
 import type { MysqlSession } from './session.js';
 import { showCreateObject } from './show-create.js';
-import { LOAD_MODE, quote, quoteText } from './speller.js';
 
 const ACCOUNT_PART = /(`(``|[^`])*`|"(""|[^"])*"|[^\s@]+)/.source;
 const DEFINER = new RegExp(`\\sDEFINER=${ACCOUNT_PART}(@${ACCOUNT_PART})?(?=\\s)`);

@@ -1,4 +1,4 @@
-import type { Definition } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import { ConnectionLost } from '../sql/session.js';
@@ -6,8 +6,8 @@ import { nearestCollation, withCollatedConversions } from './adapt/collations.js
 import { readServer } from './adapt/server.js';
 import { WORK_PREFIX } from './catalog.js';
 import { missingGrants, withoutDefiner } from './native.js';
+import { LOAD_MODE, quote, quoteText } from './quoter.js';
 import type { MysqlSession } from './session.js';
-import { LOAD_MODE, quote, quoteText } from './speller.js';
 
 const PROBE = `${WORK_PREFIX}probe`;
 const LOAD_SETTINGS = `SET NAMES utf8mb4, sql_mode = '${LOAD_MODE}'`;

@@ -1,7 +1,9 @@
 import type { Context } from '../../model/context.js';
-import type { Definition, Identity, ServerEndpoint, Source, SourceOptions } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
+import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
 import type { RowQuery } from '../../model/query.js';
 import type { Column } from '../../model/schema.js';
+import type { Source, SourceOptions } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import type { Statement } from '../sql/dialect.js';
 import { countStatement, selectStatement } from '../sql/select.js';

@@ -1,10 +1,10 @@
-import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
 import { SubsetError } from '../../model/errors.js';
 import type { Schema } from '../../model/schema.js';
 import { WORK_PREFIX } from './catalog.js';
 import type { SameName } from './names.js';
+import { quote, quoteText } from './quoter.js';
 import type { MysqlSession } from './session.js';
-import { quote, quoteText } from './speller.js';
 
 type OldObject = Schema['objects'][number];
 

@@ -1,6 +1,7 @@
-import { is, isName, nameIn, splice, type Token, tokenize } from '../../model/sql-tokens.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { is, isName, nameIn, splice } from '../../codec/sql-tokens.js';
+import { quote } from './quoter.js';
 import { RESERVED_WORDS } from './reserved-words.js';
-import { quote } from './speller.js';
 
 export interface RequalifyOptions {
   database: string;

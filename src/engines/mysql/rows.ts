@@ -1,14 +1,16 @@
 import type { ResultSetHeader } from 'mysql2';
-import { encodeLines } from '../../model/copy-text.js';
+import { encodeLines } from '../../codec/copy-text.js';
+import { describeRow } from '../../codec/describe-row.js';
+import { rowBatches } from '../../codec/row-batches.js';
 import { codeOf, DataError } from '../../model/errors.js';
-import { describeRow, rowBatches, type TableData } from '../../model/extraction.js';
+import type { TableData } from '../../model/extraction.js';
 import type { Column, Table } from '../../model/schema.js';
 import { RawText, type Row, sizeOfRow, textOf, type Value } from '../../model/values.js';
 import { nameList } from '../sql/dialect.js';
 import { valueList } from '../sql/insert.js';
 import { delicateNumbers, isBinaryJson } from './json.js';
+import { floatText, isEnumError, quote, speller, withExactNumbers } from './quoter.js';
 import type { MysqlSession } from './session.js';
-import { floatText, isEnumError, quote, speller, withExactNumbers } from './speller.js';
 
 /** Warnings about the statement, not about its values: unsafe for statement-based logging, deprecated syntax. */
 const HARMLESS = ['1592', '1287', '1681'];

@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
 import type { Table } from '../../model/schema.js';
 import { itemList } from '../sql/ddl.js';
 import { adaptBlueprint } from './adapt/adapt-blueprint.js';
@@ -15,8 +15,8 @@ import {
 import { splitItems } from './adapt/rewrite.js';
 import { describeChanges, type Flavour, type Server, USUAL_SERVERS } from './adapt/server.js';
 import { dependsOnCollation, sourceCollation } from './database-collation.js';
+import { quoteText, speller } from './quoter.js';
 import { withoutSourceReferences } from './source-guard.js';
-import { quoteText, speller } from './speller.js';
 import { TableStatements } from './table-statements.js';
 
 const FLAVOURS: Flavour[] = ['mysql', 'mariadb'];

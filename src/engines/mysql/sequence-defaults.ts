@@ -1,8 +1,8 @@
+import { tokenize } from '../../codec/sql-lexer.js';
 import type { Column, Schema } from '../../model/schema.js';
-import { tokenize } from '../../model/sql-tokens.js';
+import { quote } from './quoter.js';
 import { unlessRefused } from './refusals.js';
 import type { MysqlSession } from './session.js';
-import { quote } from './speller.js';
 
 const NEXTVAL = /^nextval\(`(``|[^`])+`\.`(``|[^`])+`\)$/;
 

@@ -2,13 +2,13 @@ import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { Connection, QueryOptions, ResultSetHeader } from 'mysql2';
 import type { Context } from '../../model/context.js';
-import type { Identity } from '../../model/engine.js';
+import type { Identity } from '../../model/endpoint.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 import { BATCH_BYTES, BATCH_ROWS, type Row } from '../../model/values.js';
 import { ConnectionLost, type Fault, ServerSession, type Side } from '../sql/session.js';
 import { onPackets, type Packet, type RawRow, watchWarnings } from './packets.js';
 import { pinnedSettings, RESTRICTED_SETTINGS, type Settings } from './pinned-settings.js';
-import { LOAD_MODE, quoteText } from './speller.js';
+import { LOAD_MODE, quoteText } from './quoter.js';
 
 const BAD_SQL =
   /^ER_(PARSE_ERROR|SYNTAX_ERROR|BAD_FIELD|NO_SUCH_TABLE|SP_DOES_NOT_EXIST|NON_UNIQ|OPERAND_COLUMNS|WRONG_PARAM|INVALID_GROUP|CANT_AGGREGATE|UNKNOWN_|ILLEGAL_PARAMETER|FUNC_INEXISTENT)/;

@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
 import { codeOf, DatabaseError } from '../../model/errors.js';
 import { describeLink, type Link } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
@@ -8,9 +8,9 @@ import { isFromOtherFlavour } from './adapt/prepare.js';
 import { isRefusal } from './adapt/rehearsal.js';
 import { WORK_PREFIX } from './catalog.js';
 import { ConstraintNames } from './constraint-names.js';
+import { quote, quoteText, speller } from './quoter.js';
 import type { Surroundings } from './replace.js';
 import type { MysqlSession } from './session.js';
-import { quote, quoteText, speller } from './speller.js';
 import { TableStatements } from './table-statements.js';
 import type { Workspace } from './workspace.js';
 

@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { is, splice, type Token, tokenize } from '../../model/sql-tokens.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { is, splice } from '../../codec/sql-tokens.js';
 import type { RawRow } from './packets.js';
 import type { MysqlSession } from './session.js';
 

@@ -1,11 +1,11 @@
-import type { Definition } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { readCatalog, WORK_PREFIX } from './catalog.js';
 import type { SameName } from './names.js';
 import { readObjects } from './native.js';
 import { createObjects } from './objects.js';
+import { quote, quoteText } from './quoter.js';
 import type { MysqlSession } from './session.js';
-import { quote, quoteText } from './speller.js';
 
 /** Tells a later run that the database is ours to drop. */
 const MARKER = `${WORK_PREFIX}marker`;

@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
 import type { Schema } from '../../model/schema.js';
 import { requalify } from './requalify.js';
 

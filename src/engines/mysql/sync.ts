@@ -1,6 +1,6 @@
 import type { SyncDialect } from '../../model/sync.js';
+import { quote, quoteText } from './quoter.js';
 import { holds, RESTORE_SESSION, sessionFor } from './script.js';
-import { quote, quoteText } from './speller.js';
 
 export const sync: SyncDialect = {
   holds,

@@ -1,9 +1,9 @@
-import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
 import type { Link } from '../../model/link.js';
-import { groupBy } from '../../model/order.js';
 import { type Column, type Table, uniqueKeys } from '../../model/schema.js';
+import { groupBy } from '../../util/group-by.js';
 import { itemList, linkClause } from '../sql/ddl.js';
-import { speller } from './speller.js';
+import { speller } from './quoter.js';
 
 /** Other engines let a link name its parent's key in any order. */
 function inIndexOrder(link: Link): Link {

@@ -1,6 +1,6 @@
 import { EXACT_SETTINGS, type QuerySettings } from './client-settings.js';
+import { quoteText } from './quoter.js';
 import type { MysqlSession } from './session.js';
-import { quoteText } from './speller.js';
 
 /**
  * Gives a source's one connection to one task at a time, with the settings that the task needs. A run reads definitions

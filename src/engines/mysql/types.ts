@@ -1,8 +1,8 @@
+import { tokenize } from '../../codec/sql-lexer.js';
 import type { ColumnRole, Engine } from '../../model/engine.js';
 import type { Column, ValueType } from '../../model/schema.js';
-import { tokenize } from '../../model/sql-tokens.js';
 import { KEY_BYTES } from './key-size.js';
-import { quoteText } from './speller.js';
+import { quoteText } from './quoter.js';
 
 const INTEGERS: Record<string, number> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 };
 const LOB_BYTES: Record<string, number> = { tiny: 255, '': 65_535, medium: 2 ** 24 - 1, long: 2 ** 32 - 1 };

@@ -1,16 +1,16 @@
 import { createHash, randomUUID } from 'node:crypto';
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { Context } from '../../model/context.js';
-import type { ConnectOptions, ServerEndpoint } from '../../model/engine.js';
+import type { ConnectOptions, ServerEndpoint } from '../../model/endpoint.js';
 import { codeOf, DatabaseError } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import { forCleanUp } from '../sql/connecting.js';
 import { WORK_PREFIX } from './catalog.js';
 import { connect } from './connect.js';
 import { restoreCounters } from './counters.js';
+import { quote, quoteText } from './quoter.js';
 import type { MysqlSession } from './session.js';
 import { contentsOf, Sibling } from './sibling.js';
-import { quote, quoteText } from './speller.js';
 
 /** Drops something that a run made under a real name, unless `inUse` finds a row: another run may have come since. */
 interface Undo {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Definition, LoadPlan, Written } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
+import type { LoadPlan, Written } from '../../model/destination.js';
 import { CommitError, codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
@@ -8,12 +9,12 @@ import { dependsOnCollation, setDatabaseCollation } from './database-collation.j
 import { isPortable, PORTABLE_COLLATIONS } from './ddl.js';
 import { digestOf } from './dialect.js';
 import { asUser, createObjects, refuseTriggers } from './objects.js';
+import { speller } from './quoter.js';
 import { departuresOf, refuseOutsideLinks, type Surroundings, successionOf } from './replace.js';
 import { requalify } from './requalify.js';
 import { RowWriter } from './rows.js';
 import type { MysqlSession } from './session.js';
 import { Shadows } from './shadows.js';
-import { speller } from './speller.js';
 import type { Workspace } from './workspace.js';
 
 const mergeDialect: MergeDialect = {

@@ -1,7 +1,7 @@
-import { groupBy } from '../../model/order.js';
 import type { Schema } from '../../model/schema.js';
+import { groupBy } from '../../util/group-by.js';
+import { speller } from './quoter.js';
 import type { PostgresSession } from './session.js';
-import { speller } from './speller.js';
 
 /** A sequence that feeds a column. Its numbers are text, as they may pass 2^53. */
 export interface CatalogCounter {

@@ -1,7 +1,7 @@
-import { groupBy } from '../../model/order.js';
 import type { ForeignKey, LinkAction, Table } from '../../model/schema.js';
+import { groupBy } from '../../util/group-by.js';
 import { namesOf, newerColumn, rootOf } from './catalog-sql.js';
-import { escapeText, speller } from './speller.js';
+import { escapeText, speller } from './quoter.js';
 
 const ACTIONS: Record<string, LinkAction> = {
   a: 'NO ACTION',

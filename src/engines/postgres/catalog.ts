@@ -1,5 +1,5 @@
-import { groupBy } from '../../model/order.js';
 import { type Column, type Index, type Schema, type Table, tableId } from '../../model/schema.js';
+import { groupBy } from '../../util/group-by.js';
 import { doubleQuote } from '../sql/dialect.js';
 import { type CatalogCounter, COUNTERS, counterFeatures, readNextValues } from './catalog-counters.js';
 import { type CatalogLink, foreignKeysOf, LINKS } from './catalog-links.js';

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import type { Context } from '../../model/context.js';
-import type { ConnectOptions, ServerEndpoint } from '../../model/engine.js';
+import type { ConnectOptions, ServerEndpoint } from '../../model/endpoint.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 import { askForPassword, connectWithRetries } from '../sql/connecting.js';
 import type { Side } from '../sql/session.js';

@@ -1,11 +1,12 @@
-import type { Definition, Engine, PortableSchema } from '../../model/engine.js';
+import type { Definition, PortableSchema } from '../../model/ddl.js';
+import type { Engine } from '../../model/engine.js';
 import type { Link } from '../../model/link.js';
 import type { Column, Table } from '../../model/schema.js';
 import { checkItems, itemList, linkActions, linkClause, spell, type Vocabulary } from '../sql/ddl.js';
 import { nameList } from '../sql/dialect.js';
 import { portableIndex } from './portable-index.js';
+import { quoteText, speller } from './quoter.js';
 import { restoreSequences, type SequencePosition } from './sequences.js';
-import { quoteText, speller } from './speller.js';
 
 const vocabulary: Vocabulary = {
   now: (of) => ({ timestamp: 'CURRENT_TIMESTAMP', date: 'CURRENT_DATE', time: 'LOCALTIME' })[of],

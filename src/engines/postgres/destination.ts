@@ -1,5 +1,6 @@
 import type { Context } from '../../model/context.js';
-import type { ConnectOptions, Destination, Identity, Load, LoadPlan, ServerEndpoint } from '../../model/engine.js';
+import type { Destination, Load, LoadPlan } from '../../model/destination.js';
+import type { ConnectOptions, Identity, ServerEndpoint } from '../../model/endpoint.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { emptySchema, type Table } from '../../model/schema.js';
 import { forCleanUp, MissingDatabase } from '../sql/connecting.js';

@@ -4,7 +4,7 @@ import type { KeyMatch } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
 import { RawText } from '../../model/values.js';
 import type { Dialect } from '../sql/dialect.js';
-import { escapeText, speller } from './speller.js';
+import { escapeText, speller } from './quoter.js';
 
 const { quote } = speller;
 

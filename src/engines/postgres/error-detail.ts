@@ -1,5 +1,5 @@
 import type pg from 'pg';
-import { describeRow } from '../../model/extraction.js';
+import { describeRow } from '../../codec/describe-row.js';
 import { type Column, keyOf, type Table } from '../../model/schema.js';
 
 /** The details of these classes of error speak of SQL, rights, objects and resources, and never of a row. */

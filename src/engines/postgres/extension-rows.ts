@@ -1,6 +1,6 @@
-import type { Definition } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
+import { quoteText, speller } from './quoter.js';
 import type { PostgresSession } from './session.js';
-import { quoteText, speller } from './speller.js';
 
 /** A table in which an extension keeps what its user configures, such as PostGIS's spatial_ref_sys. */
 export interface ExtensionTable {

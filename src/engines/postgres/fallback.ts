@@ -1,6 +1,7 @@
-import type { Definition } from '../../model/engine.js';
-import { is, listAt, splice, type Token, textIn, tokenize } from '../../model/sql-tokens.js';
-import { doBlock, quoteText } from './speller.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { is, listAt, splice, textIn } from '../../codec/sql-tokens.js';
+import type { Definition } from '../../model/ddl.js';
+import { doBlock, quoteText } from './quoter.js';
 
 const MAY_NEED_15 = /NULLS NOT DISTINCT|ON DELETE SET (NULL|DEFAULT) \(/;
 

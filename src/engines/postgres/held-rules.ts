@@ -1,4 +1,4 @@
-import type { LoadPlan } from '../../model/engine.js';
+import type { LoadPlan } from '../../model/destination.js';
 import { codeOf, SubsetError } from '../../model/errors.js';
 import { shieldSequences } from './sequences.js';
 import type { PostgresSession } from './session.js';

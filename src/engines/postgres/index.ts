@@ -1,8 +1,8 @@
 import type { Engine } from '../../model/engine.js';
 import { serverOf } from '../sql/connecting.js';
 import { define } from './ddl.js';
+import { speller } from './quoter.js';
 import { script } from './script.js';
-import { speller } from './speller.js';
 import { sync } from './sync.js';
 import { retype } from './types.js';
 

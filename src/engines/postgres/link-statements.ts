@@ -1,8 +1,8 @@
-import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
 import type { Link } from '../../model/link.js';
-import { groupBy } from '../../model/order.js';
 import type { Table } from '../../model/schema.js';
-import { doBlock, quoteText, speller } from './speller.js';
+import { groupBy } from '../../util/group-by.js';
+import { doBlock, quoteText, speller } from './quoter.js';
 
 const NAME = '"(?:[^"]|"")*"';
 const TABLE = `${NAME}\\.${NAME}`;

@@ -1,5 +1,5 @@
+import { doBlock, quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './quoter.js';
 import { type DatabaseFacts, QUERY_SETTINGS, type Settings } from './source-database.js';
-import { doBlock, quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './speller.js';
 
 /** The settings that DDL and rows are written under, beside those that keep values exact. */
 export const WRITE_SETTINGS = {

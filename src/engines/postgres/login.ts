@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
-import type { ServerEndpoint } from '../../model/engine.js';
+import type { ServerEndpoint } from '../../model/endpoint.js';
 import { ConfigError } from '../../model/errors.js';
 import { readTlsFile } from '../sql/connecting.js';
 

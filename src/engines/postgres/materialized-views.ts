@@ -1,5 +1,5 @@
 import type { Table } from '../../model/schema.js';
-import { doBlock, textArray } from './speller.js';
+import { doBlock, textArray } from './quoter.js';
 import { oidsOf } from './upkeep.js';
 
 /**

@@ -1,7 +1,8 @@
-import type { Definition } from '../../model/engine.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { is, listAt, splice } from '../../codec/sql-tokens.js';
+import type { Definition } from '../../model/ddl.js';
 import type { Schema } from '../../model/schema.js';
-import { is, listAt, splice, type Token, tokenize } from '../../model/sql-tokens.js';
-import { speller } from './speller.js';
+import { speller } from './quoter.js';
 
 const HEADER = /^-- Name: (.*); Type: ([A-Z ]+); Schema: .*; Owner: .*$/s;
 /** Each would let the copy reach another server. */

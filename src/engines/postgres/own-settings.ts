@@ -1,5 +1,5 @@
+import { escapeText, VALUE_SETTINGS } from './quoter.js';
 import type { PostgresSession } from './session.js';
-import { escapeText, VALUE_SETTINGS } from './speller.js';
 
 type Settings = Record<string, string>;
 

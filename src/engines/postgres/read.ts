@@ -1,10 +1,12 @@
 import { availableParallelism } from 'node:os';
+import { partsByColumn, partsOf } from '../../codec/keys.js';
 import type { Context } from '../../model/context.js';
-import type { Definition, Identity, Reader, ServerEndpoint, Source, SourceOptions } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
+import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
 import { ConfigError } from '../../model/errors.js';
-import { partsByColumn, partsOf } from '../../model/keys.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
 import type { Column, Schema, Table } from '../../model/schema.js';
+import type { Reader, Source, SourceOptions } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import { serverOf, withSignal } from '../sql/connecting.js';
 import type { Statement } from '../sql/dialect.js';
@@ -16,10 +18,10 @@ import { type DumpState, readDumpState, withState } from './dump-state.js';
 import { definitionsOf } from './native.js';
 import { readOwnSettings, SOURCE_DATE_STYLE } from './own-settings.js';
 import { dumpSchema } from './pg-dump.js';
+import { quoteText } from './quoter.js';
 import { RowReader } from './row-reader.js';
 import { decoderFor, holdsText } from './server-encoding.js';
 import type { PostgresSession } from './session.js';
-import { quoteText } from './speller.js';
 
 const READ_ONLY = 'ISOLATION LEVEL REPEATABLE READ READ ONLY';
 /** Room for an exact bitmap of a batch's rows, and no workers beyond the connections that `concurrency` allows. */

@@ -1,9 +1,10 @@
-import type { Blueprint, ScriptPlan, ScriptWriter } from '../../model/engine.js';
+import type { Blueprint } from '../../model/ddl.js';
+import type { ScriptPlan, ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter, onConflict } from '../sql/insert.js';
 import { loadSearchPath, localSettings, WRITE_SETTINGS } from './load-settings.js';
+import { quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './quoter.js';
 import { advanceSequences } from './sequences.js';
 import { sourceDatabase } from './source-database.js';
-import { quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './speller.js';
 import { inPhases, lastDefinitions, statementsFor } from './statements.js';
 import {
   LEND_SEARCH_PATH,

@@ -1,5 +1,5 @@
 import type { Table } from '../../model/schema.js';
-import { doBlock, quoteText } from './speller.js';
+import { doBlock, quoteText } from './quoter.js';
 import { oidsOf } from './upkeep.js';
 
 /** Where a sequence is to stand. Its next value is `value` itself unless that has been `called` for already. */

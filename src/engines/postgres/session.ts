@@ -2,14 +2,14 @@ import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import type { Context } from '../../model/context.js';
-import type { Identity } from '../../model/engine.js';
+import type { Identity } from '../../model/endpoint.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import type { CopyText, Row } from '../../model/values.js';
 import { type Fault, ServerSession, type Side } from '../sql/session.js';
 import { copyToClient, wholeLines } from './copy-out.js';
 import { safeDetail } from './error-detail.js';
-import { quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './speller.js';
+import { quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
 
 const DEADLOCK_TRIES = 10;
 

@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
 
 /** How a database stores and sorts text. */
 export interface Locale {

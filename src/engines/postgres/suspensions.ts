@@ -1,7 +1,7 @@
-import type { Blueprint } from '../../model/engine.js';
+import type { Blueprint } from '../../model/ddl.js';
 import type { Table } from '../../model/schema.js';
 import { notInExtension, USER_SCHEMA } from './catalog.js';
-import { doBlock, quoteText, textArray } from './speller.js';
+import { doBlock, quoteText, textArray } from './quoter.js';
 import { among } from './upkeep.js';
 
 /** Two statements: one changes some objects for the time of a load, and the other restores them. */

@@ -1,8 +1,8 @@
 import type { SyncDialect } from '../../model/sync.js';
 import { temporaryMemory } from '../sql/sync-memory.js';
+import { doBlock, quoteText, speller } from './quoter.js';
 import { BEGIN, holds, modifier } from './script.js';
 import { advanceSequences } from './sequences.js';
-import { doBlock, quoteText, speller } from './speller.js';
 
 export const sync: SyncDialect = {
   ...temporaryMemory,

@@ -1,6 +1,6 @@
 import type { Link } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
-import { speller, textArray } from './speller.js';
+import { speller, textArray } from './quoter.js';
 
 export function oidsOf(tables: readonly Table[]): string {
   return `${textArray(tables.map((table) => speller.tableName(table)))}::regclass[]`;

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
-import { encodeLines } from '../../model/copy-text.js';
-import type { Definition, LoadPlan } from '../../model/engine.js';
+import { encodeLines } from '../../codec/copy-text.js';
+import type { Definition } from '../../model/ddl.js';
+import type { LoadPlan } from '../../model/destination.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
 import { nameList } from '../sql/dialect.js';
@@ -13,11 +14,11 @@ import { dialect } from './dialect.js';
 import { HeldRules } from './held-rules.js';
 import { EXACT_SETTINGS, loadSearchPath, localSettings, userSearchPath } from './load-settings.js';
 import { refreshesFor } from './materialized-views.js';
+import { speller } from './quoter.js';
 import { Replacement } from './replace.js';
 import { advanceOwnSequences } from './sequences.js';
 import type { PostgresSession } from './session.js';
 import { type DatabaseFacts, type Settings, sourceDatabase } from './source-database.js';
-import { speller } from './speller.js';
 import { earlyIndexes, inPhases, lastDefinitions, statementsFor } from './statements.js';
 import {
   LEND_SEARCH_PATH,

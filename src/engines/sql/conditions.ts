@@ -1,5 +1,6 @@
 import { type RawBuilder, sql } from 'kysely';
-import { type KeyPart, partsByColumn, toKeyPart } from '../../model/keys.js';
+import { partsByColumn, toKeyPart } from '../../codec/keys.js';
+import type { KeyPart } from '../../model/keys.js';
 import { type Condition, conditionsIn, endsOf, guardOf, type Hop, type KeyMatch } from '../../model/query.js';
 import { addressOf, type Column, keyOf, type Table } from '../../model/schema.js';
 import { type Dialect, nameList } from './dialect.js';

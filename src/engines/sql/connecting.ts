@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import type { Context } from '../../model/context.js';
-import { type ConnectOptions, describeEndpoint, type Endpoint, type ServerEndpoint } from '../../model/engine.js';
+import { type ConnectOptions, describeEndpoint, type Endpoint, type ServerEndpoint } from '../../model/endpoint.js';
 import { ConfigError, ConnectionError, codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { Side } from './session.js';
 

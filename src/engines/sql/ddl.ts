@@ -1,4 +1,5 @@
-import type { PortableExpression, PortableSchema, Speller } from '../../model/engine.js';
+import type { PortableExpression, PortableSchema } from '../../model/ddl.js';
+import type { Speller } from '../../model/engine.js';
 import type { Link } from '../../model/link.js';
 import type { Column, Index, Table } from '../../model/schema.js';
 import { nameList } from './dialect.js';

@@ -1,4 +1,5 @@
-import type { OnDuplicate, ScriptWriter, Speller } from '../../model/engine.js';
+import type { OnDuplicate } from '../../model/destination.js';
+import type { ScriptWriter, Speller } from '../../model/engine.js';
 import type { TableData } from '../../model/extraction.js';
 import { type Column, keyOf } from '../../model/schema.js';
 import type { Row } from '../../model/values.js';

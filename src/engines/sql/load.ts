@@ -1,6 +1,8 @@
-import type { Load, OnDuplicate, Speller, Written } from '../../model/engine.js';
+import { describeRow } from '../../codec/describe-row.js';
+import type { Load, OnDuplicate, Written } from '../../model/destination.js';
+import type { Speller } from '../../model/engine.js';
 import { DataError } from '../../model/errors.js';
-import { describeRow, type TableData } from '../../model/extraction.js';
+import type { TableData } from '../../model/extraction.js';
 import type { Link } from '../../model/link.js';
 import { type Column, keyOf, type Table } from '../../model/schema.js';
 import { nameList } from './dialect.js';

@@ -1,7 +1,9 @@
-import { rowsOf } from '../../model/copy-text.js';
-import type { Definition, Identity, Reader, Source } from '../../model/engine.js';
+import { rowsOf } from '../../codec/copy-text.js';
+import type { Definition } from '../../model/ddl.js';
+import type { Identity } from '../../model/endpoint.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
 import { type Column, type Schema, SMALL_TABLE, type Table } from '../../model/schema.js';
+import type { Reader, Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import { matchKeys } from './conditions.js';
 import type { Dialect, Statement } from './dialect.js';

@@ -1,4 +1,5 @@
-import { is, nameIn, type Token } from '../../model/sql-tokens.js';
+import type { Token } from '../../codec/sql-lexer.js';
+import { is, nameIn } from '../../codec/sql-tokens.js';
 import type { SqliteSession } from './connect.js';
 import { folded } from './entries.js';
 

@@ -1,4 +1,5 @@
-import { is, listAt, nameIn, splice, type Token, tokenize } from '../../model/sql-tokens.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { is, listAt, nameIn, splice } from '../../codec/sql-tokens.js';
 import { applicationCalls, isApplicationCollation, mentions } from './application-calls.js';
 import { isColumnItem, type TableText } from './create-table.js';
 import { type Entry, folded } from './entries.js';

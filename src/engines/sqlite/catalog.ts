@@ -1,6 +1,6 @@
 import { messageOf } from '../../model/errors.js';
-import { groupBy } from '../../model/order.js';
 import { emptySchema, type Schema, type Table } from '../../model/schema.js';
+import { groupBy } from '../../util/group-by.js';
 import { readFunctions } from './application-calls.js';
 import { type ApplicationParts, noApplicationParts } from './application-parts.js';
 import type { SqliteSession } from './connect.js';

@@ -3,7 +3,7 @@ import type Sqlite from 'better-sqlite3';
 import type { Context } from '../../model/context.js';
 import { ConnectionError, codeOf, messageOf } from '../../model/errors.js';
 import type { Row } from '../../model/values.js';
-import { openSqlite } from '../../store/sqlite-driver.js';
+import { openSqlite } from '../../spill/sqlite-driver.js';
 import { type Fault, Session, type Side } from '../sql/session.js';
 
 const NEEDS_APPLICATION = /^(no such (collation|module|tokenizer)|unknown (function|tokenizer)|no query solution)/;

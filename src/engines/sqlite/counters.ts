@@ -1,4 +1,4 @@
-import type { Definition } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
 import type { Table } from '../../model/schema.js';
 import { singleQuote } from '../sql/dialect.js';
 import type { SqliteSession } from './connect.js';

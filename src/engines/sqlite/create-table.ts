@@ -1,5 +1,6 @@
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { clausesAfter, is, listAt, nameIn, splice } from '../../codec/sql-tokens.js';
 import type { Table } from '../../model/schema.js';
-import { clausesAfter, is, listAt, nameIn, splice, type Token, tokenize } from '../../model/sql-tokens.js';
 import { folded } from './entries.js';
 
 const CONSTRAINT_WORDS = ['CONSTRAINT', 'PRIMARY', 'UNIQUE', 'CHECK', 'FOREIGN'];

@@ -1,13 +1,14 @@
-import type { Blueprint, Definition, Engine, PortableSchema } from '../../model/engine.js';
+import type { Blueprint, Definition, PortableSchema } from '../../model/ddl.js';
+import type { Engine } from '../../model/engine.js';
 import type { Link } from '../../model/link.js';
-import { groupBy } from '../../model/order.js';
 import type { Column, Index, Table } from '../../model/schema.js';
+import { groupBy } from '../../util/group-by.js';
 import { checkItems, createIndex, itemList, linkActions, linkClause, spell, type Vocabulary } from '../sql/ddl.js';
 import { nameList, singleQuote } from '../sql/dialect.js';
 import { counterDefinitions, HIGHEST_ROWID } from './counters.js';
 import { withoutLinks } from './create-table.js';
+import { speller } from './quoter.js';
 import type { TextSwap } from './schema-edits.js';
-import { speller } from './speller.js';
 
 const { quote } = speller;
 const hex = (bytes: number): string => `hex(randomblob(${bytes}))`;

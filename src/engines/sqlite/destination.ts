@@ -1,7 +1,8 @@
 import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Context } from '../../model/context.js';
-import type { ConnectOptions, Destination, Endpoint, Identity, Load, LoadPlan } from '../../model/engine.js';
+import type { Destination, Load, LoadPlan } from '../../model/destination.js';
+import type { ConnectOptions, Endpoint, Identity } from '../../model/endpoint.js';
 import { ConnectionError, codeOf, messageOf } from '../../model/errors.js';
 import { emptySchema, type Table } from '../../model/schema.js';
 import { countUpTo } from '../sql/select.js';
@@ -9,8 +10,8 @@ import { type Catalog, readCatalog } from './catalog.js';
 import { SqliteSession } from './connect.js';
 import { folded } from './entries.js';
 import { identify, pathOf } from './file.js';
+import { speller } from './quoter.js';
 import { companionsWouldBlockOwner, openSnapshot, type Snapshot } from './snapshot.js';
-import { speller } from './speller.js';
 import { SqliteLoad } from './write.js';
 
 const SETTINGS = 'PRAGMA foreign_keys = OFF; PRAGMA cache_size = -16000';

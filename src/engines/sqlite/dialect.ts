@@ -3,7 +3,7 @@ import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch } from '../../model/query.js';
 import { type Column, isIndexed } from '../../model/schema.js';
 import { type Dialect, keyList, singleQuote } from '../sql/dialect.js';
-import { speller } from './speller.js';
+import { speller } from './quoter.js';
 import { affinityOf } from './types.js';
 
 const { quote } = speller;

@@ -1,4 +1,5 @@
-import { is, listAt, type Token, tokenize } from '../../model/sql-tokens.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { is, listAt } from '../../codec/sql-tokens.js';
 import type { SqliteSession } from './connect.js';
 
 /** A row of sqlite_master. */

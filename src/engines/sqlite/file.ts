@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import type { Endpoint, Identity } from '../../model/engine.js';
+import type { Endpoint, Identity } from '../../model/endpoint.js';
 import { ConfigError } from '../../model/errors.js';
 
 export function pathOf(endpoint: Endpoint): string {

@@ -1,12 +1,13 @@
-import type { Definition } from '../../model/engine.js';
+import { tokenize } from '../../codec/sql-lexer.js';
+import { is, listAt, nameIn, splice } from '../../codec/sql-tokens.js';
+import type { Definition } from '../../model/ddl.js';
 import { messageOf } from '../../model/errors.js';
-import { is, listAt, nameIn, splice, tokenize } from '../../model/sql-tokens.js';
-import { openSqlite } from '../../store/sqlite-driver.js';
+import { openSqlite } from '../../spill/sqlite-driver.js';
 import { doubleQuote as quote } from '../sql/dialect.js';
 import { type ApplicationParts, noApplicationParts } from './application-parts.js';
 import type { SqliteSession } from './connect.js';
 import { type Entry, hasNoOwnRows, hasTable, moduleOf, optionOf } from './entries.js';
-import { speller } from './speller.js';
+import { speller } from './quoter.js';
 
 function lacksTokenizer(sql: string): boolean {
   const scratch = openSqlite(':memory:');

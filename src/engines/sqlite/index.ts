@@ -1,8 +1,8 @@
 import type { Engine } from '../../model/engine.js';
 import { define } from './ddl.js';
 import { identify, pathOf } from './file.js';
+import { speller } from './quoter.js';
 import { script } from './script.js';
-import { speller } from './speller.js';
 import { sync } from './sync.js';
 import { retype } from './types.js';
 

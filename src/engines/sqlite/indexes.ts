@@ -1,6 +1,7 @@
-import { groupBy } from '../../model/order.js';
+import { tokenize } from '../../codec/sql-lexer.js';
+import { listAt, textIn } from '../../codec/sql-tokens.js';
 import type { Index } from '../../model/schema.js';
-import { listAt, textIn, tokenize } from '../../model/sql-tokens.js';
+import { groupBy } from '../../util/group-by.js';
 import type { SqliteSession } from './connect.js';
 
 export interface SqliteIndex {

@@ -1,5 +1,5 @@
-import { groupBy } from '../../model/order.js';
 import type { ForeignKey, LinkAction, Table } from '../../model/schema.js';
+import { groupBy } from '../../util/group-by.js';
 import type { SqliteSession } from './connect.js';
 import type { TableText } from './create-table.js';
 import { folded, same } from './entries.js';

@@ -1,4 +1,4 @@
-import type { Definition } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
 import type { Catalog } from './catalog.js';
 import type { SqliteSession } from './connect.js';
 import { counterDefinitions } from './counters.js';

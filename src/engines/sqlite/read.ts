@@ -1,10 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
 import type { Context } from '../../model/context.js';
-import type { Definition, Endpoint, Identity, Source, SourceOptions } from '../../model/engine.js';
+import type { Definition } from '../../model/ddl.js';
+import type { Endpoint, Identity } from '../../model/endpoint.js';
 import { ConnectionError } from '../../model/errors.js';
 import type { Shortcut } from '../../model/extraction.js';
 import type { RowQuery } from '../../model/query.js';
+import type { Source, SourceOptions } from '../../model/source.js';
 import { BATCH_BYTES, BATCH_ROWS, type Batch, RawText, type Row, sizeOfRow } from '../../model/values.js';
 import type { Dialect, Statement } from '../sql/dialect.js';
 import { selectStatement } from '../sql/select.js';

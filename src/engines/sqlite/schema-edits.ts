@@ -1,5 +1,5 @@
 import type { SqliteSession } from './connect.js';
-import { speller } from './speller.js';
+import { speller } from './quoter.js';
 
 const { literal } = speller;
 

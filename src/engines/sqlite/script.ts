@@ -1,9 +1,10 @@
-import type { Blueprint, Definition, ScriptWriter } from '../../model/engine.js';
+import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter, onConflict } from '../sql/insert.js';
 import { statementsFor, textsToRestore } from './ddl.js';
+import { speller } from './quoter.js';
 import { replaceText } from './schema-edits.js';
 import { keepReturns, shellText, withoutTerminatorLines } from './shell-text.js';
-import { speller } from './speller.js';
 
 export const holds: InsertDialect['holds'] = ({ name }, literal) =>
   `${speller.quote(name)} IS ${literal} COLLATE BINARY`;

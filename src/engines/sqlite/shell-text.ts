@@ -1,4 +1,5 @@
-import { is, splice, type Token, tokenize } from '../../model/sql-tokens.js';
+import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import { is, splice } from '../../codec/sql-tokens.js';
 
 /** The shell drops one carriage return at the end of each line, even inside quotes, so it is given two. */
 export function keepReturns(sql: string): string {

@@ -4,7 +4,7 @@ import type Sqlite from 'better-sqlite3';
 import type { Context } from '../../model/context.js';
 import { ConnectionError, codeOf, DatabaseError } from '../../model/errors.js';
 import type { SourceFile } from '../../model/extraction.js';
-import { openSqlite } from '../../store/sqlite-driver.js';
+import { openSqlite } from '../../spill/sqlite-driver.js';
 import type { Side } from '../sql/session.js';
 import { SqliteSession } from './connect.js';
 import { watchFile } from './watch.js';

@@ -1,4 +1,4 @@
-import type { LoadPlan } from '../../model/engine.js';
+import type { LoadPlan } from '../../model/destination.js';
 import { DataError } from '../../model/errors.js';
 import type { ApplicationParts } from './application-parts.js';
 import type { SqliteSession } from './connect.js';

@@ -1,7 +1,7 @@
 import type { SyncDialect } from '../../model/sync.js';
 import { temporaryMemory } from '../sql/sync-memory.js';
+import { speller } from './quoter.js';
 import { holds } from './script.js';
-import { speller } from './speller.js';
 
 export const sync: SyncDialect = {
   ...temporaryMemory,

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import type Sqlite from 'better-sqlite3';
 import type { SourceFile } from '../../model/extraction.js';
-import { openSqlite } from '../../store/sqlite-driver.js';
+import { openSqlite } from '../../spill/sqlite-driver.js';
 
 /** Notes a file's version before its snapshot is taken. A file that cannot be watched counts as changed. */
 export function watchFile(path: string): SourceFile & { close(): void } {

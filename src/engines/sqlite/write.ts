@@ -1,6 +1,9 @@
-import type { Definition, LoadPlan } from '../../model/engine.js';
+import { describeRow } from '../../codec/describe-row.js';
+import { rowBatches } from '../../codec/row-batches.js';
+import type { Definition } from '../../model/ddl.js';
+import type { LoadPlan } from '../../model/destination.js';
 import { codeOf, DataError, messageOf } from '../../model/errors.js';
-import { describeRow, rowBatches, type TableData } from '../../model/extraction.js';
+import type { TableData } from '../../model/extraction.js';
 import { type Link, linksOf } from '../../model/link.js';
 import { RawText, type Row } from '../../model/values.js';
 import { nameList } from '../sql/dialect.js';
@@ -12,9 +15,9 @@ import type { SqliteSession } from './connect.js';
 import { withStringQuoted } from './create-table.js';
 import { statementsFor } from './ddl.js';
 import { type Entry, entriesOf, folded, isVirtual, same } from './entries.js';
+import { speller } from './quoter.js';
 import { editSchema } from './schema-edits.js';
 import { AttachedSource } from './shortcut.js';
-import { speller } from './speller.js';
 import { SuspendedParts } from './suspended-parts.js';
 
 const { literal, quote, tableName } = speller;

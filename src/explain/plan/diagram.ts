@@ -1,4 +1,4 @@
-import { bothWays, type Edge, orderGroups, reachable } from '../../model/order.js';
+import { bothWays, type Edge, orderGroups, reachable } from '../../util/graph-algorithms.js';
 import { counted, figure, oneLine } from '../words.js';
 import type { Origins, Plan, PlannedLink, PlannedTable } from './types.js';
 

@@ -1,7 +1,7 @@
 import type { Engine } from '../../model/engine.js';
 import { endsOf } from '../../model/query.js';
 import { type Column, isIndexed, type Table } from '../../model/schema.js';
-import type { Selection } from '../../subset/selection.js';
+import type { Selection } from '../../subset/walk/selection.js';
 import type { MissingIndex } from './types.js';
 
 /** The longest prefix that every MySQL row format can index. */

@@ -1,4 +1,4 @@
-import { groupBy } from '../../model/order.js';
+import { groupBy } from '../../util/group-by.js';
 import { type Arrow, type Diagram, FLOWS, ROLES } from './diagram.js';
 
 /** Mermaid reads HTML and Markdown in a label. An underscore inside a word means nothing to either. */

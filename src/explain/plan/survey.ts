@@ -1,12 +1,12 @@
-import type { Source } from '../../model/engine.js';
 import type { RowSettings } from '../../model/job.js';
 import { cyclesOf, describeLink, joinedColumns } from '../../model/link.js';
-import { Names } from '../../model/names.js';
-import { groupBy } from '../../model/order.js';
 import type { Hop } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
+import type { Source } from '../../model/source.js';
 import type { Walk } from '../../model/walk.js';
-import { type Chosen, countChosen, type Selection } from '../../subset/selection.js';
+import { Names } from '../../reflect/name-resolver.js';
+import { type Chosen, countChosen, type Selection } from '../../subset/walk/selection.js';
+import { groupBy } from '../../util/group-by.js';
 import { personalColumns } from '../personal.js';
 import type { Origins, Plan, PlannedLink } from './types.js';
 

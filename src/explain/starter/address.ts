@@ -1,5 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
-import type { Endpoint, ServerEndpoint } from '../../model/engine.js';
+import type { Endpoint, ServerEndpoint } from '../../model/endpoint.js';
 
 const SECRET_OPTION = /pass|pwd|secret|token/;
 /** The whole text is a variable, or its password is. */

@@ -1,6 +1,7 @@
 import { downward, type Link } from '../../model/link.js';
-import { groupBy, orderGroups, reachable } from '../../model/order.js';
 import type { Table } from '../../model/schema.js';
+import { orderGroups, reachable } from '../../util/graph-algorithms.js';
+import { groupBy } from '../../util/group-by.js';
 import { personalColumns, snakeCase } from '../personal.js';
 
 /** What a slice of a database is usually about. */

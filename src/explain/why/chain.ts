@@ -1,6 +1,6 @@
 import type { Key } from '../../model/keys.js';
 import type { Step, Stop } from '../../model/walk.js';
-import { KeySet } from '../../store/key-set.js';
+import { KeySet } from '../../spill/key-set.js';
 import { lowest, type RowAt, remembered, type Trace } from './trace.js';
 
 /** Rows from a root, or from a table that is copied whole, each reached from the one before it. */

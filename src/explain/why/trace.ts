@@ -1,14 +1,15 @@
-import type { Source } from '../../model/engine.js';
-import { compareKeys, type Key } from '../../model/keys.js';
-import { groupBy } from '../../model/order.js';
+import { compareKeys } from '../../codec/keys.js';
+import type { Key } from '../../model/keys.js';
 import { type Condition, endsOf, type Hop, type RowQuery, withKeys } from '../../model/query.js';
 import { addressOf, type Table } from '../../model/schema.js';
+import type { Source } from '../../model/source.js';
 import type { Step, Stop } from '../../model/walk.js';
-import { inBatches, KeySet } from '../../store/key-set.js';
-import type { Scratch } from '../../store/scratch.js';
-import { conditionsOf, Lookup } from '../../subset/lookup.js';
-import { Projection } from '../../subset/projection.js';
-import { chosenOf, type Selection, type Station } from '../../subset/selection.js';
+import { inBatches, KeySet } from '../../spill/key-set.js';
+import type { Scratch } from '../../spill/scratch.js';
+import { conditionsOf, Lookup } from '../../subset/walk/lookup.js';
+import { Projection } from '../../subset/walk/projection.js';
+import { chosenOf, type Selection, type Station } from '../../subset/walk/selection.js';
+import { groupBy } from '../../util/group-by.js';
 
 /** One row of the source. */
 export interface RowAt {

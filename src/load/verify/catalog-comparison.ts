@@ -1,7 +1,7 @@
 import { describeLink, type Link } from '../../model/link.js';
-import { matching } from '../../model/names.js';
-import { groupBy } from '../../model/order.js';
 import type { ForeignKey, Index, LinkAction, Schema, Table } from '../../model/schema.js';
+import { groupBy } from '../../util/group-by.js';
+import { matching } from '../../util/matching.js';
 import { columnFaults } from './column-faults.js';
 import type { Comparison, Difference } from './difference.js';
 import { sameExpression } from './same-expression.js';

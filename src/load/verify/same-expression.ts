@@ -1,5 +1,5 @@
+import { is } from '../../codec/sql-tokens.js';
 import type { Schema } from '../../model/schema.js';
-import { is } from '../../model/sql-tokens.js';
 import { withoutCasts } from '../../translate/expressions.js';
 
 /** The tokens that bear on an expression's meaning. Versions of one server differ in the rest as they print it. */

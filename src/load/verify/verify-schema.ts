@@ -1,9 +1,11 @@
 import type { Context } from '../../model/context.js';
-import type { Blueprint, Destination, Engine, PortableSchema } from '../../model/engine.js';
+import type { Blueprint, PortableSchema } from '../../model/ddl.js';
+import type { Destination } from '../../model/destination.js';
+import type { Engine } from '../../model/engine.js';
 import { messageOf } from '../../model/errors.js';
 import type { LoadSettings } from '../../model/job.js';
 import type { Schema, Table } from '../../model/schema.js';
-import type { Layout } from '../../translate/layout.js';
+import type { Layout } from '../../translate/target-schema.js';
 import { CatalogComparison } from './catalog-comparison.js';
 import type { Difference } from './difference.js';
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { isJson } from '../../model/json.js';
+import { isJson } from '../../codec/json.js';
 import type { Column } from '../../model/schema.js';
 import { textOf } from '../../model/values.js';
 import type { RealRow } from '../masker.js';

@@ -1,6 +1,6 @@
 import { getNodeValue, type Node } from 'jsonc-parser';
-import { survivesAsDouble } from '../../model/json.js';
-import { groupBy } from '../../model/order.js';
+import { survivesAsDouble } from '../../codec/json.js';
+import { groupBy } from '../../util/group-by.js';
 import { Unmaskable } from '../masker.js';
 import { type JsonNumber, numbersIn } from './json-numbers.js';
 

@@ -1,4 +1,4 @@
-import { groupBy } from '../../model/order.js';
+import { groupBy } from '../../util/group-by.js';
 import type { MaskKey } from '../keyed/key.js';
 import type { Permuter } from '../keyed/permuter.js';
 

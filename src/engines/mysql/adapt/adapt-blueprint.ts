@@ -1,6 +1,6 @@
-import type { Blueprint, Definition } from '../../../model/engine.js';
-import { groupBy } from '../../../model/order.js';
-import { quote } from '../speller.js';
+import type { Blueprint, Definition } from '../../../model/ddl.js';
+import { groupBy } from '../../../util/group-by.js';
+import { quote } from '../quoter.js';
 import { tokensOf } from './rewrite.js';
 import type { Target } from './server.js';
 import { adaptStoredObject } from './stored-objects.js';

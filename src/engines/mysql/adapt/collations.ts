@@ -1,4 +1,5 @@
-import { is, listAt, nameIn, type Token, textIn } from '../../../model/sql-tokens.js';
+import type { Token } from '../../../codec/sql-lexer.js';
+import { is, listAt, nameIn, textIn } from '../../../codec/sql-tokens.js';
 import { type Rule, rewrite } from './rewrite.js';
 import type { Target } from './server.js';
 

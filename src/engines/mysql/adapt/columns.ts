@@ -1,7 +1,8 @@
+import type { Token } from '../../../codec/sql-lexer.js';
+import { is, listAt, splice, textIn } from '../../../codec/sql-tokens.js';
 import type { Column } from '../../../model/schema.js';
-import { is, listAt, splice, type Token, textIn } from '../../../model/sql-tokens.js';
 import { isLarge } from '../key-size.js';
-import { expressionSpeller } from '../speller.js';
+import { expressionSpeller } from '../quoter.js';
 import { findKeyword, type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
 import type { Target } from './server.js';
 

@@ -1,4 +1,5 @@
-import { is, type Token } from '../../../model/sql-tokens.js';
+import type { Token } from '../../../codec/sql-lexer.js';
+import { is } from '../../../codec/sql-tokens.js';
 import { tokensOf } from './rewrite.js';
 import type { Flavour } from './server.js';
 

@@ -1,4 +1,5 @@
-import { is, listAt, type Token, textIn } from '../../../model/sql-tokens.js';
+import type { Token } from '../../../codec/sql-lexer.js';
+import { is, listAt, textIn } from '../../../codec/sql-tokens.js';
 import { type Replacement, rewrite, tokensOf } from './rewrite.js';
 import type { Flavour } from './server.js';
 

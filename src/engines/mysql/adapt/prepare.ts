@@ -1,6 +1,6 @@
-import type { Blueprint } from '../../../model/engine.js';
-import { groupBy } from '../../../model/order.js';
+import type { Blueprint } from '../../../model/ddl.js';
 import type { Column } from '../../../model/schema.js';
+import { groupBy } from '../../../util/group-by.js';
 import { sourceCollation } from '../database-collation.js';
 import { checkRights } from '../objects.js';
 import type { MysqlSession } from '../session.js';

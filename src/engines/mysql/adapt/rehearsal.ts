@@ -1,4 +1,4 @@
-import type { Definition } from '../../../model/engine.js';
+import type { Definition } from '../../../model/ddl.js';
 import { DatabaseError } from '../../../model/errors.js';
 import type { Column, Table } from '../../../model/schema.js';
 import { itemList } from '../../sql/ddl.js';

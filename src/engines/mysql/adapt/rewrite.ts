@@ -1,4 +1,5 @@
-import { is, listAt, splice, type Token, textIn, tokenize } from '../../../model/sql-tokens.js';
+import { type Token, tokenize } from '../../../codec/sql-lexer.js';
+import { is, listAt, splice, textIn } from '../../../codec/sql-tokens.js';
 
 /** Puts `text` in the place of the tokens from `first` to `last`, both included. */
 export interface Replacement {

@@ -1,6 +1,7 @@
-import type { Definition } from '../../../model/engine.js';
-import { is, listAt, nameIn, splice, type Token } from '../../../model/sql-tokens.js';
-import { quote } from '../speller.js';
+import type { Token } from '../../../codec/sql-lexer.js';
+import { is, listAt, nameIn, splice } from '../../../codec/sql-tokens.js';
+import type { Definition } from '../../../model/ddl.js';
+import { quote } from '../quoter.js';
 import { adaptCollations, nearestCollation } from './collations.js';
 import { TYPES_FOR_MYSQL } from './columns.js';
 import { adaptExpressions } from './expressions.js';

@@ -1,9 +1,9 @@
-import type { Definition } from '../../../model/engine.js';
+import { is } from '../../../codec/sql-tokens.js';
+import type { Definition } from '../../../model/ddl.js';
 import type { Link } from '../../../model/link.js';
 import type { Column, Table } from '../../../model/schema.js';
-import { is } from '../../../model/sql-tokens.js';
 import { columnsClosedToChecks } from '../link-rules.js';
-import { quote } from '../speller.js';
+import { quote } from '../quoter.js';
 import { adaptCollations } from './collations.js';
 import { adaptColumn, adaptVector, findClause } from './columns.js';
 import { adaptExpressions, callsLackedFunction } from './expressions.js';

@@ -1,5 +1,5 @@
+import { is, textIn } from '../../../codec/sql-tokens.js';
 import type { Table } from '../../../model/schema.js';
-import { is, textIn } from '../../../model/sql-tokens.js';
 import type { TableTarget } from './indexes.js';
 import { type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
 import type { Flavour } from './server.js';

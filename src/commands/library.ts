@@ -1,0 +1,86 @@
+import type { Config } from '../config/shape.js';
+import type { Plan } from '../explain/plan/types.js';
+import type { Output } from '../files/output.js';
+import { ConfigError } from '../model/errors.js';
+import type { Job } from '../model/job.js';
+import { jobFrom, requireRoots } from '../pipeline/job.js';
+import type { Report } from '../pipeline/report.js';
+import { Run, type RunOptions } from '../pipeline/run.js';
+import { type DumpChoices, dumpJob } from './dump.js';
+import { dumpNested } from './dump-nested.js';
+import { loadJob } from './load.js';
+
+export interface DumpOptions extends RunOptions, Omit<DumpChoices, 'format' | 'output'> {
+  /** `sql` (the default), `json`, `xml`, or a name from the config's `exporters`. */
+  format?: string;
+  /** A file's path (`.gz` compresses), or a stream, which is left open. */
+  output: Output;
+  /** For `json`: DBcut's nested shape. */
+  nested?: boolean;
+}
+
+/** Runs one library call. Relative paths in the config start at the working folder. */
+export async function withJob<T>(
+  config: Config,
+  options: RunOptions,
+  work: (job: Job, run: Run) => Promise<T>,
+): Promise<{ result: T; report: Report }> {
+  const run = new Run({ signal: options.signal, onProgress: options.onProgress });
+  const result = await run.perform(async () =>
+    work(await jobFrom({ content: config, folder: process.cwd() }, {}, run), run),
+  );
+  return { result, report: run.report() };
+}
+
+/**
+ * Cuts a subset and loads it into the destination, all or nothing.
+ *
+ * @example
+ * const report = await subset({
+ *   source: 'postgres://localhost/shop',
+ *   destination: 'fixture.db',
+ *   initial_targets: [{ table: 'customers', percent: 5 }],
+ * });
+ */
+export async function subset(config: Config, options: RunOptions = {}): Promise<Report> {
+  const { report } = await withJob(config, options, (job, run) => {
+    requireRoots(job);
+    return loadJob(job, {}, run);
+  });
+  return report;
+}
+
+/**
+ * Cuts a subset and writes it as SQL, JSON or XML. The destination is not touched.
+ *
+ * @example
+ * await dump(config, { format: 'sql', dialect: 'sqlite', output: 'fixture.sql.gz' });
+ */
+export async function dump(config: Config, { format = 'sql', ...options }: DumpOptions): Promise<Report> {
+  const { report } = await withJob(config, options, (job, run) => {
+    const { output, nested } = options;
+    if (typeof output !== 'string' && typeof output?.write !== 'function') {
+      throw new ConfigError('output: is missing. Give a file path or a writable stream.');
+    }
+    run.files.claim(output, 'output');
+    requireRoots(job);
+    return nested && format === 'json' ? dumpNested(job, output, run) : dumpJob(job, { ...options, format }, run);
+  });
+  return report;
+}
+
+/**
+ * Counts the rows that `subset` would take, and tells how they come. Nothing is written.
+ *
+ * @example
+ * const { tables, unmasked_columns } = await plan(config);
+ */
+export async function plan(config: Config, options: RunOptions = {}): Promise<Plan> {
+  const { planJob } = await import('./plan.js');
+  return (await withJob(config, options, planJob)).result;
+}
+
+/** Gives a module config its types. */
+export function defineConfig(config: Config): Config {
+  return config;
+}

@@ -1,0 +1,37 @@
+import { loadEngine } from '../engines/index.js';
+import { missingIndexes } from '../explain/plan/indexes.js';
+import { countTables, originsOf, surveyLinks, unmaskedColumns, whyEmpty } from '../explain/plan/survey.js';
+import type { Plan, PlannedTable } from '../explain/plan/types.js';
+import type { Job } from '../model/job.js';
+import { compile } from '../pipeline/compile.js';
+import { requireRoots } from '../pipeline/job.js';
+import { openSource } from '../pipeline/open-source.js';
+import { reportTables } from '../pipeline/report.js';
+import type { Run } from '../pipeline/run.js';
+import { walkSource } from '../pipeline/walk-source.js';
+import { chosenOf } from '../subset/walk/selection.js';
+
+/** Runs the real walk and counts its rows. It uses neither the cache nor the destination. */
+export async function planJob(job: Job, run: Run): Promise<Plan> {
+  requireRoots(job);
+  const source = await openSource(job, run);
+  const compiled = await compile(job.rows, source, run);
+  const { selection, extraction } = await walkSource(compiled, source, { ordered: false }, run);
+  if (extraction.noRootMatched) run.warn('No root row matched.');
+  const counts = await countTables(selection, source);
+  const reported = reportTables(extraction, counts, new Map());
+  const tables = extraction.tables.map(({ table }): [string, PlannedTable] => {
+    const report = reported[table.id];
+    const origins = originsOf(chosenOf(selection, table), report.rows);
+    if (report.rows > 0) return [table.id, { ...report, origins }];
+    return [table.id, { ...report, origins, empty_because: whyEmpty(table, compiled.walk, counts, report.note) }];
+  });
+  return {
+    version: 1,
+    tables: Object.fromEntries(tables),
+    ...surveyLinks(selection, counts),
+    missing_indexes: missingIndexes(selection, await loadEngine(source.schema.engine)),
+    unmasked_columns: unmaskedColumns(compiled.walk, job.rows.mask, counts),
+    warnings: run.warnings,
+  };
+}

@@ -1,0 +1,127 @@
+import type { Speller } from '../../model/engine.js';
+import type { Graph } from '../../model/graph.js';
+import { type Condition, endsOf, type Hop } from '../../model/query.js';
+import type { Table } from '../../model/schema.js';
+import type { SyncRule } from '../../model/sync.js';
+import type { Step, Stop } from '../../model/walk.js';
+import type { Names } from '../../reflect/name-resolver.js';
+import { plainWalk } from '../../subset/compile/plain-walk.js';
+import { matching } from '../../util/matching.js';
+import { withoutSqlServerSpelling } from './sql-server-spelling.js';
+import type { PackageDefaults, PackageScript, PackageTable, TablePattern } from './types.js';
+
+/** Text that two entries share if they say the same of a table. */
+function meaningOf({ uniqueColumns, extract, build }: PackageTable): string {
+  const key = uniqueColumns.map((name) => name.toLowerCase()).sort();
+  return JSON.stringify([key, extract, extract?.blocked.map(String), build]);
+}
+
+/** One script of a Buldozer package, bound to a schema. Mistakes go to `names`. */
+export class BoundScript {
+  constructor(
+    private readonly script: PackageScript,
+    private readonly defaults: PackageDefaults,
+    private readonly names: Names,
+    private readonly quote: Speller['quote'],
+  ) {}
+
+  walk(graph: Graph): ReturnType<typeof plainWalk> {
+    const { script, names } = this;
+    const stops = new Map<Table, Stop>();
+    const stopAt = (table: Table): Stop => {
+      const stop = stops.get(table) ?? { table, roots: [] };
+      stops.set(table, stop);
+      return stop;
+    };
+    for (const { pattern, where } of script.roots) {
+      const setting = `${script.name}: RecordsToExtract`;
+      const tables = this.required(pattern, setting);
+      if (tables.length === 0 && pattern instanceof RegExp)
+        names.mistakes.push(`${setting}: no table matches ${pattern}.`);
+      for (const table of tables) stopAt(table).roots.push({ where: this.condition(where, table, setting), order: [] });
+    }
+    for (const { pattern } of script.tables) {
+      if (typeof pattern === 'string') this.required(pattern, `${script.name}: TableToExtract`);
+    }
+
+    const steps: Step[] = [];
+    for (const from of stops.values()) {
+      const { children, parents, blocked } = this.entryFor(from.table, script.tables)?.extract ?? this.defaults.extract;
+      const down = children ? graph.toChildren.filter((link) => link.parent === from.table) : [];
+      const up = parents ? graph.toParents.filter((link) => link.child === from.table) : [];
+      const hops = [
+        ...down.map((link): Hop => ({ link, direction: 'children' })),
+        ...up.map((link): Hop => ({ link, direction: 'parents' })),
+      ];
+      for (const hop of hops) {
+        const { table } = endsOf(hop);
+        const entry = this.entryFor(table, script.tables);
+        if (!entry || blocked.some((pattern) => this.matches(pattern, table))) continue;
+        const { where } = entry.extract ?? this.defaults.extract;
+        steps.push({
+          ...hop,
+          from,
+          to: stopAt(table),
+          filter: this.condition(where, table, `${script.name}: ExtractStrategy`),
+        });
+      }
+    }
+    return plainWalk(graph, [...stops.values()], steps);
+  }
+
+  /** The table's rule. It has a natural key only if the package or its defaults give one. */
+  rule(table: Table): SyncRule {
+    const { script, defaults, names } = this;
+    const entry = this.entryFor(table, script.tables);
+    const unique = entry?.uniqueColumns.length ? entry : this.entryFor(table, defaults.uniqueColumns);
+    const build = entry?.build ?? defaults.build;
+    // Lists that serve several tables may name columns that this one lacks.
+    if (entry?.build && typeof entry.pattern === 'string') {
+      names.columns(table, entry.build.excludedFields, `${script.name}: FieldsToExclude`);
+    }
+    const excluded = [...defaults.excludedFields, ...(build?.excludedFields ?? [])];
+    const isRoot = script.roots.some(({ pattern }) => this.matches(pattern, table));
+    return {
+      naturalKey: unique && names.columns(table, unique.uniqueColumns, `${script.name}: UniqueColumns`),
+      skipped: new Set(excluded.flatMap((name) => matching(table.columns, name, (column) => [column.name]))),
+      keepsIds: build?.keepsIds ?? false,
+      mustExist: Boolean(build?.throwIfMissing || build?.noInserts),
+      insertedByBuldozer: build?.throwIfMissing && !build.noInserts,
+      readOnly: Boolean(build?.noInserts) && !isRoot,
+      deletesFirst: build?.deletesFirst ?? false,
+    };
+  }
+
+  private condition(where: string | undefined, table: Table, element: string): Condition[] {
+    if (where === undefined) return [];
+    const sql = withoutSqlServerSpelling(where, { table, schema: this.names.schema, quote: this.quote });
+    return [{ kind: 'sql', sql, setting: `${element} Where` }];
+  }
+
+  private matches(pattern: TablePattern, table: Table): boolean {
+    if (typeof pattern === 'string') return this.names.candidates(pattern).includes(table);
+    return [table.name, table.id].some((name) => pattern.test(name));
+  }
+
+  private required(pattern: TablePattern, setting: string): Table[] {
+    if (typeof pattern !== 'string') return this.names.schema.tables.filter((table) => this.matches(pattern, table));
+    const table = this.names.table(pattern, setting);
+    return table ? [table] : [];
+  }
+
+  /** A table's own name wins over patterns, and of two entries under that name the first, as in Buldozer. */
+  private entryFor(table: Table, entries: PackageTable[]): PackageTable | undefined {
+    const { names, script } = this;
+    const all = entries.filter(({ pattern }) => this.matches(pattern, table));
+    const named = all.filter(({ pattern }) => typeof pattern === 'string');
+    const found = named.length > 0 ? named : all;
+    if (new Set(found.map(meaningOf)).size <= 1) return found[0];
+    if (named.length > 0) {
+      names.warn(`${script.name}: ${table.id} has several entries that differ. The first one counts.`);
+    } else {
+      const patterns = found.map(({ pattern }) => String(pattern)).join(' and ');
+      names.mistakes.push(`${script.name}: ${table.id} matches ${patterns}. Give it one entry under its name.`);
+    }
+    return found[0];
+  }
+}

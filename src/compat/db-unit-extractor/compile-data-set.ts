@@ -1,0 +1,140 @@
+import type { Graph } from '../../model/graph.js';
+import type { Condition } from '../../model/query.js';
+import type { Column, Table } from '../../model/schema.js';
+import type { Stop } from '../../model/walk.js';
+import type { Names } from '../../reflect/name-resolver.js';
+import { compare } from '../../subset/compile/compare.js';
+import { plainWalk, withoutRequiredParents } from '../../subset/compile/plain-walk.js';
+import { type Edge, orderGroups } from '../../util/graph-algorithms.js';
+import type { DataSetEntry } from './types.js';
+
+/** A filter whose values come from rows that earlier entries have read. */
+export interface Reference {
+  column: Column;
+  table: Table;
+  from: Column;
+  every: boolean;
+  /** The entries whose rows give the values, in the order in which their rows count as read. */
+  suppliers: BoundEntry[];
+}
+
+/** An entry bound to the schema. Its stop gets roots once its references have values. */
+export interface BoundEntry {
+  entry: DataSetEntry;
+  stop: Stop;
+  columns: Column[];
+  where: Condition[];
+  references: Reference[];
+}
+
+function bindEntry(entry: DataSetEntry, names: Names): BoundEntry[] {
+  const { setting } = entry;
+  const table = names.table(entry.table, `${setting}.name`);
+  if (!table) return [];
+  const ignored = names.columns(table, entry.ignore ?? [], `${setting}.ignore`) ?? [];
+  const listed = entry.columns && names.columns(table, entry.columns, `${setting}.columns`);
+  const columns = (listed ?? table.columns).filter((column) => !ignored.includes(column));
+  if (columns.every((column) => column.generated)) names.mistakes.push(`${setting}: leaves no column to write.`);
+  const bound: BoundEntry = { entry, stop: { table, roots: [] }, columns, where: [], references: [] };
+  for (const [index, { column: name, value }] of entry.filters.entries()) {
+    const place = `${setting}.filters[${index}]`;
+    const column = names.column(table, name, `${place}.name`);
+    if (typeof value === 'string') {
+      const condition = column && compare(column, '=', [value]);
+      if (typeof condition === 'string') names.mistakes.push(`${place}: ${condition}`);
+      else if (condition) bound.where.push(condition);
+      continue;
+    }
+    const other = names.table(value.table, `${place}.value`);
+    const from = other && names.column(other, value.column, `${place}.value`);
+    if (column && other && from)
+      bound.references.push({ column, table: other, from, every: value.every, suppliers: [] });
+  }
+  return [bound];
+}
+
+const othersAt = (table: Table, own: BoundEntry, all: BoundEntry[]): BoundEntry[] =>
+  all.filter((other) => other !== own && other.stop.table === table);
+
+function checkReferences(own: BoundEntry, all: BoundEntry[]): string[] {
+  return own.references.flatMap(({ table, from }) => {
+    const others = othersAt(table, own, all);
+    const head = `${own.entry.setting}: refers to ${table.id}.${from.name}`;
+    if (others.length === 0) return [`${head}, but no other entry reads ${table.id}.`];
+    return others.some(({ columns }) => columns.includes(from)) ? [] : [`${head}, which its entry leaves out.`];
+  });
+}
+
+function describeCycles(stuck: BoundEntry[]): string[] {
+  const edges = stuck.flatMap((own) =>
+    own.references.flatMap(({ table }) => othersAt(table, own, stuck).map((other): Edge<BoundEntry> => [other, own])),
+  );
+  return orderGroups(stuck, edges)
+    .filter((group) => group.length > 1)
+    .map((group) => group.map(({ entry }) => `${entry.setting} (${entry.table})`).join(' and '))
+    .map((members) => `${members}: their references form a cycle, so none can be read first.`);
+}
+
+/** The other entries that read a reference's column, in the file's order. */
+function readersOf({ table, from }: Reference, own: BoundEntry, all: BoundEntry[]): BoundEntry[] {
+  const others = othersAt(table, own, all);
+  const readers = others.filter(({ columns }) => columns.includes(from));
+  return readers.length > 0 ? readers : others;
+}
+
+/**
+ * An entry is read in the wave after the first entry of each table that it refers to. Where those wait for it in
+ * turn, any entry of the table will do.
+ */
+function nextWave(waiting: BoundEntry[], done: BoundEntry[], all: BoundEntry[]): BoundEntry[] {
+  const ready = waiting.filter((own) =>
+    own.references.every((reference) => done.includes(readersOf(reference, own, all)[0])),
+  );
+  if (ready.length > 0) return ready;
+  return waiting.filter((own) =>
+    own.references.every((reference) => readersOf(reference, own, all).some((other) => done.includes(other))),
+  );
+}
+
+/** A reference sees only the rows of earlier waves, as in db-unit-extractor. Gives the entries that can be read. */
+function assignSuppliers(entries: BoundEntry[], names: Names): BoundEntry[] {
+  const done: BoundEntry[] = [];
+  while (done.length < entries.length) {
+    const waiting = entries.filter((entry) => !done.includes(entry));
+    const wave = nextWave(waiting, done, entries);
+    if (wave.length === 0) {
+      names.mistakes.push(...describeCycles(waiting));
+      break;
+    }
+    for (const own of wave) {
+      for (const reference of own.references) {
+        const readers = readersOf(reference, own, entries);
+        reference.suppliers = done.filter((other) => readers.includes(other));
+      }
+    }
+    done.push(...wave);
+  }
+  return entries.filter((entry) => done.includes(entry));
+}
+
+/** The file's order, except that an entry comes after its suppliers. */
+function inReferenceOrder(entries: BoundEntry[]): BoundEntry[] {
+  const ordered: BoundEntry[] = [];
+  const canBeNext = (own: BoundEntry): boolean =>
+    !ordered.includes(own) && own.references.every(({ suppliers }) => suppliers.every((one) => ordered.includes(one)));
+  for (let next = entries.find(canBeNext); next; next = entries.find(canBeNext)) ordered.push(next);
+  return ordered;
+}
+
+/** A walk with a stop for each entry, which follows no link. Mistakes go to `names`. */
+export function compileDataSet(
+  given: DataSetEntry[],
+  graph: Graph,
+  names: Names,
+): ReturnType<typeof plainWalk> & { entries: BoundEntry[] } {
+  const bound = given.flatMap((entry) => bindEntry(entry, names));
+  if (bound.length === given.length) names.mistakes.push(...bound.flatMap((own) => checkReferences(own, bound)));
+  const entries = inReferenceOrder(assignSuppliers(bound, names));
+  const stops = entries.map(({ stop }) => stop);
+  return { ...plainWalk(withoutRequiredParents(graph), stops, []), entries };
+}

@@ -1,0 +1,39 @@
+import { compareKeys } from '../../codec/keys.js';
+import type { Key } from '../../model/keys.js';
+import type { Condition } from '../../model/query.js';
+import type { Source } from '../../model/source.js';
+import { inBatches } from '../../spill/key-set.js';
+import { Projection } from '../../subset/walk/projection.js';
+import type { BoundEntry, Reference } from './compile-data-set.js';
+
+/** The values come from the source itself, since a masked one would match nothing. NULL matches nothing either. */
+async function valuesOf({ table, from, every, suppliers }: Reference, source: Source): Promise<Key[]> {
+  const projection = new Projection(table, [from]);
+  const read = projection.reader([from]);
+  const values = new Set<Key | undefined>();
+  for (const root of suppliers.flatMap(({ stop }) => stop.roots)) {
+    for await (const rows of projection.rows(source, root)) {
+      for (const row of rows) {
+        if (!every) values.clear();
+        values.add(read(row));
+      }
+    }
+  }
+  return [...values].filter((value) => value !== undefined).sort(compareKeys);
+}
+
+/** Gives each entry's stop its roots: one for each batch of the values that its references stand for. */
+export async function resolveReferences(entries: BoundEntry[], source: Source): Promise<void> {
+  for (const { stop, where, references } of entries) {
+    let alternatives: Condition[][] = [where];
+    for (const reference of references) {
+      const columns = [reference.column];
+      const batches = [...inBatches(await valuesOf(reference, source), source.batchLimit)];
+      const matches = batches.map(
+        (keys): Condition => ({ kind: 'keys', columns, from: [reference.from], comparedAs: columns, keys }),
+      );
+      alternatives = alternatives.flatMap((conditions) => matches.map((match) => [...conditions, match]));
+    }
+    stop.roots = alternatives.map((conditions) => ({ where: conditions, order: [{ kind: 'key', bytewise: true }] }));
+  }
+}

@@ -1,0 +1,53 @@
+import { withJob } from '../../commands/library.js';
+import type { Config } from '../../config/shape.js';
+import { loadEngine } from '../../engines/index.js';
+import type { EngineName } from '../../model/schema.js';
+import { compile } from '../../pipeline/compile.js';
+import { openSource } from '../../pipeline/open-source.js';
+import type { RunOptions } from '../../pipeline/run.js';
+import { translateRows } from '../../pipeline/translate-rows.js';
+import { walkSource } from '../../pipeline/walk-source.js';
+import { fingerprint, holdRows, parentsFirst } from '../../sync/held-rows.js';
+import type { Ids } from './compile-exploration.js';
+import type { Associations } from './types.js';
+
+export interface ExploreOptions extends RunOptions {
+  /** The engine that the statements are for. The default is the source's. */
+  dialect?: EngineName;
+}
+
+/**
+ * One INSERT for each of some rows, the rows of the named associations and the parents that they need, parents first.
+ *
+ * @example
+ * const inserts = await explore({ source, on_duplicate: 'ignore' }, 'chefs', [1], { recipes: 'ingredients' });
+ */
+export async function explore(
+  config: Config,
+  table: string,
+  ids: Ids,
+  associations: Associations = [],
+  options: ExploreOptions = {},
+): Promise<string[]> {
+  const { compileExploration } = await import('./compile-exploration.js');
+  const { result } = await withJob(config, options, async (job, run) => {
+    const to = await loadEngine(options.dialect ?? job.source().engine);
+    const source = await openSource(job, run);
+    const compiled = await compile(job.rows, source, run, (_, graph, names) =>
+      compileExploration({ table, ids, associations }, graph, names),
+    );
+    const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true }, run);
+    const rows = parentsFirst(await holdRows(extraction), (link) => link.key.origin === 'declared');
+    const { translated } = await translateRows(rows, extraction, { job, to, run });
+    const twins = new Map<string, number>();
+    return rows
+      .flatMap((row) => translated.get(row) ?? [])
+      .map(({ data, values }) => {
+        const text = fingerprint(data, values);
+        const copy = (twins.get(text) ?? 0) + 1;
+        twins.set(text, copy);
+        return to.script.insert(data, [values], job.load.onDuplicate ?? 'error', copy);
+      });
+  });
+  return result;
+}

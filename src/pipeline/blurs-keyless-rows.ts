@@ -1,0 +1,25 @@
+import type { RowSettings } from '../model/job.js';
+import { keyOf, type Schema } from '../model/schema.js';
+import { reflect } from '../reflect/graph.js';
+import { Names } from '../reflect/name-resolver.js';
+import { Run } from './run.js';
+
+/** These rules never give two values one result. */
+const ONE_TO_ONE = ['keep', 'hash', 'scramble'];
+
+/**
+ * Whether the settings can make two rows of a table without a key look alike. If different queries took those rows,
+ * a union of the queries' results would take them for one. Mistakes in the settings are left for `compile` to report.
+ */
+export async function blursKeylessRows(settings: RowSettings, schema: Schema): Promise<boolean> {
+  const keyless = schema.tables.filter((table) => keyOf(table).length === 0);
+  if (keyless.length === 0) return false;
+  const names = new Names(schema, () => undefined);
+  const { unread, nulled, excluded } = await reflect(settings, names, new Run());
+  const masked = settings.mask.rules
+    .filter(([, { rule }]) => !ONE_TO_ONE.includes(rule))
+    .flatMap(([pattern]) => names.anyColumns(pattern, 'mask'))
+    .map(({ column }) => column);
+  const blurred = new Set([...unread, ...masked, ...nulled.flatMap((link) => link.columns)]);
+  return keyless.some((table) => !excluded.has(table) && table.columns.some((column) => blurred.has(column)));
+}

@@ -1,0 +1,32 @@
+import { loadEngine } from '../engines/index.js';
+import { refuseSource } from '../load/consent.js';
+import type { Destination } from '../model/destination.js';
+import type { Endpoint, Identity } from '../model/endpoint.js';
+import type { Engine } from '../model/engine.js';
+import { ConfigError } from '../model/errors.js';
+import type { Job } from '../model/job.js';
+import type { Run } from './run.js';
+
+export function destinationOf(job: Job): Endpoint {
+  const endpoint = job.destination();
+  if (endpoint) return endpoint;
+  throw new ConfigError(
+    'destination: is missing. Give a database URL in the config or with --destination, or use dumpsql, dumpjson or dumpxml.',
+  );
+}
+
+/** Connects to the destination, which stays open until the run ends. */
+export async function openDestination(job: Job, run: Run): Promise<{ destination: Destination; engine: Engine }> {
+  const endpoint = destinationOf(job);
+  const engine = await loadEngine(endpoint.engine);
+  return { engine, destination: run.own(await engine.openDestination(endpoint, job, run)) };
+}
+
+/** Opens the destination for writing, unless it is the source. */
+export async function claimDestination(job: Job, source: Identity, run: Run): ReturnType<typeof openDestination> {
+  const opened = await openDestination(job, run);
+  refuseSource(source, opened.destination.identity);
+  run.files.claimDestination();
+  await opened.destination.claim();
+  return opened;
+}

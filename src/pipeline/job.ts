@@ -1,0 +1,41 @@
+import type { ConfigFile } from '../config/file.js';
+import type { JobFlags } from '../config/flags.js';
+import { readJob } from '../config/job.js';
+import { ConfigError } from '../model/errors.js';
+import type { Job } from '../model/job.js';
+import { compile } from './compile.js';
+import { openSource } from './open-source.js';
+import { protectInputs } from './protect-inputs.js';
+import { Run } from './run.js';
+
+/** The mistakes that only the source can reveal. If it cannot be asked, the others are reported alone. */
+async function mistakesInNames(job: Job, signal: AbortSignal): Promise<string[]> {
+  const probe = new Run({ signal: AbortSignal.any([signal, AbortSignal.timeout(2000)]) });
+  try {
+    await probe.perform(async () => compile(job.rows, await openSource(job, probe), probe));
+    return [];
+  } catch (error) {
+    return error instanceof ConfigError
+      ? error.mistakes.filter((mistake) => !mistake.startsWith('source: is missing'))
+      : [];
+  }
+}
+
+/** A job from a config and flags, or an error with all that is wrong with them. */
+export async function jobFrom(file: ConfigFile, flags: JobFlags, run: Run): Promise<Job> {
+  const { job, mistakes } = await readJob(file, flags, (warning) => run.warn(warning));
+  // An error from the source may quote a stored value, and an excluded column is as private as a masked one.
+  run.discreet ||= job.rows.excludeColumns.length > 0;
+  protectInputs(job, file.folder, run.files);
+  if (mistakes.length > 0) throw new ConfigError([...mistakes, ...(await mistakesInNames(job, run.signal))]);
+  run.files.checkClaims();
+  return job;
+}
+
+/** Replacing a destination with nothing is never what a config without roots means. */
+export function requireRoots({ rows }: Job): void {
+  if (rows.targets.length + rows.queries.length + rows.passthrough.length > 0 || rows.keepDisconnected) return;
+  throw new ConfigError(
+    'initial_targets: is missing. Say which rows to start from there or in "queries", or pass --row or --percent.',
+  );
+}

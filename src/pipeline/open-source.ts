@@ -1,0 +1,25 @@
+import { loadEngine } from '../engines/index.js';
+import type { Job } from '../model/job.js';
+import type { Source } from '../model/source.js';
+import { masks } from './compile.js';
+import type { Run } from './run.js';
+
+/** Connects to the source, which stays open until the run ends. */
+export async function openSource(job: Job, run: Run): Promise<Source> {
+  const { rows, concurrency, timeoutSeconds } = job;
+  const endpoint = job.source();
+  const mentionedTables = [
+    ...rows.targets.map((target) => target.table),
+    ...rows.queries.map((query) => query.from),
+    ...rows.suppliedLinks.flatMap((link) => [link.fk_table, link.target_table]),
+    ...rows.passthrough,
+    ...rows.attached,
+  ];
+  run.discreet ||= masks(rows);
+  run.emit({ type: 'phase', phase: 'connect' });
+  const engine = await loadEngine(endpoint.engine);
+  const options = { concurrency, timeoutSeconds, mentionedTables, schemaSource: job.schemaSource() };
+  const source = run.own(await engine.openSource(endpoint, options, run));
+  await source.countSmallTables();
+  return source;
+}

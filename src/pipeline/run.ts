@@ -1,0 +1,149 @@
+import { setMaxListeners } from 'node:events';
+import { FileGuard } from '../files/file-guard.js';
+import type { Context, ProgressEvent } from '../model/context.js';
+import { AbortError, CommitError, messageOf, SubsetError } from '../model/errors.js';
+import type { Extraction, Shortcut, TableData } from '../model/extraction.js';
+import type { OnMisfit } from '../model/job.js';
+import { columnsNamed } from '../model/schema.js';
+import { Scratch } from '../spill/scratch.js';
+import type { MisfitPolicy } from '../translate/convert-rows.js';
+import type { Tally } from '../util/tally.js';
+import { type Report, reportTables } from './report.js';
+
+export interface RunOptions {
+  /** Stops the run, which then leaves the destination as it was and rejects with an AbortError. */
+  signal?: AbortSignal;
+  onProgress?(event: ProgressEvent): void;
+}
+
+/** What only a command line can offer a run. */
+export interface Terminal extends Partial<Pick<Context, 'askPassword' | 'confirm' | 'blocking'>> {
+  /** The runs of one command line share a guard. */
+  files?: FileGuard;
+}
+
+/** One call's state: what it has opened, said and counted. Nothing is shared between runs. */
+export class Run implements Context {
+  readonly signal: AbortSignal;
+  readonly scratch = new Scratch();
+  readonly files: FileGuard;
+  readonly warnings: string[] = [];
+  readonly notices: string[] = [];
+  readonly askPassword: Context['askPassword'];
+  readonly confirm: Context['confirm'];
+  readonly blocking: Context['blocking'];
+  discreet = false;
+  cacheAge?: number;
+  /** The reader of the output went away before its end. */
+  cutShort = false;
+  private readonly changed: Tally = new Map();
+  private readonly counts = new Map<string, number>();
+  private readonly opened: { close(): unknown }[] = [this.scratch];
+  private readonly timings = new Map<string, number>();
+  private readonly started = performance.now();
+  private phase = { name: 'connect', since: this.started };
+  private extraction?: Extraction;
+  private failure?: SubsetError;
+
+  constructor(private readonly options: RunOptions & Terminal = {}) {
+    this.signal = AbortSignal.any(options.signal ? [options.signal] : []);
+    setMaxListeners(0, this.signal);
+    this.files = options.files ?? new FileGuard();
+    this.askPassword = options.askPassword;
+    this.confirm = options.confirm;
+    this.blocking = options.blocking ?? (async (call) => call());
+  }
+
+  emit(event: ProgressEvent): void {
+    if (event.type === 'phase') this.enter(event.phase);
+    this.options.onProgress?.(event);
+  }
+
+  warn(message: string): void {
+    this.say('warning', this.warnings, message);
+  }
+
+  notice(message: string): void {
+    this.say('notice', this.notices, message);
+  }
+
+  /** Has the run close something when it ends, last opened first. */
+  own<T extends { close(): unknown }>(resource: T): T {
+    this.opened.push(resource);
+    return resource;
+  }
+
+  /** The same extraction, whose rows are counted for progress and for the report as they are read. */
+  track(extraction: Extraction): Extraction {
+    const earlier = new Map(this.counts);
+    this.extraction = extraction;
+    const tables = extraction.tables.map((data) => ({
+      ...data,
+      batches: (shortcut?: Shortcut) => this.counted(data, earlier.get(data.table.id) ?? 0, shortcut),
+    }));
+    return { ...extraction, tables };
+  }
+
+  misfitPolicy({ schema, links }: Extraction, onMisfit: OnMisfit): MisfitPolicy {
+    const keyColumns = new Set([
+      ...schema.tables.flatMap((table) => columnsNamed(table, table.primaryKey)),
+      ...[...links.keys()].flatMap((link) => [...link.columns, ...link.parentColumns]),
+    ]);
+    return { onMisfit, changed: this.changed, keyColumns };
+  }
+
+  /** Does some work, closes what it opened, and throws only SubsetErrors. */
+  async perform<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      this.signal.throwIfAborted();
+      return await work();
+    } catch (cause) {
+      const stopped = this.signal.aborted && !(cause instanceof CommitError);
+      if (stopped) this.failure = new AbortError('Stopped before the end. Nothing was changed.', { cause });
+      else this.failure = cause instanceof SubsetError ? cause : new SubsetError(messageOf(cause), { cause });
+      throw this.failure;
+    } finally {
+      for (const resource of this.opened.splice(0).reverse()) await resource.close();
+    }
+  }
+
+  report(): Report {
+    const { failure, extraction, cacheAge } = this;
+    this.enter(this.phase.name);
+    const timings = [...this.timings, ['total', performance.now() - this.started] as const];
+    return {
+      version: 1,
+      ...(failure ? { status: 'failed', error: failure.message } : { status: 'complete' }),
+      timings: Object.fromEntries(timings.map(([name, milliseconds]) => [name, Math.round(milliseconds) / 1000])),
+      warnings: this.warnings,
+      notices: this.notices,
+      ...(cacheAge === undefined ? {} : { cache_age_seconds: cacheAge }),
+      tables: extraction ? reportTables(extraction, this.counts, this.changed) : {},
+    };
+  }
+
+  private say(type: 'warning' | 'notice', said: string[], message: string): void {
+    if (said.includes(message)) return;
+    said.push(message);
+    this.emit({ type, message });
+  }
+
+  private enter(name: string): void {
+    const now = performance.now();
+    this.timings.set(this.phase.name, (this.timings.get(this.phase.name) ?? 0) + now - this.phase.since);
+    this.phase = { name, since: now };
+  }
+
+  private async *counted(data: TableData, earlier: number, shortcut?: Shortcut): ReturnType<TableData['batches']> {
+    const progress = { type: 'rows', table: data.table.id, total: data.expectedRows } as const;
+    let rows = 0;
+    for await (const batch of data.batches(shortcut)) {
+      this.signal.throwIfAborted();
+      rows += batch.length;
+      this.counts.set(data.table.id, earlier + rows);
+      this.emit({ ...progress, rows, done: false });
+      yield batch;
+    }
+    if (rows > 0) this.emit({ ...progress, rows, done: true });
+  }
+}

@@ -1,0 +1,42 @@
+import type { Job } from '../model/job.js';
+import type { Column, Table } from '../model/schema.js';
+import type { Source } from '../model/source.js';
+import type { SyncFrame, SyncRule } from '../model/sync.js';
+import type { Names } from '../reflect/name-resolver.js';
+import { compileWalk } from '../subset/compile/compile-walk.js';
+import type { Compiled } from './compile.js';
+import { compileWith } from './compile-with.js';
+import { requireRoots } from './job.js';
+import type { Run } from './run.js';
+
+/** One script to write. */
+export interface ScriptTask {
+  fileName: string;
+  frame: SyncFrame;
+  compiled: Compiled;
+  /** Required parents are written too, and not only looked up. */
+  writesParents: boolean;
+  ruleOf(table: Table): SyncRule;
+  /** Those that `ruleOf` finds after the walk, in tables that only a pattern names. */
+  mistakes: string[];
+}
+
+export function naturalKeysOf({ naturalKeys }: Job, names: Names): Map<Table, Column[] | undefined> {
+  const entries = Object.entries(naturalKeys).flatMap(([name, columns]) =>
+    [...names.tables([name], 'natural_keys')].map(
+      (table) => [table, names.columns(table, columns, `natural_keys.${name}`)] as const,
+    ),
+  );
+  return new Map(entries);
+}
+
+export async function compileConfigScript(job: Job, source: Source, run: Run): Promise<ScriptTask> {
+  requireRoots(job);
+  const { compiled, keys } = await compileWith(job.rows, source, run, (graph, names) => ({
+    ...compileWalk(job.rows, graph, names),
+    keys: naturalKeysOf(job, names),
+  }));
+  const options = { keepsIds: false, mustExist: false, readOnly: false, deletesFirst: false };
+  const ruleOf = (table: Table): SyncRule => ({ ...options, naturalKey: keys.get(table), skipped: new Set() });
+  return { fileName: '001_p_subset.sql', frame: {}, compiled, writesParents: true, ruleOf, mistakes: [] };
+}

@@ -1,0 +1,124 @@
+import type { Column, Schema, Table } from '../model/schema.js';
+import { didYouMean } from '../util/did-you-mean.js';
+import { globToRegExp, isGlob } from '../util/glob.js';
+import { matching } from '../util/matching.js';
+import { type InheritedColumns, inheritedColumns } from './inherited-columns.js';
+
+/** The names by which a config may call a table. */
+export function spellingsOf(table: Table): string[] {
+  return [table.id, `${table.schema}.${table.name}`];
+}
+
+/** A column that a pattern in the config covers. */
+export interface NamedColumn {
+  table: Table;
+  column: Column;
+  /** The pattern names a table too. */
+  qualified: boolean;
+  /** It is 0 in a table that the pattern names, 1 in one that inherits from that, and so on. */
+  generation: number;
+}
+
+/** Looks up the names in a config, and gathers every miss so that all are reported together. */
+export class Names {
+  readonly mistakes: string[] = [];
+  private inherited?: InheritedColumns;
+
+  constructor(
+    readonly schema: Schema,
+    readonly warn: (message: string) => void,
+  ) {}
+
+  /** Every table that the name could mean. */
+  candidates(name: string): Table[] {
+    const { tables } = this.schema;
+    const qualified = matching(tables, name, spellingsOf);
+    return qualified.length > 0 ? qualified : matching(tables, name, (table) => [table.name]);
+  }
+
+  table(name: string, setting: string): Table | undefined {
+    const found = this.candidates(name);
+    if (found.length === 1) return found[0];
+    this.mistakes.push(`${setting}: ${this.describeMiss(name, found)}`);
+    return undefined;
+  }
+
+  /** Names and globs. With `lenient`, one that matches nothing is only a warning. */
+  tables(patterns: readonly string[], setting: string, lenient = false): Set<Table> {
+    const tables = new Set<Table>();
+    for (const pattern of patterns) {
+      const named = this.candidates(pattern);
+      const found = named.length === 0 && isGlob(pattern) ? this.globbed(pattern) : named;
+      if (found.length === 0 && lenient) this.warn(`${setting}: ${this.describeMiss(pattern, found)}`);
+      else if (found.length === 0 || named.length > 1) {
+        this.mistakes.push(`${setting}: ${this.describeMiss(pattern, found)}`);
+      } else for (const table of found) tables.add(table);
+    }
+    return tables;
+  }
+
+  column(table: Table, name: string, setting: string): Column | undefined {
+    const found = matching(table.columns, name, (column) => [column.name]);
+    if (found.length === 1) return found[0];
+    const valid = table.columns.map((column) => column.name);
+    this.mistakes.push(`${setting}: ${table.id} has no column "${name}".${didYouMean(name, valid)}`);
+    return undefined;
+  }
+
+  /** All of them, or nothing if one is missing. */
+  columns(table: Table, names: readonly string[], setting: string): Column[] | undefined {
+    const columns = names.map((name) => this.column(table, name, setting));
+    return columns.every((column) => column !== undefined) ? columns : undefined;
+  }
+
+  /** What `column` (in every table) or `table.column` (with its heirs) names; globs allowed. No match is a mistake. */
+  anyColumns(pattern: string, setting: string): NamedColumn[] {
+    const glob = isGlob(pattern) ? globToRegExp(pattern) : undefined;
+    const found = this.schema.tables.flatMap((table) => {
+      const prefixes = [...spellingsOf(table), table.name];
+      const spell = ({ name }: Column): string[] =>
+        pattern.includes('.') ? [name, ...prefixes.map((prefix) => `${prefix}.${name}`)] : [name];
+      const columns = glob
+        ? table.columns.filter((column) => spell(column).some((spelling) => glob.test(spelling)))
+        : matching(table.columns, pattern, spell);
+      const bare = (column: Column): boolean => !pattern.includes('.') || column.name === pattern;
+      return columns.map((column) => ({ table, column, qualified: !bare(column), generation: 0 }));
+    });
+    if (found.length === 0) {
+      const valid = this.schema.tables.flatMap((table) =>
+        table.columns.map(({ name }) => (pattern.includes('.') ? `${table.id}.${name}` : name)),
+      );
+      this.mistakes.push(`${setting}: no column matches "${pattern}".${didYouMean(pattern, valid)}`);
+    }
+    // `users.email` means one table where the default schema has it, and not its namesakes elsewhere.
+    const exact = found.filter(({ table, column }) => `${table.id}.${column.name}` === pattern);
+    return this.withHeirs(exact.length > 0 ? exact : found);
+  }
+
+  private withHeirs(named: NamedColumn[]): NamedColumn[] {
+    this.inherited ??= inheritedColumns(this.schema);
+    const covered = new Map(named.map((entry) => [entry.column, entry]));
+    // The loop also visits what it adds, nearest generation first.
+    for (const { column, qualified, generation } of covered.values()) {
+      for (const heir of this.inherited.get(column) ?? []) {
+        if (!covered.has(heir.column)) covered.set(heir.column, { ...heir, qualified, generation: generation + 1 });
+      }
+    }
+    return [...covered.values()];
+  }
+
+  private globbed(pattern: string): Table[] {
+    const glob = globToRegExp(pattern);
+    return this.schema.tables.filter((table) => [...spellingsOf(table), table.name].some((name) => glob.test(name)));
+  }
+
+  private describeMiss(name: string, found: Table[]): string {
+    const ids = (tables: Table[]): string[] => tables.map((table) => table.id);
+    if (found.length > 1) return `"${name}" could be ${ids(found).join(' or ')}. Spell it exactly.`;
+    const whole = this.schema.tables.find((table) =>
+      table.partitioning?.partitions.some((part) => name === part.name || name === `${part.schema}.${part.name}`),
+    );
+    if (whole) return `"${name}" is a partition. Name its table, "${whole.id}".`;
+    return `no table matches "${name}".${didYouMean(name, ids(this.schema.tables))}`;
+  }
+}

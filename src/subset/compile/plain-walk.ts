@@ -1,0 +1,16 @@
+import type { Graph } from '../../model/graph.js';
+import type { Step, Stop, Tree, Walk } from '../../model/walk.js';
+
+/** A front end's walk, in which the config's roots, caps and lists of tables have no part. */
+export function plainWalk(graph: Graph, stops: Stop[], steps: Step[]): { walk: Walk; trees: Tree[] } {
+  const walk: Walk = {
+    ...{ graph, stops, steps },
+    ...{ whole: new Set(), attached: new Map(), caps: new Map(), disconnected: new Set() },
+  };
+  return { walk, trees: [] };
+}
+
+/** For a walk that takes just what it asks for. */
+export function withoutRequiredParents(graph: Graph): Graph {
+  return { ...graph, toParents: [], intoExcluded: [], preserved: [] };
+}

@@ -1,0 +1,115 @@
+import { keepRows } from '../../codec/copy-text.js';
+import type { Table } from '../../model/schema.js';
+import type { Source } from '../../model/source.js';
+import { type Batch, memoryOf, type Row } from '../../model/values.js';
+import type { Step } from '../../model/walk.js';
+import { KeySet } from '../../spill/key-set.js';
+import type { Scratch } from '../../spill/scratch.js';
+import type { Projection, ReadRows, Search } from './projection.js';
+import { type Chosen, slicesOf } from './selection.js';
+
+const BUDGET_BYTES = 20 << 20;
+
+/** Chosen rows of one table, in the form that the result takes. */
+export interface Kept {
+  batches: Batch[];
+  /** Which rows they are. Absent if they are all of the chosen ones. */
+  addresses?: KeySet;
+}
+
+/**
+ * The walk needs only a row's links, but the source has found the whole row. So where rows promise to fit in memory,
+ * they are read whole and kept, and the source need not find them a second time.
+ */
+export class KeptRows {
+  private readonly tables = new Map<Chosen, Kept>();
+  private readonly firstSteps = new Map<Chosen, Step>();
+  private storedBytes?: Map<Table, number>;
+  private room = BUDGET_BYTES;
+
+  constructor(
+    private readonly source: Source,
+    private readonly scratch: Scratch,
+    private readonly resultOf: (table: Table) => Projection,
+  ) {}
+
+  peek(chosen: Chosen): Kept | undefined {
+    return this.tables.get(chosen);
+  }
+
+  /** Hands them over, once. */
+  take(chosen: Chosen): Kept | undefined {
+    const kept = this.tables.get(chosen);
+    this.tables.delete(chosen);
+    return kept;
+  }
+
+  /** A way to read what a step reaches from so many keys, which keeps the rows that get into the result. */
+  async readerOfStep(chosen: Chosen, step: Step, keys: number): Promise<ReadRows | undefined> {
+    // A second way down to a table mostly finds the same rows again.
+    if (step.direction === 'children' && (this.firstSteps.get(chosen) ?? step) !== step) return undefined;
+    const result = await this.resultIfItFits(chosen.rows.projection, shareOf(step, keys));
+    if (!result) return undefined;
+    const { batches = [], addresses = new KeySet(this.scratch) } = this.tables.get(chosen) ?? {};
+    this.tables.set(chosen, { batches, addresses });
+    if (!this.firstSteps.has(chosen)) this.firstSteps.set(chosen, step);
+    return (search) => this.readAdmitted(chosen, result, search, { batches, addresses });
+  }
+
+  /** Reads and keeps all the rows of a table that is taken whole, or through its parents' keys. */
+  async readAll(chosen: Chosen, projection: Projection): Promise<AsyncIterable<Row[]> | undefined> {
+    const { through } = chosen;
+    const result = await this.resultIfItFits(projection, through ? shareOf(through.step, through.count) : 1);
+    return result && this.readSlices(chosen, projection, result);
+  }
+
+  private async resultIfItFits(projection: Projection, share: number): Promise<Projection | undefined> {
+    const result = this.resultOf(projection.table);
+    if (!result.covers(projection)) return undefined;
+    this.storedBytes ??= await this.source.storedBytes();
+    const bytes = this.storedBytes.get(projection.table);
+    return bytes !== undefined && bytes * share <= this.room ? result : undefined;
+  }
+
+  private async *readAdmitted(
+    { rows: held }: Chosen,
+    result: Projection,
+    search: Search,
+    { batches, addresses }: Required<Kept>,
+  ): AsyncGenerator<Row[]> {
+    if (this.room <= 0) return yield* held.projection.rows(this.source, search);
+    for await (const batch of this.source.select(result.query(search))) {
+      const rows = held.projection.pickFrom(batch, result);
+      yield rows;
+      // By now the walk has judged them.
+      if (this.room <= 0) continue;
+      const admitted = keepRows(batch, (at) => held.has(rows[at]) && addresses.add(held.addressOf(rows[at])));
+      if (admitted.length > 0) batches.push(admitted);
+      this.room -= memoryOf(admitted);
+    }
+  }
+
+  private async *readSlices(chosen: Chosen, projection: Projection, result: Projection): AsyncGenerator<Row[]> {
+    const { source } = this;
+    const batches: Batch[] = [];
+    let bytes = 0;
+    for (const { where } of slicesOf(chosen, source)) {
+      const wanted = bytes <= this.room ? result : projection;
+      for await (const batch of source.select(wanted.query({ where }))) {
+        bytes += memoryOf(batch);
+        // The estimate was wrong. Some of the rows would be of no use, as nothing tells them from the rest.
+        if (bytes > this.room) batches.length = 0;
+        else batches.push(batch);
+        yield projection.pickFrom(batch, wanted);
+      }
+    }
+    if (bytes > this.room) return;
+    this.room -= bytes;
+    this.tables.set(chosen, { batches });
+  }
+}
+
+/** The part of a table that a step is likely to reach from so many keys. */
+function shareOf({ link }: Step, keys: number): number {
+  return keys / Math.max(keys, link.parent.estimatedRows, 1);
+}

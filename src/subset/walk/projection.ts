@@ -1,0 +1,72 @@
+import { integersOf, rowsOf } from '../../codec/copy-text.js';
+import { keyReader } from '../../codec/keys.js';
+import type { KeyOfRow } from '../../model/keys.js';
+import type { Link } from '../../model/link.js';
+import { guardOf, isFlagSet, type RowQuery } from '../../model/query.js';
+import type { Column, Table } from '../../model/schema.js';
+import type { Source } from '../../model/source.js';
+import type { Batch, Row } from '../../model/values.js';
+
+export type Search = Omit<RowQuery, 'table' | 'columns' | 'flags'>;
+export type ReadRows = (search: Search) => AsyncIterable<Row[]>;
+
+/** What is read of a table's rows: some columns, then whether each of some conditional links applies. */
+export class Projection {
+  readonly columns: Column[];
+  readonly guards: Link[];
+  private readonly allIntegers: boolean;
+
+  /** Holds the given columns, and what it takes to follow `links` from this table to their parents. */
+  constructor(
+    readonly table: Table,
+    columns: readonly Column[],
+    links: readonly Link[] = [],
+  ) {
+    this.columns = [...new Set([...columns, ...links.flatMap((link) => link.columns)])];
+    this.guards = [...new Set(links)].filter((link) => link.key.where !== undefined);
+    const compared = [...this.columns, ...links.flatMap((link) => link.parentColumns)];
+    this.allIntegers = compared.every(({ type }) => type.kind === 'integer');
+  }
+
+  reader(columns: readonly Column[], comparedAs = columns): KeyOfRow {
+    return keyReader(
+      comparedAs,
+      columns.map((column) => this.columns.indexOf(column)),
+    );
+  }
+
+  /** Reads the key at which a row's link points, where the link applies. */
+  pointer(link: Link): KeyOfRow {
+    const read = this.reader(link.columns, link.parentColumns);
+    if (link.key.where === undefined) return read;
+    const flag = this.columns.length + this.guards.indexOf(link);
+    return (row) => (isFlagSet(row[flag]) ? read(row) : undefined);
+  }
+
+  query(search: Search): RowQuery {
+    return { table: this.table, columns: this.columns, flags: this.guards.flatMap(guardOf), ...search };
+  }
+
+  /** Rows to read keys from. An integer may come as a number. */
+  async *rows(source: Source, search: Search): AsyncGenerator<Row[]> {
+    for await (const batch of source.select(this.query(search))) yield this.pickFrom(batch, this);
+  }
+
+  /** Whether what this reads has all that the other does. */
+  covers({ columns, guards }: Projection): boolean {
+    return (
+      columns.every((column) => this.columns.includes(column)) && guards.every((link) => this.guards.includes(link))
+    );
+  }
+
+  /** As `rows`, out of a batch that was read in a projection that covers this one. */
+  pickFrom(batch: Batch, read: Projection): Row[] {
+    const positions = [
+      ...this.columns.map((column) => read.columns.indexOf(column)),
+      ...this.guards.map((link) => read.columns.length + read.guards.indexOf(link)),
+    ];
+    if (this.allIntegers && !Array.isArray(batch)) return integersOf(batch, positions);
+    const rows = rowsOf(batch, read.columns);
+    return read === this ? rows : rows.map((row) => positions.map((position) => row[position]));
+  }
+}

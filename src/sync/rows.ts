@@ -1,0 +1,83 @@
+import { describeRow } from '../codec/describe-row.js';
+import { stringifyRows } from '../codec/row-json.js';
+import { DataError, throwIfAny } from '../model/errors.js';
+import type { Link } from '../model/link.js';
+import type { Column, Table } from '../model/schema.js';
+import { showValue, type Value } from '../model/values.js';
+import { type HeldRow, parentsFirst } from './held-rows.js';
+import type { TablePlan } from './table-plan.js';
+
+/** A row that a script writes, or only looks up because another points at it. */
+export interface ScriptRow {
+  held: HeldRow;
+  plan: TablePlan;
+  writes: boolean;
+  /** The columns whose values the script needs. */
+  columns: Column[];
+  parents: { link: Link; row: ScriptRow }[];
+  /** Numbers a keyless row among its identical twins, from 1. */
+  copy: number;
+}
+
+export function valueIn({ held }: ScriptRow, column: Column): Value {
+  return held.values[held.data.columns.indexOf(column)];
+}
+
+export function describeIdentity(row: ScriptRow): string {
+  const parts = row.plan.identity.map((column) => `${column.name} = ${showValue(valueIn(row, column))}`);
+  return `${row.plan.table.id} (${parts.join(', ')})`;
+}
+
+/** A column that can be NULL until the row that it points at is there. */
+export function canWait({ plan, writes }: ScriptRow, column: Column): boolean {
+  return writes && column.nullable && plan.updated.includes(column);
+}
+
+/** Two rows with one natural key would overwrite each other. */
+function numberTwins(rows: ScriptRow[]): void {
+  const latest = new Map<string, ScriptRow>();
+  for (const row of rows) {
+    const { table, identity, foundBy } = row.plan;
+    const text = table.id + stringifyRows([identity.map((column) => valueIn(row, column))]);
+    const twin = latest.get(text);
+    latest.set(text, row);
+    if (!twin) continue;
+    row.copy = twin.copy + 1;
+    if (foundBy === 'content') continue;
+    const both = [twin, row].map(({ held }) => describeRow(held.data, held.values)).join(' and ');
+    throw new DataError(`${describeIdentity(row)}: the rows ${both} share this natural key. Add a column to it.`);
+  }
+}
+
+/**
+ * The rows that were asked for and those that their links need, in the order in which a script takes them.
+ * `mistakes` is the list that planning a table may add to.
+ */
+export function scriptRows(
+  held: HeldRow[],
+  isAsked: (row: HeldRow) => boolean,
+  planOf: (table: Table) => TablePlan,
+  mistakes: string[],
+): ScriptRow[] {
+  const needed = new Map<HeldRow, ScriptRow>();
+  const need = (source: HeldRow): ScriptRow => {
+    const plan = planOf(source.data.table);
+    const writes = isAsked(source) && !plan.rule.readOnly;
+    const columns = writes ? plan.inserted : plan.identity;
+    const row = needed.get(source) ?? { held: source, plan, writes, columns, parents: [], copy: 1 };
+    needed.set(source, row);
+    return row;
+  };
+  for (const source of held.filter(isAsked)) need(source);
+  for (const row of needed.values()) {
+    for (const { link, row: parent } of row.held.parents) {
+      const skipped = link.columns.some((column) => row.plan.rule.skipped.has(column));
+      const used = link.columns.some((column) => row.columns.includes(column));
+      if (used && !skipped) row.parents.push({ link, row: need(parent) });
+    }
+  }
+  const rows = held.flatMap((source) => needed.get(source) ?? []);
+  throwIfAny([...mistakes, ...rows.flatMap(({ plan }) => plan.mistake ?? [])]);
+  numberTwins(rows);
+  return parentsFirst(rows, (link, row) => !link.columns.some((column) => canWait(row, column)));
+}

@@ -1,0 +1,50 @@
+import type { Speller } from '../model/engine.js';
+import type { Column, Table } from '../model/schema.js';
+import type { SyncDialect, SyncMemory } from '../model/sync.js';
+import type { Value } from '../model/values.js';
+import type { HeldRow } from './held-rows.js';
+
+/** The source's tables, columns and values as the output has them. */
+export interface Translation {
+  table(table: Table): Table;
+  column(column: Column): Column;
+  value(row: HeldRow, column: Column): Value;
+}
+
+/** Spells the source's names and values for the destination, and names the places where a script keeps its ids. */
+export class Spelling {
+  readonly memories = new Map<Column, SyncMemory>();
+
+  constructor(
+    private readonly speller: Speller,
+    readonly dialect: SyncDialect,
+    readonly translation: Translation,
+  ) {}
+
+  table(table: Table): string {
+    return this.speller.tableName(this.translation.table(table));
+  }
+
+  column(column: Column): string {
+    return this.speller.quote(this.translation.column(column).name);
+  }
+
+  columns(columns: Column[], prefix = ''): string {
+    return columns.map((column) => prefix + this.column(column)).join(', ');
+  }
+
+  literal(row: HeldRow, column: Column): string {
+    return this.speller.literal(this.translation.value(row, column), this.translation.column(column));
+  }
+
+  holds(column: Column, value: string): string {
+    return this.dialect.holds(this.translation.column(column), value);
+  }
+
+  memory(table: Table, column: Column): SyncMemory {
+    const name = `subset_id_${this.memories.size + 1}`;
+    const memory = this.memories.get(column) ?? this.dialect.memory(name, this.table(table), this.column(column));
+    this.memories.set(column, memory);
+    return memory;
+  }
+}
