@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { parseRows, stringifyRows } from '../codec/row-json.js';
-import type { Definition } from '../model/ddl.js';
+import type { DdlStatement } from '../model/ddl.js';
 import type { Identity } from '../model/endpoint.js';
 import type { LinkState, Remark } from '../model/extraction.js';
 import type { ForeignKey, Schema } from '../model/schema.js';
@@ -44,7 +44,7 @@ export interface Manifest {
   remarks: [string, Remark][];
   masked: [string, [string, number][]][];
   /** Absent if the engine's own DDL could not be had. */
-  definitions?: Definition[];
+  definitions?: DdlStatement[];
   /** What the walk warned of. */
   warnings: string[];
 }

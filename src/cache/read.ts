@@ -72,13 +72,13 @@ export class Entry {
       const table = tables.get(stream.table);
       if (!table) return [];
       const columns = columnsNamed(table, stream.columns);
-      return [{ table, columns, guards: [], expectedRows: stream.rows, batches: () => this.frames(stream) }];
+      return [{ table, columns, conditionalLinks: [], expectedRows: stream.rows, batches: () => this.frames(stream) }];
     };
     const states = manifest.links.map(({ dangling, respelled }): LinkState => {
       const rows = parseRows(respelled);
       return {
         dangling,
-        respelled: rows.flatMap((child, at) => (at % 2 === 0 ? [{ child, parent: rows[at + 1] }] : [])),
+        collationEqualKeys: rows.flatMap((child, at) => (at % 2 === 0 ? [{ child, parent: rows[at + 1] }] : [])),
       };
     });
     const links = linksOf(

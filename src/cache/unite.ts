@@ -56,7 +56,10 @@ export function unite(parts: Extraction[], scratch: Scratch): Extraction {
     const own = states.map((list) => list[at]);
     return [
       link,
-      { dangling: own.find((state) => state.dangling)?.dangling, respelled: own.flatMap((state) => state.respelled) },
+      {
+        dangling: own.find((state) => state.dangling)?.dangling,
+        collationEqualKeys: own.flatMap((state) => state.collationEqualKeys),
+      },
     ] as const;
   });
   // A row that two parts share was masked, and counted, in both; the largest count is the one that is sure.

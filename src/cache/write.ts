@@ -44,9 +44,9 @@ export async function* entryChunks(
     ...{ ...about, tables, roots, masked, definitions },
     schema: extraction.schema,
     source: extraction.source,
-    links: [...extraction.links].map(([{ key }, { dangling, respelled }]) => ({
+    links: [...extraction.links].map(([{ key }, { dangling, collationEqualKeys }]) => ({
       ...{ key, dangling },
-      respelled: stringifyRows(respelled.flatMap(({ child, parent }) => [child, parent])),
+      respelled: stringifyRows(collationEqualKeys.flatMap(({ child, parent }) => [child, parent])),
     })),
     noRootMatched: extraction.noRootMatched,
     disconnected: [...extraction.disconnected].map((table) => table.id),

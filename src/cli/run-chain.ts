@@ -1,4 +1,4 @@
-import { type LoadChoices, loadJob } from '../commands/load.js';
+import { type LoadOptions, loadJob } from '../commands/load.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job, Query } from '../model/job.js';
 import { requireRoots } from '../pipeline/job.js';
@@ -23,7 +23,7 @@ async function jobToExtract(invocation: Invocation, run: Run): Promise<Job | und
   return { ...job, rows: { ...job.rows, queries }, narrowed: job.narrowed || queries.length < job.rows.queries.length };
 }
 
-async function load(invocation: Invocation, choices: LoadChoices, run: Run): Promise<void> {
+async function load(invocation: Invocation, choices: LoadOptions, run: Run): Promise<void> {
   const job = await jobToExtract(invocation, run);
   if (!job) return;
   const { forceYes: yes } = invocation.flags;

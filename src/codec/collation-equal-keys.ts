@@ -5,14 +5,14 @@ import type { Row } from '../model/values.js';
 import { keyFrom } from './keys.js';
 
 /** The parent's spelling of each child value that differs from it, by that value's key. */
-export function parentSpellings({ links }: Pick<Extraction, 'links'>, link: Link): Map<Key | undefined, Row> {
-  const respelled = links.get(link)?.respelled ?? [];
-  return new Map(respelled.map(({ child, parent }) => [keyFrom(child, link.parentColumns), parent]));
+export function collationEqualParents({ links }: Pick<Extraction, 'links'>, link: Link): Map<Key | undefined, Row> {
+  const collationEqualKeys = links.get(link)?.collationEqualKeys ?? [];
+  return new Map(collationEqualKeys.map(({ child, parent }) => [keyFrom(child, link.parentColumns), parent]));
 }
 
 /** Turns a reader of a link's child columns into one that gives the key as the parent spells it. */
-export function asParentSpells(extraction: Pick<Extraction, 'links'>, link: Link, read: KeyOfRow): KeyOfRow {
-  const spellings = parentSpellings(extraction, link);
+export function asParentKey(extraction: Pick<Extraction, 'links'>, link: Link, read: KeyOfRow): KeyOfRow {
+  const spellings = collationEqualParents(extraction, link);
   return (row) => {
     const key = read(row);
     const parent = spellings.get(key);

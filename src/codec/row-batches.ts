@@ -1,10 +1,10 @@
-import type { Shortcut, TableData } from '../model/extraction.js';
+import type { DirectCopy, TableData } from '../model/extraction.js';
 import type { Column } from '../model/schema.js';
 import type { Row } from '../model/values.js';
 import { rowsOf } from './copy-text.js';
 
-export async function* rowBatches(data: TableData, shortcut?: Shortcut): AsyncGenerator<Row[]> {
-  for await (const batch of data.batches(shortcut)) yield rowsOf(batch, data.columns);
+export async function* rowBatches(data: TableData, directCopy?: DirectCopy): AsyncGenerator<Row[]> {
+  for await (const batch of data.batches(directCopy)) yield rowsOf(batch, data.columns);
 }
 
 /** The same table with other rows. `change` may alter the rows that it is given. */

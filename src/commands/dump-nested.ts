@@ -6,7 +6,7 @@ import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import type { Tree } from '../model/walk.js';
 import type { Compiled } from '../pipeline/compile.js';
-import { openSupply, type Part, queryByQuery } from '../pipeline/extraction-set.js';
+import { openExtractionSet, type Part, queryByQuery } from '../pipeline/extraction-set.js';
 import type { Run } from '../pipeline/run.js';
 import { planTree } from '../subset/compile/queries/tree.js';
 import { warnOfUserSql } from './dump.js';
@@ -20,13 +20,13 @@ function treesOf({ walk, trees }: Compiled, links: Iterable<Link>): Tree[] {
   const planned =
     trees.length > 0
       ? trees
-      : walk.stops.flatMap(({ table, roots }) => roots.map(() => planTree(ANY_DEPTH, table, graph, none).tree));
+      : walk.nodes.flatMap(({ table, roots }) => roots.map(() => planTree(ANY_DEPTH, table, graph, none).tree));
   // A cached extraction has link objects of its own, in the same order.
   const own = [...links];
-  const rebind = ({ stop, branches }: Tree): Tree => ({
-    stop,
-    branches: branches.map(({ step, tree }) => ({
-      step: { ...step, link: own[graph.links.indexOf(step.link)] },
+  const rebind = ({ node, branches }: Tree): Tree => ({
+    node,
+    branches: branches.map(({ edge, tree }) => ({
+      edge: { ...edge, link: own[graph.links.indexOf(edge.link)] },
       tree: rebind(tree),
     })),
   });
@@ -36,7 +36,7 @@ function treesOf({ walk, trees }: Compiled, links: Iterable<Link>): Tree[] {
 /** DBcut's nested JSON: one array in `output`, or without one a file for each query in the working folder. */
 export async function dumpNested(job: Job, output: Output | undefined, run: Run): Promise<void> {
   warnOfUserSql(job, run);
-  const { parts } = await openSupply(
+  const { parts } = await openExtractionSet(
     job,
     { parts: queryByQuery(job.rows), ordered: true, nesting: true, native: false, dumping: true },
     run,
@@ -49,7 +49,7 @@ export async function dumpNested(job: Job, output: Output | undefined, run: Run)
     );
     const trees = treesOf(part.compiled, extraction.links.keys());
     if (!extraction.noRootMatched) return new Nester({ ...extraction, tables, roots }, trees, run.scratch);
-    run.warn(`No row of ${trees[0].stop.table.id} matched.`);
+    run.warn(`No row of ${trees[0].node.table.id} matched.`);
     return undefined;
   };
 
@@ -63,7 +63,7 @@ export async function dumpNested(job: Job, output: Output | undefined, run: Run)
   for (const part of parts) {
     const nester = await nesterOf(part);
     if (!nester) continue;
-    const file = `${part.compiled.walk.stops[0].table.id.replace(/[^\p{L}\p{N}_.-]|^\./gu, '_')}-${part.key.slice(0, 40)}.json`;
+    const file = `${part.compiled.walk.nodes[0].table.id.replace(/[^\p{L}\p{N}_.-]|^\./gu, '_')}-${part.key.slice(0, 40)}.json`;
     run.files.claim(file, file);
     await writeOutput(file, nestedDocument([nester]), run.signal);
     run.notice(`Wrote ${file}.`);

@@ -9,14 +9,14 @@ import type { Extraction } from '../model/extraction.js';
 import type { Exporter, Job } from '../model/job.js';
 import { cyclesOf } from '../model/link.js';
 import type { EngineName } from '../model/schema.js';
-import { copiesSchema, layoutFor } from '../pipeline/choose-target-schema.js';
-import { openSupply } from '../pipeline/extraction-set.js';
+import { chooseTargetSchema, copiesSchema } from '../pipeline/choose-target-schema.js';
+import { openExtractionSet } from '../pipeline/extraction-set.js';
 import type { Run } from '../pipeline/run.js';
 import { fitRows } from '../translate/rows.js';
-import { blueprintOf } from '../translate/target-schema.js';
+import { createPlanOf } from '../translate/target-schema.js';
 import { didYouMean } from '../util/did-you-mean.js';
 
-export interface DumpChoices {
+export interface DumpJobOptions {
   /** `sql`, `json`, `xml`, or a name from the config's `exporters`. */
   format: string;
   output: Output;
@@ -46,17 +46,17 @@ async function sqlChunks(
   run: Run,
 ): Promise<Chunks> {
   const to = await loadEngine(dialect);
-  const { layout, from } = await layoutFor(extraction, job, to, creates, run);
+  const { targetSchema, from } = await chooseTargetSchema(extraction, job, to, creates, run);
   const { onDuplicate = 'error', onMisfit, constraints } = job.load;
-  const tables = fitRows(extraction, layout, { from, to }, run.misfitPolicy(extraction, onMisfit));
+  const tables = fitRows(extraction, targetSchema, { from, to }, run.misfitPolicy(extraction, onMisfit));
   const dangling = [...extraction.links].flatMap(([link, state]) => (state.dangling ? [link] : []));
   const all = tables.map(({ table }) => table);
-  if (creates) layout.announce();
+  if (creates) targetSchema.announce();
   return sqlScript(tables, to.script, {
-    create: creates ? blueprintOf(layout, all, dangling, constraints) : undefined,
+    create: creates ? createPlanOf(targetSchema, all, dangling, constraints) : undefined,
     tables: creates ? all : tables.filter(({ expectedRows }) => expectedRows !== 0).map(({ table }) => table),
     cyclic: cyclesOf(extraction.schema.tables, [...extraction.links.keys()]).length > 0,
-    dangling: dangling.flatMap((link) => layout.links.get(link) ?? []),
+    dangling: dangling.flatMap((link) => targetSchema.links.get(link) ?? []),
     onDuplicate,
     warn: (message) => run.warn(message),
   });
@@ -82,7 +82,7 @@ export function warnOfUserSql(job: Job, run: Run): void {
 }
 
 /** Writes a job's rows, parents first and in key order. The caller has claimed the output. */
-export async function dumpJob(job: Job, { format, output, ...choices }: DumpChoices, run: Run): Promise<void> {
+export async function dumpJob(job: Job, { format, output, ...choices }: DumpJobOptions, run: Run): Promise<void> {
   const exporter = Object.hasOwn(job.exporters, format) ? job.exporters[format] : undefined;
   const known = [...FORMATS, ...Object.keys(job.exporters)];
   if (!known.includes(format)) {
@@ -94,7 +94,7 @@ export async function dumpJob(job: Job, { format, output, ...choices }: DumpChoi
   const dialect = format === 'sql' && !exporter ? (choices.dialect ?? defaultDialect(job, run)) : undefined;
   const creates = !choices.dataOnly && job.load.schema !== 'existing';
   const native = dialect !== undefined && creates && copiesSchema(job, dialect);
-  const { parts } = await openSupply(job, { parts: [job.rows], ordered: true, native, dumping: true }, run);
+  const { parts } = await openExtractionSet(job, { parts: [job.rows], ordered: true, native, dumping: true }, run);
   const extraction = run.track(await parts[0].extract());
   if (extraction.noRootMatched)
     run.warn('No root row matched, so the result has only the schema and any whole tables.');

@@ -19,11 +19,11 @@ import { jobFrom } from '../pipeline/job.js';
 import { openSource } from '../pipeline/open-source.js';
 import { Run } from '../pipeline/run.js';
 import { inferLinks } from '../reflect/infer.js';
-import { Names } from '../reflect/name-resolver.js';
+import { NameResolver } from '../reflect/name-resolver.js';
 
 /** Asks the mask stage itself, in a run whose remarks nobody hears. */
 async function acceptsMasks(entries: MaskEntry[], walk: Walk): Promise<boolean> {
-  const names = new Names(walk.graph.schema, () => undefined);
+  const names = new NameResolver(walk.graph.schema, () => undefined);
   await planMasking({ rules: entries.map(([name, rule]) => [name, { rule }]), strict: false }, walk, names, new Run());
   return names.mistakes.length === 0;
 }

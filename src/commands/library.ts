@@ -6,11 +6,11 @@ import type { Job } from '../model/job.js';
 import { jobFrom, requireRoots } from '../pipeline/job.js';
 import type { Report } from '../pipeline/report.js';
 import { Run, type RunOptions } from '../pipeline/run.js';
-import { type DumpChoices, dumpJob } from './dump.js';
+import { type DumpJobOptions, dumpJob } from './dump.js';
 import { dumpNested } from './dump-nested.js';
 import { loadJob } from './load.js';
 
-export interface DumpOptions extends RunOptions, Omit<DumpChoices, 'format' | 'output'> {
+export interface DumpOptions extends RunOptions, Omit<DumpJobOptions, 'format' | 'output'> {
   /** `sql` (the default), `json`, `xml`, or a name from the config's `exporters`. */
   format?: string;
   /** A file's path (`.gz` compresses), or a stream, which is left open. */

@@ -8,13 +8,13 @@ import type { Destination } from '../model/destination.js';
 import { ConfigError, SubsetError, throwIfAny } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job, RowSettings } from '../model/job.js';
-import { copiesSchema, layoutFor } from '../pipeline/choose-target-schema.js';
+import { chooseTargetSchema, copiesSchema } from '../pipeline/choose-target-schema.js';
 import { claimDestination, destinationOf } from '../pipeline/destination.js';
-import { openSupply, queryByQuery } from '../pipeline/extraction-set.js';
+import { openExtractionSet, queryByQuery } from '../pipeline/extraction-set.js';
 import type { Run } from '../pipeline/run.js';
 import { fitRows } from '../translate/rows.js';
 
-export interface LoadChoices {
+export interface LoadOptions {
   /** `-y`: the destination's contents may go. */
   yes?: boolean;
   /** The `load` command: merge and ignore duplicates unless the config says otherwise, and cache query by query. */
@@ -26,14 +26,14 @@ export interface LoadChoices {
 const ADVICE = 'Pass -y to replace it, or set on_existing to "replace" or "merge".';
 
 /** Queries are cached apart only where no setting makes one's rows depend on another's. */
-function partsOf({ rows, cache }: Job, { merging }: LoadChoices): RowSettings[] {
+function partsOf({ rows, cache }: Job, { merging }: LoadOptions): RowSettings[] {
   const interwoven =
     rows.keepDisconnected || rows.maxRows !== undefined || rows.breaks.some(({ preserve }) => preserve);
   return merging && cache && rows.queries.length > 0 && !interwoven ? queryByQuery(rows) : [rows];
 }
 
 /** What the config and flags ask for. `fail` stands where the user has yet to agree to a loss. */
-function wishOf({ load, narrowed }: Job, { yes, merging, first }: LoadChoices): Mode | 'fail' {
+function wishOf({ load, narrowed }: Job, { yes, merging, first }: LoadOptions): Mode | 'fail' {
   if (first) return first === 'flush' ? 'replace' : 'clear';
   const wish = load.onExisting ?? (merging ? 'merge' : 'fail');
   if (wish === 'merge') return wish;
@@ -59,7 +59,7 @@ async function refuseEmptyReplacement(extraction: Extraction, destination: Desti
 }
 
 /** Extracts a job's rows and loads them into its destination, all or nothing. */
-export async function loadJob(job: Job, choices: LoadChoices, run: Run): Promise<void> {
+export async function loadJob(job: Job, choices: LoadOptions, run: Run): Promise<void> {
   const { engine: engineName } = destinationOf(job);
   const { mask } = job.rows;
   let mode = wishOf(job, choices);
@@ -67,7 +67,7 @@ export async function loadJob(job: Job, choices: LoadChoices, run: Run): Promise
   if (mode === 'merge' && mask.rules.length > 0 && mask.secret === undefined) {
     throw new ConfigError('mask_secret: is missing, and a merge needs it to give the same values in every run.');
   }
-  const supply = await openSupply(
+  const supply = await openExtractionSet(
     job,
     { parts: partsOf(job, choices), ordered: false, native: copiesSchema(job, engineName) },
     run,
@@ -86,7 +86,7 @@ export async function loadJob(job: Job, choices: LoadChoices, run: Run): Promise
     run.warn('No root row matched, so the result has only the schema and any whole tables.');
 
   const settings = { ...job.load, onDuplicate: job.load.onDuplicate ?? (choices.merging ? 'ignore' : 'error') };
-  const { layout, from } = await layoutFor(
+  const { targetSchema, from } = await chooseTargetSchema(
     extraction,
     job,
     engine,
@@ -94,7 +94,7 @@ export async function loadJob(job: Job, choices: LoadChoices, run: Run): Promise
     run,
     mode === 'replace' ? undefined : destination.schema,
   );
-  const arrangeAs = (as: Mode) => arrange(extraction, layout, destination, { mode: as, settings, engine });
+  const arrangeAs = (as: Mode) => arrange(extraction, targetSchema, destination, { mode: as, settings, engine });
   if (mode === 'fail') {
     const inTheWay = await tablesWithRows(destination, arrangeAs('create').plan.reuse);
     if (inTheWay.length > 0)
@@ -108,17 +108,17 @@ export async function loadJob(job: Job, choices: LoadChoices, run: Run): Promise
   if (mode === 'replace' || mode === 'clear') await refuseEmptyReplacement(extraction, destination, job);
 
   const arrangement = arrangeAs(mode);
-  if (arrangement.plan.create.tables.length > 0) layout.announce();
+  if (arrangement.plan.create.tables.length > 0) targetSchema.announce();
   for (const column of (await destination.rehearse?.(arrangement.plan.create)) ?? []) {
-    arrangement.counterparts.columns.set(column, { ...column, generated: undefined });
+    arrangement.mapping.columns.set(column, { ...column, generated: undefined });
   }
   const tables = fitRows(
     extraction,
-    arrangement.counterparts,
+    arrangement.mapping,
     { from, to: engine },
     run.misfitPolicy(extraction, settings.onMisfit),
   );
   await loadTables(destination, arrangement, tables, settings, run);
-  const intent = { layout, created: arrangement.plan.create, engine, settings };
+  const intent = { targetSchema, created: arrangement.plan.create, engine, settings };
   await verifySchema(destination, intent, [...run.warnings, ...run.notices], run);
 }

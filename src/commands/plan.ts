@@ -9,7 +9,7 @@ import { openSource } from '../pipeline/open-source.js';
 import { reportTables } from '../pipeline/report.js';
 import type { Run } from '../pipeline/run.js';
 import { walkSource } from '../pipeline/walk-source.js';
-import { chosenOf } from '../subset/walk/selection.js';
+import { tableSelectionOf } from '../subset/walk/selection.js';
 
 /** Runs the real walk and counts its rows. It uses neither the cache nor the destination. */
 export async function planJob(job: Job, run: Run): Promise<Plan> {
@@ -22,7 +22,7 @@ export async function planJob(job: Job, run: Run): Promise<Plan> {
   const reported = reportTables(extraction, counts, new Map());
   const tables = extraction.tables.map(({ table }): [string, PlannedTable] => {
     const report = reported[table.id];
-    const origins = originsOf(chosenOf(selection, table), report.rows);
+    const origins = originsOf(tableSelectionOf(selection, table), report.rows);
     if (report.rows > 0) return [table.id, { ...report, origins }];
     return [table.id, { ...report, origins, empty_because: whyEmpty(table, compiled.walk, counts, report.note) }];
   });

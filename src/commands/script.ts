@@ -21,7 +21,7 @@ import { Spelling } from '../sync/spelling.js';
 import { tablePlans } from '../sync/table-plan.js';
 import { scriptText } from '../sync/text.js';
 
-export interface ScriptChoices {
+export interface ScriptOptions {
   folder: string;
   dialect?: EngineName;
   /** Without one, the job's own roots make the script. */
@@ -52,10 +52,10 @@ async function spellingFor(rows: ScriptRow[], extraction: Extraction, tools: Too
       return [held, { data: held.data, values }];
     }),
   );
-  const { counterparts, translated } = await translateRows([...used.values()], extraction, tools);
-  return new Spelling(tools.to.speller, tools.to.sync, {
-    table: (table) => counterparts.tables.get(table) ?? table,
-    column: (column) => counterparts.columns.get(column) ?? column,
+  const { mapping, translated } = await translateRows([...used.values()], extraction, tools);
+  return new Spelling(tools.to.quoter, tools.to.sync, {
+    table: (table) => mapping.tables.get(table) ?? table,
+    column: (column) => mapping.columns.get(column) ?? column,
     value(held, column) {
       const own = used.get(held);
       const row = own && translated.get(own);
@@ -97,7 +97,7 @@ async function textOf(task: ScriptTask, tools: Tools): Promise<string[]> {
 }
 
 /** Writes scripts that match rows by natural key. No file is written unless all can be made. */
-export async function scriptJob(job: Job, choices: ScriptChoices, run: Run): Promise<void> {
+export async function scriptJob(job: Job, choices: ScriptOptions, run: Run): Promise<void> {
   const to = await loadEngine(choices.dialect ?? job.source().engine);
   const source = await openSource(job, run);
   const tasks = choices.package

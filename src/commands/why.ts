@@ -13,12 +13,12 @@ import { requireRoots } from '../pipeline/job.js';
 import { openSource } from '../pipeline/open-source.js';
 import type { Run } from '../pipeline/run.js';
 import { walkSource } from '../pipeline/walk-source.js';
-import { Names } from '../reflect/name-resolver.js';
+import { NameResolver } from '../reflect/name-resolver.js';
 import { compare } from '../subset/compile/compare.js';
 import { tableReader } from '../subset/read/build-extraction.js';
 
 function resolve(asked: ReturnType<typeof parseRowReference>, schema: Schema): { table: Table; match: Condition } {
-  const names = new Names(schema, () => undefined);
+  const names = new NameResolver(schema, () => undefined);
   const table = names.table(asked.table, 'why');
   const column = table && names.column(table, asked.column, 'why');
   if (!table || !column) throw new ConfigError(names.mistakes);
@@ -39,15 +39,17 @@ export async function explainRow(job: Job, reference: string, run: Run): Promise
 
   const { masking } = compiled;
   const reached = tablesReached(compiled.walk);
-  const dataOf = tableReader(selection, audit, masking?.guards ?? []);
+  const dataOf = tableReader(selection, audit, masking?.conditionalLinks ?? []);
   const name = async (row: RowAt): Promise<string> => {
     // The masks need not cover a table that no run would copy.
     if (masking && !reached.has(row.table)) return `A row of ${row.table.id}`;
-    const clear = dataOf(row.table, (layout) => source.select(layout.query({ where: [isRow(row)], limit: 1 })));
+    const clear = dataOf(row.table, (targetSchema) =>
+      source.select(targetSchema.query({ where: [isRow(row)], limit: 1 })),
+    );
     const [data] = masking?.apply({ ...extraction, links: audit.links, tables: [clear] }).tables ?? [clear];
     let key = '';
     for await (const [values] of rowBatches(data)) key = previewRow(data, values);
     return `${row.table.id} (${key})`;
   };
-  return answer(new Trace(selection, source, run.scratch), table, match, { name, discreet: run.discreet });
+  return answer(new Trace(selection, source, run.scratch), table, match, { name, redact: run.redact });
 }

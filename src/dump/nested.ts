@@ -1,4 +1,4 @@
-import { asParentSpells } from '../codec/collation-equal-keys.js';
+import { asParentKey } from '../codec/collation-equal-keys.js';
 import { jsonOf } from '../codec/json.js';
 import { keyReader } from '../codec/keys.js';
 import { equalColumns, periodsMeet } from '../codec/periods.js';
@@ -9,7 +9,7 @@ import type { Link } from '../model/link.js';
 import type { Hop } from '../model/query.js';
 import { keyOf, type Table } from '../model/schema.js';
 import type { Row } from '../model/values.js';
-import { type Step, stepsOf, type Tree } from '../model/walk.js';
+import { edgesOf, type Tree, type WalkEdge } from '../model/walk.js';
 import { RowIndex } from '../spill/row-index.js';
 import type { Scratch } from '../spill/scratch.js';
 import { groupBy } from '../util/group-by.js';
@@ -24,7 +24,7 @@ export class Nester {
   private readonly relations = new Map<Table, Map<string, Hop>>();
   /** By link: the parents, and the children that it applies to. Both are filed under the parent's spelling. */
   private readonly indexes = new Map<Link, Record<Hop['direction'], RowIndex>>();
-  private readonly pointers = new Map<Link, KeyOfRow>();
+  private readonly foreignKeyReaders = new Map<Link, KeyOfRow>();
   private readonly held = new Map<Table, RowIndex>();
 
   constructor(
@@ -46,9 +46,8 @@ export class Nester {
       for await (const rows of rowBatches(data)) {
         for (const row of rows) {
           // A cap may have kept a matching row out of the result.
-          const address = key.length > 0 ? read(row) : undefined;
-          if (address === undefined || this.held.get(data.table)?.get(address).length)
-            yield this.object(row, tree, '  ');
+          const rowId = key.length > 0 ? read(row) : undefined;
+          if (rowId === undefined || this.held.get(data.table)?.get(rowId).length) yield this.object(row, tree, '  ');
         }
       }
     }
@@ -74,20 +73,20 @@ export class Nester {
       index: RowIndex;
       keyOnly?: true;
     }[] = [];
-    for (const [link, steps] of groupBy(trees.flatMap(stepsOf), (step) => step.link)) {
+    for (const [link, edges] of groupBy(trees.flatMap(edgesOf), (edge) => edge.link)) {
       const own = { parents: new RowIndex(scratch), children: new RowIndex(scratch) };
       const { columns, parentColumns } = equalColumns(link);
-      const pointer = asParentSpells(extraction, link, this.reader(link.child, columns, parentColumns));
+      const foreignKeyReader = asParentKey(extraction, link, this.reader(link.child, columns, parentColumns));
       this.indexes.set(link, own);
-      this.pointers.set(link, pointer);
+      this.foreignKeyReaders.set(link, foreignKeyReader);
       const isConditional = conditional.includes(link);
-      if (isConditional || steps.some((step) => step.direction === 'children')) {
+      if (isConditional || edges.some((edge) => edge.direction === 'children')) {
         const data = isConditional
           ? extraction.roots[trees.length + conditional.indexOf(link)]
           : this.data.get(link.child);
-        filings.push({ data, read: pointer, index: own.children });
+        filings.push({ data, read: foreignKeyReader, index: own.children });
       }
-      if (steps.some((step) => step.direction === 'parents')) {
+      if (edges.some((edge) => edge.direction === 'parents')) {
         filings.push({
           data: this.data.get(link.parent),
           read: this.reader(link.parent, parentColumns),
@@ -95,7 +94,7 @@ export class Nester {
         });
       }
     }
-    for (const table of new Set(trees.map((tree) => tree.stop.table))) {
+    for (const table of new Set(trees.map((tree) => tree.node.table))) {
       const index = new RowIndex(scratch);
       this.held.set(table, index);
       filings.push({ data: this.data.get(table), read: this.reader(table, keyOf(table)), index, keyOnly: true });
@@ -113,11 +112,12 @@ export class Nester {
   }
 
   /** Children come highest key first, as the walk took them. */
-  private reached(row: Row, step: Step): Row[] {
-    const { link, direction, limit } = step;
+  private reached(row: Row, edge: WalkEdge): Row[] {
+    const { link, direction, limit } = edge;
     const indexes = this.indexes.get(link);
     const { parentColumns } = equalColumns(link);
-    const key = direction === 'parents' ? this.pointers.get(link)?.(row) : this.reader(link.parent, parentColumns)(row);
+    const key =
+      direction === 'parents' ? this.foreignKeyReaders.get(link)?.(row) : this.reader(link.parent, parentColumns)(row);
     if (key === undefined || !indexes) return [];
     const meet = (child: Row, parent: Row): boolean =>
       periodsMeet(
@@ -134,7 +134,7 @@ export class Nester {
     return applies ? indexes.parents.get(key).filter((parent) => meet(row, parent)) : [];
   }
 
-  private *object(row: Row, { stop: { table }, branches }: Tree, indent: string): Generator<string> {
+  private *object(row: Row, { node: { table }, branches }: Tree, indent: string): Generator<string> {
     const inner = `${indent}  `;
     const relations = this.relations.get(table) ?? relationsOf(table, this.links);
     this.relations.set(table, relations);
@@ -144,8 +144,8 @@ export class Nester {
     yield `{${fields.join(',')}`;
     for (const [name, { link, direction }] of relations) {
       yield `,\n${inner}${JSON.stringify(name)}: `;
-      const branch = branches.find(({ step }) => step.link === link && step.direction === direction);
-      const found = branch ? this.reached(row, branch.step) : [];
+      const branch = branches.find(({ edge }) => edge.link === link && edge.direction === direction);
+      const found = branch ? this.reached(row, branch.edge) : [];
       // A link with a PERIOD may have several parents, so they come as a list.
       const isSingle = direction === 'parents' && !link.key.period;
       if (!branch || found.length === 0) yield isSingle ? 'null' : '[]';

@@ -5,7 +5,7 @@ import type { Extraction } from '../model/extraction.js';
 import type { LoadSettings } from '../model/job.js';
 import { type Link, linksOf } from '../model/link.js';
 import type { Table } from '../model/schema.js';
-import { blueprintOf, type Counterparts, type Layout } from '../translate/target-schema.js';
+import { createPlanOf, type SchemaMapping, type TargetSchema } from '../translate/target-schema.js';
 import { matchExisting } from './existing.js';
 
 /**
@@ -16,7 +16,7 @@ export type Mode = 'create' | 'replace' | 'merge' | 'clear';
 
 export interface Arrangement {
   plan: LoadPlan;
-  counterparts: Counterparts;
+  mapping: SchemaMapping;
   /** The constraints that have to hold when the load ends. */
   links: Link[];
 }
@@ -34,7 +34,7 @@ function linksTouching({ schema }: Destination, written: Table[], emptied: Table
 /** Decides which tables are made, kept and emptied. */
 export function arrange(
   extraction: Extraction,
-  layout: Layout,
+  targetSchema: TargetSchema,
   destination: Destination,
   { mode, settings, engine }: { mode: Mode; settings: LoadSettings; engine: Engine },
 ): Arrangement {
@@ -42,7 +42,7 @@ export function arrange(
   const replace = mode === 'replace' && !useExisting;
   const existing = matchExisting(
     extraction,
-    layout,
+    targetSchema,
     replace ? { ...destination.schema, tables: [] } : destination.schema,
     engine,
   );
@@ -53,7 +53,7 @@ export function arrange(
     if (expectedRows !== 0)
       mistakes.push(`destination: has no table ${table.id}. Run its migrations, or list it in excluded_tables.`);
   }
-  const created = useExisting ? [] : missing.flatMap(({ table }) => layout.tables.get(table) ?? []);
+  const created = useExisting ? [] : missing.flatMap(({ table }) => targetSchema.tables.get(table) ?? []);
 
   const matched = (keep: (data: Extraction['tables'][number]) => boolean): Table[] =>
     extraction.tables.filter(keep).flatMap(({ table }) => existing.tables.get(table) ?? []);
@@ -88,16 +88,16 @@ export function arrange(
     orphaned.some(({ columns }) =>
       columns.every((column) => link.columns.some((other) => other === existing.columns.get(column))),
     );
-  const create = blueprintOf(layout, created, orphaned, settings.constraints);
+  const create = createPlanOf(targetSchema, created, orphaned, settings.constraints);
   const dangling = settings.constraints ? own.filter(isOrphaned) : own;
   const hasUserSql = settings.preConstraintSql.length + settings.postSubsetSql.length > 0;
   return {
     plan: { replace, create, reuse, empty, dangling, hasUserSql, allowTriggers: settings.allowTriggers },
-    counterparts: {
-      tables: new Map([...(useExisting ? [] : layout.tables), ...existing.tables]),
+    mapping: {
+      tables: new Map([...(useExisting ? [] : targetSchema.tables), ...existing.tables]),
       columns: new Map([
         ...missing.flatMap(({ columns }) =>
-          columns.map((column) => [column, layout.columns.get(column) ?? column] as const),
+          columns.map((column) => [column, targetSchema.columns.get(column) ?? column] as const),
         ),
         ...existing.columns,
       ]),

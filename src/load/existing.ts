@@ -1,7 +1,7 @@
 import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Column, Schema, Table } from '../model/schema.js';
-import type { Counterparts, Layout } from '../translate/target-schema.js';
+import type { SchemaMapping, TargetSchema } from '../translate/target-schema.js';
 import { didYouMean } from '../util/did-you-mean.js';
 import { matching } from '../util/matching.js';
 
@@ -12,13 +12,13 @@ function only<T>(found: T[]): T | undefined {
 /** The destination's own tables and columns for those of the source, matched by name, and what does not match. */
 export function matchExisting(
   extraction: Extraction,
-  layout: Layout,
+  targetSchema: TargetSchema,
   destination: Schema,
   engine: Engine,
-): Counterparts & { mistakes: string[] } {
-  const found: Counterparts & { mistakes: string[] } = { tables: new Map(), columns: new Map(), mistakes: [] };
+): SchemaMapping & { mistakes: string[] } {
+  const found: SchemaMapping & { mistakes: string[] } = { tables: new Map(), columns: new Map(), mistakes: [] };
   for (const { table, columns, expectedRows } of extraction.tables) {
-    const wanted = layout.tables.get(table) ?? table;
+    const wanted = targetSchema.tables.get(table) ?? table;
     const near = destination.tables.filter(({ schema }) => !engine.defaultSchema || schema === wanted.schema);
     const existing = only(matching(near, wanted.name, ({ name }) => [name]));
     if (!existing) continue;
@@ -28,7 +28,7 @@ export function matchExisting(
 
     const filled = new Set<Column>();
     for (const column of columns) {
-      const { name } = layout.columns.get(column) ?? column;
+      const { name } = targetSchema.columns.get(column) ?? column;
       const match = only(matching(own.columns, name, (candidate) => [candidate.name]));
       if (match) {
         found.columns.set(column, match);

@@ -26,8 +26,8 @@ async function writeTable(
   let sent = 0;
   await load.write({
     ...data,
-    async *batches(shortcut) {
-      for await (const batch of data.batches(shortcut)) {
+    async *batches(directCopy) {
+      for await (const batch of data.batches(directCopy)) {
         sent += batch.length;
         yield batch;
       }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { MaskRule, RowSettings } from '../model/job.js';
 import type { Column } from '../model/schema.js';
-import type { NamedColumn, Names } from '../reflect/name-resolver.js';
+import type { NamedColumn, NameResolver } from '../reflect/name-resolver.js';
 import { isGlob } from '../util/glob.js';
 import { groupBy } from '../util/group-by.js';
 
@@ -46,7 +46,7 @@ function rankOf(pattern: string, rule: MaskRule, { qualified, generation }: Name
 }
 
 /** The rule of each column that the config names. */
-export function chooseRules(rules: RowSettings['mask']['rules'], names: Names): Map<Column, Choice> {
+export function chooseRules(rules: RowSettings['mask']['rules'], names: NameResolver): Map<Column, Choice> {
   const candidates = rules.flatMap(([pattern, given]) => {
     const setting = settingOf({ pattern });
     const mistake = checkOptions(given);

@@ -1,7 +1,7 @@
 import type { Graph } from '../model/graph.js';
 import type { Column } from '../model/schema.js';
 import { type InheritedColumns, inheritedColumns } from '../reflect/inherited-columns.js';
-import type { Names } from '../reflect/name-resolver.js';
+import type { NameResolver } from '../reflect/name-resolver.js';
 import { type Choice, isSameRule } from './choices.js';
 import { columnsOf, type Family, isMasking } from './families.js';
 
@@ -14,7 +14,7 @@ function refusePolymorphicHeirs(
   families: Map<Column, Family>,
   inherited: InheritedColumns,
   graph: Graph,
-  names: Names,
+  names: NameResolver,
 ): void {
   const guests = maskingFamilies(families).flatMap((family) => family.guests);
   const covered = new Set(guests.map(({ column }) => column));
@@ -37,7 +37,7 @@ export function extendToHeirs(
   families: Map<Column, Family>,
   choices: Map<Column, Choice>,
   graph: Graph,
-  names: Names,
+  names: NameResolver,
 ): void {
   const inherited = inheritedColumns(graph.schema);
   if (inherited.size === 0) return;

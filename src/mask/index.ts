@@ -3,14 +3,14 @@ import type { Extraction } from '../model/extraction.js';
 import type { RowSettings } from '../model/job.js';
 import type { Link } from '../model/link.js';
 import type { Walk } from '../model/walk.js';
-import type { Names } from '../reflect/name-resolver.js';
+import type { NameResolver } from '../reflect/name-resolver.js';
 import { makePlan } from './plan.js';
-import { maskRespelled, withSpellings } from './spellings.js';
+import { maskCollationEqualKeys, withSpellings } from './spellings.js';
 import { maskTable } from './tables.js';
 
 export interface Masking {
   /** The conditional links whose flags `apply` needs after each row's columns. */
-  guards: Link[];
+  conditionalLinks: Link[];
   /** Masks `tables`, `roots` and the values in `links`, takes the flags off, and counts into `masked`. */
   apply(extraction: Extraction): Extraction;
 }
@@ -19,17 +19,17 @@ export interface Masking {
 export async function planMasking(
   settings: RowSettings['mask'],
   walk: Walk,
-  names: Names,
+  names: NameResolver,
   context: Context,
 ): Promise<Masking> {
   const general = await makePlan(settings, walk, names, context);
   return {
-    guards: [...new Set([...general.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
+    conditionalLinks: [...new Set([...general.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
     apply(extraction) {
       const plan = withSpellings(general, extraction.links);
       return {
         ...extraction,
-        links: new Map([...extraction.links].map(([link, state]) => [link, maskRespelled(link, state, plan)])),
+        links: new Map([...extraction.links].map(([link, state]) => [link, maskCollationEqualKeys(link, state, plan)])),
         tables: extraction.tables.map((data) => maskTable(data, plan, extraction.masked)),
         // Roots are among the tables' rows, and are counted there.
         roots: extraction.roots.map((data) => maskTable(data, plan, new Map())),

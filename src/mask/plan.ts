@@ -4,7 +4,7 @@ import type { RowSettings } from '../model/job.js';
 import type { Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import type { Walk } from '../model/walk.js';
-import type { Names } from '../reflect/name-resolver.js';
+import type { NameResolver } from '../reflect/name-resolver.js';
 import { chooseRules } from './choices.js';
 import { leakingColumns, warnOfConditions } from './dependents.js';
 import { columnsOf, type Family, gatherFamilies, isMasking } from './families.js';
@@ -43,7 +43,7 @@ function secretFor({ secret }: RowSettings['mask'], families: Family[], context:
 export async function makePlan(
   settings: RowSettings['mask'],
   walk: Walk,
-  names: Names,
+  names: NameResolver,
   context: Context,
 ): Promise<Plan> {
   const { graph } = walk;

@@ -26,13 +26,13 @@ export class RowMasker {
     private readonly data: TableData,
     plan: Plan,
   ) {
-    const { columns, guards } = data;
+    const { columns, conditionalLinks } = data;
     const fields = columns.flatMap((column, position): Field[] => {
       const planned = plan.columns.get(column);
       if (!planned) return [];
       const guarded = [...planned.byLink].map(([link, masker]) => {
-        if (!guards.includes(link)) throw new Error(`The rows lack the flag of ${describeLink(link)}`);
-        return { flag: columns.length + guards.indexOf(link), masker };
+        if (!conditionalLinks.includes(link)) throw new Error(`The rows lack the flag of ${describeLink(link)}`);
+        return { flag: columns.length + conditionalLinks.indexOf(link), masker };
       });
       return [{ column, position, own: planned.own, guarded, count: 0 }];
     });

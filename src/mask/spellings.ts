@@ -18,12 +18,12 @@ function finalSpelling(text: string, spellings: Map<string, string>): string {
 /** For each family's masker: the spellings that match another only by collation, each pointing toward the parent's. */
 function gatherSpellings(plan: Plan, links: Extraction['links']): Map<Masker, Map<string, string>> {
   const gathered = new Map<Masker, Map<string, string>>();
-  for (const [link, { respelled }] of links) {
+  for (const [link, { collationEqualKeys }] of links) {
     for (const [at, masker] of maskersOf(link, plan).entries()) {
-      if (!masker || respelled.length === 0) continue;
+      if (!masker || collationEqualKeys.length === 0) continue;
       const spellings = gathered.get(masker) ?? new Map<string, string>();
       gathered.set(masker, spellings);
-      for (const { child, parent } of respelled) {
+      for (const { child, parent } of collationEqualKeys) {
         const from = finalSpelling(clearText(child[at] ?? '', link.columns[at]), spellings);
         const to = finalSpelling(clearText(parent[at] ?? '', link.parentColumns[at]), spellings);
         if (from !== to) spellings.set(from, to);
@@ -53,7 +53,7 @@ export function withSpellings(plan: Plan, links: Extraction['links']): Plan {
 }
 
 /** Masked parts end up spelled alike, so a pair stays listed only for its other parts. */
-export function maskRespelled(link: Link, state: LinkState, plan: Plan): LinkState {
+export function maskCollationEqualKeys(link: Link, state: LinkState, plan: Plan): LinkState {
   const maskers = maskersOf(link, plan);
   if (!maskers.some(Boolean)) return state;
   const { parentColumns } = link;
@@ -62,7 +62,7 @@ export function maskRespelled(link: Link, state: LinkState, plan: Plan): LinkSta
       values.map((value, at) => (maskers[at] ? '' : value)),
       parentColumns,
     );
-  const respelled = state.respelled
+  const collationEqualKeys = state.collationEqualKeys
     .filter(({ child, parent }) => unmaskedKey(child) !== unmaskedKey(parent))
     .map(({ child, parent }) => {
       const row = { columns: parentColumns, values: parent };
@@ -72,5 +72,5 @@ export function maskRespelled(link: Link, state: LinkState, plan: Plan): LinkSta
       });
       return { child: child.map((value, at) => (maskers[at] ? masked[at] : value)), parent: masked };
     });
-  return { ...state, respelled };
+  return { ...state, collationEqualKeys };
 }

@@ -41,7 +41,7 @@ async function* maskedBatches(data: TableData, plan: Plan, tally: Tally): AsyncG
 
 /** A table in which nothing changes is handed on as it is, so that its batches are never parsed. */
 export function maskTable(data: TableData, plan: Plan, tally: Tally): TableData {
-  const changes = data.guards.length > 0 || data.columns.some((column) => plan.columns.has(column));
-  const masked = changes ? { ...data, guards: [], batches: () => maskedBatches(data, plan, tally) } : data;
+  const changes = data.conditionalLinks.length > 0 || data.columns.some((column) => plan.columns.has(column));
+  const masked = changes ? { ...data, conditionalLinks: [], batches: () => maskedBatches(data, plan, tally) } : data;
   return keepColumns(masked, (column) => !plan.leftOut.has(column));
 }

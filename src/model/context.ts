@@ -15,7 +15,7 @@ export interface Context {
   warn(message: string): void;
   notice(message: string): void;
   /** The job masks values, so nothing that the source says may be shown as it is. */
-  discreet: boolean;
+  redact: boolean;
   /** Present only where there is someone to ask. */
   askPassword?(prompt: string): Promise<string>;
   confirm?(question: string): Promise<boolean>;

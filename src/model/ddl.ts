@@ -3,7 +3,7 @@ import type { Column, Schema, Table } from './schema.js';
 import type { Value } from './values.js';
 
 /** One piece of DDL. Only the engine that made it can read `sql`. */
-export interface Definition {
+export interface DdlStatement {
   /** `table` and `setup` come before the rows, the others after. */
   phase: 'setup' | 'table' | 'index' | 'link' | 'object';
   kind: string;
@@ -22,13 +22,13 @@ export interface Definition {
 }
 
 /** Tables to create, in the terms of the engine that gets them. */
-export interface Blueprint {
+export interface CreatePlan {
   tables: Table[];
   /** The source's catalog, whose names and database-wide settings bear on its own DDL. */
   source?: Schema;
   /** The schemas that the result takes over. */
   namespaces: string[];
-  definitions: Definition[];
+  definitions: DdlStatement[];
   /** False under `--no-constraints`. */
   constraints: boolean;
   /** The links that become constraints. */

@@ -1,4 +1,4 @@
-import type { Blueprint } from './ddl.js';
+import type { CreatePlan } from './ddl.js';
 import type { Identity } from './endpoint.js';
 import type { TableData } from './extraction.js';
 import type { Link } from './link.js';
@@ -9,7 +9,7 @@ export type OnDuplicate = 'error' | 'ignore' | 'override';
 export interface LoadPlan {
   /** All that the destination holds goes. */
   replace: boolean;
-  create: Blueprint;
+  create: CreatePlan;
   /** Tables of the destination that stay, and are emptied or written to. */
   reuse: Table[];
   empty: Table[];
@@ -50,7 +50,7 @@ export interface Destination {
   inspect(): Promise<void>;
   countRows(table: Table, atMost?: number): Promise<number>;
   /** Tries the blueprint's DDL on the server, and gives the generated columns that it can only have as plain ones. */
-  rehearse?(blueprint: Blueprint): Promise<Column[]>;
+  rehearse?(createPlan: CreatePlan): Promise<Column[]>;
   begin(plan: LoadPlan, written: Written[]): Promise<Load>;
   /** Undoes all that was not committed. */
   close(): Promise<void>;

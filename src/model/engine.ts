@@ -1,5 +1,5 @@
 import type { Context } from './context.js';
-import type { Blueprint, Definition, PortableSchema } from './ddl.js';
+import type { CreatePlan, DdlStatement, PortableSchema } from './ddl.js';
 import type { Destination, OnDuplicate } from './destination.js';
 import type { ConnectOptions, Endpoint, Identity } from './endpoint.js';
 import type { TableData } from './extraction.js';
@@ -26,7 +26,7 @@ export interface ValueLimits {
 
 export interface ScriptPlan {
   /** Absent for a script of rows only. */
-  create?: Blueprint;
+  create?: CreatePlan;
   /** The tables that get rows. */
   tables: Table[];
   /** Rows may come before the rows that they point at. */
@@ -39,7 +39,7 @@ export interface ScriptPlan {
 }
 
 /** Spelling SQL needs no driver and no connection. */
-export interface Speller {
+export interface Quoter {
   quote(name: string): string;
   tableName(table: Pick<Table, 'schema' | 'name'>): string;
   literal(value: Value, column?: Column): string;
@@ -71,13 +71,13 @@ export interface Engine {
   nameLength: number;
   /** Matches each character that no name may hold. */
   forbiddenInNames?: RegExp;
-  speller: Speller;
+  quoter: Quoter;
   script: ScriptWriter;
   sync: SyncDialect;
   /** A table's columns in this engine's types, each wide enough for the given one. `own`: it is from this engine. */
   retype(columns: { type: ValueType; role: ColumnRole; own?: Column }[]): Pick<Column, 'type' | 'declared'>[];
   /** DDL for a portable schema. What it cannot carry goes to `leaveOut`. */
-  define(schema: PortableSchema, links: Link[], leaveOut: (what: string) => void): Definition[];
+  define(schema: PortableSchema, links: Link[], leaveOut: (what: string) => void): DdlStatement[];
   /** Where that takes no connection. */
   identify?(endpoint: Endpoint): Identity | undefined;
   openSource(endpoint: Endpoint, options: SourceOptions, context: Context): Promise<Source>;

@@ -1,5 +1,5 @@
 import type { Tally } from '../util/tally.js';
-import type { Definition } from './ddl.js';
+import type { DdlStatement } from './ddl.js';
 import type { Identity } from './endpoint.js';
 import type { Link } from './link.js';
 import type { Column, Schema, Table } from './schema.js';
@@ -13,18 +13,18 @@ export interface SourceFile {
 }
 
 /** A destination's offer to run a read by itself. It gives the number of rows that it took, or nothing to decline. */
-export type Shortcut = (file: SourceFile, select: (attachedAs: string) => string) => Promise<number | undefined>;
+export type DirectCopy = (file: SourceFile, select: (attachedAs: string) => string) => Promise<number | undefined>;
 
 /** One table's rows. `batches` is read once, and to its end before another table's is started. */
 export interface TableData {
   table: Table;
   columns: Column[];
   /** Links with a `where`. After its columns, each row has 1 or 0 for whether each applies. Masking removes them. */
-  guards: Link[];
+  conditionalLinks: Link[];
   /** Known before reading for some tables only. */
   expectedRows?: number;
-  /** A stage that changes rows does not pass `shortcut` on. Rows that took it come as a batch with a count alone. */
-  batches(shortcut?: Shortcut): AsyncIterable<Batch>;
+  /** A stage that changes rows does not pass `directCopy` on. Rows that took it come as a batch with a count alone. */
+  batches(directCopy?: DirectCopy): AsyncIterable<Batch>;
 }
 
 /** How a link stands in the result. */
@@ -32,7 +32,7 @@ export interface LinkState {
   /** Why some rows point at nothing: they are orphans in the source, or their parent's table is excluded. */
   dangling?: 'orphans' | 'excluded';
   /** Child values that match their parent only by collation, each with the parent's spelling. */
-  respelled: { child: Row; parent: Row }[];
+  collationEqualKeys: { child: Row; parent: Row }[];
 }
 
 export interface Remark {
@@ -59,5 +59,5 @@ export interface Extraction {
   masked: Tally;
   source: Identity;
   /** The engine's own DDL. */
-  nativeSchema(): Promise<Definition[]>;
+  nativeSchema(): Promise<DdlStatement[]>;
 }

@@ -59,7 +59,7 @@ export interface RowQuery {
 }
 
 /** The condition under which a link applies to a child row, if it has one. */
-export function guardOf({ key }: Link): Condition[] {
+export function linkConditionOf({ key }: Link): Condition[] {
   return key.where === undefined ? [] : [{ kind: 'sql', sql: key.where, setting: `fk_augmentation (${key.child})` }];
 }
 

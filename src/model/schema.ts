@@ -170,7 +170,7 @@ export function keyOf(table: Table): Column[] {
 }
 
 /** The columns that pick out exactly one row. */
-export function addressOf(table: Table): Column[] {
+export function rowIdOf(table: Table): Column[] {
   const key = keyOf(table);
   return key.length > 0 ? key : table.pseudoKey;
 }

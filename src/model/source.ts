@@ -1,6 +1,6 @@
-import type { Definition } from './ddl.js';
+import type { DdlStatement } from './ddl.js';
 import type { ConnectOptions, Endpoint, Identity } from './endpoint.js';
-import type { Shortcut } from './extraction.js';
+import type { DirectCopy } from './extraction.js';
 import type { KeyMatch, RowQuery } from './query.js';
 import type { Schema, Table } from './schema.js';
 import type { Batch, Row } from './values.js';
@@ -15,7 +15,7 @@ export interface SourceOptions extends ConnectOptions {
 export interface Reader {
   /** The most that one statement can look up. */
   batchLimit: { keys: number; bytes: number };
-  select(query: RowQuery, shortcut?: Shortcut): AsyncIterable<Batch>;
+  select(query: RowQuery, directCopy?: DirectCopy): AsyncIterable<Batch>;
 }
 
 /** One read-only snapshot. */
@@ -35,6 +35,6 @@ export interface Source extends Reader {
   storedBytes(): Promise<Map<Table, number>>;
   /** Has the source parse a query that holds the user's SQL, as one statement, without reading a row. */
   check(query: RowQuery): Promise<void>;
-  nativeSchema(): Promise<Definition[]>;
+  nativeSchema(): Promise<DdlStatement[]>;
   close(): Promise<void>;
 }

@@ -13,15 +13,15 @@ export interface Root {
 }
 
 /** A place in a walk that gathers rows of one table. A table may have several stops. */
-export interface Stop {
+export interface WalkNode {
   table: Table;
   roots: Root[];
 }
 
 /** Takes to one stop the rows that a link reaches from the rows of another. */
-export interface Step extends Hop {
-  from: Stop;
-  to: Stop;
+export interface WalkEdge extends Hop {
+  from: WalkNode;
+  to: WalkNode;
   /** What those rows must pass. */
   filter: Condition[];
   /** Most children for each parent row, highest keys first. */
@@ -33,8 +33,8 @@ export interface Step extends Hop {
 /** What every way of choosing rows compiles to. Required parents need no steps: the graph gives them. */
 export interface Walk {
   graph: Graph;
-  stops: Stop[];
-  steps: Step[];
+  nodes: WalkNode[];
+  edges: WalkEdge[];
   whole: Set<Table>;
   /** Tables whose rows follow their parents into the result, with the conditions that they must pass. */
   attached: Map<Table, Condition[]>;
@@ -45,17 +45,17 @@ export interface Walk {
 
 /** A DBcut query's plan: a stop and the steps that leave it. */
 export interface Tree {
-  stop: Stop;
-  branches: { step: Step; tree: Tree }[];
+  node: WalkNode;
+  branches: { edge: WalkEdge; tree: Tree }[];
 }
 
-export function stepsOf(tree: Tree): Step[] {
-  return tree.branches.flatMap((branch) => [branch.step, ...stepsOf(branch.tree)]);
+export function edgesOf(tree: Tree): WalkEdge[] {
+  return tree.branches.flatMap((branch) => [branch.edge, ...edgesOf(branch.tree)]);
 }
 
 /** The tables that can get rows. */
-export function tablesReached({ graph, stops, whole, attached }: Walk): Set<Table> {
+export function tablesReached({ graph, nodes, whole, attached }: Walk): Set<Table> {
   const up = graph.toParents.map((link): Edge<Table> => [link.child, link.parent]);
   const down = downward(graph.toChildren.filter((link) => attached.has(link.child)));
-  return reachable([...stops.map((stop) => stop.table), ...whole], [...up, ...down]);
+  return reachable([...nodes.map((node) => node.table), ...whole], [...up, ...down]);
 }

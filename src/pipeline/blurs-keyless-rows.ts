@@ -1,7 +1,7 @@
 import type { RowSettings } from '../model/job.js';
 import { keyOf, type Schema } from '../model/schema.js';
 import { reflect } from '../reflect/graph.js';
-import { Names } from '../reflect/name-resolver.js';
+import { NameResolver } from '../reflect/name-resolver.js';
 import { Run } from './run.js';
 
 /** These rules never give two values one result. */
@@ -14,7 +14,7 @@ const ONE_TO_ONE = ['keep', 'hash', 'scramble'];
 export async function blursKeylessRows(settings: RowSettings, schema: Schema): Promise<boolean> {
   const keyless = schema.tables.filter((table) => keyOf(table).length === 0);
   if (keyless.length === 0) return false;
-  const names = new Names(schema, () => undefined);
+  const names = new NameResolver(schema, () => undefined);
   const { unread, nulled, excluded } = await reflect(settings, names, new Run());
   const masked = settings.mask.rules
     .filter(([, { rule }]) => !ONE_TO_ONE.includes(rule))

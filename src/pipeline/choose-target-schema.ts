@@ -4,8 +4,8 @@ import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
 import type { Column, EngineName, Schema } from '../model/schema.js';
-import { portableLayout } from '../translate/portable.js';
-import { type Layout, nativeLayout } from '../translate/target-schema.js';
+import { portableTargetSchema } from '../translate/portable.js';
+import { nativeTargetSchema, type TargetSchema } from '../translate/target-schema.js';
 import type { Run } from './run.js';
 
 /** Whether the output gets the engine's own DDL. */
@@ -17,24 +17,24 @@ export function copiesSchema(job: Job, output: EngineName): boolean {
  * The schema as the output is to have it. Without `creates`, only its names and types matter. New tables are
  * made to fit those of `destination`, where these stay.
  */
-export async function layoutFor(
+export async function chooseTargetSchema(
   extraction: Extraction,
   job: Job,
   to: Engine,
   creates: boolean,
   run: Run,
   destination?: Schema,
-): Promise<{ layout: Layout; from: Engine }> {
+): Promise<{ targetSchema: TargetSchema; from: Engine }> {
   const from = await loadEngine(extraction.schema.engine);
   const { constraints, schema } = job.load;
   if (from !== to || schema === 'portable') {
-    const portable = (existing: Map<Column, Column>): Layout =>
-      portableLayout(extraction, from, to, { constraints, existing }, run);
-    const layout = portable(new Map());
+    const portable = (existing: Map<Column, Column>): TargetSchema =>
+      portableTargetSchema(extraction, from, to, { constraints, existing }, run);
+    const targetSchema = portable(new Map());
     // A first layout gives the names by which the existing columns are found.
-    const existing = destination && matchExisting(extraction, layout, destination, to).columns;
-    return { from, layout: existing?.size ? portable(existing) : layout };
+    const existing = destination && matchExisting(extraction, targetSchema, destination, to).columns;
+    return { from, targetSchema: existing?.size ? portable(existing) : targetSchema };
   }
   const definitions = creates && schema === 'copy' ? await extraction.nativeSchema() : [];
-  return { from, layout: nativeLayout(extraction, to, definitions, constraints) };
+  return { from, targetSchema: nativeTargetSchema(extraction, to, definitions, constraints) };
 }

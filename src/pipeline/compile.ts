@@ -5,7 +5,7 @@ import type { Schema } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import type { Tree, Walk } from '../model/walk.js';
 import { reflect } from '../reflect/graph.js';
-import { Names } from '../reflect/name-resolver.js';
+import { NameResolver } from '../reflect/name-resolver.js';
 import { checkUserSql } from '../subset/compile/check-user-sql.js';
 import { compileWalk } from '../subset/compile/compile-walk.js';
 import type { Run } from './run.js';
@@ -34,7 +34,7 @@ export async function compile(
   toWalk: typeof compileWalk = compileWalk,
 ): Promise<Compiled> {
   const [schema, source] = 'schema' in from ? [from.schema, from] : [from];
-  const names = new Names(schema, (message) => run.warn(message));
+  const names = new NameResolver(schema, (message) => run.warn(message));
   const graph = await reflect(settings, names, run);
   const { walk, trees } = toWalk(settings, graph, names);
   const masked = source && masks(settings);

@@ -21,13 +21,13 @@ export interface Part {
   extract(): Promise<Extraction>;
 }
 
-export interface Supply {
+export interface ExtractionSet {
   schema: Schema;
   identity: Identity;
   parts: Part[];
 }
 
-export interface Wants {
+export interface ExtractionOptions {
   /** Each is cached on its own. Without `nesting`, the whole job may take their place as one part. */
   parts: RowSettings[];
   ordered: boolean;
@@ -54,14 +54,14 @@ class Supplier {
 
   constructor(
     private readonly job: Job,
-    private readonly wants: Wants,
+    private readonly wants: ExtractionOptions,
     private readonly run: Run,
   ) {
     this.cache = JobCache.of(job, run);
     this.stores = this.cache !== undefined;
   }
 
-  async open(): Promise<Supply> {
+  async open(): Promise<ExtractionSet> {
     const { job, run } = this;
     const { parts, hits, origin, schema } = await this.chooseStock();
     // Checking the whole job first names each mistake by its place in the file.
@@ -159,7 +159,7 @@ class Supplier {
 }
 
 /** Checks the job against the schema, and readies its extractions. The source is opened only if the cache lacks one. */
-export async function openSupply(job: Job, wants: Wants, run: Run): Promise<Supply> {
+export async function openExtractionSet(job: Job, wants: ExtractionOptions, run: Run): Promise<ExtractionSet> {
   return new Supplier(job, wants, run).open();
 }
 

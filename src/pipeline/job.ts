@@ -25,7 +25,7 @@ async function mistakesInNames(job: Job, signal: AbortSignal): Promise<string[]>
 export async function jobFrom(file: ConfigFile, flags: JobFlags, run: Run): Promise<Job> {
   const { job, mistakes } = await readJob(file, flags, (warning) => run.warn(warning));
   // An error from the source may quote a stored value, and an excluded column is as private as a masked one.
-  run.discreet ||= job.rows.excludeColumns.length > 0;
+  run.redact ||= job.rows.excludeColumns.length > 0;
   protectInputs(job, file.folder, run.files);
   if (mistakes.length > 0) throw new ConfigError([...mistakes, ...(await mistakesInNames(job, run.signal))]);
   run.files.checkClaims();

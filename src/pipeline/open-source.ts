@@ -15,7 +15,7 @@ export async function openSource(job: Job, run: Run): Promise<Source> {
     ...rows.passthrough,
     ...rows.attached,
   ];
-  run.discreet ||= masks(rows);
+  run.redact ||= masks(rows);
   run.emit({ type: 'phase', phase: 'connect' });
   const engine = await loadEngine(endpoint.engine);
   const options = { concurrency, timeoutSeconds, mentionedTables, schemaSource: job.schemaSource() };

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { FileGuard } from '../files/file-guard.js';
 import type { Context, ProgressEvent } from '../model/context.js';
 import { AbortError, CommitError, messageOf, SubsetError } from '../model/errors.js';
-import type { Extraction, Shortcut, TableData } from '../model/extraction.js';
+import type { DirectCopy, Extraction, TableData } from '../model/extraction.js';
 import type { OnMisfit } from '../model/job.js';
 import { columnsNamed } from '../model/schema.js';
 import { Scratch } from '../spill/scratch.js';
@@ -32,7 +32,7 @@ export class Run implements Context {
   readonly askPassword: Context['askPassword'];
   readonly confirm: Context['confirm'];
   readonly blocking: Context['blocking'];
-  discreet = false;
+  redact = false;
   cacheAge?: number;
   /** The reader of the output went away before its end. */
   cutShort = false;
@@ -79,7 +79,7 @@ export class Run implements Context {
     this.extraction = extraction;
     const tables = extraction.tables.map((data) => ({
       ...data,
-      batches: (shortcut?: Shortcut) => this.counted(data, earlier.get(data.table.id) ?? 0, shortcut),
+      batches: (directCopy?: DirectCopy) => this.counted(data, earlier.get(data.table.id) ?? 0, directCopy),
     }));
     return { ...extraction, tables };
   }
@@ -134,10 +134,10 @@ export class Run implements Context {
     this.phase = { name, since: now };
   }
 
-  private async *counted(data: TableData, earlier: number, shortcut?: Shortcut): ReturnType<TableData['batches']> {
+  private async *counted(data: TableData, earlier: number, directCopy?: DirectCopy): ReturnType<TableData['batches']> {
     const progress = { type: 'rows', table: data.table.id, total: data.expectedRows } as const;
     let rows = 0;
-    for await (const batch of data.batches(shortcut)) {
+    for await (const batch of data.batches(directCopy)) {
       this.signal.throwIfAborted();
       rows += batch.length;
       this.counts.set(data.table.id, earlier + rows);

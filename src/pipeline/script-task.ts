@@ -2,7 +2,7 @@ import type { Job } from '../model/job.js';
 import type { Column, Table } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import type { SyncFrame, SyncRule } from '../model/sync.js';
-import type { Names } from '../reflect/name-resolver.js';
+import type { NameResolver } from '../reflect/name-resolver.js';
 import { compileWalk } from '../subset/compile/compile-walk.js';
 import type { Compiled } from './compile.js';
 import { compileWith } from './compile-with.js';
@@ -21,7 +21,7 @@ export interface ScriptTask {
   mistakes: string[];
 }
 
-export function naturalKeysOf({ naturalKeys }: Job, names: Names): Map<Table, Column[] | undefined> {
+export function naturalKeysOf({ naturalKeys }: Job, names: NameResolver): Map<Table, Column[] | undefined> {
   const entries = Object.entries(naturalKeys).flatMap(([name, columns]) =>
     [...names.tables([name], 'natural_keys')].map(
       (table) => [table, names.columns(table, columns, `natural_keys.${name}`)] as const,

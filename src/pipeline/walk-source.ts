@@ -1,14 +1,14 @@
 import type { Extraction } from '../model/extraction.js';
 import type { Source } from '../model/source.js';
 import { extract } from '../subset/read/build-extraction.js';
-import { ChosenReader } from '../subset/read/selection-reader.js';
+import { SelectionReader } from '../subset/read/selection-reader.js';
 import { type Audit, auditLinks } from '../subset/walk/audit-links.js';
-import { type Chosen, chosenOf, type Selection } from '../subset/walk/selection.js';
+import { type Selection, type TableSelection, tableSelectionOf } from '../subset/walk/selection.js';
 import { select } from '../subset/walk/walker.js';
 import type { Compiled } from './compile.js';
 import type { Run } from './run.js';
 
-export interface WalkChoices {
+export interface WalkSourceOptions {
   /** The rows will be read in key order. */
   ordered: boolean;
   /** Also give what nesting needs: see `Extraction.roots`. */
@@ -23,18 +23,18 @@ export interface WalkChoices {
 export async function walkSource(
   { walk, settings, masking }: Compiled,
   source: Source,
-  { ordered, nesting = false, traced, eager }: WalkChoices,
+  { ordered, nesting = false, traced, eager }: WalkSourceOptions,
   run: Run,
 ): Promise<{ selection: Selection; audit: Audit; extraction: Extraction }> {
   const { scratch, signal } = run;
   run.emit({ type: 'phase', phase: 'walk' });
-  const guards = masking?.guards ?? [];
-  const reader = new ChosenReader(source, scratch, walk.graph, guards, ordered);
-  const onSettled = (chosen: Chosen): void => (eager ? reader.start(chosen) : undefined);
+  const conditionalLinks = masking?.conditionalLinks ?? [];
+  const reader = new SelectionReader(source, scratch, walk.graph, conditionalLinks, ordered);
+  const onSettled = (chosen: TableSelection): void => (eager ? reader.start(chosen) : undefined);
   const kept = eager ? reader.kept : undefined;
   const selection = await select(walk, { source, scratch, signal, ordered, traced, kept, onSettled });
   const audit = await auditLinks(selection, settings.tolerateDangling, { source, scratch, context: run });
-  const clear = extract(selection, audit, { source, reader, ordered, nesting, guards });
-  for (const { table } of clear.tables) onSettled(chosenOf(selection, table));
+  const clear = extract(selection, audit, { source, reader, ordered, nesting, conditionalLinks });
+  for (const { table } of clear.tables) onSettled(tableSelectionOf(selection, table));
   return { selection, audit, extraction: masking ? masking.apply(clear) : clear };
 }

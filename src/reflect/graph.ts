@@ -5,10 +5,10 @@ import { describeLink, type Link } from '../model/link.js';
 import type { Schema, Table } from '../model/schema.js';
 import { type Edge, reachable } from '../util/graph-algorithms.js';
 import { gatherLinks } from './links.js';
-import type { Names } from './name-resolver.js';
+import type { NameResolver } from './name-resolver.js';
 import { findUnread } from './unread.js';
 
-function findBreaks({ breaks }: RowSettings, links: Link[], names: Names): Map<Link, { preserve: boolean }> {
+function findBreaks({ breaks }: RowSettings, links: Link[], names: NameResolver): Map<Link, { preserve: boolean }> {
   const broken = new Map<Link, { preserve: boolean }>();
   for (const [index, entry] of breaks.entries()) {
     const setting = `dependency_breaks[${index}]`;
@@ -33,7 +33,7 @@ function withHeirs(tables: Set<Table>, schema: Schema): Set<Table> {
 }
 
 /** The catalog's links, plus those supplied and inferred, less those broken. Mistakes go to `names`. */
-export async function reflect(settings: RowSettings, names: Names, context: Context): Promise<Graph> {
+export async function reflect(settings: RowSettings, names: NameResolver, context: Context): Promise<Graph> {
   const links = await gatherLinks(settings, names, context);
   const excluded = withHeirs(names.tables(settings.excluded, 'excluded_tables', true), names.schema);
   const broken = findBreaks(settings, links, names);

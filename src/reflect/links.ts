@@ -3,9 +3,9 @@ import { messageOf, SubsetError } from '../model/errors.js';
 import type { RowSettings, SuppliedLink } from '../model/job.js';
 import { describeLink, type Link, linksOf } from '../model/link.js';
 import type { ForeignKey } from '../model/schema.js';
-import type { Names } from './name-resolver.js';
+import type { NameResolver } from './name-resolver.js';
 
-function resolveSupplied(link: SuppliedLink, setting: string, names: Names): ForeignKey[] {
+function resolveSupplied(link: SuppliedLink, setting: string, names: NameResolver): ForeignKey[] {
   const child = names.table(link.fk_table, `${setting}.fk_table`);
   const parent = names.table(link.target_table, `${setting}.target_table`);
   const columns = child && names.columns(child, link.fk_columns, `${setting}.fk_columns`);
@@ -24,7 +24,7 @@ function resolveSupplied(link: SuppliedLink, setting: string, names: Names): For
   ];
 }
 
-async function fromResolvers({ resolvers }: RowSettings, names: Names): Promise<ForeignKey[]> {
+async function fromResolvers({ resolvers }: RowSettings, names: NameResolver): Promise<ForeignKey[]> {
   const keys: ForeignKey[] = [];
   for (const [index, resolver] of resolvers.entries()) {
     const setting = `resolvers[${index}]`;
@@ -39,7 +39,7 @@ async function fromResolvers({ resolvers }: RowSettings, names: Names): Promise<
 }
 
 /** Declared, supplied and inferred links. One that repeats an earlier one is dropped, unless it is a constraint. */
-export async function gatherLinks(settings: RowSettings, names: Names, context: Context): Promise<Link[]> {
+export async function gatherLinks(settings: RowSettings, names: NameResolver, context: Context): Promise<Link[]> {
   const { schema } = names;
   const keys = [
     ...schema.foreignKeys,

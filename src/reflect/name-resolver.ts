@@ -20,7 +20,7 @@ export interface NamedColumn {
 }
 
 /** Looks up the names in a config, and gathers every miss so that all are reported together. */
-export class Names {
+export class NameResolver {
   readonly mistakes: string[] = [];
   private inherited?: InheritedColumns;
 

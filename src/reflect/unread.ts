@@ -2,7 +2,7 @@ import type { Context } from '../model/context.js';
 import type { Link } from '../model/link.js';
 import { type Column, keyOf, type Schema, type Table } from '../model/schema.js';
 import { withInputs } from './column-inputs.js';
-import type { Names } from './name-resolver.js';
+import type { NameResolver } from './name-resolver.js';
 
 /** The generated columns that would carry an excluded value out, each with the excluded columns that it reads. */
 function derivedColumns(table: Table, excluded: Set<Column>, schema: Schema): Map<Column, Column[]> {
@@ -16,7 +16,7 @@ function derivedColumns(table: Table, excluded: Set<Column>, schema: Schema): Ma
 }
 
 /** The columns of `exclude_columns`, and the generated ones that are computed from them. Mistakes go to `names`. */
-export function findUnread(patterns: string[], links: Link[], names: Names, context: Context): Set<Column> {
+export function findUnread(patterns: string[], links: Link[], names: NameResolver, context: Context): Set<Column> {
   const linked = new Set(links.flatMap((link) => [...link.columns, ...link.parentColumns]));
   const isKey = (table: Table, column: Column): boolean => linked.has(column) || keyOf(table).includes(column);
   const found = patterns.flatMap((pattern) => names.anyColumns(pattern, 'exclude_columns'));

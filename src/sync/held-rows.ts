@@ -1,4 +1,4 @@
-import { asParentSpells } from '../codec/collation-equal-keys.js';
+import { asParentKey } from '../codec/collation-equal-keys.js';
 import { keyReader } from '../codec/keys.js';
 import { equalColumns, periodsMeet } from '../codec/periods.js';
 import { rowBatches } from '../codec/row-batches.js';
@@ -67,7 +67,7 @@ export async function holdRows({ tables, links, roots }: Extraction): Promise<He
         equal.parentColumns,
         columns.map((column) => data.columns.indexOf(column)),
       );
-    const pointer = asParentSpells({ links }, link, readerOf(children, equal.columns));
+    const pointer = asParentKey({ links }, link, readerOf(children, equal.columns));
     const key = readerOf(parents, equal.parentColumns);
     const byKey = groupBy(parents, (row) => key(row.values));
     byKey.delete(undefined);

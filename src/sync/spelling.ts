@@ -1,4 +1,4 @@
-import type { Speller } from '../model/engine.js';
+import type { Quoter } from '../model/engine.js';
 import type { Column, Table } from '../model/schema.js';
 import type { SyncDialect, SyncMemory } from '../model/sync.js';
 import type { Value } from '../model/values.js';
@@ -16,17 +16,17 @@ export class Spelling {
   readonly memories = new Map<Column, SyncMemory>();
 
   constructor(
-    private readonly speller: Speller,
+    private readonly quoter: Quoter,
     readonly dialect: SyncDialect,
     readonly translation: Translation,
   ) {}
 
   table(table: Table): string {
-    return this.speller.tableName(this.translation.table(table));
+    return this.quoter.tableName(this.translation.table(table));
   }
 
   column(column: Column): string {
-    return this.speller.quote(this.translation.column(column).name);
+    return this.quoter.quote(this.translation.column(column).name);
   }
 
   columns(columns: Column[], prefix = ''): string {
@@ -34,7 +34,7 @@ export class Spelling {
   }
 
   literal(row: HeldRow, column: Column): string {
-    return this.speller.literal(this.translation.value(row, column), this.translation.column(column));
+    return this.quoter.literal(this.translation.value(row, column), this.translation.column(column));
   }
 
   holds(column: Column, value: string): string {

@@ -10,12 +10,12 @@ import { demandsOf } from './demands.js';
 import { readCheck, readDefault } from './expressions.js';
 import { Misfit } from './misfit.js';
 import { NamePool, placeTables } from './names.js';
-import { type Counterparts, carryLinks, type Layout } from './target-schema.js';
+import { carryLinks, type SchemaMapping, type TargetSchema } from './target-schema.js';
 
 /** Builds the source's schema in another engine's terms, and lists what does not translate. */
 class Translator {
   readonly schema: PortableSchema = { tables: [], defaults: new Map(), checks: new Map() };
-  readonly counterparts: Counterparts = { tables: new Map(), columns: new Map() };
+  readonly mapping: SchemaMapping = { tables: new Map(), columns: new Map() };
   readonly leftOut: string[] = [];
   /** Tables, indexes and constraints share one pool, as some engine keeps each pair of them in one namespace. */
   readonly names: NamePool;
@@ -60,7 +60,7 @@ class Translator {
     if (source.partitioning) leftOut.push(`the partitioning of ${source.id}`);
     this.schema.tables.push(table);
     this.schema.checks.set(table, checks);
-    this.counterparts.tables.set(source, table);
+    this.mapping.tables.set(source, table);
   }
 
   private addColumn(table: Table, source: Column, shape: Pick<Column, 'name' | 'type' | 'declared'>): Column {
@@ -79,7 +79,7 @@ class Translator {
     if (source.onUpdate) leftOut.push(`the ON UPDATE of ${where}`);
     // A column that is not read has to do without the default that was meant to stand in.
     if (!this.read.has(source) && !this.schema.defaults.has(column) && !column.autoIncrement) column.nullable = true;
-    this.counterparts.columns.set(source, column);
+    this.mapping.columns.set(source, column);
     return column;
   }
 
@@ -106,18 +106,18 @@ function obstacleTo({ key, parent }: Link): string | undefined {
   return uniqueKeys(parent).some(isParentKey) ? undefined : 'whose parent columns are not a unique key';
 }
 
-export function portableLayout(
+export function portableTargetSchema(
   extraction: Extraction,
   from: Engine,
   to: Engine,
   { constraints, existing }: { constraints: boolean; existing: Map<Column, Column> },
   context: Context,
-): Layout {
+): TargetSchema {
   const source = extraction.schema;
   const declared = [...extraction.links.keys()].filter((link) => link.key.origin === 'declared');
   const read = new Set(extraction.tables.flatMap((data) => data.columns));
   const translator = new Translator(from, to, demandsOf(source.tables, declared, existing), read);
-  const { counterparts, leftOut, names } = translator;
+  const { mapping, leftOut, names } = translator;
   for (const [table, place] of placeTables(source, to, names)) {
     if (table.columns.length > 0 || from === to) translator.add(table, place);
     else leftOut.push(`table ${table.id}, which has no columns`);
@@ -128,12 +128,12 @@ export function portableLayout(
     if (obstacle) leftOut.push(`link ${link.key.name}, ${obstacle}`);
     return !obstacle;
   });
-  const links = carryLinks(constraints ? sound : [], counterparts, (name) => names.take(name));
+  const links = carryLinks(constraints ? sound : [], mapping, (name) => names.take(name));
   const definitions = to.define(translator.schema, [...links.values()], (what) => leftOut.push(what));
 
   const renames = [
-    ...[...counterparts.tables].flatMap(([table, { name }]) => (name === table.name ? [] : [`${table.id} is ${name}`])),
-    ...[...counterparts.columns].flatMap(([column, { name }]) =>
+    ...[...mapping.tables].flatMap(([table, { name }]) => (name === table.name ? [] : [`${table.id} is ${name}`])),
+    ...[...mapping.columns].flatMap(([column, { name }]) =>
       name === column.name ? [] : [`${column.name} is ${name}`],
     ),
   ];
@@ -150,7 +150,7 @@ export function portableLayout(
     ...translator.schema.tables.map((table) => table.schema),
   ]);
   return {
-    ...counterparts,
+    ...mapping,
     links,
     definitions,
     source,

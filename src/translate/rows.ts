@@ -1,4 +1,4 @@
-import { parentSpellings } from '../codec/collation-equal-keys.js';
+import { collationEqualParents } from '../codec/collation-equal-keys.js';
 import { describeRow } from '../codec/describe-row.js';
 import { keyReader } from '../codec/keys.js';
 import { keepColumns, mapRows } from '../codec/row-batches.js';
@@ -11,7 +11,7 @@ import { type Row, showValue } from '../model/values.js';
 import { addTo } from '../util/tally.js';
 import { converterFor } from './convert.js';
 import { convertRows, type MisfitPolicy } from './convert-rows.js';
-import type { Counterparts } from './target-schema.js';
+import type { SchemaMapping } from './target-schema.js';
 
 /** Where keys that matched only by collation would no longer match, the child takes its parent's spelling. */
 function respell(
@@ -21,16 +21,16 @@ function respell(
   policy: MisfitPolicy,
 ): TableData {
   const affected = [...extraction.links].filter(
-    ([link, { respelled }]) =>
+    ([link, { collationEqualKeys }]) =>
       link.child === data.table &&
       link.key.origin === 'declared' &&
-      respelled.length > 0 &&
+      collationEqualKeys.length > 0 &&
       !link.parentColumns.every(holdsAsItIs),
   );
   if (affected.length === 0) return data;
   const fixes = affected.map(([link]) => {
     const positions = link.columns.map((column) => data.columns.indexOf(column));
-    const spellings = parentSpellings(extraction, link);
+    const spellings = collationEqualParents(extraction, link);
     return { link, positions, spellings, read: keyReader(link.parentColumns, positions) };
   });
   const fix = (row: Row): Row => {
@@ -63,7 +63,7 @@ function takesValues(column: Column): boolean {
 /** Each table's rows as its counterpart takes them. A table without a counterpart is left out. */
 export function fitRows(
   extraction: Extraction,
-  { tables, columns }: Counterparts,
+  { tables, columns }: SchemaMapping,
   { from, to }: { from: Engine; to: Engine },
   policy: MisfitPolicy,
 ): TableData[] {

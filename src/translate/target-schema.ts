@@ -1,4 +1,4 @@
-import type { Blueprint, Definition, PortableSchema } from '../model/ddl.js';
+import type { CreatePlan, DdlStatement, PortableSchema } from '../model/ddl.js';
 import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
@@ -6,16 +6,16 @@ import type { Column, Schema, Table } from '../model/schema.js';
 import { placeTables } from './names.js';
 
 /** The source's tables and columns, each with the one that gets its rows. A counterpart keeps its source's id. */
-export interface Counterparts {
+export interface SchemaMapping {
   tables: Map<Table, Table>;
   columns: Map<Column, Column>;
 }
 
 /** The source's schema as it is to stand in the output. */
-export interface Layout extends Counterparts {
+export interface TargetSchema extends SchemaMapping {
   /** The links that become constraints, by the source's. */
   links: Map<Link, Link>;
-  definitions: Definition[];
+  definitions: DdlStatement[];
   source: Schema;
   /** What `definitions` were made from, unless they are the source's own DDL. */
   portable?: PortableSchema;
@@ -26,7 +26,7 @@ export interface Layout extends Counterparts {
 
 export function carryLinks(
   links: Link[],
-  { tables, columns }: Counterparts,
+  { tables, columns }: SchemaMapping,
   rename = (name: string) => name,
 ): Map<Link, Link> {
   const carried = links.map((link): [Link, Link] => {
@@ -46,20 +46,20 @@ export function carryLinks(
 }
 
 /** The schema as it is, on its own engine. */
-export function nativeLayout(
+export function nativeTargetSchema(
   { schema, links }: Extraction,
   engine: Engine,
-  definitions: Definition[],
+  definitions: DdlStatement[],
   constraints: boolean,
-): Layout {
-  const counterparts: Counterparts = {
+): TargetSchema {
+  const mapping: SchemaMapping = {
     tables: new Map([...placeTables(schema, engine)].map(([table, place]) => [table, { ...table, ...place }])),
     columns: new Map(schema.tables.flatMap((table) => table.columns.map((column) => [column, column]))),
   };
   const declared = [...links.keys()].filter((link) => constraints && link.key.origin === 'declared');
   return {
-    ...counterparts,
-    links: carryLinks(declared, counterparts),
+    ...mapping,
+    links: carryLinks(declared, mapping),
     definitions,
     source: schema,
     namespaces: schema.namespaces,
@@ -68,18 +68,23 @@ export function nativeLayout(
 }
 
 /** What it takes to create some of a layout's tables. Where others exist already, so may the types and views. */
-export function blueprintOf(layout: Layout, tables: Table[], dangling: Link[], constraints: boolean): Blueprint {
+export function createPlanOf(
+  targetSchema: TargetSchema,
+  tables: Table[],
+  dangling: Link[],
+  constraints: boolean,
+): CreatePlan {
   const ids = new Set(tables.map((table) => table.id));
-  const whole = tables.length === layout.tables.size;
-  const definitions = layout.definitions.flatMap((definition) => {
+  const whole = tables.length === targetSchema.tables.size;
+  const definitions = targetSchema.definitions.flatMap((definition) => {
     if (whole || (definition.table !== undefined && ids.has(definition.table))) return [definition];
     return definition.table === undefined && tables.length > 0 ? [{ ...definition, optional: true }] : [];
   });
   return {
     ...{ tables, definitions, constraints },
-    source: layout.source,
-    namespaces: layout.namespaces,
-    links: [...layout.links.values()].filter((link) => ids.has(link.child.id)),
-    dangling: new Set(dangling.flatMap((link) => layout.links.get(link) ?? [])),
+    source: targetSchema.source,
+    namespaces: targetSchema.namespaces,
+    links: [...targetSchema.links.values()].filter((link) => ids.has(link.child.id)),
+    dangling: new Set(dangling.flatMap((link) => targetSchema.links.get(link) ?? [])),
   };
 }

@@ -44,8 +44,8 @@ const SOURCE = {
 function guarded(sql, { sqlMode = '', kind = 'PROCEDURE', destination } = {}) {
   const definition = { phase: 'object', kind, name: 'p', sql, options: `SET sql_mode = '${sqlMode}'` };
   const warnings = [];
-  const blueprint = { source: SOURCE, definitions: [definition] };
-  const { definitions } = withoutSourceReferences(blueprint, (text) => warnings.push(text), destination);
+  const createPlan = { source: SOURCE, definitions: [definition] };
+  const { definitions } = withoutSourceReferences(createPlan, (text) => warnings.push(text), destination);
   return [...definitions.map((kept) => kept.sql), ...warnings].join();
 }
 

@@ -1,10 +1,10 @@
-import type { Speller } from '../../model/engine.js';
+import type { Quoter } from '../../model/engine.js';
 import type { Graph } from '../../model/graph.js';
 import { type Condition, endsOf, type Hop } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
 import type { SyncRule } from '../../model/sync.js';
-import type { Step, Stop } from '../../model/walk.js';
-import type { Names } from '../../reflect/name-resolver.js';
+import type { WalkEdge, WalkNode } from '../../model/walk.js';
+import type { NameResolver } from '../../reflect/name-resolver.js';
 import { plainWalk } from '../../subset/compile/plain-walk.js';
 import { matching } from '../../util/matching.js';
 import { withoutSqlServerSpelling } from './sql-server-spelling.js';
@@ -21,31 +21,31 @@ export class BoundScript {
   constructor(
     private readonly script: PackageScript,
     private readonly defaults: PackageDefaults,
-    private readonly names: Names,
-    private readonly quote: Speller['quote'],
+    private readonly names: NameResolver,
+    private readonly quote: Quoter['quote'],
   ) {}
 
   walk(graph: Graph): ReturnType<typeof plainWalk> {
     const { script, names } = this;
-    const stops = new Map<Table, Stop>();
-    const stopAt = (table: Table): Stop => {
-      const stop = stops.get(table) ?? { table, roots: [] };
-      stops.set(table, stop);
-      return stop;
+    const nodes = new Map<Table, WalkNode>();
+    const nodeAt = (table: Table): WalkNode => {
+      const node = nodes.get(table) ?? { table, roots: [] };
+      nodes.set(table, node);
+      return node;
     };
     for (const { pattern, where } of script.roots) {
       const setting = `${script.name}: RecordsToExtract`;
       const tables = this.required(pattern, setting);
       if (tables.length === 0 && pattern instanceof RegExp)
         names.mistakes.push(`${setting}: no table matches ${pattern}.`);
-      for (const table of tables) stopAt(table).roots.push({ where: this.condition(where, table, setting), order: [] });
+      for (const table of tables) nodeAt(table).roots.push({ where: this.condition(where, table, setting), order: [] });
     }
     for (const { pattern } of script.tables) {
       if (typeof pattern === 'string') this.required(pattern, `${script.name}: TableToExtract`);
     }
 
-    const steps: Step[] = [];
-    for (const from of stops.values()) {
+    const edges: WalkEdge[] = [];
+    for (const from of nodes.values()) {
       const { children, parents, blocked } = this.entryFor(from.table, script.tables)?.extract ?? this.defaults.extract;
       const down = children ? graph.toChildren.filter((link) => link.parent === from.table) : [];
       const up = parents ? graph.toParents.filter((link) => link.child === from.table) : [];
@@ -58,15 +58,15 @@ export class BoundScript {
         const entry = this.entryFor(table, script.tables);
         if (!entry || blocked.some((pattern) => this.matches(pattern, table))) continue;
         const { where } = entry.extract ?? this.defaults.extract;
-        steps.push({
+        edges.push({
           ...hop,
           from,
-          to: stopAt(table),
+          to: nodeAt(table),
           filter: this.condition(where, table, `${script.name}: ExtractStrategy`),
         });
       }
     }
-    return plainWalk(graph, [...stops.values()], steps);
+    return plainWalk(graph, [...nodes.values()], edges);
   }
 
   /** The table's rule. It has a natural key only if the package or its defaults give one. */

@@ -17,12 +17,12 @@ async function compileScript(
   source: Source,
   run: Run,
 ): Promise<ScriptTask> {
-  const { speller } = await loadEngine(source.schema.engine);
+  const { quoter } = await loadEngine(source.schema.engine);
   const { compiled, ruleOf, mistakes } = await compileWith(job.rows, source, run, (graph, names) => {
     const keys = naturalKeysOf(job, names);
-    const bound = new BoundScript(script, defaults, names, speller.quote);
+    const bound = new BoundScript(script, defaults, names, quoter.quote);
     const walked = bound.walk(graph);
-    for (const { table } of walked.walk.stops) bound.rule(table);
+    for (const { table } of walked.walk.nodes) bound.rule(table);
     const withKey = (table: Table): SyncRule => {
       const rule = bound.rule(table);
       return { ...rule, naturalKey: rule.naturalKey ?? keys.get(table) };

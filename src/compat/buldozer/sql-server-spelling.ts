@@ -1,6 +1,6 @@
 import { type Token, tokenize } from '../../codec/sql-lexer.js';
 import { is, splice } from '../../codec/sql-tokens.js';
-import type { Speller } from '../../model/engine.js';
+import type { Quoter } from '../../model/engine.js';
 import type { Schema, Table } from '../../model/schema.js';
 import { matching } from '../../util/matching.js';
 
@@ -8,7 +8,7 @@ import { matching } from '../../util/matching.js';
 export interface Scope {
   table: Table;
   schema: Schema;
-  quote: Speller['quote'];
+  quote: Quoter['quote'];
 }
 
 interface Edit {

@@ -1,8 +1,8 @@
 import type { Graph } from '../../model/graph.js';
 import type { Condition } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
-import type { Stop } from '../../model/walk.js';
-import type { Names } from '../../reflect/name-resolver.js';
+import type { WalkNode } from '../../model/walk.js';
+import type { NameResolver } from '../../reflect/name-resolver.js';
 import { compare } from '../../subset/compile/compare.js';
 import { plainWalk, withoutRequiredParents } from '../../subset/compile/plain-walk.js';
 import { type Edge, orderGroups } from '../../util/graph-algorithms.js';
@@ -21,13 +21,13 @@ export interface Reference {
 /** An entry bound to the schema. Its stop gets roots once its references have values. */
 export interface BoundEntry {
   entry: DataSetEntry;
-  stop: Stop;
+  node: WalkNode;
   columns: Column[];
   where: Condition[];
   references: Reference[];
 }
 
-function bindEntry(entry: DataSetEntry, names: Names): BoundEntry[] {
+function bindEntry(entry: DataSetEntry, names: NameResolver): BoundEntry[] {
   const { setting } = entry;
   const table = names.table(entry.table, `${setting}.name`);
   if (!table) return [];
@@ -35,7 +35,7 @@ function bindEntry(entry: DataSetEntry, names: Names): BoundEntry[] {
   const listed = entry.columns && names.columns(table, entry.columns, `${setting}.columns`);
   const columns = (listed ?? table.columns).filter((column) => !ignored.includes(column));
   if (columns.every((column) => column.generated)) names.mistakes.push(`${setting}: leaves no column to write.`);
-  const bound: BoundEntry = { entry, stop: { table, roots: [] }, columns, where: [], references: [] };
+  const bound: BoundEntry = { entry, node: { table, roots: [] }, columns, where: [], references: [] };
   for (const [index, { column: name, value }] of entry.filters.entries()) {
     const place = `${setting}.filters[${index}]`;
     const column = names.column(table, name, `${place}.name`);
@@ -54,7 +54,7 @@ function bindEntry(entry: DataSetEntry, names: Names): BoundEntry[] {
 }
 
 const othersAt = (table: Table, own: BoundEntry, all: BoundEntry[]): BoundEntry[] =>
-  all.filter((other) => other !== own && other.stop.table === table);
+  all.filter((other) => other !== own && other.node.table === table);
 
 function checkReferences(own: BoundEntry, all: BoundEntry[]): string[] {
   return own.references.flatMap(({ table, from }) => {
@@ -97,7 +97,7 @@ function nextWave(waiting: BoundEntry[], done: BoundEntry[], all: BoundEntry[]):
 }
 
 /** A reference sees only the rows of earlier waves, as in db-unit-extractor. Gives the entries that can be read. */
-function assignSuppliers(entries: BoundEntry[], names: Names): BoundEntry[] {
+function assignSuppliers(entries: BoundEntry[], names: NameResolver): BoundEntry[] {
   const done: BoundEntry[] = [];
   while (done.length < entries.length) {
     const waiting = entries.filter((entry) => !done.includes(entry));
@@ -130,11 +130,11 @@ function inReferenceOrder(entries: BoundEntry[]): BoundEntry[] {
 export function compileDataSet(
   given: DataSetEntry[],
   graph: Graph,
-  names: Names,
+  names: NameResolver,
 ): ReturnType<typeof plainWalk> & { entries: BoundEntry[] } {
   const bound = given.flatMap((entry) => bindEntry(entry, names));
   if (bound.length === given.length) names.mistakes.push(...bound.flatMap((own) => checkReferences(own, bound)));
   const entries = inReferenceOrder(assignSuppliers(bound, names));
-  const stops = entries.map(({ stop }) => stop);
-  return { ...plainWalk(withoutRequiredParents(graph), stops, []), entries };
+  const nodes = entries.map(({ node }) => node);
+  return { ...plainWalk(withoutRequiredParents(graph), nodes, []), entries };
 }

@@ -7,7 +7,7 @@ import { type Chunks, writeFile } from '../../files/write-file.js';
 import type { Extraction, TableData } from '../../model/extraction.js';
 import type { Job } from '../../model/job.js';
 import type { Row } from '../../model/values.js';
-import { layoutFor } from '../../pipeline/choose-target-schema.js';
+import { chooseTargetSchema } from '../../pipeline/choose-target-schema.js';
 import { compileWith } from '../../pipeline/compile-with.js';
 import { openSource } from '../../pipeline/open-source.js';
 import type { Run } from '../../pipeline/run.js';
@@ -19,7 +19,7 @@ import { consoleText, dataSetWriter, type NamedData, xmlText } from './output-fo
 import { resolveReferences } from './resolve-references.js';
 import type { DataSetEntry } from './types.js';
 
-export interface ExtractChoices {
+export interface ExtractOptions {
   /** The file that the entries came from, after which the outputs are named. */
   path: string;
   entries: DataSetEntry[];
@@ -34,10 +34,10 @@ async function readEntries(entries: BoundEntry[], extraction: Extraction, run: R
   const roots = [...extraction.roots];
   const seen = new Set<string>();
   const named: NamedData[] = [];
-  for (const { entry, stop, columns: wanted } of entries) {
-    const [whole] = extraction.tables.filter(({ table }) => table === stop.table);
+  for (const { entry, node, columns: wanted } of entries) {
+    const [whole] = extraction.tables.filter(({ table }) => table === node.table);
     let rows: Row[] = [];
-    for (const root of roots.splice(0, stop.roots.length)) {
+    for (const root of roots.splice(0, node.roots.length)) {
       const fresh = (await readAll(root)).filter((row) => !seen.has(fingerprint(whole, row)));
       for (const row of fresh) seen.add(fingerprint(whole, row));
       rows = rows.concat(fresh);
@@ -62,10 +62,10 @@ async function sqlText(
   run: Run,
 ): Promise<Chunks> {
   const to = await loadEngine(extraction.schema.engine);
-  const { layout } = await layoutFor(extraction, job, to, false, run);
+  const { targetSchema } = await chooseTargetSchema(extraction, job, to, false, run);
   const filled = entries.filter(({ expectedRows }) => expectedRows !== 0);
   const policy = run.misfitPolicy(extraction, job.load.onMisfit);
-  const tables = fitRows({ ...extraction, tables: filled }, layout, { from: to, to }, policy);
+  const tables = fitRows({ ...extraction, tables: filled }, targetSchema, { from: to, to }, policy);
   const order = filled.map(({ table }) => table);
   return sqlScript(tables, dataSetWriter(to, formatted), {
     tables: [...new Set(tables.map(({ table }) => table))],
@@ -78,7 +78,7 @@ async function sqlText(
 }
 
 /** Writes just the rows that the entries of a db-unit-extractor file ask for. */
-export async function extractJob(job: Job, choices: ExtractChoices, run: Run): Promise<void> {
+export async function extractJob(job: Job, choices: ExtractOptions, run: Run): Promise<void> {
   const { types, formatted } = choices;
   const pathOf = (type: string): string => join(choices.directory, `${parse(choices.path).name}.${type}`);
   for (const type of new Set(types)) {

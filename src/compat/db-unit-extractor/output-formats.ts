@@ -53,14 +53,14 @@ export async function* xmlText(entries: NamedData[], formatted: boolean): AsyncG
 }
 
 /** The engine's script writer, with each INSERT on one line unless it is to be formatted. */
-export function dataSetWriter({ script, speller, sync }: Engine, formatted: boolean): ScriptWriter {
+export function dataSetWriter({ script, quoter, sync }: Engine, formatted: boolean): ScriptWriter {
   const insert: ScriptWriter['insert'] = ({ table, columns }, rows) => {
     const comma = formatted ? ', ' : ',';
-    const names = `(${columns.map(({ name }) => speller.quote(name)).join(comma)})${sync.modifier?.(columns) ?? ''}`;
-    const tuples = rows.map((row) => `(${row.map((value, at) => speller.literal(value, columns[at])).join(comma)})`);
+    const names = `(${columns.map(({ name }) => quoter.quote(name)).join(comma)})${sync.modifier?.(columns) ?? ''}`;
+    const tuples = rows.map((row) => `(${row.map((value, at) => quoter.literal(value, columns[at])).join(comma)})`);
     return formatted
-      ? `INSERT INTO ${speller.tableName(table)}\n  ${names}\nVALUES\n  ${tuples.join(',\n  ')};`
-      : `insert into ${speller.tableName(table)}${names} values${tuples.join(',')};`;
+      ? `INSERT INTO ${quoter.tableName(table)}\n  ${names}\nVALUES\n  ${tuples.join(',\n  ')};`
+      : `insert into ${quoter.tableName(table)}${names} values${tuples.join(',')};`;
   };
   return { ...script, insert };
 }

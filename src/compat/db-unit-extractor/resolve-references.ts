@@ -11,7 +11,7 @@ async function valuesOf({ table, from, every, suppliers }: Reference, source: So
   const projection = new Projection(table, [from]);
   const read = projection.reader([from]);
   const values = new Set<Key | undefined>();
-  for (const root of suppliers.flatMap(({ stop }) => stop.roots)) {
+  for (const root of suppliers.flatMap(({ node }) => node.roots)) {
     for await (const rows of projection.rows(source, root)) {
       for (const row of rows) {
         if (!every) values.clear();
@@ -24,7 +24,7 @@ async function valuesOf({ table, from, every, suppliers }: Reference, source: So
 
 /** Gives each entry's stop its roots: one for each batch of the values that its references stand for. */
 export async function resolveReferences(entries: BoundEntry[], source: Source): Promise<void> {
-  for (const { stop, where, references } of entries) {
+  for (const { node, where, references } of entries) {
     let alternatives: Condition[][] = [where];
     for (const reference of references) {
       const columns = [reference.column];
@@ -34,6 +34,6 @@ export async function resolveReferences(entries: BoundEntry[], source: Source): 
       );
       alternatives = alternatives.flatMap((conditions) => matches.map((match) => [...conditions, match]));
     }
-    stop.roots = alternatives.map((conditions) => ({ where: conditions, order: [{ kind: 'key', bytewise: true }] }));
+    node.roots = alternatives.map((conditions) => ({ where: conditions, order: [{ kind: 'key', bytewise: true }] }));
   }
 }

@@ -1,8 +1,8 @@
 import type { Graph } from '../../model/graph.js';
 import { endsOf, type Operand } from '../../model/query.js';
 import { keyOf, type Table } from '../../model/schema.js';
-import type { Root, Step, Stop } from '../../model/walk.js';
-import type { Names } from '../../reflect/name-resolver.js';
+import type { Root, WalkEdge, WalkNode } from '../../model/walk.js';
+import type { NameResolver } from '../../reflect/name-resolver.js';
 import { compare } from '../../subset/compile/compare.js';
 import { plainWalk } from '../../subset/compile/plain-walk.js';
 import { resolveAssociation } from './resolve-association.js';
@@ -16,7 +16,7 @@ export type Ids = KeyValue | readonly (KeyValue | readonly KeyValue[])[];
 /** Well under every engine's limits on the parameters and the depth of a condition. */
 const IDS_PER_ROOT = 200;
 
-function rootsOf(table: Table, ids: Ids, names: Names): Root[] {
+function rootsOf(table: Table, ids: Ids, names: NameResolver): Root[] {
   const key = keyOf(table);
   const refuse = (reason: string): [] => {
     names.mistakes.push(`ids: ${reason}`);
@@ -40,8 +40,8 @@ function rootsOf(table: Table, ids: Ids, names: Names): Root[] {
   }));
 }
 
-function stepsFrom(start: Stop, associations: Associations, graph: Graph, names: Names): Step[] {
-  if (Array.isArray(associations)) return associations.flatMap((item) => stepsFrom(start, item, graph, names));
+function edgesFrom(start: WalkNode, associations: Associations, graph: Graph, names: NameResolver): WalkEdge[] {
+  if (Array.isArray(associations)) return associations.flatMap((item) => edgesFrom(start, item, graph, names));
   if (typeof associations !== 'string' && (typeof associations !== 'object' || associations === null)) {
     names.mistakes.push(`associations: expected a name, a list or an object below ${start.table.id}.`);
     return [];
@@ -54,9 +54,9 @@ function stepsFrom(start: Stop, associations: Associations, graph: Graph, names:
       names.mistakes.push(`associations: ${hops}`);
       return [];
     }
-    const stops = [start, ...hops.map((hop): Stop => ({ table: endsOf(hop).table, roots: [] }))];
-    const steps = hops.map((hop, at): Step => ({ ...hop, from: stops[at], to: stops[at + 1], filter: [] }));
-    return [...steps, ...stepsFrom(stops[hops.length], nested, graph, names)];
+    const nodes = [start, ...hops.map((hop): WalkNode => ({ table: endsOf(hop).table, roots: [] }))];
+    const edges = hops.map((hop, at): WalkEdge => ({ ...hop, from: nodes[at], to: nodes[at + 1], filter: [] }));
+    return [...edges, ...edgesFrom(nodes[hops.length], nested, graph, names)];
   });
 }
 
@@ -64,11 +64,11 @@ function stepsFrom(start: Stop, associations: Associations, graph: Graph, names:
 export function compileExploration(
   { table: name, ids, associations }: { table: string; ids: Ids; associations: Associations },
   graph: Graph,
-  names: Names,
+  names: NameResolver,
 ): ReturnType<typeof plainWalk> {
   const table = names.table(name, 'table');
   if (!table) return plainWalk(graph, [], []);
   const start = { table, roots: rootsOf(table, ids, names) };
-  const steps = stepsFrom(start, associations, graph, names);
-  return plainWalk(graph, [start, ...steps.map((step) => step.to)], steps);
+  const edges = edgesFrom(start, associations, graph, names);
+  return plainWalk(graph, [start, ...edges.map((edge) => edge.to)], edges);
 }

@@ -1,5 +1,5 @@
 import { tokenize } from '../../codec/sql-lexer.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import { type Column, emptySchema, type Index, type Schema, type Table, tableId } from '../../model/schema.js';
 import type { Row } from '../../model/values.js';
 import { groupBy } from '../../util/group-by.js';
@@ -23,7 +23,7 @@ const pseudo = (name: string, type: Column['type'], kind: Column['pseudo']): Col
 export interface Catalog {
   schema: Schema;
   /** The DDL of its tables. */
-  definitions: Definition[];
+  definitions: DdlStatement[];
 }
 
 /** MySQL's catalog gives a literal bare, and garbles text past ASCII, so `shown` is from SHOW CREATE TABLE. */

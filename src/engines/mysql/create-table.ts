@@ -1,6 +1,6 @@
 import { type Token, tokenize } from '../../codec/sql-lexer.js';
 import { clausesAfter, is, listAt, splice, textIn } from '../../codec/sql-tokens.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { ForeignKey, LinkAction, Table } from '../../model/schema.js';
 
 /** Engines whose rows live on another server, in other tables or in outside files. */
@@ -33,7 +33,7 @@ export interface ShownTable {
   /** The number that the table's AUTO_INCREMENT gives out next. MySQL's catalog has only a cached statistic of it. */
   nextValue: string;
   foreign: boolean;
-  definitions: Omit<Definition, 'table'>[];
+  definitions: Omit<DdlStatement, 'table'>[];
 }
 
 function readLink(sql: string, item: Token[]): { link: ShownLink; actions: string } {

@@ -1,16 +1,16 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import { messageOf } from '../../model/errors.js';
 import { ConnectionLost } from '../sql/session.js';
 import { quote, quoteText } from './quoter.js';
 import type { MysqlSession } from './session.js';
 
 /** The default collation of the source database, where the blueprint is its own DDL and not a portable schema. */
-export function sourceCollation({ source, definitions }: Blueprint): string | undefined {
+export function sourceCollation({ source, definitions }: CreatePlan): string | undefined {
   return definitions.some(({ flavour }) => flavour !== undefined) ? source?.defaults?.collation : undefined;
 }
 
 /** The parameters and variables of these take on the collation that their database has when they are made. */
-export function dependsOnCollation({ kind }: Definition): boolean {
+export function dependsOnCollation({ kind }: DdlStatement): boolean {
   return /^(FUNCTION|PROCEDURE|TRIGGER|PACKAGE)/.test(kind);
 }
 

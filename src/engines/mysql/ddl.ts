@@ -1,11 +1,11 @@
-import type { Blueprint, Definition, PortableSchema } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement, PortableSchema } from '../../model/ddl.js';
 import type { Engine } from '../../model/engine.js';
 import { describeLink, type Link } from '../../model/link.js';
 import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
-import { checkItems, linkActions, spell, type Vocabulary } from '../sql/ddl.js';
+import { checkItems, linkActions, render, type Vocabulary } from '../sql/ddl.js';
 import { isLarge, KEY_BYTES, keyBytes } from './key-size.js';
 import { columnsClosedToChecks } from './link-rules.js';
-import { expressionSpeller, quote, speller } from './quoter.js';
+import { expressionQuoter, quote, quoter } from './quoter.js';
 
 /** Under these collations, keys that differ only in case or in trailing spaces stay apart. */
 export const PORTABLE_COLLATIONS = { mysql: 'utf8mb4_0900_bin', mariadb: 'utf8mb4_nopad_bin' };
@@ -37,7 +37,7 @@ function columnItem(column: Column, table: Table, schema: PortableSchema, counte
   const fallback = schema.defaults.get(column);
   if (column === counter) return `${item} AUTO_INCREMENT`;
   if (!fallback) return item;
-  const value = spell(fallback, { table, column }, isLarge(column) ? expressionSpeller : speller, vocabulary);
+  const value = render(fallback, { table, column }, isLarge(column) ? expressionQuoter : quoter, vocabulary);
   // MySQL 8 takes a default for a large column only as an expression.
   return `${item} DEFAULT ${isLarge(column) ? `(${value})` : value}`;
 }
@@ -100,7 +100,7 @@ function indexItem(table: Table, index: Index, leaveOut: LeaveOut): string | und
   return `${head} ${keyParts(table, shortened(table, index, 255))}`;
 }
 
-function tableBody(table: Table, schema: PortableSchema, leaveOut: LeaveOut): Pick<Definition, 'sql' | 'options'> {
+function tableBody(table: Table, schema: PortableSchema, leaveOut: LeaveOut): Pick<DdlStatement, 'sql' | 'options'> {
   const counters = table.columns.filter((column) => column.autoIncrement);
   const counter = counters.find((column) => table.primaryKey.includes(column.name)) ?? counters[0];
   for (const other of counters) if (other !== counter) leaveOut(`the auto-increment of ${table.id}.${other.name}`);
@@ -118,7 +118,7 @@ function allowedChecks(table: Table, schema: PortableSchema, links: Link[], leav
     if (isRefused) leaveOut(`check ${name} on ${table.id}, as an auto-increment or a link's action sets its column`);
     return !isRefused;
   });
-  return checkItems(table, { ...schema, checks: new Map([[table, checks]]) }, speller, vocabulary);
+  return checkItems(table, { ...schema, checks: new Map([[table, checks]]) }, quoter, vocabulary);
 }
 
 /** The link with only those actions that MySQL has. */
@@ -144,12 +144,12 @@ function supportedLink(link: Link, leaveOut: LeaveOut): Link {
 }
 
 /** Whether `define` wrote the blueprint's tables. */
-export function isPortable({ definitions }: Blueprint): boolean {
+export function isPortable({ definitions }: CreatePlan): boolean {
   return definitions.some(({ options }) => options?.endsWith(TABLE_OPTIONS));
 }
 
 export const define: Engine['define'] = (schema, allLinks, leaveOut) => {
-  const definitions: Definition[] = [];
+  const definitions: DdlStatement[] = [];
   const links = allLinks.map((link) => supportedLink(link, leaveOut));
   for (const table of schema.tables) {
     const own = { name: table.name, table: table.id };

@@ -1,5 +1,5 @@
 import type { Context } from '../../model/context.js';
-import type { Blueprint } from '../../model/ddl.js';
+import type { CreatePlan } from '../../model/ddl.js';
 import type { Destination, Load, LoadPlan, Written } from '../../model/destination.js';
 import type { ConnectOptions, Identity, ServerEndpoint } from '../../model/endpoint.js';
 import { messageOf } from '../../model/errors.js';
@@ -10,7 +10,7 @@ import { type Prepared, prepare } from './adapt/prepare.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
 import { nameRuleOf } from './names.js';
-import { quote, quoteText, speller } from './quoter.js';
+import { quote, quoter, quoteText } from './quoter.js';
 import { Workspace } from './workspace.js';
 import { MysqlLoad } from './write.js';
 
@@ -51,19 +51,19 @@ class MysqlDestination implements Destination {
   }
 
   countRows(table: Table, atMost?: number): Promise<number> {
-    return this.workspace.session.number(countUpTo(speller.tableName(table), atMost));
+    return this.workspace.session.number(countUpTo(quoter.tableName(table), atMost));
   }
 
-  async rehearse(blueprint: Blueprint): Promise<Column[]> {
-    return (await this.prepare(blueprint)).plainColumns;
+  async rehearse(createPlan: CreatePlan): Promise<Column[]> {
+    return (await this.prepare(createPlan)).plainColumns;
   }
 
   async begin(plan: LoadPlan, written: Written[]): Promise<Load> {
-    const { blueprint, collation } = await this.prepare(plan.create);
+    const { createPlan, collation } = await this.prepare(plan.create);
     const sameName = nameRuleOf(this.workspace.session);
     this.load = new MysqlLoad(
       this.workspace,
-      { ...plan, create: blueprint },
+      { ...plan, create: createPlan },
       { before: this.schema, collation, sameName },
     );
     await this.load.start(written);
@@ -80,9 +80,9 @@ class MysqlDestination implements Destination {
     });
   }
 
-  private async prepare(blueprint: Blueprint): Promise<Prepared> {
+  private async prepare(createPlan: CreatePlan): Promise<Prepared> {
     this.preparing = true;
-    this.prepared ??= await prepare(this.workspace.session, this.workspace.database, blueprint);
+    this.prepared ??= await prepare(this.workspace.session, this.workspace.database, createPlan);
     return this.prepared;
   }
 }

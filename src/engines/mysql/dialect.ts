@@ -5,7 +5,7 @@ import type { Column, Table } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
 import { type Dialect, keyList } from '../sql/dialect.js';
 import { EXACT_SETTINGS, type QuerySettings } from './client-settings.js';
-import { quote, speller } from './quoter.js';
+import { quote, quoter } from './quoter.js';
 
 /** Character sets in which every stored byte sequence has a Unicode form that leads back to it. */
 const LOSSLESS = /^(utf8|utf16|utf32|ucs2|latin1$)/;
@@ -18,7 +18,7 @@ const inUnicode = (text: string): string => `CONVERT(${text} USING utf8mb4)`;
 
 /** A literal that means the same under every sql_mode. Modes differ on backslashes, and on the empty string. */
 function literal(value: Value, column?: Column): string {
-  const plain = speller.literal(value, column);
+  const plain = quoter.literal(value, column);
   if (plain !== "''" && !(plain.startsWith("'") && plain.includes('\\'))) return plain;
   return `_utf8mb4 x'${Buffer.from(String(value)).toString('hex')}'`;
 }
@@ -50,7 +50,7 @@ function withDecimalsOf(column: Column, text: string): string {
 /** SQL for reading rows, which gives the same values whichever settings the session has. */
 export class MysqlDialect implements Dialect {
   readonly quote = quote;
-  readonly tableName = speller.tableName;
+  readonly tableName = quoter.tableName;
   readonly literal = literal;
   readonly noLimit = '18446744073709551615';
   /** Columns that no table has, each with the SQL that it stands for. */

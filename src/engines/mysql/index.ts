@@ -1,7 +1,7 @@
 import type { Engine } from '../../model/engine.js';
 import { serverOf } from '../sql/connecting.js';
 import { define } from './ddl.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { script } from './script.js';
 import { sync } from './sync.js';
 import { retype } from './types.js';
@@ -21,7 +21,7 @@ export const engine: Engine = {
   nameLength: 64,
   // Names are kept in utf8mb3, which ends before the emoji.
   forbiddenInNames: /[\u{10000}-\u{10ffff}]/gu,
-  speller,
+  quoter,
   script,
   sync,
   retype,

@@ -1,6 +1,6 @@
 import { tokenize } from '../../codec/sql-lexer.js';
 import { is, nameIn } from '../../codec/sql-tokens.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import { codeOf } from '../../model/errors.js';
 import type { Schema } from '../../model/schema.js';
 import { orderGroups } from '../../util/graph-algorithms.js';
@@ -34,7 +34,7 @@ function clientCharsetFor(sql: string, own: string): string {
   return differs.test(sql) ? 'utf8mb4' : own;
 }
 
-async function readSequence(session: MysqlSession, database: string, name: string): Promise<Definition[]> {
+async function readSequence(session: MysqlSession, database: string, name: string): Promise<DdlStatement[]> {
   const qualified = `${quote(database)}.${quote(name)}`;
   const [[, shown]] = await session.query(`SHOW CREATE SEQUENCE ${qualified}`);
   const [[next]] = await session.query(`SELECT next_not_cached_value FROM ${qualified}`);
@@ -48,7 +48,7 @@ async function readObject(
   session: MysqlSession,
   schema: Schema,
   { kind, name }: Schema['objects'][number],
-): Promise<Definition[]> {
+): Promise<DdlStatement[]> {
   const database = schema.defaultSchema;
   if (kind === 'sequence') return readSequence(session, database, name);
   const shown = await showCreateObject(session, kind, `${quote(database)}.${quote(name)}`);
@@ -74,8 +74,8 @@ export async function readObjects(
   session: MysqlSession,
   schema: Schema,
   hidden: (object: Schema['objects'][number]) => void,
-): Promise<Definition[]> {
-  const definitions: Definition[] = [];
+): Promise<DdlStatement[]> {
+  const definitions: DdlStatement[] = [];
   await session.withRawResults(async () => {
     for (const object of schema.objects.filter(({ kind }) => kind !== 'event')) {
       const found = await readObject(session, schema, object).catch((error: unknown) => {
@@ -118,7 +118,7 @@ export async function missingGrants(
 }
 
 /** A generated column that divides gets as many decimals as the server's setting says, so the copy needs the same. */
-function divisionSetting(session: MysqlSession, { tables }: Schema): Definition[] {
+function divisionSetting(session: MysqlSession, { tables }: Schema): DdlStatement[] {
   const name = 'div_precision_increment';
   const value = session.initialSettings[name];
   const divides = tables.some(({ columns }) => columns.some(({ generated }) => generated?.includes('/')));
@@ -127,7 +127,10 @@ function divisionSetting(session: MysqlSession, { tables }: Schema): Definition[
 }
 
 /** All of a source's DDL, with a warning for what its user's rights hide. */
-export async function readNativeSchema(session: MysqlSession, { schema, definitions }: Catalog): Promise<Definition[]> {
+export async function readNativeSchema(
+  session: MysqlSession,
+  { schema, definitions }: Catalog,
+): Promise<DdlStatement[]> {
   const { context } = session;
   const database = schema.defaultSchema;
   const routineGrant = session.mariadb ? 'GRANT SELECT ON mysql.proc' : 'GRANT SHOW_ROUTINE ON *.*';

@@ -1,4 +1,4 @@
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import { ConnectionLost } from '../sql/session.js';
@@ -13,7 +13,7 @@ const PROBE = `${WORK_PREFIX}probe`;
 const LOAD_SETTINGS = `SET NAMES utf8mb4, sql_mode = '${LOAD_MODE}'`;
 
 /** Tries on a throwaway table all that a load will do, so that a missing right stops it before it starts. */
-export async function checkRights(session: MysqlSession, definitions: Definition[]): Promise<void> {
+export async function checkRights(session: MysqlSession, definitions: DdlStatement[]): Promise<void> {
   const kinds = new Set(definitions.map(({ kind }) => kind));
   const routine = kinds.has('FUNCTION') || kinds.has('PROCEDURE');
   const probes = [
@@ -42,7 +42,7 @@ export async function checkRights(session: MysqlSession, definitions: Definition
 }
 
 /** MySQL cannot replace a routine in place, and dropping it drops its grants. The session has the routine's settings. */
-async function standsAlready(session: MysqlSession, { kind, name, sql }: Definition): Promise<boolean> {
+async function standsAlready(session: MysqlSession, { kind, name, sql }: DdlStatement): Promise<boolean> {
   const alike = await session.number(
     `SELECT count(*) FROM information_schema.routines
      WHERE routine_schema = database() AND routine_type = ${quoteText(kind)} AND routine_name = ${quoteText(name)}
@@ -56,7 +56,7 @@ async function standsAlready(session: MysqlSession, { kind, name, sql }: Definit
 }
 
 /** A view of the other flavour that mixes collations here gets a second try, under the source's default for utf8mb4. */
-async function createObject(session: MysqlSession, { kind, flavour }: Definition, sql: string): Promise<void> {
+async function createObject(session: MysqlSession, { kind, flavour }: DdlStatement, sql: string): Promise<void> {
   try {
     await session.execute(sql);
   } catch (error) {
@@ -72,7 +72,7 @@ async function createObject(session: MysqlSession, { kind, flavour }: Definition
  * Creates views, routines and triggers in the session's current database. They come after the swap, when the result
  * can no longer be taken back, so one that the server refuses is left out with a warning.
  */
-export async function createObjects(session: MysqlSession, definitions: Definition[]): Promise<void> {
+export async function createObjects(session: MysqlSession, definitions: DdlStatement[]): Promise<void> {
   if (definitions.length === 0) return;
   for (const definition of definitions) {
     const { kind, name, sql, options, optional } = definition;

@@ -1,4 +1,4 @@
-import type { Speller } from '../../model/engine.js';
+import type { Quoter } from '../../model/engine.js';
 import type { Column } from '../../model/schema.js';
 import { RawText, textOf, type Value } from '../../model/values.js';
 import { delicateNumbers } from './json.js';
@@ -60,11 +60,11 @@ function literal(value: Value, column?: Column): string {
   return numeric && NUMBER.test(text) ? text : withExactNumbers(quoteText(text), text, column);
 }
 
-export const speller: Speller = { quote, tableName: ({ name }) => quote(name), literal };
+export const quoter: Quoter = { quote, tableName: ({ name }) => quote(name), literal };
 
 /** MySQL stores an expression with backslash escapes, and then cannot open the table under NO_BACKSLASH_ESCAPES. */
-export const expressionSpeller: Speller = {
-  ...speller,
+export const expressionQuoter: Quoter = {
+  ...quoter,
   literal: (value, column) =>
     typeof value === 'string' && /['\\]/.test(value)
       ? `CONVERT(${literal(Buffer.from(value))} USING utf8mb4)`

@@ -1,5 +1,5 @@
 import type { Context } from '../../model/context.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
 import type { RowQuery } from '../../model/query.js';
 import type { Column } from '../../model/schema.js';
@@ -91,7 +91,7 @@ class MysqlSource extends SqlSource {
     return 'SELECT table_schema, table_name, data_length FROM information_schema.tables WHERE table_schema = database()';
   }
 
-  protected readDefinitions(): Promise<Definition[]> {
+  protected readDefinitions(): Promise<DdlStatement[]> {
     return this.turns.take(EXACT_SETTINGS, () => readNativeSchema(this.session, this.catalog));
   }
 

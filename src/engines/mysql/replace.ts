@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import { SubsetError } from '../../model/errors.js';
 import type { Schema } from '../../model/schema.js';
 import { WORK_PREFIX } from './catalog.js';
@@ -17,12 +17,12 @@ export interface Surroundings {
   collation?: string;
 }
 
-function removalOf({ kind, name }: OldObject): Definition {
+function removalOf({ kind, name }: OldObject): DdlStatement {
   return { phase: 'object', kind: `removal of ${kind}`, name, sql: `DROP ${kind} IF EXISTS ${quote(name)}` };
 }
 
 /** Gives a sequence that stays the source's step and bounds. Making it anew would let a writer draw a low number. */
-function alterationOf(sequence: Definition): Definition {
+function alterationOf(sequence: DdlStatement): DdlStatement {
   const sql = sequence.sql.replace(/^CREATE SEQUENCE IF NOT EXISTS/, 'ALTER SEQUENCE').replace(/ ENGINE=[^`]*$/, '');
   return { ...sequence, phase: 'object', kind: 'new settings of the SEQUENCE', sql };
 }
@@ -41,7 +41,7 @@ export async function refuseOutsideLinks(session: MysqlSession, database: string
 }
 
 /** The clauses of a RENAME TABLE that move the old tables aside, and the views and sequences whose names new tables take. */
-export function departuresOf({ before, sameName }: Surroundings, { tables }: Blueprint): string[] {
+export function departuresOf({ before, sameName }: Surroundings, { tables }: CreatePlan): string[] {
   const inTheWay = before.objects.filter(
     ({ kind, name }) => /view|sequence/.test(kind) && tables.some((table) => sameName(kind, table.name, name)),
   );
@@ -64,9 +64,9 @@ function asideName(name: string, index: number): string {
  */
 export function successionOf(
   { before, sameName }: Surroundings,
-  { tables, definitions }: Blueprint,
-  objects: Definition[],
-): Definition[] {
+  { tables, definitions }: CreatePlan,
+  objects: DdlStatement[],
+): DdlStatement[] {
   const successors = [...definitions, ...objects];
   const isObsolete = ({ kind, name }: OldObject): boolean =>
     /view|function|procedure|package|sequence/.test(kind) &&

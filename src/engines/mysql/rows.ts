@@ -9,7 +9,7 @@ import { RawText, type Row, sizeOfRow, textOf, type Value } from '../../model/va
 import { nameList } from '../sql/dialect.js';
 import { valueList } from '../sql/insert.js';
 import { delicateNumbers, isBinaryJson } from './json.js';
-import { floatText, isEnumError, quote, speller, withExactNumbers } from './quoter.js';
+import { floatText, isEnumError, quote, quoter, withExactNumbers } from './quoter.js';
 import type { MysqlSession } from './session.js';
 
 /** Warnings about the statement, not about its values: unsafe for statement-based logging, deprecated syntax. */
@@ -118,7 +118,7 @@ export class RowWriter {
   }
 
   private async insert(table: string, data: TableData, rows: Row[]): Promise<void> {
-    const head = `INSERT INTO ${table} (${nameList(speller, data.columns)}) VALUES `;
+    const head = `INSERT INTO ${table} (${nameList(quoter, data.columns)}) VALUES `;
     const room = this.session.packetBytes - Buffer.byteLength(head) - 64;
     let [tuples, bytes, first]: [string[], number, number] = [[], 0, 0];
     const flush = async (): Promise<void> => {
@@ -127,7 +127,7 @@ export class RowWriter {
       [tuples, bytes, first] = [[], 0, first + tuples.length];
     };
     for (const row of rows) {
-      const tuple = `(${valueList(row, data.columns, speller)})`;
+      const tuple = `(${valueList(row, data.columns, quoter)})`;
       const size = Buffer.byteLength(tuple) + 1;
       if (bytes + size > room) await flush();
       if (size > room) {
@@ -148,7 +148,7 @@ export class RowWriter {
     for (const [at, value] of row.entries()) {
       const column = data.columns[at];
       if (value === null || sizeOfRow([value]) < 64) {
-        fields.push(speller.literal(value, column));
+        fields.push(quoter.literal(value, column));
         continue;
       }
       const bytes =

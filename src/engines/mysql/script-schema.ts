@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import type { Table } from '../../model/schema.js';
 import { itemList } from '../sql/ddl.js';
 import { adaptBlueprint } from './adapt/adapt-blueprint.js';
@@ -15,7 +15,7 @@ import {
 import { splitItems } from './adapt/rewrite.js';
 import { describeChanges, type Flavour, type Server, USUAL_SERVERS } from './adapt/server.js';
 import { dependsOnCollation, sourceCollation } from './database-collation.js';
-import { quoteText, speller } from './quoter.js';
+import { quoter, quoteText } from './quoter.js';
 import { withoutSourceReferences } from './source-guard.js';
 import { TableStatements } from './table-statements.js';
 
@@ -26,7 +26,7 @@ function eachFlavour<T>(make: (flavour: Flavour) => T): Variants<T> {
 }
 
 /** A server of the source's own flavour is taken to have all that the source has. */
-function serverFor(flavour: Flavour, { source }: Blueprint): Server {
+function serverFor(flavour: Flavour, { source }: CreatePlan): Server {
   if (flavour !== source?.flavour) return USUAL_SERVERS[flavour];
   return { flavour, hasCollation: () => true, hasVectors: true, distrustsFunctions: false };
 }
@@ -53,20 +53,20 @@ function differInHeader({ mysql, mariadb }: Variants): boolean {
  * forms, each in a comment that only its own flavour runs.
  */
 export class ScriptSchema {
-  private readonly blueprint: Blueprint;
-  private readonly variants: Variants<Blueprint>;
+  private readonly createPlan: CreatePlan;
+  private readonly variants: Variants<CreatePlan>;
   private readonly changes = eachFlavour(() => new Set<string>());
 
   /** A `repeatable` script passes over what exists already. */
   constructor(
-    blueprint: Blueprint,
+    createPlan: CreatePlan,
     private readonly repeatable: boolean,
     warn: (message: string) => void = () => undefined,
   ) {
-    this.blueprint = withoutSourceReferences(blueprint, warn);
+    this.createPlan = withoutSourceReferences(createPlan, warn);
     this.variants = eachFlavour((flavour) =>
-      adaptBlueprint(this.blueprint, {
-        server: serverFor(flavour, blueprint),
+      adaptBlueprint(this.createPlan, {
+        server: serverFor(flavour, createPlan),
         report: (change) => this.changes[flavour].add(change),
       }),
     );
@@ -74,18 +74,18 @@ export class ScriptSchema {
 
   /** What comes before the rows. The client prints the warnings that apply to its server. */
   tables(): string[] {
-    const statements = eachFlavour((flavour) => new TableStatements(this.variants[flavour], speller.tableName));
+    const statements = eachFlavour((flavour) => new TableStatements(this.variants[flavour], quoter.tableName));
     const changed = FLAVOURS.filter((flavour) => this.changes[flavour].size > 0);
     return [
       ...changed.map((flavour) => `${onlyOn(flavour, warning(describeChanges(flavour, this.changes[flavour])))};`),
       ...this.objectsOf('setup'),
-      ...this.blueprint.tables.map((table) => this.createTable(table, statements)),
+      ...this.createPlan.tables.map((table) => this.createTable(table, statements)),
     ];
   }
 
   /** What comes after the rows. */
   objects(): string[] {
-    const settings = this.blueprint.definitions.filter(({ kind }) => kind === 'SETTING');
+    const settings = this.createPlan.definitions.filter(({ kind }) => kind === 'SETTING');
     return [
       ...this.collationWarning(),
       ...this.objectsOf('object'),
@@ -102,30 +102,32 @@ export class ScriptSchema {
     ]);
     const options = forEither(eachFlavour((flavour) => statements[flavour].body(table).options ?? ''));
     const servesBoth = [...items.mysql, ...items.mariadb].every(namesFitInComment);
-    const body = servesBoth ? [itemsForEither(items)] : items[this.blueprint.source?.flavour ?? 'mysql'];
+    const body = servesBoth ? [itemsForEither(items)] : items[this.createPlan.source?.flavour ?? 'mysql'];
     const prefix = this.repeatable ? 'CREATE TABLE IF NOT EXISTS' : 'CREATE TABLE';
-    return `${prefix} ${speller.tableName(table)} ${itemList(body)} ${options};`;
+    return `${prefix} ${quoter.tableName(table)} ${itemList(body)} ${options};`;
   }
 
   /** The database may hold other things, so a script leaves its default alone. */
   private collationWarning(): string[] {
-    const collation = sourceCollation(this.blueprint);
-    if (!collation || !this.blueprint.definitions.some(dependsOnCollation)) return [];
+    const collation = sourceCollation(this.createPlan);
+    if (!collation || !this.createPlan.definitions.some(dependsOnCollation)) return [];
     const nearest = forEither(
       eachFlavour((flavour) =>
-        quoteText(nearestCollation(collation, { server: serverFor(flavour, this.blueprint), report: () => undefined })),
+        quoteText(
+          nearestCollation(collation, { server: serverFor(flavour, this.createPlan), report: () => undefined }),
+        ),
       ),
     );
     const text = `Routines and triggers take on this database's collation, and the source's is ${collation}.`;
     return [`${warning(text)} FROM DUAL WHERE @@collation_database <> ${nearest};`];
   }
 
-  private objectsOf(phase: Definition['phase']): string[] {
-    const identity = ({ kind, name }: Definition): string => `${kind} ${name}`;
+  private objectsOf(phase: DdlStatement['phase']): string[] {
+    const identity = ({ kind, name }: DdlStatement): string => `${kind} ${name}`;
     const adapted = eachFlavour(
       (flavour) => new Map(this.variants[flavour].definitions.map((definition) => [identity(definition), definition])),
     );
-    return this.blueprint.definitions
+    return this.createPlan.definitions
       .filter((definition) => definition.phase === phase)
       .map((definition) => {
         const variants = eachFlavour((flavour) => adapted[flavour].get(identity(definition)));
@@ -133,7 +135,7 @@ export class ScriptSchema {
       });
   }
 
-  private createObject(own: Definition, variants: Variants<Definition | undefined>): string {
+  private createObject(own: DdlStatement, variants: Variants<DdlStatement | undefined>): string {
     const options = forEither(eachFlavour((flavour) => variants[flavour]?.options ?? ''));
     const settings = options && `${options};\n`;
     const sql = eachFlavour((flavour) => this.statementOf(variants[flavour]));
@@ -149,7 +151,7 @@ export class ScriptSchema {
     return settings + compound(given.map((flavour) => inComment(sql[flavour], flavour)));
   }
 
-  private statementOf(definition: Definition | undefined): string {
+  private statementOf(definition: DdlStatement | undefined): string {
     if (!definition) return '';
     const { kind, sql } = definition;
     if (kind === 'VIEW') return sql.replace(/^CREATE /, 'CREATE OR REPLACE ');

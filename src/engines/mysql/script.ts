@@ -1,7 +1,7 @@
 import type { ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter } from '../sql/insert.js';
 import { isBinaryJson } from './json.js';
-import { isEnumError, LOAD_MODE, quote, speller } from './quoter.js';
+import { isEnumError, LOAD_MODE, quote, quoter } from './quoter.js';
 import { ScriptSchema } from './script-schema.js';
 
 const STRICT = `SET sql_mode = '${LOAD_MODE},STRICT_ALL_TABLES';`;
@@ -26,7 +26,7 @@ export const holds: InsertDialect['holds'] = (column, literal) => {
 };
 
 const insert = insertWriter({
-  ...speller,
+  ...quoter,
   onKeyClash(key, overwritten) {
     const given = (name: string): string => `VALUES(${quote(name)})`;
     const same = key.map(({ name }) => `${quote(name)} = ${given(name)}`).join(' AND ');

@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import { codeOf, DatabaseError } from '../../model/errors.js';
 import { describeLink, type Link } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
@@ -8,7 +8,7 @@ import { isFromOtherFlavour } from './adapt/prepare.js';
 import { isRefusal } from './adapt/rehearsal.js';
 import { WORK_PREFIX } from './catalog.js';
 import { ConstraintNames } from './constraint-names.js';
-import { quote, quoteText, speller } from './quoter.js';
+import { quote, quoter, quoteText } from './quoter.js';
 import type { Surroundings } from './replace.js';
 import type { MysqlSession } from './session.js';
 import { TableStatements } from './table-statements.js';
@@ -30,24 +30,24 @@ export class Shadows {
   private readonly indexing = new Map<Table, Promise<boolean>>();
   private readonly refusedLinks = new Set<Link>();
   private readonly isForeign: boolean;
-  private readonly settings: Definition[];
+  private readonly settings: DdlStatement[];
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly blueprint: Blueprint,
+    private readonly createPlan: CreatePlan,
     private readonly surroundings: Surroundings & { inSibling: boolean },
   ) {
     const { inSibling, before } = surroundings;
     const workNames = new Map<Table, string>();
-    for (const [index, table] of blueprint.tables.entries()) {
+    for (const [index, table] of createPlan.tables.entries()) {
       const name = inSibling ? table.name : `${WORK_PREFIX}new_${index}`;
       if (!inSibling) workNames.set(table, name);
       this.names.set(table, `${quote(inSibling ? workspace.sibling.name : workspace.database)}.${quote(name)}`);
     }
-    this.statements = new TableStatements(blueprint, (table) => this.nameOf(table));
+    this.statements = new TableStatements(createPlan, (table) => this.nameOf(table));
     this.constraintNames = new ConstraintNames(before, workNames);
-    this.settings = blueprint.definitions.filter(({ kind }) => kind === 'SETTING');
-    this.isForeign = isFromOtherFlavour(blueprint, workspace.session);
+    this.settings = createPlan.definitions.filter(({ kind }) => kind === 'SETTING');
+    this.isForeign = isFromOtherFlavour(createPlan, workspace.session);
   }
 
   nameOf(table: Table): string {
@@ -59,16 +59,16 @@ export class Shadows {
   }
 
   async create(): Promise<void> {
-    const { workspace, blueprint, statements } = this;
+    const { workspace, createPlan, statements } = this;
     const { session } = workspace;
-    if (blueprint.tables.length === 0) return;
+    if (createPlan.tables.length === 0) return;
     const { before, sameName, collation, inSibling } = this.surroundings;
     if (inSibling) {
       workspace.willCreateDatabase(workspace.sibling.name);
       await workspace.sibling.create(session, collation ?? before.defaults?.collation ?? 'utf8mb4_general_ci');
     }
     await this.applySettings(session);
-    for (const { kind, name, sql } of blueprint.definitions) {
+    for (const { kind, name, sql } of createPlan.definitions) {
       if (kind !== 'SEQUENCE') continue;
       if (before.objects.some((old) => old.kind === 'sequence' && sameName(old.kind, old.name, name))) continue;
       workspace.undo.push({
@@ -78,7 +78,7 @@ export class Shadows {
       });
       await session.execute(sql);
     }
-    for (const table of blueprint.tables) {
+    for (const table of createPlan.tables) {
       const checks = statements
         .items(table, 'CHECK')
         .map((sql) => renameCheck(sql, this.constraintNames.forNow('check', table, checkName({ sql }))));
@@ -103,7 +103,7 @@ export class Shadows {
   }
 
   async addConstraints(): Promise<void> {
-    const { tables } = this.blueprint;
+    const { tables } = this.createPlan;
     for (const table of tables) this.startIndexing(table);
     await Promise.all(this.indexing.values());
     for (const [table, done] of this.indexing) {
@@ -120,9 +120,9 @@ export class Shadows {
 
   /** Gives the tables their real names while they are still empty, for the user's SQL in a merge. */
   async revealEmpty(): Promise<void> {
-    const { workspace, blueprint } = this;
-    if (blueprint.tables.length === 0) return;
-    for (const name of blueprint.tables.map((table) => this.realName(table))) {
+    const { workspace, createPlan } = this;
+    if (createPlan.tables.length === 0) return;
+    for (const name of createPlan.tables.map((table) => this.realName(table))) {
       workspace.undo.push({ sql: `DROP TABLE ${name}`, inUse: `SELECT 1 FROM ${name}` });
     }
     await workspace.session.execute(`RENAME TABLE ${this.renames().join(', ')}`);
@@ -135,9 +135,9 @@ export class Shadows {
   }
 
   /** What gives constraints their own names, once the old tables are gone. */
-  renamedConstraints(): Definition[] {
-    const { statements, constraintNames, blueprint } = this;
-    return blueprint.tables.flatMap((table): Definition[] => {
+  renamedConstraints(): DdlStatement[] {
+    const { statements, constraintNames, createPlan } = this;
+    return createPlan.tables.flatMap((table): DdlStatement[] => {
       const changes: string[] = [];
       for (const link of statements.linksOf(table)) {
         const borrowed = constraintNames.borrowedFor('link', link.key.name);
@@ -148,7 +148,7 @@ export class Shadows {
         const borrowed = constraintNames.borrowedFor('check', checkName({ sql }));
         if (borrowed) changes.push(`DROP CHECK ${quote(borrowed)}`, `ADD ${sql}`);
       }
-      const sql = `ALTER TABLE ${speller.tableName(table)} ${changes.join(', ')}`;
+      const sql = `ALTER TABLE ${quoter.tableName(table)} ${changes.join(', ')}`;
       return changes.length > 0 ? [{ phase: 'object', kind: 'CONSTRAINT NAMES', name: `of ${table.name}`, sql }] : [];
     });
   }

@@ -1,4 +1,4 @@
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { readCatalog, WORK_PREFIX } from './catalog.js';
 import type { SameName } from './names.js';
@@ -11,7 +11,7 @@ import type { MysqlSession } from './session.js';
 const MARKER = `${WORK_PREFIX}marker`;
 
 /** A trigger would keep its table from moving to another database. The rest may be of use to the user's SQL. */
-const isRehearsed = ({ kind }: Definition): boolean => kind !== 'TRIGGER' && kind !== 'SEQUENCE SET';
+const isRehearsed = ({ kind }: DdlStatement): boolean => kind !== 'TRIGGER' && kind !== 'SEQUENCE SET';
 
 /** A query that finds a row if a database holds anything that dropping it would lose. */
 export function contentsOf(database: string): string {
@@ -54,7 +54,7 @@ export class Sibling {
     }
   }
 
-  async enter(session: MysqlSession, objects: Definition[]): Promise<void> {
+  async enter(session: MysqlSession, objects: DdlStatement[]): Promise<void> {
     await session.execute(`USE ${quote(this.name)}`);
     await createObjects(session, objects.filter(isRehearsed));
   }
@@ -62,16 +62,16 @@ export class Sibling {
   /** Takes stock of what the user's SQL left: the renames that move the tables over, and the objects to follow them. */
   async leave(
     session: MysqlSession,
-    objects: Definition[],
+    objects: DdlStatement[],
     sameName: SameName,
-  ): Promise<{ arrivals: string[]; objects: Definition[] }> {
+  ): Promise<{ arrivals: string[]; objects: DdlStatement[] }> {
     const { schema } = await readCatalog(session, this.name);
     const found = await readObjects(session, schema, ({ kind, name }) =>
       session.context.warn(`Left out the ${kind} ${name}.`),
     );
     for (const { kind, name } of found) if (kind === 'TRIGGER') await session.execute(`DROP TRIGGER ${quote(name)}`);
     await session.execute(`USE ${quote(this.destination)}`);
-    const remains = ({ table }: Definition): boolean =>
+    const remains = ({ table }: DdlStatement): boolean =>
       table === undefined || schema.tables.some(({ name }) => sameName('table', name, table));
     return {
       arrivals: schema.tables.map(

@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import type { Schema } from '../../model/schema.js';
 import { requalify } from './requalify.js';
 
@@ -11,12 +11,12 @@ const BEFORE_TABLE =
   /\b(?<!KEY\s+)(FROM|JOIN|INTO|UPDATE|INSERT|REPLACE|IGNORE|TABLES?|TRUNCATE|CALL|EXISTS|USING|VIEW)\s*$/i;
 const BEFORE_OPERAND = /\b(EXTRACT|TRIM|SUBSTR|SUBSTRING|MID)\s*\([^()]*\bFROM\s*$/i;
 
-function sqlModeOf({ options }: Definition): string {
+function sqlModeOf({ options }: DdlStatement): string {
   return /sql_mode = '([^']*)'/.exec(options ?? '')?.[1] ?? '';
 }
 
 /** The part of a body that may run: all but its comments and, unless `keepStrings` is set, its strings. */
-function codeOf(definition: Definition, keepStrings: boolean): string {
+function codeOf(definition: DdlStatement, keepStrings: boolean): string {
   const mode = sqlModeOf(definition);
   const string = (mark: string): string =>
     mode.includes('NO_BACKSLASH_ESCAPES') ? `${mark}[^${mark}]*${mark}` : `${mark}(?:[^${mark}\\\\]|\\\\[^])*${mark}`;
@@ -55,7 +55,7 @@ function namesAsQualifier(code: string, database: string, source: Schema): boole
 
 /** The database of the source that a body could reach, if there is one. */
 function reachedBy(
-  definition: Definition,
+  definition: DdlStatement,
   databases: string[],
   source: Schema,
   schemaRunsStrings: boolean,
@@ -79,18 +79,18 @@ function reachedBy(
  * `destination` is the database that gets them, which on another server may have the source's name.
  */
 export function withoutSourceReferences(
-  blueprint: Blueprint,
+  createPlan: CreatePlan,
   warn: (message: string) => void,
   destination?: string,
-): Blueprint {
-  const { source } = blueprint;
-  if (!source) return blueprint;
+): CreatePlan {
+  const { source } = createPlan;
+  if (!source) return createPlan;
   const read = new Set([source.defaultSchema, ...source.tables.map((table) => table.schema)]);
   const databases = [...read].filter((database) => database !== destination);
-  const schemaRunsStrings = blueprint.definitions.some(
+  const schemaRunsStrings = createPlan.definitions.some(
     ({ kind, sql }) => HAS_BODY.test(kind) && RUNS_STRINGS.test(sql),
   );
-  const definitions = blueprint.definitions.flatMap((given) => {
+  const definitions = createPlan.definitions.flatMap((given) => {
     if (!HAS_BODY.test(given.kind)) return [given];
     // An entry of the cache may come from a release that missed some qualifiers.
     const sql = requalify(given.sql, { database: source.defaultSchema, sqlMode: sqlModeOf(given) });
@@ -103,5 +103,5 @@ export function withoutSourceReferences(
     );
     return [];
   });
-  return { ...blueprint, definitions };
+  return { ...createPlan, definitions };
 }

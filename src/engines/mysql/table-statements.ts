@@ -1,9 +1,9 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import type { Link } from '../../model/link.js';
 import { type Column, type Table, uniqueKeys } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
 import { itemList, linkClause } from '../sql/ddl.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 
 /** Other engines let a link name its parent's key in any order. */
 function inIndexOrder(link: Link): Link {
@@ -19,15 +19,15 @@ function inIndexOrder(link: Link): Link {
 
 /** Puts a blueprint's pieces together, under whichever names its tables have for now. */
 export class TableStatements {
-  private readonly pieces: Map<string | undefined, Definition[]>;
+  private readonly pieces: Map<string | undefined, DdlStatement[]>;
   private readonly links: Map<Table, Link[]>;
 
   constructor(
-    blueprint: Blueprint,
+    createPlan: CreatePlan,
     private readonly nameOf: (table: Table) => string,
   ) {
-    this.pieces = groupBy(blueprint.definitions, (definition) => definition.table);
-    this.links = groupBy(blueprint.links, (link) => link.child);
+    this.pieces = groupBy(createPlan.definitions, (definition) => definition.table);
+    this.links = groupBy(createPlan.links, (link) => link.child);
   }
 
   items(table: Table, kind: 'CHECK' | 'INDEX'): string[] {
@@ -40,7 +40,7 @@ export class TableStatements {
 
   linkItem(link: Link, constraintName = link.key.name): string {
     const actions = this.of(link.child, 'LINK').find(({ name }) => name === link.key.name)?.sql ?? '';
-    return linkClause(inIndexOrder(link), speller, constraintName, this.nameOf(link.parent)) + actions;
+    return linkClause(inIndexOrder(link), quoter, constraintName, this.nameOf(link.parent)) + actions;
   }
 
   linkItems(table: Table): string[] {
@@ -48,7 +48,7 @@ export class TableStatements {
   }
 
   /** The table's columns and options. */
-  body(table: Table): Definition {
+  body(table: Table): DdlStatement {
     return this.of(table, 'TABLE')[0];
   }
 
@@ -61,7 +61,7 @@ export class TableStatements {
     return `ALTER TABLE ${this.nameOf(table)} ${items.map((item) => `ADD ${item}`).join(', ')}`;
   }
 
-  private of(table: Table, kind: string): Definition[] {
+  private of(table: Table, kind: string): DdlStatement[] {
     return (this.pieces.get(table.id) ?? []).filter((definition) => definition.kind === kind);
   }
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { LoadPlan, Written } from '../../model/destination.js';
 import { CommitError, codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
@@ -9,7 +9,7 @@ import { dependsOnCollation, setDatabaseCollation } from './database-collation.j
 import { isPortable, PORTABLE_COLLATIONS } from './ddl.js';
 import { digestOf } from './dialect.js';
 import { asUser, createObjects, refuseTriggers } from './objects.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { departuresOf, refuseOutsideLinks, type Surroundings, successionOf } from './replace.js';
 import { requalify } from './requalify.js';
 import { RowWriter } from './rows.js';
@@ -18,7 +18,7 @@ import { Shadows } from './shadows.js';
 import type { Workspace } from './workspace.js';
 
 const mergeDialect: MergeDialect = {
-  ...speller,
+  ...quoter,
   digest: digestOf,
   insertInto: (table, columns) => `INSERT INTO ${table} (${columns})`,
   updateFrom: (table, stage, match, columns) =>
@@ -38,7 +38,7 @@ export class MysqlLoad extends SqlLoad {
   private readonly inSibling: boolean;
   /** An XA transaction, as in a plain one the user's DDL would commit half the load. */
   private readonly transaction?: string;
-  private readonly objects: Definition[];
+  private readonly objects: DdlStatement[];
   /** MySQL allows no temporary table in an XA transaction. So work tables are made before it, and swept after it. */
   private readonly readyStages = new Map<Table, string>();
   private linksInPlace = false;
@@ -151,7 +151,7 @@ export class MysqlLoad extends SqlLoad {
   }
 
   /** A database that holds only the result gets the source's default collation. One that holds more keeps its own. */
-  private async alignCollation(objects: Definition[]): Promise<void> {
+  private async alignCollation(objects: DdlStatement[]): Promise<void> {
     const { session, workspace, plan } = this;
     const { before, collation } = this.surroundings;
     const present = before.defaults?.collation;

@@ -1,6 +1,6 @@
 import type { Schema } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import type { PostgresSession } from './session.js';
 
 /** A sequence that feeds a column. Its numbers are text, as they may pass 2^53. */
@@ -42,7 +42,7 @@ async function readUnused(counters: CatalogCounter[], session: PostgresSession):
   if (unused.length === 0) return new Map();
   const reads = unused.map((counter) => {
     const next = `last_value::numeric + CASE WHEN is_called THEN ${counter.step} ELSE 0 END`;
-    return `(SELECT ${next} FROM ${speller.tableName(counter)})`;
+    return `(SELECT ${next} FROM ${quoter.tableName(counter)})`;
   });
   const rows = await session.query(`SELECT unnest(ARRAY[${reads.join(', ')}])`);
   return new Map(unused.map((counter, index) => [counter, BigInt(String(rows[index][0]))]));
@@ -70,7 +70,7 @@ export async function readNextValues(
 /** A portable counter belongs to one column, counts up by one, and never starts over. This lists the others. */
 export function counterFeatures(counters: CatalogCounter[]): Schema['objects'] {
   const features: Schema['objects'] = [];
-  for (const uses of groupBy(counters, speller.tableName).values()) {
+  for (const uses of groupBy(counters, quoter.tableName).values()) {
     const [{ name, step, cycles }] = uses;
     if (step !== '1') features.push({ kind: 'the INCREMENT of', name });
     if (cycles) features.push({ kind: 'the CYCLE of', name });

@@ -1,7 +1,7 @@
 import type { ForeignKey, LinkAction, Table } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
 import { namesOf, newerColumn, rootOf } from './catalog-sql.js';
-import { escapeText, speller } from './quoter.js';
+import { escapeText, quoter } from './quoter.js';
 
 const ACTIONS: Record<string, LinkAction> = {
   a: 'NO ACTION',
@@ -64,14 +64,14 @@ function partitionsOf(declarations: CatalogLink[]): Partition[] {
   const partitions = new Map<string, Partition>();
   for (const { partition } of declarations) {
     if (!partition) return [];
-    partitions.set(speller.tableName(partition), partition);
+    partitions.set(quoter.tableName(partition), partition);
   }
   return [...partitions].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, partition]) => partition);
 }
 
 /** SQL that is true of the rows of some partitions, which may have partitions of their own. */
 function isStoredIn(partitions: Partition[]): string {
-  const names = partitions.map((partition) => escapeText(speller.tableName(partition)));
+  const names = partitions.map((partition) => escapeText(quoter.tableName(partition)));
   return `tableoid IN (SELECT relid FROM unnest(ARRAY[${names.join(', ')}]::regclass[]) part, pg_partition_tree(part))`;
 }
 

@@ -4,9 +4,9 @@ import type { KeyMatch } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
 import { RawText } from '../../model/values.js';
 import type { Dialect } from '../sql/dialect.js';
-import { escapeText, speller } from './quoter.js';
+import { escapeText, quoter } from './quoter.js';
 
-const { quote } = speller;
+const { quote } = quoter;
 
 /** COPY takes no parameters, so values are written into the statement. Like parameters, they have no type of their own. */
 class InliningCompiler extends PostgresQueryCompiler {
@@ -88,10 +88,10 @@ export function coveredPeriods(table: Table, match: KeyMatch, parts: KeyParts): 
 }
 
 export const dialect: Dialect = {
-  ...speller,
+  ...quoter,
   compiler: () => new InliningCompiler(),
   // A table that others inherit from is read without their rows, as they are tables of their own.
-  relation: (table) => `${table.partitioning ? '' : 'ONLY '}${speller.tableName(table)}`,
+  relation: (table) => `${table.partitioning ? '' : 'ONLY '}${quoter.tableName(table)}`,
   read: ({ name, baseType }) => (baseType === 'pg_catalog.money' ? `${quote(name)}::numeric` : quote(name)),
 
   keyMatch(match, parts, table) {

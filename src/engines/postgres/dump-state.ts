@@ -1,5 +1,5 @@
 import type { Context } from '../../model/context.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import { notInExtension, USER_SCHEMA } from './catalog.js';
 import { EXTENSION_TABLES, type ExtensionTable, readExtensionRows } from './extension-rows.js';
 import { populateViews } from './materialized-views.js';
@@ -16,7 +16,7 @@ export interface DumpState {
   sequences: NamedPosition[];
   /** The sequences whose position the user has no right to see. */
   hiddenSequences: string[];
-  extensionRows: Definition[];
+  extensionRows: DdlStatement[];
   /** Data that is in no table of the user's, and so is not copied. */
   apart: { name: string }[];
   /** The materialized views that hold rows, each with its schema and in quotes. */
@@ -88,13 +88,13 @@ export async function readDumpState(session: PostgresSession): Promise<DumpState
   };
 }
 
-function sequenceDefinitions({ sequences }: DumpState): Definition[] {
+function sequenceDefinitions({ sequences }: DumpState): DdlStatement[] {
   if (sequences.length === 0) return [];
   const positions = sequences.map(({ name, value, called }) => ({ sequence: quoteText(name), value, called }));
   return [{ phase: 'object', kind: 'SEQUENCE SET', name: 'of each sequence', sql: restoreSequences(positions) }];
 }
 
-function refreshDefinitions(definitions: Definition[], { populated }: DumpState): Definition[] {
+function refreshDefinitions(definitions: DdlStatement[], { populated }: DumpState): DdlStatement[] {
   // pg_dump lists each view after those that it reads.
   const views = definitions
     .filter(({ kind }) => kind === 'MATERIALIZED VIEW')
@@ -110,7 +110,7 @@ function refreshDefinitions(definitions: Definition[], { populated }: DumpState)
 }
 
 /** The definitions, with what brings extensions' tables, sequences and materialized views to the source's state. */
-export function withState(definitions: Definition[], state: DumpState, context: Context): Definition[] {
+export function withState(definitions: DdlStatement[], state: DumpState, context: Context): DdlStatement[] {
   if (state.hiddenSequences.length > 0) {
     context.warn(
       `These sequences of the source cannot be read, so the copy's may give out values that the source has used: ` +

@@ -1,5 +1,5 @@
-import type { Definition } from '../../model/ddl.js';
-import { quoteText, speller } from './quoter.js';
+import type { DdlStatement } from '../../model/ddl.js';
+import { quoter, quoteText } from './quoter.js';
 import type { PostgresSession } from './session.js';
 
 /** A table in which an extension keeps what its user configures, such as PostGIS's spatial_ref_sys. */
@@ -15,7 +15,7 @@ export interface ExtensionTable {
 }
 
 export interface ExtensionRows {
-  definitions: Definition[];
+  definitions: DdlStatement[];
   /** The extensions that these give rows to. */
   extensions: Set<string>;
   /** The tables whose rows stay behind. */
@@ -41,11 +41,11 @@ const IMPERSONAL = /^(postgis|postgis_topology|address_standardizer.*)$/;
 /** More rows than this are data and not settings. They would have to be held in memory. */
 const MOST_ROWS = 20_000;
 
-function insertRows(table: ExtensionTable, tuples: string[]): Definition {
+function insertRows(table: ExtensionTable, tuples: string[]): DdlStatement {
   const { name, filter, primaryKey } = table;
-  const columns = table.columns.map(speller.quote);
+  const columns = table.columns.map(quoter.quote);
   const insert = `INSERT INTO ${name} AS own (${columns.join(', ')}) OVERRIDING SYSTEM VALUE VALUES\n${tuples.join(',\n')}`;
-  const definition: Definition = {
+  const definition: DdlStatement = {
     phase: 'setup',
     kind: EXTENSION_ROWS_KIND,
     name: `of ${name}`,
@@ -55,7 +55,7 @@ function insertRows(table: ExtensionTable, tuples: string[]): Definition {
   // An extension outlives a refresh, and so do its rows. `options` has the statement that brings them up to date.
   if (primaryKey === null) return { ...definition, options: `DELETE FROM ${name} ${filter}\n; ${insert};` };
   const assignments = columns.map((column) => `${column} = excluded.${column}`).join(', ');
-  const overwrite = `ON CONFLICT ON CONSTRAINT ${speller.quote(primaryKey)} DO UPDATE SET ${assignments}`;
+  const overwrite = `ON CONFLICT ON CONSTRAINT ${quoter.quote(primaryKey)} DO UPDATE SET ${assignments}`;
   // Some of these tables have a trigger that refuses every UPDATE, so rows that are the same are left alone.
   const textOf = (row: string): string => `ROW(${columns.map((column) => `${row}.${column}`).join(', ')})::text`;
   return { ...definition, options: `${insert} ${overwrite} WHERE ${textOf('own')} <> ${textOf('excluded')};` };
@@ -64,10 +64,10 @@ function insertRows(table: ExtensionTable, tuples: string[]): Definition {
 /** Reads the rows that pg_dump would dump from extensions' tables. */
 export async function readExtensionRows(session: PostgresSession, tables: ExtensionTable[]): Promise<ExtensionRows> {
   const mayCopy = ({ extension }: ExtensionTable): boolean =>
-    session.context.discreet ? IMPERSONAL.test(extension) : !NEVER_COPIED.test(extension);
+    session.context.redact ? IMPERSONAL.test(extension) : !NEVER_COPIED.test(extension);
   const readable = tables.filter((table) => table.readable);
   const reads = readable.map((table) => {
-    const literals = table.columns.map((column) => `quote_nullable(${speller.quote(column)})`);
+    const literals = table.columns.map((column) => `quote_nullable(${quoter.quote(column)})`);
     const tuple = mayCopy(table) ? `'(' || array_to_string(ARRAY[${literals.join(', ')}], ', ') || ')'` : "''";
     const limit = mayCopy(table) ? MOST_ROWS + 1 : 1;
     const rows = `SELECT ${tuple} AS tuple FROM ${table.name} ${table.filter}\nLIMIT ${limit}`;

@@ -1,7 +1,7 @@
 import type { Engine } from '../../model/engine.js';
 import { serverOf } from '../sql/connecting.js';
 import { define } from './ddl.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { script } from './script.js';
 import { sync } from './sync.js';
 import { retype } from './types.js';
@@ -20,7 +20,7 @@ export const engine: Engine = {
     dynamicTypes: false,
   },
   nameLength: 63,
-  speller,
+  quoter,
   script,
   sync,
   retype,

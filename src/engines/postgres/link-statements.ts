@@ -1,8 +1,8 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import type { Link } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
-import { doBlock, quoteText, speller } from './quoter.js';
+import { doBlock, quoter, quoteText } from './quoter.js';
 
 const NAME = '"(?:[^"]|"")*"';
 const TABLE = `${NAME}\\.${NAME}`;
@@ -23,13 +23,13 @@ interface AddLink {
 /** `outside`: its parent is no table of the source's own, but an extension's. */
 type Treatment = 'create' | 'skip' | 'unvalidated' | 'outside';
 
-function parse({ phase, sql }: Definition): AddLink | undefined {
+function parse({ phase, sql }: DdlStatement): AddLink | undefined {
   const match = phase === 'link' ? ADD_LINK.exec(sql) : null;
   return match ? { table: match[1], clause: match[2], name: match[3], parent: match[4] } : undefined;
 }
 
 function namesOf(table: Table): string[] {
-  return [table, ...(table.partitioning?.partitions ?? [])].map((part) => speller.tableName(part));
+  return [table, ...(table.partitioning?.partitions ?? [])].map((part) => quoter.tableName(part));
 }
 
 /** Before version 18 a partitioned table cannot have a link that is NOT VALID, so each partition gets its own. */
@@ -45,7 +45,7 @@ END`;
 }
 
 /** The walk brings no rows of an extension's table, and the extension itself may have been left out. */
-function toExtensionTable(link: AddLink, { sql, name }: Definition): string {
+function toExtensionTable(link: AddLink, { sql, name }: DdlStatement): string {
   const code = `BEGIN
   EXECUTE ${quoteText(sql)};
 EXCEPTION WHEN foreign_key_violation THEN
@@ -65,17 +65,17 @@ export class LinkStatements {
   /** The keys are a constraint's name and then its table's. */
   private readonly treatments = new Map<string, Treatment>();
 
-  constructor(private readonly blueprint: Blueprint) {
-    this.linksByChild = groupBy(blueprint.links, (link) => link.child.id);
-    this.sourceTables = new Set((blueprint.source?.tables ?? blueprint.tables).flatMap(namesOf));
-    for (const definition of blueprint.definitions) {
+  constructor(private readonly createPlan: CreatePlan) {
+    this.linksByChild = groupBy(createPlan.links, (link) => link.child.id);
+    this.sourceTables = new Set((createPlan.source?.tables ?? createPlan.tables).flatMap(namesOf));
+    for (const definition of createPlan.definitions) {
       const link = parse(definition);
       if (link) this.treatments.set(link.name + link.table, this.treatmentOf(link, definition));
     }
   }
 
   /** The definition as it is to be run, or nothing if it is to be left out. */
-  adapt(definition: Definition): Definition | undefined {
+  adapt(definition: DdlStatement): DdlStatement | undefined {
     const comment = COMMENT_ON_CONSTRAINT.exec(definition.sql);
     if (comment) {
       const treatment = this.treatments.get(comment[1] + comment[2]) ?? 'create';
@@ -91,13 +91,13 @@ export class LinkStatements {
     return definition;
   }
 
-  private treatmentOf({ parent }: AddLink, definition: Definition): Treatment {
-    if (!this.blueprint.constraints) return 'skip';
+  private treatmentOf({ parent }: AddLink, definition: DdlStatement): Treatment {
+    if (!this.createPlan.constraints) return 'skip';
     const columns = JSON.stringify(definition.columns);
     const links = (this.linksByChild.get(definition.table ?? '') ?? []).filter(
       (link) => JSON.stringify(link.key.columns) === columns && namesOf(link.parent).includes(parent),
     );
     if (links.length === 0) return this.sourceTables.has(parent) ? 'skip' : 'outside';
-    return links.some((link) => this.blueprint.dangling.has(link)) ? 'unvalidated' : 'create';
+    return links.some((link) => this.createPlan.dangling.has(link)) ? 'unvalidated' : 'create';
   }
 }

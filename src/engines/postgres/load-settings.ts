@@ -1,4 +1,4 @@
-import { doBlock, quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './quoter.js';
+import { doBlock, quoter, quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
 import { type DatabaseFacts, QUERY_SETTINGS, type Settings } from './source-database.js';
 
 /** The settings that DDL and rows are written under, beside those that keep values exact. */
@@ -15,7 +15,7 @@ function setPath(parts: string[]): string {
 
 const OWN_PATH = "current_setting('search_path')";
 const pathOf = (source: DatabaseFacts | undefined): string =>
-  quoteText((source?.searchPath ?? []).map(speller.quote).join(', '));
+  quoteText((source?.searchPath ?? []).map(quoter.quote).join(', '));
 
 /**
  * Sets the search path for DDL and rows. pg_dump gives every name its schema, but the body of a function that a check

@@ -1,8 +1,8 @@
 import { type Token, tokenize } from '../../codec/sql-lexer.js';
 import { is, listAt, splice } from '../../codec/sql-tokens.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { Schema } from '../../model/schema.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 
 const HEADER = /^-- Name: (.*); Type: ([A-Z ]+); Schema: .*; Owner: .*$/s;
 /** Each would let the copy reach another server. */
@@ -84,10 +84,10 @@ function quietly(sql: string): string {
 }
 
 /** Splits pg_dump's output into definitions, less what would reach another server. */
-export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: string) => void): Definition[] {
+export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: string) => void): DdlStatement[] {
   const owners = new Map(
     schema.tables.flatMap((table) =>
-      [table, ...(table.partitioning?.partitions ?? [])].map((part) => [speller.tableName(part), table.id]),
+      [table, ...(table.partitioning?.partitions ?? [])].map((part) => [quoter.tableName(part), table.id]),
     ),
   );
   const ownerOf = (tokens: Token[]): string | undefined => {
@@ -96,10 +96,10 @@ export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: str
     );
     return at < 0
       ? undefined
-      : owners.get(speller.tableName({ schema: tokens[at + 1].value, name: tokens[at + 3].value }));
+      : owners.get(quoter.tableName({ schema: tokens[at + 1].value, name: tokens[at + 3].value }));
   };
 
-  const definitions: Definition[] = [];
+  const definitions: DdlStatement[] = [];
   let afterRows = false;
   let accessMethod = 'heap';
   for (const { kind, name, tokens } of entriesOf(dump)) {
@@ -118,14 +118,14 @@ export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: str
     if (is(tokens[1], 'FOREIGN') || (kind === 'COMMENT' && is(tokens[2], 'FOREIGN')))
       sql = localTable(dump, statements);
     if (['TABLE', 'MATERIALIZED VIEW'].includes(kind) && method !== 'heap') {
-      const using = (value: string): string => `SET LOCAL default_table_access_method = ${speller.quote(value)};`;
+      const using = (value: string): string => `SET LOCAL default_table_access_method = ${quoter.quote(value)};`;
       sql = `${using(method)}\n${sql}\n${using('heap')}`;
     }
     if (kind === 'PUBLICATION') sql = quietly(sql);
 
     const table = OF_A_TABLE.includes(kind) ? ownerOf(tokens) : undefined;
     const optional = PRIVILEGED.test(kind === 'COMMENT' ? `${kind} ${name}` : kind) || undefined;
-    const definition: Definition = { phase: 'object', kind, name, table, sql, optional };
+    const definition: DdlStatement = { phase: 'object', kind, name, table, sql, optional };
     // The header has a space for each line break, and these are looked up by name.
     if (LOOKED_UP.includes(kind)) definition.name = tokens.find((token) => token.kind === 'name')?.value ?? name;
     afterRows ||= AFTER_ROWS.includes(kind) || kind.startsWith('PUBLICATION');

@@ -1,7 +1,7 @@
 import type { Link } from '../../model/link.js';
 import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
 import { createIndex } from '../sql/ddl.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 
 /** A B-tree refuses an entry of more than about 2,700 bytes, and a character takes up to four. */
 const MOST_CHARACTERS = 670;
@@ -26,7 +26,7 @@ const isUnordered = ({ declared }: Column): boolean => declared === 'json';
 function expressionParts(columns: Column[], { prefixLengths, descending }: Index): string {
   const parts = columns.map((column, at) => {
     const length = prefixLengths?.[at];
-    const name = isUnordered(column) ? `(${speller.quote(column.name)}::text)` : speller.quote(column.name);
+    const name = isUnordered(column) ? `(${quoter.quote(column.name)}::text)` : quoter.quote(column.name);
     return `${length ? `substr(${name}, 1, ${length})` : name}${descending?.[at] ? ' DESC' : ''}`;
   });
   return parts.join(', ');
@@ -34,10 +34,10 @@ function expressionParts(columns: Column[], { prefixLengths, descending }: Index
 
 /** CREATE INDEX for an index of a portable schema. PostgreSQL has none on prefixes or on json, so those get the nearest. */
 export function portableIndex(table: Table, index: Index, links: Link[], leaveOut: (what: string) => void): string {
-  const plain = `${createIndex(table, index, speller)}${index.nullsNotDistinct ? ' NULLS NOT DISTINCT' : ''};`;
+  const plain = `${createIndex(table, index, quoter)}${index.nullsNotDistinct ? ' NULLS NOT DISTINCT' : ''};`;
   const columns = columnsNamed(table, index.columns);
   const what = `index ${index.name} on ${table.id}`;
-  const head = `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${speller.quote(index.name)} ON ${speller.tableName(table)}`;
+  const head = `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${quoter.quote(index.name)} ON ${quoter.tableName(table)}`;
   const onExpressions = (expression: string): string => {
     leaveOut(`look-ups by whole values in ${what} (it indexes ${expression})`);
     return `${head} (${expressionParts(columns, index)});`;
@@ -49,6 +49,6 @@ export function portableIndex(table: Table, index: Index, links: Link[], leaveOu
     return plain;
   }
   // A hash index finds values of any length, but has one column only.
-  if (!index.unique && columns.length === 1) return `${head} USING hash (${speller.quote(columns[0].name)});`;
+  if (!index.unique && columns.length === 1) return `${head} USING hash (${quoter.quote(columns[0].name)});`;
   return onExpressions('substr() of them');
 }

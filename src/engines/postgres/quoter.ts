@@ -1,4 +1,4 @@
-import type { Speller } from '../../model/engine.js';
+import type { Quoter } from '../../model/engine.js';
 import { textOf } from '../../model/values.js';
 import { doubleQuote, singleQuote } from '../sql/dialect.js';
 
@@ -27,7 +27,7 @@ export function escapeText(text: string): string {
   return text.includes('\\') ? `E${singleQuote(text).replaceAll('\\', '\\\\')}` : singleQuote(text);
 }
 
-export const speller: Speller = {
+export const quoter: Quoter = {
   quote: doubleQuote,
   tableName: ({ schema, name }) => `${doubleQuote(schema)}.${doubleQuote(name)}`,
   literal(value, column) {

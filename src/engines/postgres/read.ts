@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { partsByColumn, partsOf } from '../../codec/keys.js';
 import type { Context } from '../../model/context.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
 import { ConfigError } from '../../model/errors.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
@@ -110,7 +110,7 @@ class PostgresSource extends SqlSource {
     return `SELECT nspname, relname, pg_table_size(c.oid) FROM ${READABLE} AND relkind = 'r' AND NOT relispartition`;
   }
 
-  protected async readDefinitions(): Promise<Definition[]> {
+  protected async readDefinitions(): Promise<DdlStatement[]> {
     const { state, options, session } = this;
     if (state.pooled && !options.schemaSource) {
       throw new ConfigError(

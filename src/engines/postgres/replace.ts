@@ -1,4 +1,4 @@
-import type { Blueprint } from '../../model/ddl.js';
+import type { CreatePlan } from '../../model/ddl.js';
 import { DatabaseError, messageOf, SubsetError } from '../../model/errors.js';
 import { ConnectionLost } from '../sql/session.js';
 import { type Dependent, findDependents } from './dependents.js';
@@ -37,7 +37,7 @@ export class Replacement {
 
   constructor(
     private readonly session: PostgresSession,
-    private readonly create: Blueprint,
+    private readonly create: CreatePlan,
   ) {}
 
   /** Records what has to come back, and refuses where something could not. */

@@ -93,7 +93,7 @@ export class RowReader {
       const at = columns.indexOf(column);
       const row = rows.find((values) => values[at] instanceof RawText);
       if (!row) continue;
-      const key = context.discreet ? 'a key' : `the key ${showValue(row[at])}`;
+      const key = context.redact ? 'a key' : `the key ${showValue(row[at])}`;
       throw new DataError(
         `${table.id}.${column.name}: ${key} holds a character of ${encoding} that Unicode lacks. Leave the row out, or mend it.`,
       );

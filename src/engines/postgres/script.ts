@@ -1,8 +1,8 @@
-import type { Blueprint } from '../../model/ddl.js';
+import type { CreatePlan } from '../../model/ddl.js';
 import type { ScriptPlan, ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter, onConflict } from '../sql/insert.js';
 import { loadSearchPath, localSettings, WRITE_SETTINGS } from './load-settings.js';
-import { quoteText, SET_SEARCH_PATH, speller, VALUE_SETTINGS } from './quoter.js';
+import { quoter, quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
 import { advanceSequences } from './sequences.js';
 import { sourceDatabase } from './source-database.js';
 import { inPhases, lastDefinitions, statementsFor } from './statements.js';
@@ -24,7 +24,7 @@ export const BEGIN = [
 
 /** Not every type has an equality, but every type has a text. */
 export const holds: InsertDialect['holds'] = ({ name, declared }, literal) =>
-  `${speller.quote(name)}::text IS NOT DISTINCT FROM CAST(${literal} AS ${declared})::text`;
+  `${quoter.quote(name)}::text IS NOT DISTINCT FROM CAST(${literal} AS ${declared})::text`;
 
 export const modifier: InsertDialect['modifier'] = (columns) =>
   columns.some((column) => column.autoIncrement) ? ' OVERRIDING SYSTEM VALUE' : '';
@@ -40,12 +40,12 @@ function suspendRules({ tables, cyclic, dangling, onDuplicate }: ScriptPlan): Su
   return suspension('releases', ...queries);
 }
 
-function lendingSearchPath({ definitions }: Blueprint, statements: string[]): string[] {
+function lendingSearchPath({ definitions }: CreatePlan, statements: string[]): string[] {
   if (!definitions.some(({ kind }) => kind === 'FUNCTION')) return statements;
   return [LEND_SEARCH_PATH.begin, ...statements, LEND_SEARCH_PATH.end];
 }
 
-function beforeRows(create: Blueprint, repeatable: boolean): string[] {
+function beforeRows(create: CreatePlan, repeatable: boolean): string[] {
   const tables = statementsFor(create, inPhases(create, 'setup', 'table'), repeatable);
   const path = loadSearchPath(sourceDatabase(create));
   const indexes = repeatable ? lendingSearchPath(create, statementsFor(create, inPhases(create, 'index'), true)) : [];
@@ -53,7 +53,7 @@ function beforeRows(create: Blueprint, repeatable: boolean): string[] {
   return [path, ...tables, path, ...indexes];
 }
 
-function afterRows(plan: ScriptPlan, create: Blueprint): string[] {
+function afterRows(plan: ScriptPlan, create: CreatePlan): string[] {
   const repeatable = mayExist(plan);
   const { objects, refreshes, eventTriggers } = lastDefinitions(create);
   const statements = [
@@ -78,9 +78,9 @@ export const script: ScriptWriter = {
   },
 
   insert: insertWriter({
-    ...speller,
+    ...quoter,
     modifier,
-    onKeyClash: (key, overwritten) => onConflict(speller, key, overwritten),
+    onKeyClash: (key, overwritten) => onConflict(quoter, key, overwritten),
     holds,
   }),
 

@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 
 /** How a database stores and sorts text. */
 export interface Locale {
@@ -49,12 +49,12 @@ export const DATABASE_FACTS = `(SELECT json_build_object(
 export const DATABASE_KIND = 'DATABASE';
 
 /** The facts travel among the definitions, so that a cache entry has them too. The statement does nothing. */
-export function databaseDefinition(facts: DatabaseFacts): Definition {
+export function databaseDefinition(facts: DatabaseFacts): DdlStatement {
   return { phase: 'setup', kind: DATABASE_KIND, name: 'settings', sql: 'SELECT;', options: JSON.stringify(facts) };
 }
 
 /** The facts about the source. Portable DDL and older cache entries have none. */
-export function sourceDatabase(blueprint: Blueprint | undefined): DatabaseFacts | undefined {
-  const options = blueprint?.definitions.find(({ kind }) => kind === DATABASE_KIND)?.options;
+export function sourceDatabase(createPlan: CreatePlan | undefined): DatabaseFacts | undefined {
+  const options = createPlan?.definitions.find(({ kind }) => kind === DATABASE_KIND)?.options;
   return options === undefined ? undefined : JSON.parse(options);
 }

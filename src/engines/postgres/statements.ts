@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import type { Table } from '../../model/schema.js';
 import { EXTENSION_ROWS_KIND } from './extension-rows.js';
 import { withFallback } from './fallback.js';
@@ -9,14 +9,14 @@ import { DATABASE_KIND } from './source-database.js';
 const DUPLICATE = `duplicate_object OR duplicate_table OR duplicate_function OR duplicate_schema
   OR invalid_table_definition OR object_not_in_prerequisite_state`;
 
-function unlessPresent({ sql, optional, kind, name }: Definition): string {
+function unlessPresent({ sql, optional, kind, name }: DdlStatement): string {
   const skipped = quoteText(`${kind.toLowerCase()} ${name}`);
   const otherwise = optional ? `\nWHEN OTHERS THEN RAISE WARNING 'Left out the %: %', ${skipped}, SQLERRM;` : '';
   return `${doBlock(`BEGIN EXECUTE ${quoteText(sql)};\nEXCEPTION WHEN ${DUPLICATE} THEN NULL;${otherwise} END`)};`;
 }
 
 /** A table's keys and indexes, if they come out the same when made before other tables have their rows and indexes. */
-export function earlyIndexes({ definitions }: Blueprint, table: Table): Definition[] {
+export function earlyIndexes({ definitions }: CreatePlan, table: Table): DdlStatement[] {
   // An expression may call a function that reads other tables.
   if (table.partitioning || table.indexes.some(({ special }) => special)) return [];
   // The server might give a primary key the name that an index is yet to take.
@@ -26,27 +26,27 @@ export function earlyIndexes({ definitions }: Blueprint, table: Table): Definiti
   );
 }
 
-function createSchema({ name, sql }: Definition): string {
+function createSchema({ name, sql }: DdlStatement): string {
   // IF NOT EXISTS would still demand the right to create schemas.
   const absent = `NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = ${quoteText(name)})`;
   return `${doBlock(`BEGIN IF ${absent} THEN EXECUTE ${quoteText(sql)}; END IF; END`)};`;
 }
 
 /** Whether the blueprint makes all of the source's tables, and so adds to no earlier copy. */
-export function isWhole({ tables, source }: Blueprint): boolean {
+export function isWhole({ tables, source }: CreatePlan): boolean {
   return tables.length === source?.tables.length;
 }
 
 /** The statements for some of a blueprint's definitions, in their order. With `repeatable`, what exists is skipped. */
-export function statementsFor(blueprint: Blueprint, definitions: Definition[], repeatable = false): string[] {
+export function statementsFor(createPlan: CreatePlan, definitions: DdlStatement[], repeatable = false): string[] {
   const concernsLinks = definitions.some(({ phase }) => phase === 'link' || phase === 'object');
-  const links = concernsLinks ? new LinkStatements(blueprint) : undefined;
+  const links = concernsLinks ? new LinkStatements(createPlan) : undefined;
   return definitions.flatMap((given) => {
     const definition = links ? links.adapt(given) : given;
     if (!definition || definition.kind === DATABASE_KIND) return [];
     const { kind, sql, options, optional } = definition;
     if (kind === 'SCHEMA') return createSchema(definition);
-    if (kind === EXTENSION_ROWS_KIND && isWhole(blueprint) && !repeatable) {
+    if (kind === EXTENSION_ROWS_KIND && isWhole(createPlan) && !repeatable) {
       return unlessPresent({ ...definition, sql: options ?? sql });
     }
     const statement = withFallback(definition);
@@ -54,14 +54,16 @@ export function statementsFor(blueprint: Blueprint, definitions: Definition[], r
   });
 }
 
-export function inPhases({ definitions }: Blueprint, ...phases: Definition['phase'][]): Definition[] {
+export function inPhases({ definitions }: CreatePlan, ...phases: DdlStatement['phase'][]): DdlStatement[] {
   return definitions.filter(({ phase }) => phases.includes(phase));
 }
 
 /** What is left to make once the links exist, in the order in which it is made. */
-export function lastDefinitions(blueprint: Blueprint): Record<'objects' | 'refreshes' | 'eventTriggers', Definition[]> {
-  const last = { objects: [] as Definition[], refreshes: [] as Definition[], eventTriggers: [] as Definition[] };
-  for (const definition of inPhases(blueprint, 'object')) {
+export function lastDefinitions(
+  createPlan: CreatePlan,
+): Record<'objects' | 'refreshes' | 'eventTriggers', DdlStatement[]> {
+  const last = { objects: [] as DdlStatement[], refreshes: [] as DdlStatement[], eventTriggers: [] as DdlStatement[] };
+  for (const definition of inPhases(createPlan, 'object')) {
     const { kind, name } = definition;
     const isEventTrigger = (kind === 'COMMENT' ? name : kind).startsWith('EVENT TRIGGER');
     // An event trigger comes after all else, as it would fire on the load's own statements.

@@ -1,4 +1,4 @@
-import type { Blueprint } from '../../model/ddl.js';
+import type { CreatePlan } from '../../model/ddl.js';
 import type { Table } from '../../model/schema.js';
 import { notInExtension, USER_SCHEMA } from './catalog.js';
 import { doBlock, quoteText, textArray } from './quoter.js';
@@ -26,7 +26,7 @@ PERFORM set_config(${setting}, releases, true);\nEND`;
  * Stops the event triggers that must not see the load's own DDL: those that the source has too, and all of them when
  * that DDL only switches things off and on. Others, such as a host's, may have work to do for each new table.
  */
-export function suspendEventTriggers(create: Blueprint | undefined, replaced: string[] = []): Suspension {
+export function suspendEventTriggers(create: CreatePlan | undefined, replaced: string[] = []): Suspension {
   const copied = (create?.definitions ?? []).filter(({ kind }) => kind === 'EVENT TRIGGER').map(({ name }) => name);
   const makesNothing = !create || create.tables.length === 0;
   // A replace may drop the trigger along with its function, and make another of the same name.

@@ -1,6 +1,6 @@
 import type { SyncDialect } from '../../model/sync.js';
 import { temporaryMemory } from '../sql/sync-memory.js';
-import { doBlock, quoteText, speller } from './quoter.js';
+import { doBlock, quoter, quoteText } from './quoter.js';
 import { BEGIN, holds, modifier } from './script.js';
 import { advanceSequences } from './sequences.js';
 
@@ -15,7 +15,7 @@ export const sync: SyncDialect = {
     ...(rollback || keptIds.length === 0 ? [] : [`${advanceSequences(keptIds)};`]),
     rollback ? 'ROLLBACK;' : 'COMMIT;',
   ],
-  use: (database) => `\\connect ${speller.quote(database)}`,
+  use: (database) => `\\connect ${quoter.quote(database)}`,
   stopIf: (condition, message) =>
     `${doBlock(`BEGIN IF ${condition} THEN RAISE USING MESSAGE = ${quoteText(message)}; END IF; END`)};`,
 };

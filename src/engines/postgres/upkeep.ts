@@ -1,9 +1,9 @@
 import type { Link } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
-import { speller, textArray } from './quoter.js';
+import { quoter, textArray } from './quoter.js';
 
 export function oidsOf(tables: readonly Table[]): string {
-  return `${textArray(tables.map((table) => speller.tableName(table)))}::regclass[]`;
+  return `${textArray(tables.map((table) => quoter.tableName(table)))}::regclass[]`;
 }
 
 /** The relation, or the partitioned table that it is part of, is among the tables. */
@@ -46,6 +46,6 @@ WHERE contype = 'f' AND conparentid = 0 AND (${among('c.oid', written)} OR ${amo
 /** A small sample makes the statistics usable at once. Autovacuum refines them, as it sees the new rows. */
 export function analyze(tables: readonly Table[]): string[] {
   if (tables.length === 0) return [];
-  const names = tables.map((table) => speller.tableName(table)).join(', ');
+  const names = tables.map((table) => quoter.tableName(table)).join(', ');
   return ['SET LOCAL default_statistics_target = 10;', `ANALYZE ${names};`];
 }

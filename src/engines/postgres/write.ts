@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { encodeLines } from '../../codec/copy-text.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { LoadPlan } from '../../model/destination.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
@@ -14,7 +14,7 @@ import { dialect } from './dialect.js';
 import { HeldRules } from './held-rules.js';
 import { EXACT_SETTINGS, loadSearchPath, localSettings, userSearchPath } from './load-settings.js';
 import { refreshesFor } from './materialized-views.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { Replacement } from './replace.js';
 import { advanceOwnSequences } from './sequences.js';
 import type { PostgresSession } from './session.js';
@@ -34,8 +34,8 @@ const AHEAD_BYTES = 8 << 20;
 const WORTH_INDEXING_EARLY = 10_000;
 
 const mergeDialect: MergeDialect = {
-  ...speller,
-  digest: (columns) => `md5(ROW(${nameList(speller, columns)})::text)`,
+  ...quoter,
+  digest: (columns) => `md5(ROW(${nameList(quoter, columns)})::text)`,
   insertInto: (table, columns) => `INSERT INTO ${table} (${columns}) OVERRIDING SYSTEM VALUE`,
   updateFrom,
 };
@@ -53,7 +53,7 @@ export class PostgresLoad extends SqlLoad {
   private readonly borrowedSequences: BorrowedSequences;
   private readonly stored = new Map<Table, number>();
   private unindexed?: Table;
-  private readonly madeEarly = new Set<Definition>();
+  private readonly madeEarly = new Set<DdlStatement>();
   private readonly created: Set<Table>;
 
   /** `newSettings` are those that the database is to get. */
@@ -173,7 +173,7 @@ export class PostgresLoad extends SqlLoad {
       await this.indexLastTable();
       // Frozen rows are visible to a reader whose snapshot predates the new table, which would else look empty to it.
       const freeze = this.created.has(data.table) && !data.table.partitioning ? ' (FREEZE)' : '';
-      const columns = data.columns.length > 0 ? ` (${nameList(speller, data.columns)})` : '';
+      const columns = data.columns.length > 0 ? ` (${nameList(quoter, data.columns)})` : '';
       const stored = await this.session.copyIn(`COPY ${name}${columns} FROM STDIN${freeze}`, ahead);
       if (!this.created.has(data.table)) return;
       this.stored.set(data.table, stored);
@@ -194,7 +194,7 @@ export class PostgresLoad extends SqlLoad {
   /** The tables of the load that the user's SQL has not dropped. */
   private async survivors(): Promise<Table[]> {
     const tables = [...this.plan.create.tables, ...this.plan.reuse];
-    const names = tables.map((table) => speller.tableName(table));
+    const names = tables.map((table) => quoter.tableName(table));
     const found = await this.session.query('SELECT to_regclass(name) FROM unnest($1::text[]) name', [names]);
     return tables.filter((_, index) => found[index][0] !== null);
   }
@@ -232,7 +232,7 @@ export class PostgresLoad extends SqlLoad {
     return refreshes.length > 0 ? [localSettings(this.source?.sessionSettings), ...refreshes, EXACT_SETTINGS] : [];
   }
 
-  private statements(definitions: Definition[]): string[] {
+  private statements(definitions: DdlStatement[]): string[] {
     const pending = definitions.filter((definition) => !this.madeEarly.has(definition));
     return statementsFor(this.plan.create, pending);
   }

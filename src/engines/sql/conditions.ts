@@ -1,8 +1,8 @@
 import { type RawBuilder, sql } from 'kysely';
 import { partsByColumn, toKeyPart } from '../../codec/keys.js';
 import type { KeyPart } from '../../model/keys.js';
-import { type Condition, conditionsIn, endsOf, guardOf, type Hop, type KeyMatch } from '../../model/query.js';
-import { addressOf, type Column, keyOf, type Table } from '../../model/schema.js';
+import { type Condition, conditionsIn, endsOf, type Hop, type KeyMatch, linkConditionOf } from '../../model/query.js';
+import { type Column, keyOf, rowIdOf, type Table } from '../../model/schema.js';
 import { type Dialect, nameList } from './dialect.js';
 
 export type Fragment = RawBuilder<unknown>;
@@ -72,7 +72,7 @@ export class Conditions {
     // The line break ends a trailing comment.
     const text = `${condition.sql.replace(/;\s*$/, '')}\n`;
     if (!condition.limited) return sql.raw(`(${text})`);
-    const address = addressOf(table);
+    const address = rowIdOf(table);
     const fields = address.map((column, at) => `${dialect.quote(column.name)} AS _subset_${at}`).join(', ');
     // MySQL allows no LIMIT directly under IN.
     const rows = `SELECT * FROM (SELECT ${fields} FROM ${dialect.relation(table)} WHERE ${text}) _subset_limited`;
@@ -117,7 +117,9 @@ export class Conditions {
       const onward = hops.filter((next) => previous.get(next) === hop && next.direction === 'parents');
       const fields = [
         ...table.columns.map((column, position) => sql.raw(`${dialect.quote(column.name)} AS _subset_${position}`)),
-        ...onward.map((next) => sql`${own.all(guardOf(next.link))} AS ${sql.raw(`_subset_if_${hops.indexOf(next)}`)}`),
+        ...onward.map(
+          (next) => sql`${own.all(linkConditionOf(next.link))} AS ${sql.raw(`_subset_if_${hops.indexOf(next)}`)}`,
+        ),
       ];
       const on = to.map((column, at) => {
         const here = this.columnAt(hop, column);
@@ -126,9 +128,9 @@ export class Conditions {
         return sql.raw(isPeriod && dialect.overlap ? dialect.overlap(here, there) : `${here} = ${there}`);
       });
       if (hop.direction === 'parents') {
-        on.push(before ? sql.raw(`${joins.get(before)}._subset_if_${index}`) : this.all(guardOf(hop.link)));
+        on.push(before ? sql.raw(`${joins.get(before)}._subset_if_${index}`) : this.all(linkConditionOf(hop.link)));
       }
-      const filter = own.all(hop.direction === 'children' ? guardOf(hop.link) : []);
+      const filter = own.all(hop.direction === 'children' ? linkConditionOf(hop.link) : []);
       const rows = sql`SELECT ${sql.join(fields)} FROM ${sql.raw(dialect.relation(table))} WHERE ${filter}`;
       return sql`LEFT JOIN (${rows}) ${sql.raw(`_subset_join_${index}`)} ON ${sql.join(on, sql` AND `)}`;
     });

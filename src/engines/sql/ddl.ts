@@ -1,5 +1,5 @@
 import type { PortableExpression, PortableSchema } from '../../model/ddl.js';
-import type { Speller } from '../../model/engine.js';
+import type { Quoter } from '../../model/engine.js';
 import type { Link } from '../../model/link.js';
 import type { Column, Index, Table } from '../../model/schema.js';
 import { nameList } from './dialect.js';
@@ -13,38 +13,38 @@ export interface Vocabulary {
   operand?(column: Column): string;
 }
 
-export function spell(
+export function render(
   expression: PortableExpression,
   { table, column }: { table: Table; column?: Column },
-  speller: Speller,
+  quoter: Quoter,
   vocabulary: Vocabulary,
 ): string {
   const parts = expression.map((part) => {
     if (part.kind === 'sql') return part.text;
-    if (part.kind === 'value') return speller.literal(part.value, column);
+    if (part.kind === 'value') return quoter.literal(part.value, column);
     if (part.kind === 'now') return vocabulary.now(part.of, column);
     if (part.kind !== 'column') return vocabulary[part.kind];
     const operand = table.columns.find(({ name }) => name === part.text);
-    return (operand && vocabulary.operand?.(operand)) ?? speller.quote(part.text);
+    return (operand && vocabulary.operand?.(operand)) ?? quoter.quote(part.text);
   });
   return parts.join(' ');
 }
 
 /** A table's checks, as items of CREATE TABLE. */
-export function checkItems(table: Table, schema: PortableSchema, speller: Speller, vocabulary: Vocabulary): string[] {
+export function checkItems(table: Table, schema: PortableSchema, quoter: Quoter, vocabulary: Vocabulary): string[] {
   return (schema.checks.get(table) ?? []).map(
     ({ name, expression }) =>
-      `CONSTRAINT ${speller.quote(name)} CHECK (${spell(expression, { table }, speller, vocabulary)})`,
+      `CONSTRAINT ${quoter.quote(name)} CHECK (${render(expression, { table }, quoter, vocabulary)})`,
   );
 }
 
-export function indexParts({ columns, descending }: Index, speller: Speller): string {
-  return columns.map((name, at) => `${speller.quote(name)}${descending?.[at] ? ' DESC' : ''}`).join(', ');
+export function indexParts({ columns, descending }: Index, quoter: Quoter): string {
+  return columns.map((name, at) => `${quoter.quote(name)}${descending?.[at] ? ' DESC' : ''}`).join(', ');
 }
 
-export function createIndex(table: Table, index: Index, speller: Speller): string {
-  const on = `${speller.tableName(table)} (${indexParts(index, speller)})`;
-  return `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${speller.quote(index.name)} ON ${on}`;
+export function createIndex(table: Table, index: Index, quoter: Quoter): string {
+  const on = `${quoter.tableName(table)} (${indexParts(index, quoter)})`;
+  return `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${quoter.quote(index.name)} ON ${on}`;
 }
 
 export function linkActions({ key }: Link, deferrable: boolean): string {
@@ -54,9 +54,9 @@ export function linkActions({ key }: Link, deferrable: boolean): string {
 }
 
 /** A link up to its actions. */
-export function linkClause(link: Link, speller: Speller, name = link.key.name, parent?: string): string {
-  const target = `${parent ?? speller.tableName(link.parent)} (${nameList(speller, link.parentColumns)})`;
-  return `CONSTRAINT ${speller.quote(name)} FOREIGN KEY (${nameList(speller, link.columns)}) REFERENCES ${target}`;
+export function linkClause(link: Link, quoter: Quoter, name = link.key.name, parent?: string): string {
+  const target = `${parent ?? quoter.tableName(link.parent)} (${nameList(quoter, link.parentColumns)})`;
+  return `CONSTRAINT ${quoter.quote(name)} FOREIGN KEY (${nameList(quoter, link.columns)}) REFERENCES ${target}`;
 }
 
 export function itemList(items: string[]): string {

@@ -1,11 +1,11 @@
 import type { QueryCompiler } from 'kysely';
-import type { Speller } from '../../model/engine.js';
+import type { Quoter } from '../../model/engine.js';
 import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch, Operand } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
 
 /** Where the engines' SQL for reading rows differs. */
-export interface Dialect extends Speller {
+export interface Dialect extends Quoter {
   compiler(): QueryCompiler;
   /** The table in a FROM clause of the source. */
   relation(table: Table): string;
@@ -39,12 +39,12 @@ export function singleQuote(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
-export function nameList(speller: Speller, columns: readonly (string | Column)[], prefix = ''): string {
-  return columns.map((column) => prefix + speller.quote(typeof column === 'string' ? column : column.name)).join(', ');
+export function nameList(quoter: Quoter, columns: readonly (string | Column)[], prefix = ''): string {
+  return columns.map((column) => prefix + quoter.quote(typeof column === 'string' ? column : column.name)).join(', ');
 }
 
 /** Keys as the items of an IN list: bare for one column, else each in brackets. */
-export function keyList(parts: KeyParts, spell: (part: KeyPart, column: number) => string | number): string {
-  if (parts.length === 1) return parts[0].map((part) => spell(part, 0)).join(',');
-  return parts[0].map((_, key) => `(${parts.map((list, at) => spell(list[key], at)).join(',')})`).join(',');
+export function keyList(parts: KeyParts, render: (part: KeyPart, column: number) => string | number): string {
+  if (parts.length === 1) return parts[0].map((part) => render(part, 0)).join(',');
+  return parts[0].map((_, key) => `(${parts.map((list, at) => render(list[key], at)).join(',')})`).join(',');
 }

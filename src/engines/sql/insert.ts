@@ -1,12 +1,12 @@
 import type { OnDuplicate } from '../../model/destination.js';
-import type { ScriptWriter, Speller } from '../../model/engine.js';
+import type { Quoter, ScriptWriter } from '../../model/engine.js';
 import type { TableData } from '../../model/extraction.js';
 import { type Column, keyOf } from '../../model/schema.js';
 import type { Row } from '../../model/values.js';
 import { nameList } from './dialect.js';
 
 /** Where the engines' INSERT statements differ. */
-export interface InsertDialect extends Speller {
+export interface InsertDialect extends Quoter {
   /** What follows the list of columns. */
   modifier?(columns: Column[]): string;
   /** What follows the rows, to settle a clash on the key and on nothing else. */
@@ -15,8 +15,8 @@ export interface InsertDialect extends Speller {
   holds(column: Column, literal: string): string;
 }
 
-export function valueList(row: Row, columns: Column[], speller: Speller): string {
-  return row.map((value, index) => speller.literal(value, columns[index])).join(', ');
+export function valueList(row: Row, columns: Column[], quoter: Quoter): string {
+  return row.map((value, index) => quoter.literal(value, columns[index])).join(', ');
 }
 
 export function insertWriter(dialect: InsertDialect): ScriptWriter['insert'] {
@@ -43,8 +43,8 @@ export function insertWriter(dialect: InsertDialect): ScriptWriter['insert'] {
 }
 
 /** The ON CONFLICT clause that PostgreSQL and SQLite share. */
-export function onConflict(speller: Speller, key: Column[], overwritten: Column[]): string {
-  const assignments = overwritten.map(({ name }) => `${speller.quote(name)} = excluded.${speller.quote(name)}`);
+export function onConflict(quoter: Quoter, key: Column[], overwritten: Column[]): string {
+  const assignments = overwritten.map(({ name }) => `${quoter.quote(name)} = excluded.${quoter.quote(name)}`);
   const action = assignments.length > 0 ? `UPDATE SET ${assignments.join(', ')}` : 'NOTHING';
-  return `ON CONFLICT (${nameList(speller, key)}) DO ${action}`;
+  return `ON CONFLICT (${nameList(quoter, key)}) DO ${action}`;
 }

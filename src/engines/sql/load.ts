@@ -1,6 +1,6 @@
 import { describeRow } from '../../codec/describe-row.js';
 import type { Load, OnDuplicate, Written } from '../../model/destination.js';
-import type { Speller } from '../../model/engine.js';
+import type { Quoter } from '../../model/engine.js';
 import { DataError } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Link } from '../../model/link.js';
@@ -10,7 +10,7 @@ import { countUpTo } from './select.js';
 import type { Session } from './session.js';
 
 /** Where the engines' SQL for merging differs. */
-export interface MergeDialect extends Speller {
+export interface MergeDialect extends Quoter {
   /** Text that is equal for two rows only if all these columns are. */
   digest(columns: Column[]): string;
   insertInto(table: string, columns: string): string;

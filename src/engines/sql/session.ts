@@ -51,7 +51,7 @@ export abstract class Session {
     const started = performance.now();
     return () => {
       let shown = sql.slice(0, SHOWN_SQL) + (sql.length > SHOWN_SQL ? '…' : '');
-      if (this.context.discreet && this.side === 'source') shown = withoutValues(shown);
+      if (this.context.redact && this.side === 'source') shown = withoutValues(shown);
       this.context.emit({ type: 'query', side: this.side, sql: shown, milliseconds: performance.now() - started });
     };
   }
@@ -90,7 +90,7 @@ export abstract class Session {
       message =
         `The ${side} is locked by another session or run, and stayed so for ${timeoutSeconds} s. ` +
         'Try again later, or raise "timeout".';
-    } else if (kind === 'data' && side === 'source' && this.context.discreet) {
+    } else if (kind === 'data' && side === 'source' && this.context.redact) {
       message = `The source refused a query with error ${code}. Its text is withheld, as it may quote an unmasked value.`;
     }
     return new DatabaseError(message, code, kind === 'sql');

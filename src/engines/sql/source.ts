@@ -1,5 +1,5 @@
 import { rowsOf } from '../../codec/copy-text.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity } from '../../model/endpoint.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
 import { type Column, type Schema, SMALL_TABLE, type Table } from '../../model/schema.js';
@@ -20,7 +20,7 @@ export function chunked<T>(items: readonly T[], size: number): T[][] {
 export abstract class SqlSource implements Source {
   abstract readonly batchLimit: Source['batchLimit'];
   readonly spareReaders: number = 0;
-  private definitions?: Promise<Definition[]>;
+  private definitions?: Promise<DdlStatement[]>;
 
   constructor(
     readonly schema: Schema,
@@ -32,7 +32,7 @@ export abstract class SqlSource implements Source {
   protected abstract stream(statement: Statement, columns: Column[]): AsyncIterable<Batch>;
   /** Runs one statement, and leaves the snapshot usable if it fails. */
   protected abstract attempt(statement: Statement): Promise<Row[]>;
-  protected abstract readDefinitions(): Promise<Definition[]>;
+  protected abstract readDefinitions(): Promise<DdlStatement[]>;
 
   select(query: RowQuery): AsyncIterable<Batch> {
     return this.stream(selectStatement(query, this.dialect), query.columns);
@@ -99,7 +99,7 @@ export abstract class SqlSource implements Source {
     await this.attempt(selectStatement({ ...query, limit: 0 }, this.dialect));
   }
 
-  nativeSchema(): Promise<Definition[]> {
+  nativeSchema(): Promise<DdlStatement[]> {
     this.definitions ??= this.readDefinitions();
     return this.definitions;
   }

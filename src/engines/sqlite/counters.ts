@@ -1,4 +1,4 @@
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { Table } from '../../model/schema.js';
 import { singleQuote } from '../sql/dialect.js';
 import type { SqliteSession } from './connect.js';
@@ -16,7 +16,7 @@ export function readCounters(session: SqliteSession): Map<string, bigint> {
 }
 
 /** The statements that make an AUTOINCREMENT table give out only numbers above `last`. */
-export function counterDefinitions({ id, name }: Table, last: bigint): Definition[] {
+export function counterDefinitions({ id, name }: Table, last: bigint): DdlStatement[] {
   const row = `name = ${singleQuote(name)}`;
   const statements = [
     `INSERT INTO sqlite_sequence SELECT ${singleQuote(name)}, 0 WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE ${row})`,

@@ -1,16 +1,16 @@
-import type { Blueprint, Definition, PortableSchema } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement, PortableSchema } from '../../model/ddl.js';
 import type { Engine } from '../../model/engine.js';
 import type { Link } from '../../model/link.js';
 import type { Column, Index, Table } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
-import { checkItems, createIndex, itemList, linkActions, linkClause, spell, type Vocabulary } from '../sql/ddl.js';
+import { checkItems, createIndex, itemList, linkActions, linkClause, render, type Vocabulary } from '../sql/ddl.js';
 import { nameList, singleQuote } from '../sql/dialect.js';
 import { counterDefinitions, HIGHEST_ROWID } from './counters.js';
 import { withoutLinks } from './create-table.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import type { TextSwap } from './schema-edits.js';
 
-const { quote } = speller;
+const { quote } = quoter;
 const hex = (bytes: number): string => `hex(randomblob(${bytes}))`;
 
 const vocabulary: Vocabulary = {
@@ -35,7 +35,7 @@ function columnItem(column: Column, table: Table, schema: PortableSchema, leaveO
   let item = `${quote(column.name)} ${column.declared}`.trim() + (column.nullable ? '' : ' NOT NULL');
   if (column === counterOf(table)) return `${item} PRIMARY KEY AUTOINCREMENT`;
   if (column.autoIncrement) leaveOut(`the auto-increment of ${table.id}.${column.name}`);
-  if (fallback) item += ` DEFAULT (${spell(fallback, { table, column }, speller, vocabulary)})`;
+  if (fallback) item += ` DEFAULT (${render(fallback, { table, column }, quoter, vocabulary)})`;
   return item.replace(/DEFAULT \(('(?:[^']|'')*'|-?[\d.]+|CURRENT_\w+)\)$/, 'DEFAULT $1');
 }
 
@@ -49,31 +49,31 @@ function linkItem(link: Link, leaveOut: LeaveOut): string {
     leaveOut(`the ON DELETE ${key.onDelete} (${key.onDeleteColumns.join(', ')}) of ${title}`);
     actions = linkActions({ ...link, key: { ...key, onDelete: 'NO ACTION' } }, true);
   }
-  return linkClause(link, speller) + actions;
+  return linkClause(link, quoter) + actions;
 }
 
-function createTable(table: Table, schema: PortableSchema, links: Link[], leaveOut: LeaveOut): Definition {
+function createTable(table: Table, schema: PortableSchema, links: Link[], leaveOut: LeaveOut): DdlStatement {
   const items = table.columns.map((column) => columnItem(column, table, schema, leaveOut));
   if (table.primaryKey.length > 0 && !counterOf(table)) {
-    items.push(`PRIMARY KEY (${nameList(speller, table.primaryKey)})`);
+    items.push(`PRIMARY KEY (${nameList(quoter, table.primaryKey)})`);
   }
   if (table.primaryKeyPrefixLengths?.some(Boolean)) leaveOut(`the prefix lengths of the primary key of ${table.id}`);
   for (const { name, type } of table.columns) {
     if (type.kind === 'enum') items.push(`CHECK (${quote(name)} IN (${type.labels.map(singleQuote).join(', ')}))`);
   }
-  items.push(...checkItems(table, schema, speller, vocabulary));
+  items.push(...checkItems(table, schema, quoter, vocabulary));
   items.push(...links.map((link) => linkItem(link, leaveOut)));
-  const sql = `CREATE TABLE ${speller.tableName(table)} ${itemList(items)}`;
+  const sql = `CREATE TABLE ${quoter.tableName(table)} ${itemList(items)}`;
   return { phase: 'table', kind: 'table', name: table.name, table: table.id, sql };
 }
 
-function defineIndex(table: Table, index: Index, leaveOut: LeaveOut): Definition {
+function defineIndex(table: Table, index: Index, leaveOut: LeaveOut): DdlStatement {
   if (index.nullsNotDistinct) leaveOut(`the NULLS NOT DISTINCT of index ${index.name} on ${table.id}`);
   if (index.prefixLengths?.some(Boolean)) leaveOut(`the prefix lengths of index ${index.name} on ${table.id}`);
-  return { phase: 'index', kind: 'index', name: table.name, table: table.id, sql: createIndex(table, index, speller) };
+  return { phase: 'index', kind: 'index', name: table.name, table: table.id, sql: createIndex(table, index, quoter) };
 }
 
-function startCounter(table: Table, leaveOut: LeaveOut): Definition[] {
+function startCounter(table: Table, leaveOut: LeaveOut): DdlStatement[] {
   const counter = counterOf(table);
   if (counter?.nextValue === undefined) return [];
   const last = BigInt(counter.nextValue) - 1n;
@@ -94,7 +94,7 @@ export const define: Engine['define'] = (schema, links, leaveOut) => {
 };
 
 /** The tables whose own statement leaves out what only their application can run. `options` then has the whole one. */
-export function textsToRestore({ definitions, constraints }: Blueprint): TextSwap[] {
+export function textsToRestore({ definitions, constraints }: CreatePlan): TextSwap[] {
   const fitted = (sql: string): string => (constraints ? sql : withoutLinks(sql));
   return definitions.flatMap(({ name, sql, options }) =>
     options === undefined ? [] : [{ name, plain: fitted(sql), whole: fitted(options) }],
@@ -102,11 +102,11 @@ export function textsToRestore({ definitions, constraints }: Blueprint): TextSwa
 }
 
 /** A blueprint's statements for some phases. With `repeatable`, what exists already is skipped. */
-export function statementsFor(blueprint: Blueprint, phases: Definition['phase'][], repeatable = false): string[] {
-  return blueprint.definitions
+export function statementsFor(createPlan: CreatePlan, phases: DdlStatement['phase'][], repeatable = false): string[] {
+  return createPlan.definitions
     .filter(({ phase }) => phases.includes(phase))
     .map(({ phase, sql, optional }) => {
-      const statement = phase === 'table' && !blueprint.constraints ? withoutLinks(sql) : sql;
+      const statement = phase === 'table' && !createPlan.constraints ? withoutLinks(sql) : sql;
       // SQLite stores each statement with these first words in this very form.
       return repeatable || optional
         ? statement.replace(/^CREATE (UNIQUE |VIRTUAL )?\w+ /, '$&IF NOT EXISTS ')

@@ -10,7 +10,7 @@ import { type Catalog, readCatalog } from './catalog.js';
 import { SqliteSession } from './connect.js';
 import { folded } from './entries.js';
 import { identify, pathOf } from './file.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { companionsWouldBlockOwner, openSnapshot, type Snapshot } from './snapshot.js';
 import { SqliteLoad } from './write.js';
 
@@ -66,7 +66,7 @@ class SqliteDestination implements Destination {
   async countRows(table: Table, atMost?: number): Promise<number> {
     // A count is taken off any index, even one under a collation that only the application has.
     const mayUseIndexes = this.parts.get(folded(table.name))?.lost.length === 0;
-    const relation = speller.tableName(table) + (mayUseIndexes ? '' : ' NOT INDEXED');
+    const relation = quoter.tableName(table) + (mayUseIndexes ? '' : ' NOT INDEXED');
     const session = await this.reader();
     return session.number(countUpTo(relation, atMost)).finally(() => this.snapshot?.verify());
   }

@@ -3,17 +3,17 @@ import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch } from '../../model/query.js';
 import { type Column, isIndexed } from '../../model/schema.js';
 import { type Dialect, keyList, singleQuote } from '../sql/dialect.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { affinityOf } from './types.js';
 
-const { quote } = speller;
+const { quote } = quoter;
 
 /** Registered by the source, as SQLite has no MD5. */
 export const DIGEST_FUNCTION = 'subset_md5';
 
 const MANY_KEYS = 500;
 
-const literal = (part: KeyPart): string => (Number.isSafeInteger(part) ? String(part) : speller.literal(part));
+const literal = (part: KeyPart): string => (Number.isSafeInteger(part) ? String(part) : quoter.literal(part));
 
 function fitsJson({ type }: Column, parts: KeyPart[]): boolean {
   if (type.kind === 'integer') return parts.every(Number.isSafeInteger);
@@ -37,18 +37,18 @@ function inList({ columns, comparedAs }: KeyMatch, parts: KeyParts): string {
   }
   if (columns.length === 1) {
     const untyped = affinityOf(columns[0].declared) === 'BLOB' && affinityOf(comparedAs[0].declared) === 'INTEGER';
-    const spell = (part: KeyPart): string =>
+    const render = (part: KeyPart): string =>
       untyped && typeof part === 'number' ? `${part},'${part}'` : literal(part);
-    return `${names[0]} IN (${keyList(parts, spell)})`;
+    return `${names[0]} IN (${keyList(parts, render)})`;
   }
   // Without the SELECT around them, the values are not looked up in an index.
   return `(${names.join(', ')}) IN (SELECT ${columns.map((_, at) => `+column${at + 1}`).join(', ')} FROM (VALUES ${keyList(parts, literal)}))`;
 }
 
 export const dialect: Dialect = {
-  ...speller,
+  ...quoter,
   compiler: () => new SqliteQueryCompiler(),
-  relation: speller.tableName,
+  relation: quoter.tableName,
   read: (column) => quote(column.name),
 
   keyMatch(match, parts, table) {

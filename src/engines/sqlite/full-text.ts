@@ -1,13 +1,13 @@
 import { tokenize } from '../../codec/sql-lexer.js';
 import { is, listAt, nameIn, splice } from '../../codec/sql-tokens.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import { messageOf } from '../../model/errors.js';
 import { openSqlite } from '../../spill/sqlite-driver.js';
 import { doubleQuote as quote } from '../sql/dialect.js';
 import { type ApplicationParts, noApplicationParts } from './application-parts.js';
 import type { SqliteSession } from './connect.js';
 import { type Entry, hasNoOwnRows, hasTable, moduleOf, optionOf } from './entries.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 
 function lacksTokenizer(sql: string): boolean {
   const scratch = openSqlite(':memory:');
@@ -65,7 +65,7 @@ function obstacleToRebuild(session: SqliteSession, entry: Entry): string | undef
 }
 
 /** FTS5 keeps settings such as the ranking function among its data. */
-function settingsOf(session: SqliteSession, name: string): Definition[] {
+function settingsOf(session: SqliteSession, name: string): DdlStatement[] {
   if (!hasTable(session, `${name}_config`)) return [];
   const settings = session.records<{ k: string; v: string }>(
     `SELECT k, quote(v) AS v FROM main.${quote(`${name}_config`)} WHERE k <> 'version' ORDER BY k`,
@@ -74,12 +74,12 @@ function settingsOf(session: SqliteSession, name: string): Definition[] {
     phase: 'object',
     kind: 'full-text setting',
     name,
-    sql: `INSERT INTO ${quote(name)} (${quote(name)}, rank) VALUES (${speller.literal(k)}, ${v})`,
+    sql: `INSERT INTO ${quote(name)} (${quote(name)}, rank) VALUES (${quoter.literal(k)}, ${v})`,
   }));
 }
 
 /** What a copied full-text table needs once the rows and views are there. */
-export function fullTextDefinitions(session: SqliteSession, entry: Entry): Definition[] {
+export function fullTextDefinitions(session: SqliteSession, entry: Entry): DdlStatement[] {
   const { name } = entry;
   const settings = moduleOf(entry) === 'fts5' ? settingsOf(session, name) : [];
   if (!hasNoOwnRows(entry)) return settings.map((setting) => ({ ...setting, table: name }));

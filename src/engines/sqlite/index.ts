@@ -1,7 +1,7 @@
 import type { Engine } from '../../model/engine.js';
 import { define } from './ddl.js';
 import { identify, pathOf } from './file.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { script } from './script.js';
 import { sync } from './sync.js';
 import { retype } from './types.js';
@@ -19,7 +19,7 @@ export const engine: Engine = {
     dynamicTypes: true,
   },
   nameLength: 1000,
-  speller,
+  quoter,
   script,
   sync,
   retype,

@@ -1,11 +1,11 @@
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { Catalog } from './catalog.js';
 import type { SqliteSession } from './connect.js';
 import { counterDefinitions } from './counters.js';
 import { type Entry, folded, isFullText } from './entries.js';
 import { fullTextDefinitions } from './full-text.js';
 
-function definitionOf(entry: Entry, table: string | undefined, { parts }: Catalog): Definition[] {
+function definitionOf(entry: Entry, table: string | undefined, { parts }: Catalog): DdlStatement[] {
   const { type: kind, name } = entry;
   const own = parts.get(folded(entry.tbl_name));
   if (kind === 'index') {
@@ -13,13 +13,13 @@ function definitionOf(entry: Entry, table: string | undefined, { parts }: Catalo
     return sql === undefined ? [] : [{ phase: 'index', kind, name, table, sql }];
   }
   if (kind !== 'table') return [{ phase: 'object', kind, name, table, sql: entry.sql }];
-  const created: Definition = { phase: table ? 'table' : 'setup', kind, name, table, sql: own?.plain ?? entry.sql };
+  const created: DdlStatement = { phase: table ? 'table' : 'setup', kind, name, table, sql: own?.plain ?? entry.sql };
   if (own && own.whole !== own.plain) created.options = own.whole;
   return [created];
 }
 
 /** The source's own statements, and what brings its counters and full-text indexes up to date. */
-export function definitionsOf(session: SqliteSession, catalog: Catalog): Definition[] {
+export function definitionsOf(session: SqliteSession, catalog: Catalog): DdlStatement[] {
   const { schema, entries, pragmas, parts } = catalog;
   const ids = new Map(schema.tables.map((table) => [folded(table.name), table.id]));
   const statements = entries.flatMap((entry) => definitionOf(entry, ids.get(folded(entry.tbl_name)), catalog));
@@ -30,7 +30,7 @@ export function definitionsOf(session: SqliteSession, catalog: Catalog): Definit
     );
   }
   const settings = [...pragmas].map(
-    ([name, value]): Definition => ({ phase: 'setup', kind: 'pragma', name, sql: `PRAGMA ${name} = ${value}` }),
+    ([name, value]): DdlStatement => ({ phase: 'setup', kind: 'pragma', name, sql: `PRAGMA ${name} = ${value}` }),
   );
   // A full-text index may be built over a view, so it is filled after all the statements.
   const fullText = entries.filter(isFullText).flatMap((entry) => fullTextDefinitions(session, entry));

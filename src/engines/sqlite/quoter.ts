@@ -1,4 +1,4 @@
-import type { Speller } from '../../model/engine.js';
+import type { Quoter } from '../../model/engine.js';
 import { RawText, type Value } from '../../model/values.js';
 import { doubleQuote, singleQuote } from '../sql/dialect.js';
 
@@ -46,4 +46,4 @@ function literal(value: Value): string {
   return value instanceof RawText ? rawTextLiteral(value) : `x'${value.toString('hex')}'`;
 }
 
-export const speller: Speller = { quote: doubleQuote, tableName: ({ name }) => doubleQuote(name), literal };
+export const quoter: Quoter = { quote: doubleQuote, tableName: ({ name }) => doubleQuote(name), literal };

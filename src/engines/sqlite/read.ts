@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
 import type { Context } from '../../model/context.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { Endpoint, Identity } from '../../model/endpoint.js';
 import { ConnectionError } from '../../model/errors.js';
-import type { Shortcut } from '../../model/extraction.js';
+import type { DirectCopy } from '../../model/extraction.js';
 import type { RowQuery } from '../../model/query.js';
 import type { Source, SourceOptions } from '../../model/source.js';
 import { BATCH_BYTES, BATCH_ROWS, type Batch, RawText, type Row, sizeOfRow } from '../../model/values.js';
@@ -56,7 +56,7 @@ class SqliteSource extends SqlSource {
     this.snapshot.close();
   }
 
-  override async *select(query: RowQuery, shortcut?: Shortcut): AsyncGenerator<Batch> {
+  override async *select(query: RowQuery, directCopy?: DirectCopy): AsyncGenerator<Batch> {
     // The user's SQL would find the destination's tables under the names that it uses.
     const plain = !query.flags?.length && query.where.every(({ kind }) => kind === 'keys');
     const attached = (schema: string): Dialect => ({
@@ -65,7 +65,7 @@ class SqliteSource extends SqlSource {
     });
     const direct = plain && !this.catalog.obstructed.some(({ table }) => table.id === query.table.id);
     const length = direct
-      ? await shortcut?.(this.snapshot.file, (schema) => selectStatement(query, attached(schema)).text)
+      ? await directCopy?.(this.snapshot.file, (schema) => selectStatement(query, attached(schema)).text)
       : undefined;
     this.snapshot.verify();
     if (length === undefined) yield* super.select(query);
@@ -80,7 +80,7 @@ class SqliteSource extends SqlSource {
     return this.session.query(text, parameters).finally(() => this.snapshot.verify());
   }
 
-  protected async readDefinitions(): Promise<Definition[]> {
+  protected async readDefinitions(): Promise<DdlStatement[]> {
     return verified(this.snapshot, () => definitionsOf(this.session, this.catalog));
   }
 

@@ -1,7 +1,7 @@
 import type { SqliteSession } from './connect.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 
-const { literal } = speller;
+const { literal } = quoter;
 
 /** A table's CREATE statement without, and with, the parts that only its application can run. */
 export interface TextSwap {

@@ -1,26 +1,26 @@
-import type { Blueprint, Definition } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
 import type { ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter, onConflict } from '../sql/insert.js';
 import { statementsFor, textsToRestore } from './ddl.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { replaceText } from './schema-edits.js';
 import { keepReturns, shellText, withoutTerminatorLines } from './shell-text.js';
 
 export const holds: InsertDialect['holds'] = ({ name }, literal) =>
-  `${speller.quote(name)} IS ${literal} COLLATE BINARY`;
+  `${quoter.quote(name)} IS ${literal} COLLATE BINARY`;
 
 const insert = insertWriter({
-  ...speller,
-  onKeyClash: (key, overwritten) => onConflict(speller, key, overwritten),
+  ...quoter,
+  onKeyClash: (key, overwritten) => onConflict(quoter, key, overwritten),
   holds,
 });
 
-function statements(create: Blueprint | undefined, phases: Definition['phase'][], repeatable: boolean): string[] {
+function statements(create: CreatePlan | undefined, phases: DdlStatement['phase'][], repeatable: boolean): string[] {
   return create ? statementsFor(create, phases, repeatable).map(shellText) : [];
 }
 
 /** Gives the tables back the parts that only their application can run. */
-function restoration(create: Blueprint | undefined): string[] {
+function restoration(create: CreatePlan | undefined): string[] {
   const swaps = create ? textsToRestore(create) : [];
   if (swaps.length === 0) return [];
   const updates = swaps.map(({ name, plain, whole }) => replaceText(name, withoutTerminatorLines(plain), whole));

@@ -1,4 +1,4 @@
-import type { Shortcut, SourceFile } from '../../model/extraction.js';
+import type { DirectCopy, SourceFile } from '../../model/extraction.js';
 import type { SqliteSession } from './connect.js';
 
 const SCHEMA = '_subset_source';
@@ -10,7 +10,7 @@ export class AttachedSource {
   constructor(private readonly session: SqliteSession) {}
 
   /** `insert` is an INSERT up to its rows. */
-  shortcut(insert: string): Shortcut {
+  directCopy(insert: string): DirectCopy {
     return async (file, select) => {
       this.usable ??= await this.attach(file);
       if (!this.usable) return undefined;

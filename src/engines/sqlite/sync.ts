@@ -1,6 +1,6 @@
 import type { SyncDialect } from '../../model/sync.js';
 import { temporaryMemory } from '../sql/sync-memory.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { holds } from './script.js';
 
 export const sync: SyncDialect = {
@@ -11,5 +11,5 @@ export const sync: SyncDialect = {
   closing: (rollback) => [rollback ? 'ROLLBACK;' : 'COMMIT;'],
   // RAISE works only in triggers. The error for a bad JSON path quotes the path.
   stopIf: (condition, message) =>
-    `SELECT 1 WHERE json_type('0', CASE WHEN ${condition} THEN ${speller.literal(message)} ELSE '$' END) IS NULL;`,
+    `SELECT 1 WHERE json_type('0', CASE WHEN ${condition} THEN ${quoter.literal(message)} ELSE '$' END) IS NULL;`,
 };

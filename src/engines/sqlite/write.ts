@@ -1,6 +1,6 @@
 import { describeRow } from '../../codec/describe-row.js';
 import { rowBatches } from '../../codec/row-batches.js';
-import type { Definition } from '../../model/ddl.js';
+import type { DdlStatement } from '../../model/ddl.js';
 import type { LoadPlan } from '../../model/destination.js';
 import { codeOf, DataError, messageOf } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
@@ -15,16 +15,16 @@ import type { SqliteSession } from './connect.js';
 import { withStringQuoted } from './create-table.js';
 import { statementsFor } from './ddl.js';
 import { type Entry, entriesOf, folded, isVirtual, same } from './entries.js';
-import { speller } from './quoter.js';
+import { quoter } from './quoter.js';
 import { editSchema } from './schema-edits.js';
 import { AttachedSource } from './shortcut.js';
 import { SuspendedParts } from './suspended-parts.js';
 
-const { literal, quote, tableName } = speller;
+const { literal, quote, tableName } = quoter;
 const VALUES_PER_STATEMENT = 400;
 
 const mergeDialect: MergeDialect = {
-  ...speller,
+  ...quoter,
   // quote() stops at a NUL, and hex() does not tell 1 from '1'.
   digest: (columns) => columns.map(({ name }) => `quote(${quote(name)}) || hex(${quote(name)})`).join(" || ',' || "),
   // A table's own ON CONFLICT REPLACE or IGNORE would lose rows without a word.
@@ -109,9 +109,9 @@ export class SqliteLoad extends SqlLoad {
   protected async writeInto(name: string, data: TableData): Promise<void> {
     const { database } = this.session;
     const { columns } = data;
-    const insert = mergeDialect.insertInto(name, nameList(speller, columns));
+    const insert = mergeDialect.insertInto(name, nameList(quoter, columns));
     // An attached source stays in sight until the commit, and must not answer to a name in the user's SQL.
-    const shortcut = this.plan.hasUserSql ? undefined : this.source.shortcut(insert);
+    const directCopy = this.plan.hasUserSql ? undefined : this.source.directCopy(insert);
     const head = `${insert} VALUES `;
     const tuple = `(${columns.map(() => '?').join(',')})`;
     const size = Math.ceil(VALUES_PER_STATEMENT / columns.length);
@@ -119,8 +119,7 @@ export class SqliteLoad extends SqlLoad {
     const [single, several] = [prepare(1), prepare(size)];
     const insertOne = (row: Row): void => {
       try {
-        if (row.some((value) => value instanceof RawText))
-          database.exec(`${head}(${valueList(row, columns, speller)})`);
+        if (row.some((value) => value instanceof RawText)) database.exec(`${head}(${valueList(row, columns, quoter)})`);
         else single.run(row);
       } catch (error) {
         const explained = this.session.explain(error);
@@ -129,7 +128,7 @@ export class SqliteLoad extends SqlLoad {
         throw new DataError(`${data.table.id} (${describeRow(data, row)}): ${explained.message}`);
       }
     };
-    for await (const rows of rowBatches(data, shortcut)) {
+    for await (const rows of rowBatches(data, directCopy)) {
       let at = 0;
       try {
         for (; at + size <= rows.length; at += size) several.run(([] as Row).concat(...rows.slice(at, at + size)));
@@ -164,7 +163,7 @@ export class SqliteLoad extends SqlLoad {
     });
   }
 
-  private async create(phases: Definition['phase'][]): Promise<void> {
+  private async create(phases: DdlStatement['phase'][]): Promise<void> {
     for (const sql of statementsFor(this.plan.create, phases)) await this.define(sql);
   }
 

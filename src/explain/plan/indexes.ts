@@ -7,11 +7,11 @@ import type { MissingIndex } from './types.js';
 /** The longest prefix that every MySQL row format can index. */
 const PREFIX = 191;
 
-function createIndex(table: Table, columns: Column[], { name: engine, speller, nameLength }: Engine): string {
-  const { quote } = speller;
+function createIndex(table: Table, columns: Column[], { name: engine, quoter, nameLength }: Engine): string {
+  const { quote } = quoter;
   const stem = [...[table, ...columns].map(({ name }) => name).join('_')];
   while (Buffer.byteLength(`${stem.join('')}_idx`) > nameLength) stem.pop();
-  const relation = table.id === table.name ? speller.tableName(table) : `${quote(table.schema)}.${quote(table.name)}`;
+  const relation = table.id === table.name ? quoter.tableName(table) : `${quote(table.schema)}.${quote(table.name)}`;
   const parts = columns.map(({ name, declared }) =>
     engine === 'mysql' && /^\w*(text|blob)/i.test(declared) ? `${quote(name)}(${PREFIX})` : quote(name),
   );
@@ -19,9 +19,9 @@ function createIndex(table: Table, columns: Column[], { name: engine, speller, n
 }
 
 /** The look-ups that the walk made without an index. */
-export function missingIndexes({ steps, stations }: Selection, engine: Engine): MissingIndex[] {
-  const found = steps
-    .filter((step) => stations.get(step.from)?.rows.valuesFor(step).size)
+export function missingIndexes({ edges, states }: Selection, engine: Engine): MissingIndex[] {
+  const found = edges
+    .filter((edge) => states.get(edge.from)?.rows.valuesFor(edge).size)
     .map(endsOf)
     .filter(({ table, to }) => !table.foreign && !isIndexed(table, to))
     .sort((a, b) => b.table.estimatedRows - a.table.estimatedRows)

@@ -4,8 +4,8 @@ import type { Hop } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Walk } from '../../model/walk.js';
-import { Names } from '../../reflect/name-resolver.js';
-import { type Chosen, countChosen, type Selection } from '../../subset/walk/selection.js';
+import { NameResolver } from '../../reflect/name-resolver.js';
+import { countSelected, type Selection, type TableSelection } from '../../subset/walk/selection.js';
 import { groupBy } from '../../util/group-by.js';
 import { personalColumns } from '../personal.js';
 import type { Origins, Plan, PlannedLink } from './types.js';
@@ -15,12 +15,12 @@ export type Counts = Map<string, number>;
 
 export async function countTables({ tables }: Selection, source: Source): Promise<Counts> {
   const counts: Counts = new Map();
-  for (const chosen of tables.values()) counts.set(chosen.table.id, await countChosen(chosen, source));
+  for (const chosen of tables.values()) counts.set(chosen.table.id, await countSelected(chosen, source));
   return counts;
 }
 
 /** The walk counts only the rows that it holds one by one. The rest came all in one way. */
-export function originsOf({ origins, through }: Chosen, rows: number): Origins {
+export function originsOf({ origins, through }: TableSelection, rows: number): Origins {
   const unheld = rows - Object.values(origins).reduce((sum, count) => sum + count);
   const way = through ? 'children' : 'whole';
   return { ...origins, [way]: origins[way] + unheld };
@@ -41,12 +41,12 @@ export function surveyLinks(selection: Selection, counts: Counts): Pick<Plan, 'l
   const { graph } = selection.walk;
   const brought = new Map(selection.brought);
   for (const { table, through } of selection.tables.values()) {
-    if (through) brought.set(through.step, counts.get(table.id) ?? 0);
+    if (through) brought.set(through.edge, counts.get(table.id) ?? 0);
   }
-  const byLink = groupBy(brought, ([step]) => step.link);
+  const byLink = groupBy(brought, ([edge]) => edge.link);
   const links = graph.links.map((link): PlannedLink => {
     const brings: Record<Hop['direction'], number> = { children: 0, parents: 0 };
-    for (const [step, rows] of byLink.get(link) ?? []) brings[step.direction] += rows;
+    for (const [edge, rows] of byLink.get(link) ?? []) brings[edge.direction] += rows;
     const { child, columns, parent } = link.key;
     const planned = { name: describeLink(link), child, columns, parent, brings };
     if (!graph.nulled.includes(link)) return planned;
@@ -60,7 +60,7 @@ export function surveyLinks(selection: Selection, counts: Counts): Pick<Plan, 'l
 
 /** A column under `keep` has been thought about, and is not listed. */
 export function unmaskedColumns({ graph }: Walk, mask: RowSettings['mask'], counts: Counts): Plan['unmasked_columns'] {
-  const names = new Names(graph.schema, () => undefined);
+  const names = new NameResolver(graph.schema, () => undefined);
   const joined = joinedColumns(graph.links.filter((link) => link.key.where === undefined));
   const ruled = new Set(
     mask.rules

@@ -4,7 +4,7 @@ import type { Table } from '../../model/schema.js';
 import { counted } from '../words.js';
 import { shortestChain } from './chain.js';
 import { Reasons, type Voice } from './reasons.js';
-import { addressesOf, type RowAt, type Trace } from './trace.js';
+import { type RowAt, rowIdsOf, type Trace } from './trace.js';
 
 /** The most matching rows, and the most missing parents of each, that get an answer. */
 const MOST_ROWS = 5;
@@ -15,7 +15,7 @@ async function howItCame(trace: Trace, row: RowAt, { name }: Voice): Promise<str
   const { start, hops } = await shortestChain(trace, row);
   const lines = [`${await name(start)}: ${start.origin === 'root' ? 'a root' : 'its table is copied whole'}`];
   for (const hop of hops) {
-    const { direction, link, to } = hop.step;
+    const { direction, link, to } = hop.edge;
     const child = trace.isResult(to) ? 'attached child' : 'child';
     lines.push(`${await name(hop)}: its ${direction === 'parents' ? 'parent' : child}, by ${describeLink(link)}`);
   }
@@ -32,8 +32,7 @@ async function whyLeftOut(trace: Trace, row: RowAt, voice: Voice): Promise<strin
     paragraphs.push(paragraph(`${await voice.name(next)} is left out:`, texts));
     for (const { missing } of reasons) {
       if (!missing || queue.length > MOST_ROWS) continue;
-      if (!queue.some(({ table, address }) => table === missing.table && address === missing.address))
-        queue.push(missing);
+      if (!queue.some(({ table, rowId }) => table === missing.table && rowId === missing.rowId)) queue.push(missing);
     }
   }
   return paragraphs.join('\n');
@@ -42,10 +41,10 @@ async function whyLeftOut(trace: Trace, row: RowAt, voice: Voice): Promise<strin
 /** Why the rows that match are in the result, or are not. Those that are in it come first. */
 export async function answer(trace: Trace, table: Table, match: Condition, voice: Voice): Promise<string> {
   const found = { chosen: { count: 0, rows: [] as RowAt[] }, left: { count: 0, rows: [] as RowAt[] } };
-  for await (const address of addressesOf(table, { where: [match], order: [{ kind: 'key' }] }, trace.source)) {
-    if (address === undefined) continue;
-    const group = trace.isChosen({ table, address }) ? found.chosen : found.left;
-    if (++group.count <= MOST_ROWS) group.rows.push({ table, address });
+  for await (const rowId of rowIdsOf(table, { where: [match], order: [{ kind: 'key' }] }, trace.source)) {
+    if (rowId === undefined) continue;
+    const group = trace.isChosen({ table, rowId }) ? found.chosen : found.left;
+    if (++group.count <= MOST_ROWS) group.rows.push({ table, rowId });
   }
   const { chosen, left } = found;
   const count = chosen.count + left.count;

@@ -1,15 +1,15 @@
 import type { Key } from '../../model/keys.js';
 import { describeLink, type Link } from '../../model/link.js';
 import type { Condition } from '../../model/query.js';
-import type { Root, Step, Stop } from '../../model/walk.js';
+import type { Root, WalkEdge, WalkNode } from '../../model/walk.js';
 import { counted } from '../words.js';
-import { addressesOf, lowest, type RowAt, type Trace } from './trace.js';
+import { lowest, type RowAt, rowIdsOf, type Trace } from './trace.js';
 
 export interface Voice {
   /** Names a row by its key, masked where the config masks it. */
   name(row: RowAt): Promise<string>;
   /** The job masks, and its SQL may hold real values. */
-  discreet: boolean;
+  redact: boolean;
 }
 
 export interface Reason {
@@ -33,13 +33,13 @@ export class Reasons {
     if (disconnected.has(row.table) && !whole.has(row.table)) {
       return [{ text: `No link joins ${row.table.id} to a root. passthrough_tables would copy it.` }];
     }
-    const stops = trace.stopsAt(row.table);
+    const nodes = trace.nodesAt(row.table);
     const reasons: Reason[] = whole.has(row.table) ? [this.capped()] : [];
-    for (const stop of stops) {
-      for (const root of stop.roots) reasons.push(await this.asRoot(root));
-      reasons.push(...(await this.asChild(stop)));
+    for (const node of nodes) {
+      for (const root of node.roots) reasons.push(await this.asRoot(root));
+      reasons.push(...(await this.asChild(node)));
     }
-    const followed = stops.flatMap((stop) => this.stepsDown(stop)).map((step) => step.link);
+    const followed = nodes.flatMap((node) => this.edgesDown(node)).map((edge) => edge.link);
     for (const link of graph.links) {
       if (link.child === row.table && !followed.includes(link)) reasons.push(...(await this.notFollowed(link)));
     }
@@ -48,8 +48,8 @@ export class Reasons {
     return [...new Map(reasons.map((reason) => [reason.text, reason])).values()];
   }
 
-  private stepsDown(stop: Stop): Step[] {
-    return this.trace.stepsTo(stop).filter((step) => step.direction === 'children');
+  private edgesDown(node: WalkNode): WalkEdge[] {
+    return this.trace.edgesTo(node).filter((edge) => edge.direction === 'children');
   }
 
   private capped(): Reason {
@@ -63,19 +63,19 @@ export class Reasons {
       if (await this.trace.passes(this.row, condition)) continue;
       if (condition.kind === 'sample') return `falls outside the sample of ${condition.percent} percent`;
       if (condition.kind !== 'sql') return 'does not match the condition for roots';
-      return `does not pass ${condition.setting}${this.voice.discreet ? '' : ` (${condition.sql})`}`;
+      return `does not pass ${condition.setting}${this.voice.redact ? '' : ` (${condition.sql})`}`;
     }
     return undefined;
   }
 
   private async isAmong(keys: AsyncIterable<Key | undefined>): Promise<boolean> {
-    return (await lowest(keys, (key) => key === this.row.address)) !== undefined;
+    return (await lowest(keys, (key) => key === this.row.rowId)) !== undefined;
   }
 
   /** A link with a PERIOD may have several parents, so a test says which are of interest. */
-  private async parentBy(link: Link, passes: (address: Key) => boolean): Promise<RowAt | undefined> {
-    const address = await lowest(this.trace.across({ link, direction: 'parents' }, this.row), passes);
-    return address === undefined ? undefined : { table: link.parent, address };
+  private async parentBy(link: Link, passes: (rowId: Key) => boolean): Promise<RowAt | undefined> {
+    const rowId = await lowest(this.trace.across({ link, direction: 'parents' }, this.row), passes);
+    return rowId === undefined ? undefined : { table: link.parent, rowId };
   }
 
   private async nameParent(parent: RowAt, link: Link): Promise<string> {
@@ -88,41 +88,41 @@ export class Reasons {
     const bounds = Object.entries({ limit: root.limit, offset: root.offset })
       .filter(([, bound]) => bound !== undefined)
       .map(([name, bound]) => `${name} of ${bound}`);
-    if (bounds.length === 0 || (await this.isAmong(addressesOf(this.row.table, root, this.trace.source)))) {
+    if (bounds.length === 0 || (await this.isAmong(rowIdsOf(this.row.table, root, this.trace.source)))) {
       return this.capped();
     }
     return { text: `It is not a root: it lies outside the ${bounds.join(' and ')}.` };
   }
 
   /** With a parent that was taken, only what then stopped the row matters. */
-  private async asChild(stop: Stop): Promise<Reason[]> {
+  private async asChild(node: WalkNode): Promise<Reason[]> {
     const { trace, row } = this;
-    const absent = new Map<Step, Reason>();
+    const absent = new Map<WalkEdge, Reason>();
     const unlinked: Reason[] = [];
-    let offer: { step: Step; parent: RowAt } | undefined;
-    for (const step of this.stepsDown(stop)) {
-      const { link } = step;
-      const held = await this.parentBy(link, (address) => trace.holds(step.from, address));
-      const other = await this.parentBy(link, (address) => !trace.holds(step.from, address));
-      if (held) offer ??= { step, parent: held };
-      if (other) absent.set(step, await this.untaken(other, link));
+    let offer: { edge: WalkEdge; parent: RowAt } | undefined;
+    for (const edge of this.edgesDown(node)) {
+      const { link } = edge;
+      const held = await this.parentBy(link, (rowId) => trace.holds(edge.from, rowId));
+      const other = await this.parentBy(link, (rowId) => !trace.holds(edge.from, rowId));
+      if (held) offer ??= { edge, parent: held };
+      if (other) absent.set(edge, await this.untaken(other, link));
       if (held || other) continue;
-      if ((await trace.valuesOf({ link, direction: 'parents' }, [row.address])).size > 0) {
-        absent.set(step, { text: `It is an orphan: ${describeLink(link)} points at no row of the source.` });
+      if ((await trace.valuesOf({ link, direction: 'parents' }, [row.rowId])).size > 0) {
+        absent.set(edge, { text: `It is an orphan: ${describeLink(link)} points at no row of the source.` });
       } else unlinked.push({ text: `${describeLink(link)} is NULL here, or does not apply.` });
     }
     if (!offer) return absent.size > 0 ? [...absent.values()] : unlinked;
 
-    const { step, parent } = offer;
-    const taken = `Its ${await this.nameParent(parent, step.link)} is taken, but`;
-    const failed = await this.firstFailed(step.filter);
+    const { edge, parent } = offer;
+    const taken = `Its ${await this.nameParent(parent, edge.link)} is taken, but`;
+    const failed = await this.firstFailed(edge.filter);
     if (failed) return [{ text: `${taken} it ${failed}.` }];
-    if (trace.selection.stations.get(stop)?.vetoed.addresses.has(row.address)) {
+    if (trace.selection.states.get(node)?.vetoed.rowIds.has(row.rowId)) {
       const text = `${taken} the all_parents rule needs the others too. "child_rows": "any_parent" does not.`;
       return [{ text }, ...[...absent].flatMap(([{ vetoes }, reason]) => (vetoes ? reason : []))];
     }
-    if (step.limit === undefined || (await this.isAmong(trace.forward(step, [parent.address])))) return [this.capped()];
-    return [{ text: `${taken} backref_limit takes only ${counted(step.limit, 'child', 'children')} of each parent.` }];
+    if (edge.limit === undefined || (await this.isAmong(trace.forward(edge, [parent.rowId])))) return [this.capped()];
+    return [{ text: `${taken} backref_limit takes only ${counted(edge.limit, 'child', 'children')} of each parent.` }];
   }
 
   private async untaken(parent: RowAt, link: Link): Promise<Reason> {
@@ -140,14 +140,14 @@ export class Reasons {
   private async notFollowed(link: Link): Promise<Reason[]> {
     const { trace, row } = this;
     const { graph } = trace.selection.walk;
-    const parent = await this.parentBy(link, (address) => trace.isChosen({ table: link.parent, address }));
+    const parent = await this.parentBy(link, (rowId) => trace.isChosen({ table: link.parent, rowId }));
     if (!parent) return [];
     const taken = `Its ${await this.nameParent(parent, link)} is in the subset, but`;
     if (!graph.toChildren.includes(link)) return [{ text: `${taken} dependency_breaks cuts that link.` }];
-    const stops = trace.stopsAt(row.table).filter((stop) => !trace.isResult(stop));
+    const nodes = trace.nodesAt(row.table).filter((node) => !trace.isResult(node));
     // The walk's own reasons say more than that yet another parent brings no children.
-    if (stops.length > 0 && !trace.isWalked(parent)) return [];
-    if (stops.every((stop) => stop.roots.length === 0)) return [await this.untaken(parent, link)];
+    if (nodes.length > 0 && !trace.isWalked(parent)) return [];
+    if (nodes.every((node) => node.roots.length === 0)) return [await this.untaken(parent, link)];
     return [{ text: `${taken} ${row.table.id} takes only its roots, and no children.` }];
   }
 
@@ -158,9 +158,9 @@ export class Reasons {
     for (const link of nulled.filter(({ parent }) => parent === row.table)) {
       const table = link.child;
       const children = trace.across({ link, direction: 'children' }, row);
-      const address = await lowest(children, (key) => trace.isChosen({ table, address: key }));
-      if (address === undefined) continue;
-      const child = await this.voice.name({ table, address });
+      const rowId = await lowest(children, (key) => trace.isChosen({ table, rowId: key }));
+      if (rowId === undefined) continue;
+      const child = await this.voice.name({ table, rowId });
       reasons.push({ text: `${child} points at it, but dependency_breaks sets ${describeLink(link)} to NULL.` });
     }
     const isReferenced = toParents.some(({ parent }) => parent === row.table);

@@ -1,11 +1,11 @@
 import type { Context } from '../../model/context.js';
-import type { Blueprint, PortableSchema } from '../../model/ddl.js';
+import type { CreatePlan, PortableSchema } from '../../model/ddl.js';
 import type { Destination } from '../../model/destination.js';
 import type { Engine } from '../../model/engine.js';
 import { messageOf } from '../../model/errors.js';
 import type { LoadSettings } from '../../model/job.js';
 import type { Schema, Table } from '../../model/schema.js';
-import type { Layout } from '../../translate/target-schema.js';
+import type { TargetSchema } from '../../translate/target-schema.js';
 import { CatalogComparison } from './catalog-comparison.js';
 import type { Difference } from './difference.js';
 
@@ -15,8 +15,8 @@ const DROPS_DEPENDENTS = /\bdrop\b[^;]*\bcascade\b/i;
 
 /** What a load set out to create. */
 export interface Intent {
-  layout: Layout;
-  created: Blueprint;
+  targetSchema: TargetSchema;
+  created: CreatePlan;
   engine: Engine;
   settings: LoadSettings;
 }
@@ -30,8 +30,8 @@ function withDefaultsAndChecks(table: Table, { defaults, checks }: PortableSchem
   };
 }
 
-function differencesIn(found: Schema, { layout, created, engine, settings }: Intent): Difference[] {
-  const { portable, source } = layout;
+function differencesIn(found: Schema, { targetSchema, created, engine, settings }: Intent): Difference[] {
+  const { portable, source } = targetSchema;
   const isVerbatim = !portable && source.flavour === found.flavour;
   const catalog = new CatalogComparison(found, isVerbatim ? 'verbatim' : 'structural', Boolean(engine.defaultSchema));
   const tables = created.tables.map((table) => (portable ? withDefaultsAndChecks(table, portable) : table));
@@ -40,7 +40,7 @@ function differencesIn(found: Schema, { layout, created, engine, settings }: Int
     ...created.links.flatMap((link) => catalog.ofLink(link)),
   ];
   // A merge that adds only some tables does not promise the views and routines.
-  const promisesObjects = !portable && tables.length === layout.tables.size;
+  const promisesObjects = !portable && tables.length === targetSchema.tables.size;
   const userSql = [...settings.preConstraintSql, ...settings.postSubsetSql];
   if (promisesObjects && !userSql.some((sql) => DROPS_DEPENDENTS.test(sql))) {
     const objects = source.objects.filter(({ kind }) => created.constraints || !kind.startsWith('link'));

@@ -1,5 +1,5 @@
 import { DatabaseError } from '../../model/errors.js';
-import { type Condition, guardOf, type Ordering } from '../../model/query.js';
+import { type Condition, linkConditionOf, type Ordering } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Walk } from '../../model/walk.js';
@@ -14,15 +14,15 @@ export async function checkUserSql(walk: Walk, source: Source): Promise<string[]
       if (piece.kind === 'sql') pieces.set(JSON.stringify([table.id, piece]), { table, piece, orders });
     }
   };
-  for (const { table, roots } of walk.stops) {
+  for (const { table, roots } of walk.nodes) {
     for (const root of roots) {
       gather(table, root.where);
       gather(table, root.order, true);
     }
   }
-  for (const step of walk.steps) gather(step.to.table, step.filter);
+  for (const edge of walk.edges) gather(edge.to.table, edge.filter);
   for (const [table, filter] of walk.attached) gather(table, filter);
-  for (const link of walk.graph.links) gather(link.child, guardOf(link));
+  for (const link of walk.graph.links) gather(link.child, linkConditionOf(link));
 
   const mistakes: string[] = [];
   for (const { table, piece, orders } of pieces.values()) {
@@ -37,9 +37,9 @@ export async function checkUserSql(walk: Walk, source: Source): Promise<string[]
 }
 
 /** A value to compare with may be none of its column's type, such as a date that does not exist. */
-async function checkValues({ stops }: Walk, source: Source): Promise<string[]> {
+async function checkValues({ nodes }: Walk, source: Source): Promise<string[]> {
   const mistakes: string[] = [];
-  for (const { table, roots } of stops) {
+  for (const { table, roots } of nodes) {
     const where = roots
       .flatMap((root) => root.where)
       .filter(({ kind }) => kind !== 'sql' && kind !== 'sample' && kind !== 'keys');

@@ -1,10 +1,10 @@
 import type { Graph } from '../../model/graph.js';
-import type { Step, Stop, Tree, Walk } from '../../model/walk.js';
+import type { Tree, Walk, WalkEdge, WalkNode } from '../../model/walk.js';
 
 /** A front end's walk, in which the config's roots, caps and lists of tables have no part. */
-export function plainWalk(graph: Graph, stops: Stop[], steps: Step[]): { walk: Walk; trees: Tree[] } {
+export function plainWalk(graph: Graph, nodes: WalkNode[], edges: WalkEdge[]): { walk: Walk; trees: Tree[] } {
   const walk: Walk = {
-    ...{ graph, stops, steps },
+    ...{ graph, nodes, edges },
     ...{ whole: new Set(), attached: new Map(), caps: new Map(), disconnected: new Set() },
   };
   return { walk, trees: [] };

@@ -1,8 +1,8 @@
 import { mapRows } from '../../codec/row-batches.js';
 import { DataError } from '../../model/errors.js';
-import type { Extraction, Shortcut, TableData } from '../../model/extraction.js';
+import type { DirectCopy, Extraction, TableData } from '../../model/extraction.js';
 import { downward, type Link } from '../../model/link.js';
-import { guardOf } from '../../model/query.js';
+import { linkConditionOf } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
@@ -10,17 +10,17 @@ import { orderGroups } from '../../util/graph-algorithms.js';
 import { groupBy } from '../../util/group-by.js';
 import type { Audit } from '../walk/audit-links.js';
 import type { Projection } from '../walk/projection.js';
-import { readChosen } from '../walk/read-selection.js';
-import { chosenOf, knownCount, type Selection } from '../walk/selection.js';
+import { readSelection } from '../walk/read-selection.js';
+import { knownCount, type Selection, tableSelectionOf } from '../walk/selection.js';
 import { remarksOf } from './remarks.js';
-import { type ChosenReader, resultProjection } from './selection-reader.js';
+import { resultProjection, type SelectionReader } from './selection-reader.js';
 
 export interface ReadOptions {
   source: Source;
-  reader: ChosenReader;
+  reader: SelectionReader;
   ordered: boolean;
   /** The conditional links whose flags a later stage needs. */
-  guards: Link[];
+  conditionalLinks: Link[];
   /** Fill the extraction's `roots`. */
   nesting: boolean;
 }
@@ -42,37 +42,37 @@ async function* counted(batches: AsyncIterable<Batch>, table: Table, expected?: 
 export function tableReader(
   { walk: { graph } }: Selection,
   audit: Audit,
-  wantedGuards: Link[],
+  wantedLinks: Link[],
 ): (
   table: Table,
-  read: (projection: Projection, shortcut?: Shortcut) => AsyncIterable<Batch>,
+  read: (projection: Projection, directCopy?: DirectCopy) => AsyncIterable<Batch>,
   expectedRows?: number,
 ) => TableData {
   const nulledAt = groupBy(graph.nulled, (link) => link.child);
-  const guardsAt = groupBy(wantedGuards, (link) => link.child);
+  const conditionalLinksAt = groupBy(wantedLinks, (link) => link.child);
   return (table, read, expectedRows) => {
-    const guards = guardsAt.get(table) ?? [];
+    const conditionalLinks = conditionalLinksAt.get(table) ?? [];
     const nulled = nulledAt.get(table) ?? [];
-    const projection = resultProjection(graph, guards, table);
+    const projection = resultProjection(graph, conditionalLinks, table);
     const { columns } = projection;
     const data = {
       table,
       columns,
-      guards,
+      conditionalLinks,
       expectedRows,
-      batches: (shortcut?: Shortcut) => counted(read(projection, shortcut), table, expectedRows),
+      batches: (directCopy?: DirectCopy) => counted(read(projection, directCopy), table, expectedRows),
     };
     if (nulled.length === 0) return data;
 
     const cuts = nulled.map((link) => ({
-      pointer: projection.pointer(link),
+      foreignKeyReader: projection.foreignKeyReader(link),
       kept: audit.preserved.get(link),
       positions: link.columns.filter((column) => column.nullable).map((column) => columns.indexOf(column)),
     }));
     const cut = (row: Row): Row => {
-      const result = row.slice(0, columns.length + guards.length);
-      for (const { pointer, kept, positions } of cuts) {
-        const value = pointer(row);
+      const result = row.slice(0, columns.length + conditionalLinks.length);
+      for (const { foreignKeyReader, kept, positions } of cuts) {
+        const value = foreignKeyReader(row);
         if (value !== undefined && !kept?.has(value)) for (const position of positions) result[position] = null;
       }
       return result;
@@ -83,33 +83,33 @@ export function tableReader(
 
 /** The selection's rows, as streams that read the source on demand. */
 export function extract(selection: Selection, audit: Audit, options: ReadOptions): Extraction {
-  const { walk, stations } = selection;
+  const { walk, states } = selection;
   const { schema, toParents, links } = walk.graph;
   const { source, ordered } = options;
-  const dataOf = tableReader(selection, audit, options.guards);
+  const dataOf = tableReader(selection, audit, options.conditionalLinks);
 
   // Where links form a cycle, those that are followed still decide the order within it.
   const followed = orderGroups(schema.tables, downward(toParents)).flat();
   const tables = orderGroups(followed, downward(links))
     .flat()
     .map((table) => {
-      const chosen = chosenOf(selection, table);
-      return dataOf(table, (_, shortcut) => options.reader.batches(chosen, shortcut), knownCount(chosen));
+      const chosen = tableSelectionOf(selection, table);
+      return dataOf(table, (_, directCopy) => options.reader.batches(chosen, directCopy), knownCount(chosen));
     });
-  const rootRows = walk.stops.flatMap(({ table, roots }) =>
+  const rootRows = walk.nodes.flatMap(({ table, roots }) =>
     roots.map((root) => dataOf(table, (projection) => source.select(projection.query(root)))),
   );
   const linkedRows = links
     .filter((link) => link.key.where !== undefined)
     .map((link) =>
       dataOf(link.child, (projection) =>
-        readChosen(chosenOf(selection, link.child), projection, source, {
+        readSelection(tableSelectionOf(selection, link.child), projection, source, {
           ordered,
-          narrowing: guardOf(link),
+          narrowing: linkConditionOf(link),
         }).batches(),
       ),
     );
-  const starts = [...stations.values()].filter(({ stop }) => stop.roots.length > 0);
+  const starts = [...states.values()].filter(({ node }) => node.roots.length > 0);
   return {
     schema,
     links: audit.links,

@@ -1,11 +1,11 @@
 import pLimit, { type LimitFunction } from 'p-limit';
-import type { Shortcut } from '../../model/extraction.js';
+import type { DirectCopy } from '../../model/extraction.js';
 import type { Reader, Source } from '../../model/source.js';
 import { type Batch, memoryOf } from '../../model/values.js';
 
 const BUDGET_BYTES = 16 << 20;
 
-export type Read = (reader: Reader, shortcut?: Shortcut) => AsyncIterable<Batch>;
+export type Read = (reader: Reader, directCopy?: DirectCopy) => AsyncIterable<Batch>;
 
 /** A read that runs on a further connection, with the batches that nobody has taken yet. */
 interface Buffered {
@@ -34,7 +34,7 @@ export class ReadAhead<Name> {
   }
 
   /** The batches that were read ahead, if that has begun; else the read is made on the first connection. */
-  async *take(name: Name, read: Read, shortcut?: Shortcut): AsyncGenerator<Batch> {
+  async *take(name: Name, read: Read, directCopy?: DirectCopy): AsyncGenerator<Batch> {
     const buffered = this.reads.get(name);
     this.reads.delete(name);
     if (buffered?.state === 'waiting') buffered.state = 'withdrawn';
@@ -55,7 +55,7 @@ export class ReadAhead<Name> {
       } else if (buffered.state === 'done') return;
       else await this.sleep();
     }
-    yield* read(this.source, shortcut);
+    yield* read(this.source, directCopy);
   }
 
   private async fill(buffered: Buffered, read: Read): Promise<void> {

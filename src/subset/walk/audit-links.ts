@@ -10,8 +10,8 @@ import type { Scratch } from '../../spill/scratch.js';
 import { matchParents } from './match-parents.js';
 import { coverage, withUntakenParent } from './period-parents.js';
 import { Projection } from './projection.js';
-import { readChosen } from './read-selection.js';
-import { chosenOf, type Selection } from './selection.js';
+import { readSelection } from './read-selection.js';
+import { type Selection, tableSelectionOf } from './selection.js';
 
 export interface Audit {
   links: Map<Link, LinkState>;
@@ -28,9 +28,9 @@ interface Tools {
 /** Each value of the link in the result, less those that a held parent spells alike, with the parent it matches. */
 async function* unsettled(selection: Selection, link: Link, tools: Tools): AsyncGenerator<[Key, Key | undefined]> {
   const { source } = tools;
-  const parent = chosenOf(selection, link.parent);
+  const parent = tableSelectionOf(selection, link.parent);
   const held = parent.rows.valuesFor({ link, direction: 'children' });
-  const values = chosenOf(selection, link.child).rows.valuesFor({ link, direction: 'parents' });
+  const values = tableSelectionOf(selection, link.child).rows.valuesFor({ link, direction: 'parents' });
   const rest = filterKeys(values.range(), (value) => !held.has(value));
   if (link.key.period) {
     // Where the link is followed, the walk has taken every parent. A value never takes a parent's period for its own.
@@ -53,11 +53,11 @@ async function* unsettled(selection: Selection, link: Link, tools: Tools): Async
 
 async function warnOfOrphans(selection: Selection, link: Link, orphans: KeySet, tools: Tools): Promise<void> {
   const projection = new Projection(link.child, [], [link]);
-  const pointer = projection.pointer(link);
+  const foreignKeyReader = projection.foreignKeyReader(link);
   let count = 0;
-  for await (const rows of readChosen(chosenOf(selection, link.child), projection, tools.source).rows()) {
+  for await (const rows of readSelection(tableSelectionOf(selection, link.child), projection, tools.source).rows()) {
     for (const row of rows) {
-      const value = pointer(row);
+      const value = foreignKeyReader(row);
       if (value !== undefined && orphans.has(value)) count++;
     }
   }
@@ -80,31 +80,31 @@ function refuseDangling(links: Link[]): ConfigError {
 export async function auditLinks(selection: Selection, tolerateDangling: boolean, tools: Tools): Promise<Audit> {
   const { graph } = selection.walk;
   const { scratch, context } = tools;
-  const pointersOf = (link: Link): KeySet =>
-    chosenOf(selection, link.child).rows.valuesFor({ link, direction: 'parents' });
+  const foreignKeysOf = (link: Link): KeySet =>
+    tableSelectionOf(selection, link.child).rows.valuesFor({ link, direction: 'parents' });
   const audit: Audit = {
-    links: new Map(graph.links.map((link) => [link, { respelled: [] }])),
+    links: new Map(graph.links.map((link) => [link, { collationEqualKeys: [] }])),
     preserved: new Map(),
   };
 
-  const used = graph.intoExcluded.filter((link) => pointersOf(link).size > 0);
+  const used = graph.intoExcluded.filter((link) => foreignKeysOf(link).size > 0);
   if (used.length > 0 && !tolerateDangling) throw refuseDangling(used);
   for (const link of used) {
-    audit.links.set(link, { dangling: 'excluded', respelled: [] });
+    audit.links.set(link, { dangling: 'excluded', collationEqualKeys: [] });
     context.warn(`${describeLink(link)}: chosen rows point into an excluded table.`);
   }
 
   for (const link of [...graph.toParents, ...graph.preserved]) {
-    const state: LinkState = { respelled: [] };
+    const state: LinkState = { collationEqualKeys: [] };
     const missing = new KeySet(scratch);
     for await (const [value, parent] of unsettled(selection, link, tools)) {
       if (parent === undefined) missing.add(value);
-      else if (parent !== value) state.respelled.push({ child: partsOf(value), parent: partsOf(parent) });
+      else if (parent !== value) state.collationEqualKeys.push({ child: partsOf(value), parent: partsOf(parent) });
     }
     audit.links.set(link, state);
     if (graph.preserved.includes(link)) {
       const kept = new KeySet(scratch);
-      for (const value of pointersOf(link).range()) if (!missing.has(value)) kept.add(value);
+      for (const value of foreignKeysOf(link).range()) if (!missing.has(value)) kept.add(value);
       audit.preserved.set(link, kept);
     } else if (missing.size > 0) {
       state.dangling = 'orphans';

@@ -2,11 +2,11 @@ import { keepRows } from '../../codec/copy-text.js';
 import type { Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import { type Batch, memoryOf, type Row } from '../../model/values.js';
-import type { Step } from '../../model/walk.js';
+import type { WalkEdge } from '../../model/walk.js';
 import { KeySet } from '../../spill/key-set.js';
 import type { Scratch } from '../../spill/scratch.js';
 import type { Projection, ReadRows, Search } from './projection.js';
-import { type Chosen, slicesOf } from './selection.js';
+import { slicesOf, type TableSelection } from './selection.js';
 
 const BUDGET_BYTES = 20 << 20;
 
@@ -14,7 +14,7 @@ const BUDGET_BYTES = 20 << 20;
 export interface Kept {
   batches: Batch[];
   /** Which rows they are. Absent if they are all of the chosen ones. */
-  addresses?: KeySet;
+  rowIds?: KeySet;
 }
 
 /**
@@ -22,8 +22,8 @@ export interface Kept {
  * they are read whole and kept, and the source need not find them a second time.
  */
 export class KeptRows {
-  private readonly tables = new Map<Chosen, Kept>();
-  private readonly firstSteps = new Map<Chosen, Step>();
+  private readonly tables = new Map<TableSelection, Kept>();
+  private readonly firstEdges = new Map<TableSelection, WalkEdge>();
   private storedBytes?: Map<Table, number>;
   private room = BUDGET_BYTES;
 
@@ -33,33 +33,33 @@ export class KeptRows {
     private readonly resultOf: (table: Table) => Projection,
   ) {}
 
-  peek(chosen: Chosen): Kept | undefined {
+  peek(chosen: TableSelection): Kept | undefined {
     return this.tables.get(chosen);
   }
 
   /** Hands them over, once. */
-  take(chosen: Chosen): Kept | undefined {
+  take(chosen: TableSelection): Kept | undefined {
     const kept = this.tables.get(chosen);
     this.tables.delete(chosen);
     return kept;
   }
 
   /** A way to read what a step reaches from so many keys, which keeps the rows that get into the result. */
-  async readerOfStep(chosen: Chosen, step: Step, keys: number): Promise<ReadRows | undefined> {
+  async readerOfEdge(chosen: TableSelection, edge: WalkEdge, keys: number): Promise<ReadRows | undefined> {
     // A second way down to a table mostly finds the same rows again.
-    if (step.direction === 'children' && (this.firstSteps.get(chosen) ?? step) !== step) return undefined;
-    const result = await this.resultIfItFits(chosen.rows.projection, shareOf(step, keys));
+    if (edge.direction === 'children' && (this.firstEdges.get(chosen) ?? edge) !== edge) return undefined;
+    const result = await this.resultIfItFits(chosen.rows.projection, shareOf(edge, keys));
     if (!result) return undefined;
-    const { batches = [], addresses = new KeySet(this.scratch) } = this.tables.get(chosen) ?? {};
-    this.tables.set(chosen, { batches, addresses });
-    if (!this.firstSteps.has(chosen)) this.firstSteps.set(chosen, step);
-    return (search) => this.readAdmitted(chosen, result, search, { batches, addresses });
+    const { batches = [], rowIds = new KeySet(this.scratch) } = this.tables.get(chosen) ?? {};
+    this.tables.set(chosen, { batches, rowIds });
+    if (!this.firstEdges.has(chosen)) this.firstEdges.set(chosen, edge);
+    return (search) => this.readAdmitted(chosen, result, search, { batches, rowIds });
   }
 
   /** Reads and keeps all the rows of a table that is taken whole, or through its parents' keys. */
-  async readAll(chosen: Chosen, projection: Projection): Promise<AsyncIterable<Row[]> | undefined> {
+  async readAll(chosen: TableSelection, projection: Projection): Promise<AsyncIterable<Row[]> | undefined> {
     const { through } = chosen;
-    const result = await this.resultIfItFits(projection, through ? shareOf(through.step, through.count) : 1);
+    const result = await this.resultIfItFits(projection, through ? shareOf(through.edge, through.count) : 1);
     return result && this.readSlices(chosen, projection, result);
   }
 
@@ -72,10 +72,10 @@ export class KeptRows {
   }
 
   private async *readAdmitted(
-    { rows: held }: Chosen,
+    { rows: held }: TableSelection,
     result: Projection,
     search: Search,
-    { batches, addresses }: Required<Kept>,
+    { batches, rowIds }: Required<Kept>,
   ): AsyncGenerator<Row[]> {
     if (this.room <= 0) return yield* held.projection.rows(this.source, search);
     for await (const batch of this.source.select(result.query(search))) {
@@ -83,13 +83,13 @@ export class KeptRows {
       yield rows;
       // By now the walk has judged them.
       if (this.room <= 0) continue;
-      const admitted = keepRows(batch, (at) => held.has(rows[at]) && addresses.add(held.addressOf(rows[at])));
+      const admitted = keepRows(batch, (at) => held.has(rows[at]) && rowIds.add(held.rowIdOf(rows[at])));
       if (admitted.length > 0) batches.push(admitted);
       this.room -= memoryOf(admitted);
     }
   }
 
-  private async *readSlices(chosen: Chosen, projection: Projection, result: Projection): AsyncGenerator<Row[]> {
+  private async *readSlices(chosen: TableSelection, projection: Projection, result: Projection): AsyncGenerator<Row[]> {
     const { source } = this;
     const batches: Batch[] = [];
     let bytes = 0;
@@ -110,6 +110,6 @@ export class KeptRows {
 }
 
 /** The part of a table that a step is likely to reach from so many keys. */
-function shareOf({ link }: Step, keys: number): number {
+function shareOf({ link }: WalkEdge, keys: number): number {
   return keys / Math.max(keys, link.parent.estimatedRows, 1);
 }

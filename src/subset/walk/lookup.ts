@@ -1,10 +1,10 @@
 import type { Key, KeyOfRow } from '../../model/keys.js';
 import { isExact } from '../../model/link.js';
-import { type Condition, endsOf, guardOf, reachedBy } from '../../model/query.js';
+import { type Condition, endsOf, linkConditionOf, reachedBy } from '../../model/query.js';
 import { isIndexed, isUnique, SMALL_TABLE, type Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import { BATCH_ROWS, type Row } from '../../model/values.js';
-import type { Step } from '../../model/walk.js';
+import type { WalkEdge } from '../../model/walk.js';
 import { inBatches, KeySet } from '../../spill/key-set.js';
 import { RowIndex } from '../../spill/row-index.js';
 import type { Scratch } from '../../spill/scratch.js';
@@ -15,8 +15,8 @@ import type { Projection, ReadRows } from './projection.js';
 const ROWS_PER_ROUND_TRIP = 5000;
 
 /** What the rows that a step reaches must pass, besides matching its keys. */
-export function conditionsOf(step: Step): Condition[] {
-  return step.direction === 'children' ? [...guardOf(step.link), ...step.filter] : step.filter;
+export function conditionsOf(edge: WalkEdge): Condition[] {
+  return edge.direction === 'children' ? [...linkConditionOf(edge.link), ...edge.filter] : edge.filter;
 }
 
 /** A table without statistics shows as having just `SMALL_TABLE` rows. */
@@ -25,8 +25,8 @@ function hasFarFewerRows(table: Table, keys: KeySet): boolean {
 }
 
 /** Whether the keys are best looked up. Else the table lacks the index, or has far fewer rows than there are keys. */
-export function indexHelps(step: Step, keys: KeySet): boolean {
-  const { table, to } = endsOf(step);
+export function indexHelps(edge: WalkEdge, keys: KeySet): boolean {
+  const { table, to } = endsOf(edge);
   // A foreign table's indexes are out of sight, and its server should do the matching.
   return table.foreign === true || (isIndexed(table, to) && !hasFarFewerRows(table, keys));
 }
@@ -41,15 +41,15 @@ export class Lookup {
   private copy?: RowIndex;
 
   constructor(
-    private readonly step: Step,
+    private readonly edge: WalkEdge,
     private readonly projection: Projection,
     private readonly source: Source,
     private readonly scratch: Scratch,
   ) {
-    const { table, to } = endsOf(step);
+    const { table, to } = endsOf(edge);
     this.indexed = table.foreign === true || isIndexed(table, to);
-    this.comparable = isExact(step.link) && step.limit === undefined;
-    this.keyOf = projection.reader(to, step.link.parentColumns);
+    this.comparable = isExact(edge.link) && edge.limit === undefined;
+    this.keyOf = projection.reader(to, edge.link.parentColumns);
   }
 
   /**
@@ -57,17 +57,17 @@ export class Lookup {
    * `read` takes the place of the projection's own way to read a batch.
    */
   async *rows(keys: Iterable<Key>, known: KeySet, read?: ReadRows): AsyncGenerator<Row[]> {
-    const { step, projection, source } = this;
+    const { edge, projection, source } = this;
     if (this.copy) return yield* this.fromCopy(this.copy, keys);
     const batches = inBatches(keys, source.batchLimit);
     for (let batch = batches.next(); !batch.done; ) {
       const current = batch.value;
       batch = batches.next();
-      if (!batch.done && this.comparable && !indexHelps(step, known)) return yield* this.inOnePass(known);
+      if (!batch.done && this.comparable && !indexHelps(edge, known)) return yield* this.inOnePass(known);
       if (!batch.done && this.isQuickerFromChildren(known)) return yield* this.fromChildren(known);
       if (current.length < ROWS_PER_ROUND_TRIP || !this.indexed) this.rounds++;
-      const perGroup = step.limit === undefined ? undefined : { columns: step.link.columns, limit: step.limit };
-      const search = { where: [reachedBy(step, current), ...conditionsOf(step)], perGroup };
+      const perGroup = edge.limit === undefined ? undefined : { columns: edge.link.columns, limit: edge.limit };
+      const search = { where: [reachedBy(edge, current), ...conditionsOf(edge)], perGroup };
       yield* read ? read(search) : projection.rows(source, search);
     }
     if (this.comparable && this.rounds >= this.roundsWorthACopy()) this.copy = await this.copyTable();
@@ -79,28 +79,28 @@ export class Lookup {
   }
 
   private scan(): AsyncGenerator<Row[]> {
-    return this.projection.rows(this.source, { where: conditionsOf(this.step) });
+    return this.projection.rows(this.source, { where: conditionsOf(this.edge) });
   }
 
   private isQuickerFromChildren(known: KeySet): boolean {
-    const { link, direction, limit } = this.step;
+    const { link, direction, limit } = this.edge;
     const plain = direction === 'children' && limit === undefined && isUnique(link.parent, link.parentColumns);
     return plain && !link.key.period && hasFarFewerRows(link.child, known);
   }
 
   /** As `inOnePass`, where only the source knows whether 'abc' points at the known parent 'ABC'. */
   private async *fromChildren(known: KeySet): AsyncGenerator<Row[]> {
-    const { step, source, scratch } = this;
-    const [doubtful, respelled] = [new KeySet(scratch), new KeySet(scratch)];
+    const { edge, source, scratch } = this;
+    const [doubtful, collationEqualKeys] = [new KeySet(scratch), new KeySet(scratch)];
     yield* this.inOnePass(known, doubtful);
-    for await (const [value, parent] of matchParents(source, step.link, doubtful.range())) {
-      if (parent !== undefined && known.has(parent)) respelled.add(value);
+    for await (const [value, parent] of matchParents(source, edge.link, doubtful.range())) {
+      if (parent !== undefined && known.has(parent)) collationEqualKeys.add(value);
     }
     doubtful.clear();
-    for (const keys of inBatches(respelled.range(), source.batchLimit)) {
-      yield* this.projection.rows(source, { where: [reachedBy(step, keys), ...conditionsOf(step)] });
+    for (const keys of inBatches(collationEqualKeys.range(), source.batchLimit)) {
+      yield* this.projection.rows(source, { where: [reachedBy(edge, keys), ...conditionsOf(edge)] });
     }
-    respelled.clear();
+    collationEqualKeys.clear();
   }
 
   private async *inOnePass(known: KeySet, unknown?: KeySet): AsyncGenerator<Row[]> {

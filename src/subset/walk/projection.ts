@@ -2,7 +2,7 @@ import { integersOf, rowsOf } from '../../codec/copy-text.js';
 import { keyReader } from '../../codec/keys.js';
 import type { KeyOfRow } from '../../model/keys.js';
 import type { Link } from '../../model/link.js';
-import { guardOf, isFlagSet, type RowQuery } from '../../model/query.js';
+import { isFlagSet, linkConditionOf, type RowQuery } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
@@ -13,7 +13,7 @@ export type ReadRows = (search: Search) => AsyncIterable<Row[]>;
 /** What is read of a table's rows: some columns, then whether each of some conditional links applies. */
 export class Projection {
   readonly columns: Column[];
-  readonly guards: Link[];
+  readonly conditionalLinks: Link[];
   private readonly allIntegers: boolean;
 
   /** Holds the given columns, and what it takes to follow `links` from this table to their parents. */
@@ -23,7 +23,7 @@ export class Projection {
     links: readonly Link[] = [],
   ) {
     this.columns = [...new Set([...columns, ...links.flatMap((link) => link.columns)])];
-    this.guards = [...new Set(links)].filter((link) => link.key.where !== undefined);
+    this.conditionalLinks = [...new Set(links)].filter((link) => link.key.where !== undefined);
     const compared = [...this.columns, ...links.flatMap((link) => link.parentColumns)];
     this.allIntegers = compared.every(({ type }) => type.kind === 'integer');
   }
@@ -36,15 +36,20 @@ export class Projection {
   }
 
   /** Reads the key at which a row's link points, where the link applies. */
-  pointer(link: Link): KeyOfRow {
+  foreignKeyReader(link: Link): KeyOfRow {
     const read = this.reader(link.columns, link.parentColumns);
     if (link.key.where === undefined) return read;
-    const flag = this.columns.length + this.guards.indexOf(link);
+    const flag = this.columns.length + this.conditionalLinks.indexOf(link);
     return (row) => (isFlagSet(row[flag]) ? read(row) : undefined);
   }
 
   query(search: Search): RowQuery {
-    return { table: this.table, columns: this.columns, flags: this.guards.flatMap(guardOf), ...search };
+    return {
+      table: this.table,
+      columns: this.columns,
+      flags: this.conditionalLinks.flatMap(linkConditionOf),
+      ...search,
+    };
   }
 
   /** Rows to read keys from. An integer may come as a number. */
@@ -53,9 +58,10 @@ export class Projection {
   }
 
   /** Whether what this reads has all that the other does. */
-  covers({ columns, guards }: Projection): boolean {
+  covers({ columns, conditionalLinks }: Projection): boolean {
     return (
-      columns.every((column) => this.columns.includes(column)) && guards.every((link) => this.guards.includes(link))
+      columns.every((column) => this.columns.includes(column)) &&
+      conditionalLinks.every((link) => this.conditionalLinks.includes(link))
     );
   }
 
@@ -63,7 +69,7 @@ export class Projection {
   pickFrom(batch: Batch, read: Projection): Row[] {
     const positions = [
       ...this.columns.map((column) => read.columns.indexOf(column)),
-      ...this.guards.map((link) => read.columns.length + read.guards.indexOf(link)),
+      ...this.conditionalLinks.map((link) => read.columns.length + read.conditionalLinks.indexOf(link)),
     ];
     if (this.allIntegers && !Array.isArray(batch)) return integersOf(batch, positions);
     const rows = rowsOf(batch, read.columns);

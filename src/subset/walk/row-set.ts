@@ -2,7 +2,7 @@ import { DataError } from '../../model/errors.js';
 import type { Key, KeyOfRow } from '../../model/keys.js';
 import type { Link } from '../../model/link.js';
 import type { Hop } from '../../model/query.js';
-import { addressOf, type Column } from '../../model/schema.js';
+import { type Column, rowIdOf } from '../../model/schema.js';
 import type { Row } from '../../model/values.js';
 import { KeySet } from '../../spill/key-set.js';
 import type { Scratch } from '../../spill/scratch.js';
@@ -12,8 +12,8 @@ const nameOf = (columns: Column[]): string => JSON.stringify(columns.map((column
 
 /** Rows of one table, held as their addresses and as the values from which hops leave them. */
 export class RowSet {
-  readonly addresses: KeySet;
-  private readonly readAddress: KeyOfRow;
+  readonly rowIds: KeySet;
+  private readonly readRowId: KeyOfRow;
   private readonly views = new Map<Link | string, KeySet>();
   private readonly fillers: { values: KeySet; read: KeyOfRow }[] = [];
 
@@ -22,10 +22,10 @@ export class RowSet {
     hops: readonly Hop[],
     scratch: Scratch,
   ) {
-    const address = addressOf(projection.table);
-    this.addresses = new KeySet(scratch);
-    this.readAddress = projection.reader(address);
-    this.views.set(nameOf(address), this.addresses);
+    const rowId = rowIdOf(projection.table);
+    this.rowIds = new KeySet(scratch);
+    this.readRowId = projection.reader(rowId);
+    this.views.set(nameOf(rowId), this.rowIds);
     for (const { link, direction } of hops) {
       const name = direction === 'parents' ? link : nameOf(link.parentColumns);
       if (this.views.has(name)) continue;
@@ -33,7 +33,7 @@ export class RowSet {
       this.views.set(name, values);
       this.fillers.push({
         values,
-        read: name === link ? projection.pointer(link) : projection.reader(link.parentColumns),
+        read: name === link ? projection.foreignKeyReader(link) : projection.reader(link.parentColumns),
       });
     }
   }
@@ -45,20 +45,20 @@ export class RowSet {
     return values;
   }
 
-  addressOf(row: Row): Key {
-    const address = this.readAddress(row);
-    if (address === undefined) throw new DataError(`A row of ${this.projection.table.id} has NULL in its key.`);
-    return address;
+  rowIdOf(row: Row): Key {
+    const rowId = this.readRowId(row);
+    if (rowId === undefined) throw new DataError(`A row of ${this.projection.table.id} has NULL in its key.`);
+    return rowId;
   }
 
   has(row: Row): boolean {
-    return this.addresses.has(this.addressOf(row));
+    return this.rowIds.has(this.rowIdOf(row));
   }
 
   /** Whether the row is new. */
   add(row: Row, knownToBeNew = false): boolean {
-    const address = this.addressOf(row);
-    if (!(knownToBeNew ? this.addresses.append(address) : this.addresses.add(address))) return false;
+    const rowId = this.rowIdOf(row);
+    if (!(knownToBeNew ? this.rowIds.append(rowId) : this.rowIds.add(rowId))) return false;
     for (const { values, read } of this.fillers) {
       const value = read(row);
       if (value !== undefined) values.add(value);

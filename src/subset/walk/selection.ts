@@ -1,9 +1,9 @@
 import type { Key } from '../../model/keys.js';
 import type { Link } from '../../model/link.js';
 import { type Condition, reachedBy, withKeys } from '../../model/query.js';
-import { addressOf, keyOf, type Table } from '../../model/schema.js';
+import { keyOf, rowIdOf, type Table } from '../../model/schema.js';
 import type { Reader, Source } from '../../model/source.js';
-import type { Step, Stop, Walk } from '../../model/walk.js';
+import type { Walk, WalkEdge, WalkNode } from '../../model/walk.js';
 import { filterKeys, inBatches, type KeySet } from '../../spill/key-set.js';
 import { conditionsOf } from './lookup.js';
 import type { RowSet } from './row-set.js';
@@ -11,13 +11,13 @@ import type { RowSet } from './row-set.js';
 export type Origin = 'roots' | 'children' | 'whole' | 'parents';
 
 /** One table's part of the result. */
-export interface Chosen {
+export interface TableSelection {
   table: Table;
   rows: RowSet;
   /** Every row is in, whatever `rows` holds. */
   whole?: boolean;
   /** The rows are all those that this step reaches from the first `count` of `keys`, and `rows` holds none of them. */
-  through?: { step: Step; keys: KeySet; count: number };
+  through?: { edge: WalkEdge; keys: KeySet; count: number };
   /** How the rows that are held one by one first came. */
   origins: Record<Origin, number>;
   /** Rows that the cap kept out. */
@@ -25,12 +25,12 @@ export interface Chosen {
 }
 
 /** The rows that a walk has gathered at one stop. */
-export interface Station {
-  stop: Stop;
+export interface NodeState {
+  node: WalkNode;
   rows: RowSet;
-  result: Chosen;
+  result: TableSelection;
   /** Rows that the `all_parents` rule kept out, and the links that did it. */
-  vetoed: { addresses: KeySet; links: Set<Link> };
+  vetoed: { rowIds: KeySet; links: Set<Link> };
   /** The first so many of `rows` are roots. */
   rootCount: number;
   /** The first so many came by the walk proper or, at the result's own station, as part of a whole table. */
@@ -39,24 +39,24 @@ export interface Station {
 
 export interface Selection {
   walk: Walk;
-  tables: Map<Table, Chosen>;
-  stations: Map<Stop, Station>;
+  tables: Map<Table, TableSelection>;
+  states: Map<WalkNode, NodeState>;
   /** The walk's steps, and those that complete it with attached rows and required parents. */
-  steps: Step[];
+  edges: WalkEdge[];
   /** Rows first brought by each step, among those held one by one. */
-  brought: Map<Step, number>;
+  brought: Map<WalkEdge, number>;
 }
 
-export function chosenOf({ tables }: Pick<Selection, 'tables'>, table: Table): Chosen {
+export function tableSelectionOf({ tables }: Pick<Selection, 'tables'>, table: Table): TableSelection {
   const chosen = tables.get(table);
   if (!chosen) throw new Error(`${table.id} is not in the selection`);
   return chosen;
 }
 
 /** The number of chosen rows, where it is known without asking the source. */
-export function knownCount(chosen: Chosen): number | undefined {
+export function knownCount(chosen: TableSelection): number | undefined {
   if (chosen.through) return undefined;
-  if (!chosen.whole) return chosen.rows.addresses.size;
+  if (!chosen.whole) return chosen.rows.rowIds.size;
   return chosen.table.counted ? chosen.table.estimatedRows : undefined;
 }
 
@@ -65,29 +65,29 @@ export function knownCount(chosen: Chosen): number | undefined {
  * `except` has addresses to leave out, of rows that are held one by one.
  */
 export function* slicesOf(
-  chosen: Chosen,
+  chosen: TableSelection,
   source: Reader,
   ordered = false,
   except?: KeySet,
-): Generator<{ where: Condition[]; addresses?: Key[] }> {
+): Generator<{ where: Condition[]; rowIds?: Key[] }> {
   const { table, through } = chosen;
   if (chosen.whole) yield { where: [] };
   else if (through) {
     for (const keys of inBatches(through.keys.range(0, through.count), source.batchLimit)) {
-      yield { where: [reachedBy(through.step, keys), ...conditionsOf(through.step)] };
+      yield { where: [reachedBy(through.edge, keys), ...conditionsOf(through.edge)] };
     }
   } else {
     // A row's place on disk says nothing of its order, so one statement has to sort them all.
     const atOnce = ordered && keyOf(table).length === 0 && table.pseudoKey[0].pseudo === 'position';
     const limit = atOnce ? { keys: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY } : source.batchLimit;
-    const all = chosen.rows.addresses.sorted();
-    for (const addresses of inBatches(except ? filterKeys(all, (key) => !except.has(key)) : all, limit)) {
-      yield { where: [withKeys(addressOf(table), addresses)], addresses };
+    const all = chosen.rows.rowIds.sorted();
+    for (const rowIds of inBatches(except ? filterKeys(all, (key) => !except.has(key)) : all, limit)) {
+      yield { where: [withKeys(rowIdOf(table), rowIds)], rowIds };
     }
   }
 }
 
-export async function countChosen(chosen: Chosen, source: Source): Promise<number> {
+export async function countSelected(chosen: TableSelection, source: Source): Promise<number> {
   let count = knownCount(chosen);
   if (count !== undefined) return count;
   count = 0;

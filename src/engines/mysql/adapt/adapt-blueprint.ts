@@ -1,4 +1,4 @@
-import type { Blueprint, Definition } from '../../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../../model/ddl.js';
 import { groupBy } from '../../../util/group-by.js';
 import { quote } from '../quoter.js';
 import { tokensOf } from './rewrite.js';
@@ -8,10 +8,10 @@ import { adaptTypes, TableAdapter } from './table-adapter.js';
 
 const NAME_LENGTH = 64;
 
-export const isStoredObject = ({ phase }: Definition): boolean => phase === 'object' || phase === 'setup';
+export const isStoredObject = ({ phase }: DdlStatement): boolean => phase === 'object' || phase === 'setup';
 
 /** The name of a CHECK definition's constraint. */
-export function checkName({ sql }: Pick<Definition, 'sql'>): string {
+export function checkName({ sql }: Pick<DdlStatement, 'sql'>): string {
   return tokensOf(sql)[1].value;
 }
 
@@ -21,7 +21,7 @@ export function renameCheck(sql: string, name: string): string {
 }
 
 /** On MariaDB a check's name is unique in its table, and on MySQL in the whole database. */
-function withDistinctChecks(definitions: Definition[], { report }: Target): Definition[] {
+function withDistinctChecks(definitions: DdlStatement[], { report }: Target): DdlStatement[] {
   const checks = definitions.filter(({ kind }) => kind === 'CHECK');
   const byName = groupBy(checks, (check) => checkName(check).toLowerCase());
   const taken = new Set(byName.keys());
@@ -41,14 +41,14 @@ function withDistinctChecks(definitions: Definition[], { report }: Target): Defi
 }
 
 /** A blueprint with its DDL rewritten for a server, which may be older than the source or of the other flavour. */
-export function adaptBlueprint(blueprint: Blueprint, target: Target): Blueprint {
+export function adaptBlueprint(createPlan: CreatePlan, target: Target): CreatePlan {
   const { flavour } = target.server;
   const pieces = groupBy(
-    blueprint.definitions.filter((definition) => !isStoredObject(definition)),
+    createPlan.definitions.filter((definition) => !isStoredObject(definition)),
     ({ table }) => table,
   );
-  const links = groupBy(blueprint.links, ({ child }) => child);
-  let tables = blueprint.tables.flatMap((table) => {
+  const links = groupBy(createPlan.links, ({ child }) => child);
+  let tables = createPlan.tables.flatMap((table) => {
     const tableTarget = { ...target, table };
     let own = pieces.get(table.id) ?? [];
     if (own.some((definition) => definition.flavour !== flavour)) {
@@ -57,6 +57,6 @@ export function adaptBlueprint(blueprint: Blueprint, target: Target): Blueprint 
     return own.map((definition) => adaptTypes(definition, tableTarget));
   });
   if (flavour === 'mysql') tables = withDistinctChecks(tables, target);
-  const objects = blueprint.definitions.filter(isStoredObject).flatMap((it) => adaptStoredObject(it, target) ?? []);
-  return { ...blueprint, definitions: [...tables, ...objects] };
+  const objects = createPlan.definitions.filter(isStoredObject).flatMap((it) => adaptStoredObject(it, target) ?? []);
+  return { ...createPlan, definitions: [...tables, ...objects] };
 }

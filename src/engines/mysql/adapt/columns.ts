@@ -2,7 +2,7 @@ import type { Token } from '../../../codec/sql-lexer.js';
 import { is, listAt, splice, textIn } from '../../../codec/sql-tokens.js';
 import type { Column } from '../../../model/schema.js';
 import { isLarge } from '../key-size.js';
-import { expressionSpeller } from '../quoter.js';
+import { expressionQuoter } from '../quoter.js';
 import { findKeyword, type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
 import type { Target } from './server.js';
 
@@ -78,7 +78,7 @@ function withMysqlDefault(item: string, column: Column): string {
     return item;
   }
   const needsHex = first.kind === 'string' && /['\\]/.test(first.value);
-  return clause.replace(`DEFAULT (${needsHex ? expressionSpeller.literal(first.value) : clause.text})`);
+  return clause.replace(`DEFAULT (${needsHex ? expressionQuoter.literal(first.value) : clause.text})`);
 }
 
 /** The period of a system-versioned row becomes two plain columns, with the values of a current row as defaults. */

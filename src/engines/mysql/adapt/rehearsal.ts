@@ -1,4 +1,4 @@
-import type { Definition } from '../../../model/ddl.js';
+import type { DdlStatement } from '../../../model/ddl.js';
 import { DatabaseError } from '../../../model/errors.js';
 import type { Column, Table } from '../../../model/schema.js';
 import { itemList } from '../../sql/ddl.js';
@@ -28,7 +28,7 @@ interface Part {
   /** Present on a part that the table can do without, or with less of. */
   fallback?: { sql: string; change: string; plainColumn?: Column };
   /** Present on an index or a check that is not in the table's body. */
-  definition?: Definition;
+  definition?: DdlStatement;
 }
 
 function partOf(item: string, table: Table): Part {
@@ -66,7 +66,7 @@ export class Rehearsal {
   ) {}
 
   /** Gives the table's definitions, less what the server refuses. */
-  async run(table: Table, definitions: Definition[]): Promise<Definition[]> {
+  async run(table: Table, definitions: DdlStatement[]): Promise<DdlStatement[]> {
     const body = definitions.find(({ kind }) => kind === 'TABLE');
     if (!body) return definitions;
     const options = this.optionsOf(table, body);
@@ -90,13 +90,13 @@ export class Rehearsal {
       .map((definition) => (definition === body ? { ...body, sql, options: keptOptions } : definition));
   }
 
-  private optionsOf(table: Table, { options = '' }: Definition): Part {
+  private optionsOf(table: Table, { options = '' }: DdlStatement): Part {
     if (!table.partitioning) return { sql: options };
     const change = `the partitioning of ${table.id} is left out`;
     return { sql: options, fallback: { sql: withoutPartitioning(options), change } };
   }
 
-  private extraOf(table: Table, definition: Definition): Part | undefined {
+  private extraOf(table: Table, definition: DdlStatement): Part | undefined {
     if (definition.kind === 'INDEX') return { ...partOf(definition.sql, table), definition };
     if (definition.kind !== 'CHECK') return undefined;
     const change = `the check ${checkName(definition)} on ${table.id} is left out`;

@@ -1,6 +1,6 @@
 import type { Token } from '../../../codec/sql-lexer.js';
 import { is, listAt, nameIn, splice } from '../../../codec/sql-tokens.js';
-import type { Definition } from '../../../model/ddl.js';
+import type { DdlStatement } from '../../../model/ddl.js';
 import { quote } from '../quoter.js';
 import { adaptCollations, nearestCollation } from './collations.js';
 import { TYPES_FOR_MYSQL } from './columns.js';
@@ -32,7 +32,7 @@ const MODE = /(?<=sql_mode = ')[^']*/;
 const COLLATION = /(?<=collation_connection = ')[^']*/;
 
 /** The sql_mode that a view, routine or trigger was made under. */
-export function sqlModeOf({ options }: Definition): string | undefined {
+export function sqlModeOf({ options }: DdlStatement): string | undefined {
   return MODE.exec(options ?? '')?.[0];
 }
 
@@ -53,7 +53,7 @@ function isDeclaredType(tokens: Token[], at: number, hasParameters: boolean): bo
   return is(tokens[before], 'DECLARE');
 }
 
-function withMysqlTypes(definition: Definition, sql: string): string {
+function withMysqlTypes(definition: DdlStatement, sql: string): string {
   const hasParameters = /FUNCTION|PROCEDURE/.test(definition.kind);
   const rule: Rule = (tokens, at) => {
     const text = tokens[at].kind === 'word' && TYPES_FOR_MYSQL.get(tokens[at].value);
@@ -76,7 +76,7 @@ function withQuotedNames(sql: string, flavour: Flavour, sqlMode?: string): strin
 }
 
 /** A server with a binary log wants a function to say that it changes no data. Where that is true, this says it. */
-function declaredAsReading(definition: Definition, sql: string, { report }: Target): string {
+function declaredAsReading(definition: DdlStatement, sql: string, { report }: Target): string {
   const tokens = tokensOf(sql, sqlModeOf(definition));
   const saysEnough = tokens.some(
     (token, at) =>
@@ -96,13 +96,13 @@ function declaredAsReading(definition: Definition, sql: string, { report }: Targ
 }
 
 /** MySQL does not print its own default collation for a function's result, and MariaDB's default is another one. */
-function withResultCollation({ kind, sql, flavour }: Definition, wanted: Flavour): string {
+function withResultCollation({ kind, sql, flavour }: DdlStatement, wanted: Flavour): string {
   if (kind !== 'FUNCTION' || flavour !== 'mysql' || wanted === 'mysql') return sql;
   return sql.replace(/\) RETURNS [^\n]* CHARSET utf8mb4(?=\n)/, '$& COLLATE utf8mb4_0900_ai_ci');
 }
 
 /** A view, routine, trigger or sequence as the server can have it, or nothing if it cannot. */
-export function adaptStoredObject(definition: Definition, target: Target): Definition | undefined {
+export function adaptStoredObject(definition: DdlStatement, target: Target): DdlStatement | undefined {
   const { server, report } = target;
   const { kind, name, flavour } = definition;
   const label = `${kind.toLowerCase()} ${name}`;

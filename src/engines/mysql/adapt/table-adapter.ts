@@ -1,5 +1,5 @@
 import { is } from '../../../codec/sql-tokens.js';
-import type { Definition } from '../../../model/ddl.js';
+import type { DdlStatement } from '../../../model/ddl.js';
 import type { Link } from '../../../model/link.js';
 import type { Column, Table } from '../../../model/schema.js';
 import { columnsClosedToChecks } from '../link-rules.js';
@@ -17,7 +17,7 @@ export class TableAdapter {
   /** The columns that indexes need, which go after the table's own. */
   private readonly addedColumns: string[] = [];
   /** MySQL lets a column's check name no other column, so those become the table's. */
-  private readonly movedChecks: Definition[] = [];
+  private readonly movedChecks: DdlStatement[] = [];
   /** A column that took its values from a sequence, and now counts by itself. */
   private counter?: Column;
 
@@ -28,7 +28,7 @@ export class TableAdapter {
     this.table = target.table;
   }
 
-  adapt(definitions: Definition[]): Definition[] {
+  adapt(definitions: DdlStatement[]): DdlStatement[] {
     const pieces = definitions.flatMap((definition) => {
       if (definition.kind !== 'INDEX') return [definition];
       const sql = this.index(definition.sql);
@@ -40,14 +40,14 @@ export class TableAdapter {
     );
   }
 
-  private body(definition: Definition): Definition {
+  private body(definition: DdlStatement): DdlStatement {
     const items = splitItems(definition.sql).flatMap((item) => this.item(item, definition) ?? []);
     let options = adaptTableOptions(definition.options ?? '', this.target);
     if (this.counter) options = `AUTO_INCREMENT=${this.counter.nextValue} ${options}`;
     return { ...definition, sql: [...items, ...this.addedColumns].join(',\n  '), options };
   }
 
-  private item(item: string, body: Definition): string | undefined {
+  private item(item: string, body: DdlStatement): string | undefined {
     const { table, target } = this;
     if (isIndexItem(item)) return this.index(item);
     const [first, , period] = tokensOf(item);
@@ -69,7 +69,7 @@ export class TableAdapter {
     return sql;
   }
 
-  private withoutCheck(item: string, column: Column, body: Definition): string {
+  private withoutCheck(item: string, column: Column, body: DdlStatement): string {
     const clause = this.target.server.flavour === 'mysql' && findClause(item, 'CHECK');
     if (!clause) return item;
     const name = `${this.table.name}_${column.name}`;
@@ -103,7 +103,7 @@ export class TableAdapter {
     return clause.replace(`GENERATED ALWAYS AS ${clause.text.replace(/STORED$/, 'VIRTUAL')}`);
   }
 
-  private check(definition: Definition): Definition[] {
+  private check(definition: DdlStatement): DdlStatement[] {
     const { table, target } = this;
     const { flavour } = target.server;
     const sql = adaptExpressions(definition.sql, flavour);
@@ -121,7 +121,7 @@ export class TableAdapter {
 }
 
 /** Replaces the types and collations that a server lacks. An older server of the same flavour may lack some too. */
-export function adaptTypes(definition: Definition, target: TableTarget): Definition {
+export function adaptTypes(definition: DdlStatement, target: TableTarget): DdlStatement {
   const { table } = target;
   let sql = adaptCollations(definition.sql, target);
   if (definition.kind !== 'TABLE') return { ...definition, sql };

@@ -2,12 +2,12 @@ import type { Graph } from '../../../model/graph.js';
 import type { Query } from '../../../model/job.js';
 import type { Ordering } from '../../../model/query.js';
 import type { Tree } from '../../../model/walk.js';
-import type { Names } from '../../../reflect/name-resolver.js';
+import type { NameResolver } from '../../../reflect/name-resolver.js';
 import { compileWhere, findColumn } from './compile-where.js';
 import { planTree } from './tree.js';
 
 /** A DBcut query as a tree whose top stop has its root. Nothing if its table is unknown. */
-export function compileQuery(query: Query, setting: string, graph: Graph, names: Names): Tree | undefined {
+export function compileQuery(query: Query, setting: string, graph: Graph, names: NameResolver): Tree | undefined {
   const table = names.table(query.from, `${setting}.from`);
   const include = names.tables(query.include, `${setting}.include`);
   const exclude = names.tables(query.exclude, `${setting}.exclude`, true);
@@ -23,7 +23,7 @@ export function compileQuery(query: Query, setting: string, graph: Graph, names:
     const column = findColumn(table, name.replace(/^-/, ''), `${setting}.order-by`, names);
     return column ? [{ kind: 'column', column, descending: name.startsWith('-') }] : [];
   });
-  tree.stop.roots.push({
+  tree.node.roots.push({
     where: compileWhere(query.where, table, paths, `${setting}.where`, names),
     order: [...order, { kind: 'key', descending: true }],
     limit: query.limit,

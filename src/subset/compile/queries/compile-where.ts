@@ -1,6 +1,6 @@
 import type { Comparator, Condition, Hop, Operand } from '../../../model/query.js';
 import type { Column, Table } from '../../../model/schema.js';
-import type { Names } from '../../../reflect/name-resolver.js';
+import type { NameResolver } from '../../../reflect/name-resolver.js';
 import { didYouMean } from '../../../util/did-you-mean.js';
 import { matching } from '../../../util/matching.js';
 import { compare } from '../compare.js';
@@ -19,7 +19,7 @@ const COMPARATORS = new Map<string, Comparator>([
 ]);
 
 /** A column by its own name, else by the snake_case form of a camelCase or kebab-case one. */
-export function findColumn(table: Table, name: string, setting: string, names: Names): Column | undefined {
+export function findColumn(table: Table, name: string, setting: string, names: NameResolver): Column | undefined {
   const snake = name.replace(/([a-z\d])([A-Z])/g, '$1_$2').replaceAll('-', '_');
   const exists = (spelling: string): boolean => matching(table.columns, spelling, (column) => [column.name]).length > 0;
   return names.column(table, !exists(name) && exists(snake) ? snake : name, setting);
@@ -35,7 +35,7 @@ export function compileWhere(
   root: Table,
   paths: Map<Table, Hop[]>,
   setting: string,
-  names: Names,
+  names: NameResolver,
 ): Condition[] {
   let joins = false;
   const mistake = (reason: string): Condition[] => {

@@ -2,28 +2,28 @@ import type { Graph } from '../../../model/graph.js';
 import type { Query } from '../../../model/job.js';
 import { endsOf, type Hop } from '../../../model/query.js';
 import type { Table } from '../../../model/schema.js';
-import type { Step, Tree } from '../../../model/walk.js';
+import type { Tree, WalkEdge } from '../../../model/walk.js';
 import { groupBy } from '../../../util/group-by.js';
 
 interface Visit {
   tree: Tree;
-  path: Step[];
+  path: WalkEdge[];
 }
 
-const childHops = ({ path }: Visit): number => path.filter((step) => step.direction === 'children').length;
+const childHops = ({ path }: Visit): number => path.filter((edge) => edge.direction === 'children').length;
 
 /** Of the visits to each table, the first with the fewest hops to children. */
 function cheapest(visits: Visit[]): Map<Table, Visit> {
   const best = new Map<Table, Visit>();
   for (const visit of visits) {
-    const rival = best.get(visit.tree.stop.table);
-    if (!rival || childHops(visit) < childHops(rival)) best.set(visit.tree.stop.table, visit);
+    const rival = best.get(visit.tree.node.table);
+    if (!rival || childHops(visit) < childHops(rival)) best.set(visit.tree.node.table, visit);
   }
   return best;
 }
 
-function prune(tree: Tree, kept: Set<Step>): void {
-  tree.branches = tree.branches.filter(({ step }) => kept.has(step));
+function prune(tree: Tree, kept: Set<WalkEdge>): void {
+  tree.branches = tree.branches.filter(({ edge }) => kept.has(edge));
   for (const branch of tree.branches) prune(branch.tree, kept);
 }
 
@@ -49,28 +49,28 @@ export function planTree(
     ];
   };
 
-  const top: Tree = { stop: { table: root, roots: [] }, branches: [] };
+  const top: Tree = { node: { table: root, roots: [] }, branches: [] };
   const visits: Visit[] = [];
   const expanded = new Set<Table>();
   let level: Visit[] = exclude.has(root) ? [] : [{ tree: top, path: [] }];
   while (level.length > 0) {
     const next: Visit[] = [];
     for (const { tree, path } of level) {
-      const from = tree.stop;
+      const from = tree.node;
       for (const hop of hopsFrom(from.table, path.length + 1)) {
         const { table } = endsOf(hop);
-        if (exclude.has(table) || path.some((step) => step.link === hop.link)) continue;
+        if (exclude.has(table) || path.some((edge) => edge.link === hop.link)) continue;
         if (hop.direction === 'children' && expanded.has(table) && table !== from.table) continue;
         const limit = hop.direction === 'children' ? query.backrefLimit : undefined;
-        const step: Step = { ...hop, from, to: { table, roots: [] }, filter: [], limit };
-        const branch = { step, tree: { stop: step.to, branches: [] } };
+        const edge: WalkEdge = { ...hop, from, to: { table, roots: [] }, filter: [], limit };
+        const branch = { edge, tree: { node: edge.to, branches: [] } };
         tree.branches.push(branch);
-        next.push({ tree: branch.tree, path: [...path, step] });
+        next.push({ tree: branch.tree, path: [...path, edge] });
       }
       expanded.add(from.table);
     }
     for (const visit of next) visits.push(visit);
-    level = next.filter(({ tree }) => !expanded.has(tree.stop.table));
+    level = next.filter(({ tree }) => !expanded.has(tree.node.table));
     // Without depths to bound it, expanding every occurrence of a table would grow exponentially.
     if (including) level = [...cheapest(level).values()];
   }
@@ -84,11 +84,11 @@ export function planTree(
 
 /** The tree as text: `─1─` is a step to one parent, `─n─` a step to many children. */
 export function drawTree(tree: Tree, indent = ''): string[] {
-  const lines = tree.branches.flatMap(({ step, tree: inner }, index) => {
+  const lines = tree.branches.flatMap(({ edge, tree: inner }, index) => {
     const last = index === tree.branches.length - 1;
-    const mark = step.direction === 'parents' ? '1' : 'n';
-    const line = `${indent}${last ? '└' : '├'}─${mark}─ ${inner.stop.table.id} (${step.link.key.columns.join(', ')})`;
+    const mark = edge.direction === 'parents' ? '1' : 'n';
+    const line = `${indent}${last ? '└' : '├'}─${mark}─ ${inner.node.table.id} (${edge.link.key.columns.join(', ')})`;
     return [line, ...drawTree(inner, `${indent}${last ? ' ' : '│'}    `)];
   });
-  return indent === '' ? [tree.stop.table.id, ...lines] : lines;
+  return indent === '' ? [tree.node.table.id, ...lines] : lines;
 }
