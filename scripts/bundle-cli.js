@@ -4,7 +4,7 @@ import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-const BUNDLED = ['commander', 'jsonc-parser', 'kysely', 'p-limit', 'toposort', 'zod'];
+const BUNDLED = ['commander', 'fastest-levenshtein', 'jsonc-parser', 'kysely', 'p-limit', 'toposort', 'zod'];
 
 const path = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
 const { dependencies } = JSON.parse(readFileSync(path('package.json'), 'utf8'));
