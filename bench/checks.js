@@ -31,16 +31,20 @@ export async function countJsonRows(path) {
   for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) {
     for (let index = 0; index < chunk.length; index++) {
       const byte = chunk[index];
-      if (escaped) escaped = false;
-      else if (byte === QUOTE) {
+      if (escaped) {
+        escaped = false;
+      } else if (byte === QUOTE) {
         inString = !inString;
         if (depth === 1 && inString) table = '';
         else if (depth === 1) counts[table] = 0;
       } else if (inString) {
         escaped = byte === BACKSLASH;
         if (depth === 1) table += String.fromCharCode(byte);
-      } else if (byte === OPEN_OBJECT && ++depth === 2) counts[table]++;
-      else if (byte === CLOSE_OBJECT) depth--;
+      } else if (byte === OPEN_OBJECT && ++depth === 2) {
+        counts[table]++;
+      } else if (byte === CLOSE_OBJECT) {
+        depth--;
+      }
     }
   }
   if (depth !== 0 || inString) throw new Error('The JSON dump is cut short');

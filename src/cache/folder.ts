@@ -45,8 +45,9 @@ export class CacheFolder {
       await entry?.close();
       throw error;
     });
-    if (!entry)
+    if (!entry) {
       throw new SubsetError(`The cache entry in ${this.directory} did not read back as written. Use --no-cache.`);
+    }
     return entry;
   }
 

@@ -12,11 +12,12 @@ import type { Scratch } from '../spill/scratch.js';
 /** Identical keyless rows are told apart by their number. They may come in any order, as masking can make rows alike. */
 function identifier({ table, columns }: TableData, digestsMet: KeySet): KeyOfRow {
   const key = keyOf(table);
-  if (key.length > 0)
+  if (key.length > 0) {
     return keyReader(
       key,
       key.map((column) => columns.indexOf(column)),
     );
+  }
   // Only the rows that come more than once are counted in memory.
   const copies = new Map<string, number>();
   return (row) => {

@@ -88,8 +88,9 @@ async function start(names: string[], command: Command): Promise<void> {
 export function addChainCommands(program: Command): void {
   for (const [name, { does, shows, example }] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(does).usage('[options] [more commands]').allowExcessArguments();
-    for (const [key, create] of Object.entries(OPTIONS))
+    for (const [key, create] of Object.entries(OPTIONS)) {
       command.addOption(create().hideHelp(!shows.some((shown) => shown === key)));
+    }
     addExamples(command, `subset ${example}`).action(() => start([name, ...command.args], command));
   }
   program

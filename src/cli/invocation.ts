@@ -105,8 +105,9 @@ export async function invoke(
   const invocation = new Invocation(flags, printer, interrupts);
   const fail = (error: unknown): unknown => {
     printer.alert(`Error: ${messageOf(error)}`);
-    if (flags.debug)
+    if (flags.debug) {
       for (let link = error; link instanceof Error; link = link.cause) printer.alert(link.stack ?? inspect(link));
+    }
     process.exitCode ||= interrupts.exitCode ?? (error instanceof SubsetError ? error.exitCode : 1);
     return error;
   };

@@ -51,12 +51,17 @@ export class Printer {
   }
 
   readonly onProgress = (event: ProgressEvent): void => {
-    if (event.type === 'rows') this.showRows(event);
-    else if (event.type === 'warning') this.alert(`Warning: ${event.message}`);
-    else if (event.type === 'notice') this.info(event.message);
-    else if (event.type === 'tree') this.info(`Query ${event.query}: ${event.lines.join('\n')}`);
-    else if (event.type === 'phase' && PHASES[event.phase]) this.info(PHASES[event.phase]);
-    else if (event.type === 'query' && (this.flags.verbose || this.flags.debug)) {
+    if (event.type === 'rows') {
+      this.showRows(event);
+    } else if (event.type === 'warning') {
+      this.alert(`Warning: ${event.message}`);
+    } else if (event.type === 'notice') {
+      this.info(event.message);
+    } else if (event.type === 'tree') {
+      this.info(`Query ${event.query}: ${event.lines.join('\n')}`);
+    } else if (event.type === 'phase' && PHASES[event.phase]) {
+      this.info(PHASES[event.phase]);
+    } else if (event.type === 'query' && (this.flags.verbose || this.flags.debug)) {
       this.alert(`[${event.side} ${event.milliseconds.toFixed(1)} ms] ${event.sql.replace(/\s+/g, ' ')}`);
     }
   };

@@ -69,8 +69,9 @@ async function runCommand(command: ChainCommand, invocation: Invocation, flags: 
 export function runChain(commands: ChainCommand[], flags: ChainFlags): Promise<void> {
   return invoke(flags, commands.some(isDump) && !flags.output, async (invocation) => {
     if (commands.length === 0) return invocation.perform((run) => load(invocation, {}, run));
-    if (flags.output && commands.filter(isDump).length !== 1)
+    if (flags.output && commands.filter(isDump).length !== 1) {
       throw new ConfigError('-o: takes the output of exactly one dump command.');
+    }
     const file = flags.output === '-' ? undefined : flags.output;
     // The claim comes before the first command, so that a chain does not stop halfway over it.
     if (commands.some(isDump)) invocation.claimOutput(file);

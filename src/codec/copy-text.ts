@@ -79,8 +79,11 @@ export function encodeLines(rows: readonly Row[], bytesPrefix: string): Buffer {
       if (index > 0) text += '\t';
       if (typeof value === 'string') {
         text += NEEDS_ESCAPE.test(value) ? value.replace(/[\\\n\r\t]/g, (character) => ESCAPED[character]) : value;
-      } else if (value === null) text += '\\N';
-      else text += value instanceof Buffer ? bytesPrefix + value.toString('hex') : textOf(value);
+      } else if (value === null) {
+        text += '\\N';
+      } else {
+        text += value instanceof Buffer ? bytesPrefix + value.toString('hex') : textOf(value);
+      }
     }
     text += '\n';
   }

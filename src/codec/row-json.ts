@@ -9,8 +9,9 @@ function tag(value: Value): Tagged {
     const integer = narrow(value);
     return typeof integer === 'number' ? integer : ['i', value.toString()];
   }
-  if (typeof value === 'number')
+  if (typeof value === 'number') {
     return Number.isFinite(value) && !Object.is(value, -0) ? [value] : ['r', textOf(value)];
+  }
   if (!(value instanceof RawText)) return ['x', value.toString('base64')];
   const bytes = value.bytes.toString('base64');
   return value.unicode === undefined ? ['t', bytes] : ['t', bytes, value.unicode];

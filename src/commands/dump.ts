@@ -96,8 +96,9 @@ export async function dumpJob(job: Job, { format, output, ...choices }: DumpJobO
   const native = dialect !== undefined && creates && copiesSchema(job, dialect);
   const { parts } = await openExtractionSet(job, { parts: [job.rows], ordered: true, native, dumping: true }, run);
   const extraction = run.track(await parts[0].extract());
-  if (extraction.noRootMatched)
+  if (extraction.noRootMatched) {
     run.warn('No root row matched, so the result has only the schema and any whole tables.');
+  }
 
   const policy = run.misfitPolicy(extraction, job.load.onMisfit);
   const fitted = (fit: typeof fitForJson): Extraction['tables'] => extraction.tables.map((data) => fit(data, policy));

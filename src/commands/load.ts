@@ -82,8 +82,9 @@ export async function loadJob(job: Job, choices: LoadOptions, run: Run): Promise
   const parts: Extraction[] = [];
   for (const part of supply.parts) parts.push(await part.extract());
   const extraction = run.track(unite(parts, run.scratch));
-  if (extraction.noRootMatched)
+  if (extraction.noRootMatched) {
     run.warn('No root row matched, so the result has only the schema and any whole tables.');
+  }
 
   const settings = { ...job.load, onDuplicate: job.load.onDuplicate ?? (choices.merging ? 'ignore' : 'error') };
   const { targetSchema, from } = await chooseTargetSchema(
@@ -97,12 +98,13 @@ export async function loadJob(job: Job, choices: LoadOptions, run: Run): Promise
   const arrangeAs = (as: Mode) => arrange(extraction, targetSchema, destination, { mode: as, settings, engine });
   if (mode === 'fail') {
     const inTheWay = await tablesWithRows(destination, arrangeAs('create').plan.reuse);
-    if (inTheWay.length > 0)
+    if (inTheWay.length > 0) {
       await agreeToLoss(
         `The destination has rows in ${listTables(inTheWay)}, which replacing it would delete.`,
         job,
         run,
       );
+    }
     mode = inTheWay.length > 0 ? 'replace' : 'create';
   }
   if (mode === 'replace' || mode === 'clear') await refuseEmptyReplacement(extraction, destination, job);

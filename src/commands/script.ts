@@ -82,8 +82,9 @@ async function textOf(task: ScriptTask, tools: Tools): Promise<string[]> {
   const { extraction } = await walkSource(task.compiled, source, { ordered: true, nesting: true }, run);
   if (extraction.noRootMatched) run.warn(`${fileName}: no root row matched.`);
   if (frame.rollback) run.warn(`${fileName} ends in ROLLBACK. Set Rollback="false" in ExtractConfig.xml to commit.`);
-  if (frame.database && !to.sync.use)
+  if (frame.database && !to.sync.use) {
     run.warn(`TargetDatabase is left out, as ${to.title} has one database to a file.`);
+  }
 
   const links = [...extraction.links.keys()];
   const planOf = tablePlans(extraction, task.ruleOf);
@@ -105,8 +106,9 @@ export async function scriptJob(job: Job, choices: ScriptOptions, run: Run): Pro
     : [await compileConfigScript(job, source, run)];
   for (const { fileName } of tasks) run.files.claim(join(choices.folder, fileName), `-o (${fileName})`);
   const files = new Map<string, string[]>();
-  for (const task of tasks)
+  for (const task of tasks) {
     files.set(join(choices.folder, task.fileName), await textOf(task, { job, source, to, run }));
+  }
   for (const [path, text] of files) {
     await writeFile(path, text, { signal: run.signal });
     run.notice(`Wrote ${path}.`);

@@ -14,8 +14,9 @@ export interface ConfigFile {
 }
 
 function parse(text: string, name: string): Promise<unknown> {
-  if (text.trim() === '')
+  if (text.trim() === '') {
     throw new ConfigError(`${name} is empty. "subset init --source URL" writes a starter config.`);
+  }
   if (/\.ya?ml$/i.test(name)) return parseYaml(text, name);
   return /\.jsonc?$/i.test(name) || /^\s*(\{|\/[/*])/.test(text) ? parseJson(text, name) : parseYaml(text, name);
 }

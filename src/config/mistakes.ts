@@ -64,8 +64,9 @@ export function describeIssues(shape: z.core.$ZodType, input: unknown, issues: I
     }
     const found = valueAt(input, issue.path);
     let reason = `${issue.message.replace(/^Invalid input: /, '').replace(/^Invalid input$/, 'has the wrong form')}.`;
-    if (found === undefined && issue.code !== 'custom') reason = 'is missing.';
-    else if (issue.code === 'invalid_value') {
+    if (found === undefined && issue.code !== 'custom') {
+      reason = 'is missing.';
+    } else if (issue.code === 'invalid_value') {
       const valid = issue.values.map(String);
       const known = `must be one of ${valid.join(', ')}.`;
       reason = typeof found === 'string' ? `"${found}" is unknown; it ${known}${didYouMean(found, valid)}` : known;

@@ -61,8 +61,9 @@ export function parseEndpoint(text: string, folder: string, setting: string): En
   if (scheme === undefined) {
     if (text.trim() === '') throw wrong('is empty. Give a URL, or the path of a SQLite file.');
     if (/:.*@|password=/is.test(text)) throw wrong('is not a URL. Write it as postgres://user:password@host/database.');
-    if (/^(postgres|postgresql|mysql|mariadb):/i.test(text.trim()))
+    if (/^(postgres|postgresql|mysql|mariadb):/i.test(text.trim())) {
       throw wrong('needs two slashes, as in postgres://host/database.');
+    }
     // Rails and Prisma put these before a path.
     return { engine: 'sqlite', path: resolvePath(folder, text.trim().replace(/^(sqlite3?|file):/i, '')) };
   }

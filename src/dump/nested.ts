@@ -148,9 +148,11 @@ export class Nester {
       const found = branch ? this.reached(row, branch.edge) : [];
       // A link with a PERIOD may have several parents, so they come as a list.
       const isSingle = direction === 'parents' && !link.key.period;
-      if (!branch || found.length === 0) yield isSingle ? 'null' : '[]';
-      else if (isSingle) yield* this.object(found[0], branch.tree, inner);
-      else {
+      if (!branch || found.length === 0) {
+        yield isSingle ? 'null' : '[]';
+      } else if (isSingle) {
+        yield* this.object(found[0], branch.tree, inner);
+      } else {
         for (const [index, child] of found.entries()) {
           yield `${index === 0 ? '[' : ','}\n${inner}  `;
           yield* this.object(child, branch.tree, `${inner}  `);

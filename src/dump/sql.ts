@@ -53,7 +53,8 @@ export async function* insertsOf(
 export async function* sqlScript(tables: TableData[], writer: ScriptWriter, plan: ScriptPlan): AsyncGenerator<string> {
   const lines = (statements: string[]): string => statements.map((statement) => `${statement}\n`).join('');
   yield lines(writer.opening(plan));
-  for (const data of tables)
+  for (const data of tables) {
     for await (const statements of insertsOf(data, writer, plan.onDuplicate)) yield lines(statements);
+  }
   yield lines(writer.closing(plan));
 }

@@ -92,8 +92,9 @@ export class FileGuard {
   claimDestination(): void {
     for (const { path, role } of this.destination) {
       const input = findSame(path, this.inputs);
-      if (input)
+      if (input) {
         throw new ConfigError(`destination: ${path} would be both ${role} and ${input.role}. Choose another file.`);
+      }
     }
   }
 

@@ -50,8 +50,9 @@ export function arrange(
 
   const missing = extraction.tables.filter(({ table }) => !existing.tables.has(table));
   for (const { table, expectedRows } of useExisting ? missing : []) {
-    if (expectedRows !== 0)
+    if (expectedRows !== 0) {
       mistakes.push(`destination: has no table ${table.id}. Run its migrations, or list it in excluded_tables.`);
+    }
   }
   const created = useExisting ? [] : missing.flatMap(({ table }) => targetSchema.tables.get(table) ?? []);
 
@@ -71,14 +72,15 @@ export function arrange(
   }
   const reuse = [...new Set([...getsRows, ...empty])];
   for (const { id, foreign, nonTransactional } of reuse) {
-    if (foreign)
+    if (foreign) {
       mistakes.push(
         `destination: ${id} keeps rows on another server, which is never written. Replace the destination.`,
       );
-    else if (nonTransactional)
+    } else if (nonTransactional) {
       mistakes.push(
         `destination: ${id} has no transactions, so a failed load could not be undone. Convert it, or replace the destination.`,
       );
+    }
   }
   throwIfAny(mistakes);
 

@@ -73,8 +73,9 @@ export async function loadTables(
   const load = await destination.begin(plan, written);
   const kept = new Set<Table>(plan.reuse.filter((table) => !plan.empty.includes(table)));
   const broken = new Map<Link, number>();
-  for (const link of load.checksLinks ? [] : links)
+  for (const link of load.checksLinks ? [] : links) {
     broken.set(link, kept.has(link.child) ? await load.countDangling(link) : 0);
+  }
 
   context.emit({ type: 'phase', phase: 'copy' });
   const expected = new Map<Table, number>();

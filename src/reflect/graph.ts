@@ -52,8 +52,9 @@ export async function reflect(settings: RowSettings, names: NameResolver, contex
     if (excluded.has(link.child)) continue;
     const nullable = link.columns.some((column) => column.nullable && !column.generated);
     const cut = broken.get(link);
-    if (excluded.has(link.parent) && !nullable) graph.intoExcluded.push(link);
-    else if (excluded.has(link.parent)) {
+    if (excluded.has(link.parent) && !nullable) {
+      graph.intoExcluded.push(link);
+    } else if (excluded.has(link.parent)) {
       graph.nulled.push(link);
       context.notice(`${describeLink(link)} is set to NULL, as ${link.parent.id} is excluded.`);
     } else if (cut && nullable) {

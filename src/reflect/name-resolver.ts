@@ -49,10 +49,13 @@ export class NameResolver {
     for (const pattern of patterns) {
       const named = this.candidates(pattern);
       const found = named.length === 0 && isGlob(pattern) ? this.globbed(pattern) : named;
-      if (found.length === 0 && lenient) this.warn(`${setting}: ${this.describeMiss(pattern, found)}`);
-      else if (found.length === 0 || named.length > 1) {
+      if (found.length === 0 && lenient) {
+        this.warn(`${setting}: ${this.describeMiss(pattern, found)}`);
+      } else if (found.length === 0 || named.length > 1) {
         this.mistakes.push(`${setting}: ${this.describeMiss(pattern, found)}`);
-      } else for (const table of found) tables.add(table);
+      } else {
+        for (const table of found) tables.add(table);
+      }
     }
     return tables;
   }

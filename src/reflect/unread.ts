@@ -24,8 +24,9 @@ export function findUnread(patterns: string[], links: Link[], names: NameResolve
   for (const { table, column } of found) {
     const mistake = (reason: string): void =>
       void names.mistakes.push(`exclude_columns: ${table.id}.${column.name} ${reason}. Mask it instead.`);
-    if (isKey(table, column)) mistake('is part of a key or a link');
-    else if (!column.nullable && column.default === undefined && !column.generated && !column.autoIncrement) {
+    if (isKey(table, column)) {
+      mistake('is part of a key or a link');
+    } else if (!column.nullable && column.default === undefined && !column.generated && !column.autoIncrement) {
       mistake('is NOT NULL and has no default');
     } else if (table.columns.every((other) => other.generated || excluded.has(other))) {
       mistake('leaves its table without a column to copy');

@@ -3,8 +3,9 @@ import type { Key } from '../model/keys.js';
 
 export function hashOf(key: Key): number {
   let hash = typeof key === 'number' ? (key | 0) ^ Math.imul((key / 2 ** 32) | 0, 0x85ebca6b) : 0;
-  if (typeof key === 'string')
+  if (typeof key === 'string') {
     for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x01000193);
+  }
   hash = Math.imul(hash, 0x9e3779b1);
   return hash ^ (hash >>> 15);
 }

@@ -64,8 +64,9 @@ export function bindRows(
       fail(own[0].link, 'lies on a cycle of rows in which no link can be NULL at first, so no row can come first.');
     }
     const loose = links.find((link) => link.columns.includes(column) && link.key.where === undefined);
-    if (loose)
+    if (loose) {
       fail(loose, `leads to no row, so ${column.name} has no counterpart in the destination. Mend or exclude it.`);
+    }
     return spelling.literal(row.held, column);
   };
 

@@ -28,8 +28,9 @@ export function deletion(matches: Map<Table, string[]>, allLinks: Link[], spelli
     const conditions = [...(matches.get(table) ?? [])];
     for (const link of up) {
       const cleared = nullableIn(link).map((column) => `${spelling.column(column)} = NULL`);
-      if (tables.indexOf(link.parent) < position) conditions.push(among(link.columns, link));
-      else if (cleared.length > 0) {
+      if (tables.indexOf(link.parent) < position) {
+        conditions.push(among(link.columns, link));
+      } else if (cleared.length > 0) {
         unlink.push(`UPDATE ${name} SET ${cleared.join(', ')} WHERE ${among(link.columns, link)};`);
       }
     }

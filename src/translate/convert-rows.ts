@@ -31,17 +31,18 @@ export function convertRows(
     const { onMisfit } = policy;
     const replacement = onMisfit === 'nearest' && nearest !== undefined ? nearest : null;
     let advice: string | undefined;
-    if (policy.keyColumns.has(column))
+    if (policy.keyColumns.has(column)) {
       advice = 'It is part of a key or a link, which on_misfit never changes. Leave the row out, or mend it.';
-    else if (onMisfit === 'fail')
+    } else if (onMisfit === 'fail') {
       advice = 'Set on_misfit to "nearest" or "null" to change such values, or use exclude_columns.';
-    else if (replacement === null && !targets[at].nullable) {
+    } else if (replacement === null && !targets[at].nullable) {
       advice = `The column is NOT NULL${nearest === undefined ? ', and has no nearest value. Leave the row out' : '. Set on_misfit to "nearest"'}.`;
     }
-    if (advice)
+    if (advice) {
       throw new DataError(
         `${data.table.id}.${column.name} (${describeRow(data, row)}): ${showValue(row[at])} ${reason}. ${advice}`,
       );
+    }
     addTo(policy.changed, data.table.id, column.name, 1);
     return replacement;
   };

@@ -36,8 +36,9 @@ function textFitter(type: Extract<ValueType, { kind: 'text' }>, from: ValueType,
         cut(text.replaceAll('\0', '')),
       );
     }
-    if (trims && text.endsWith(' '))
+    if (trims && text.endsWith(' ')) {
       return new Misfit(`ends in spaces, which ${column.declared} drops`, cut(text.trimEnd()));
+    }
     const kept = cut(text);
     return kept === text ? text : new Misfit(`is longer than ${column.declared} allows`, kept);
   };
@@ -51,12 +52,14 @@ function fitterFor(from: ValueType, to: Place): Fit {
     (text) =>
       fits(text) ? text : new Misfit(reason);
   // SQLite keeps any text, so dates of every kind pass, less the zone that they all share.
-  if (limits.dynamicTypes && ['date', 'time', 'timestamp'].includes(type.kind))
+  if (limits.dynamicTypes && ['date', 'time', 'timestamp'].includes(type.kind)) {
     return (text) => text.replace(/\+00$/, '');
+  }
   // Django keeps a UUID as 32 hex digits.
   if (from.kind === 'uuid' && type.kind === 'text' && type.length === 32) return (text) => text.replaceAll('-', '');
-  if (NUMERIC_KINDS.includes(from.kind) && type.kind === 'other')
+  if (NUMERIC_KINDS.includes(from.kind) && type.kind === 'other') {
     return unless(() => false, `is a number, not ${declared}`);
+  }
   switch (type.kind) {
     case 'integer':
       return integerFitter(type, declared);
@@ -132,8 +135,9 @@ function binderFor(from: ValueType, { type, coercesNumbers }: Column): (text: st
 function bytesConverter(from: ValueType, { type, declared }: Column): Convert {
   const { length = Number.POSITIVE_INFINITY, padded = false } = type.kind === 'bytes' ? type : {};
   return (value) => {
-    if (typeof value === 'number' || typeof value === 'bigint')
+    if (typeof value === 'number' || typeof value === 'bigint') {
       return new Misfit('is a number, not bytes', Buffer.from(textOf(value)));
+    }
     if (from.kind === 'uuid' && length === 16) return Buffer.from(value.toString().replaceAll('-', ''), 'hex');
     const bytes = typeof value === 'string' ? Buffer.from(value) : value instanceof RawText ? value.bytes : value;
     if (bytes.length > length) return new Misfit(`is longer than ${declared} allows`, bytes.subarray(0, length));
@@ -168,8 +172,9 @@ export function converterFor(source: Place, to: Place): Convert | undefined {
     const fitted = fit(read(value));
     if (fitted instanceof Misfit) return new Misfit(fitted.reason, fitted.nearest && bind(textOf(fitted.nearest)));
     const bound = bind(fitted);
-    if (readsText && !PLAIN_NUMBER.test(textOf(value)))
+    if (readsText && !PLAIN_NUMBER.test(textOf(value))) {
       return new Misfit(`would lose its spelling as ${column.declared}`, bound);
+    }
     return (column.coercesNumbers && coercionMisfit(bound, from, column)) || bound;
   };
 }

@@ -139,7 +139,9 @@ export function readCheck(
       }
       if (!comparisonIsSound()) return undefined;
       [families, operators] = [new Set(), []];
-    } else return undefined;
+    } else {
+      return undefined;
+    }
   }
   return comparisonIsSound() ? expression : undefined;
 }

@@ -33,8 +33,9 @@ function fitUnits(text: string, scale: number, least: bigint, most: bigint, decl
     );
   }
   const { units, exact } = number;
-  if (units < least || units > most)
+  if (units < least || units > most) {
     return new Misfit(`is out of range for ${declared}`, unscaled(units < least ? least : most, scale));
+  }
   return exact
     ? unscaled(units, scale)
     : new Misfit(`has more decimals than ${declared} keeps`, unscaled(units, scale));
@@ -89,15 +90,18 @@ export function floatFitter(
   return (text) => {
     const number = Number(text);
     if (text === 'NaN') return limits.nan ? text : new Misfit(`has no form in ${declared}`);
-    if (Number.isNaN(number) || !/^[-+]?([\d.]+(e[-+]?\d+)?|Infinity)$/i.test(text))
+    if (Number.isNaN(number) || !/^[-+]?([\d.]+(e[-+]?\d+)?|Infinity)$/i.test(text)) {
       return new Misfit('is not a number');
+    }
     if (NOT_FINITE.test(text) && limits.infinity) return text;
     const rounded = type.decimals === undefined ? undefined : scaled(text, type.decimals);
-    if (rounded && !rounded.exact)
+    if (rounded && !rounded.exact) {
       return new Misfit(`has more decimals than ${declared} keeps`, unscaled(rounded.units, type.decimals ?? 0));
+    }
     const stored = type.bits === 32 ? Math.fround(number) : number;
-    if (!Number.isFinite(stored))
+    if (!Number.isFinite(stored)) {
       return new Misfit(`is out of range for ${declared}`, String(Math.sign(number) * most));
+    }
     const shown = type.bits === 32 ? shortestFloat32(number) : String(number);
     const exact = (from.kind === 'float' || survivesAsDouble(text)) && (Number(shown) === number || stored === number);
     return exact ? text : new Misfit(`has more digits than ${declared} keeps`, shown);

@@ -142,8 +142,9 @@ export function portableTargetSchema(
   );
   const announce = (): void => {
     if (renames.length > 0) context.notice(`Renamed for ${to.title}: ${renames.join('; ')}.`);
-    if (objects.length + leftOut.length > 0)
+    if (objects.length + leftOut.length > 0) {
       context.warn(`Not carried to ${to.title}: ${[...objects, ...leftOut].join('; ')}.`);
+    }
   };
   const namespaces = new Set([
     to.defaultSchema ?? source.defaultSchema,

@@ -50,8 +50,9 @@ export function momentFitter(
     if (/^-?infinity$/.test(text)) return limits.distantDates ? text : outOfRange(text[0] === '-');
     const [, year, month, day, hour = '00', minute = '00', second = '00', fraction = '', zone = 'Z', era] =
       MOMENT.exec(text) ?? [];
-    if (year === undefined || hour > '23' || month > '12' || day > '31')
+    if (year === undefined || hour > '23' || month > '12' || day > '31') {
       return new Misfit(`is not a date that ${declared} can hold`);
+    }
     if (era || year.length > 4) return limits.distantDates ? text : outOfRange(era !== undefined);
 
     const clock = `${hour}:${minute}:${second}`;

@@ -43,8 +43,9 @@ for (const engine of ENGINES) {
           await subset(t, { ...config, destination }, flags);
           results.push(await destination.contents(), (await destination.schemaDump()).replaceAll(destination.name, ''));
         }
-        for (const command of ['dumpsql', 'dumpjson', 'dumpxml'])
+        for (const command of ['dumpsql', 'dumpjson', 'dumpxml']) {
           results.push((await subset(t, config, [command, ...flags])).stdout);
+        }
         return results;
       };
       const uncached = await outputs('--no-cache');

@@ -142,8 +142,9 @@ for (const [route, fill] of Object.entries(routes)) {
       'mysql',
     );
     const { stderr } = await fill(t, { ...pair, ...wholeTables('teams') });
-    for (const loss of [/check counted on teams/, /check moved on players/, /MATCH FULL of players/])
+    for (const loss of [/check counted on teams/, /check moved on players/, /MATCH FULL of players/]) {
       t.regex(stderr, loss);
+    }
     await expectRows(t, pair.destination, { players: ['1|20|1|1'] });
     await t.throwsAsync(pair.destination.run('UPDATE players SET age = -1'), { message: /born/ });
   });

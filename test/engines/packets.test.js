@@ -38,11 +38,12 @@ test("MySQL's rows come out as they went in, also where the driver has parsed th
     t.deepEqual(rowsOf(decodeBatch(given.map(packet), COLUMNS), COLUMNS), given);
     const [query, packets] = [new EventEmitter(), []];
     onPackets(query, (one) => packets.push(one));
-    for (const row of given)
+    for (const row of given) {
       query.emit(
         'result',
         row.map((text) => (text === null ? null : Buffer.from(text))),
       );
+    }
     t.deepEqual(rowsOf(decodeBatch(packets, COLUMNS), COLUMNS), given);
   });
   fc.assert(property, SEEDED);

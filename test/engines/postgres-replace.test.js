@@ -164,8 +164,9 @@ testPostgres("a host's triggers are held off with session_replication_role, and 
     'postgres',
     'CREATE TABLE members (id int PRIMARY KEY); INSERT INTO members VALUES (1)',
   );
-  if (Number(await source.value('SHOW server_version_num')) < 150000)
+  if (Number(await source.value('SHOW server_version_num')) < 150000) {
     return t.pass('The right can be granted from 15 on.');
+  }
   const { user, url } = await createDestination(t, 'postgres');
   const host = await createDatabase(
     t,

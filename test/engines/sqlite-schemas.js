@@ -191,8 +191,9 @@ function drawSettings(choose) {
 function drawDatabase(choose) {
   const names = [...NAMES];
   const tables = [];
-  for (let count = choose.one([1, 2, 4]); count > 0; count--)
+  for (let count = choose.one([1, 2, 4]); count > 0; count--) {
     tables.push(drawTable(choose, choose.take(names), tables));
+  }
   // A full-text table has a column of its own name, which cannot be `rowid`.
   const objectNames = names.filter((name) => name !== 'rowid');
   const objects = Array.from({ length: choose.one([0, 3, 6]) }, () =>

@@ -86,8 +86,9 @@ for (const [mode, settings] of Object.entries(MODES)) {
         const about = `${fault} in ${name}:\n${stderr}`;
         t.is(status, expected, about);
         t.deepEqual(await rowsOf(destination), old, about);
-        if (fault === 'cut')
+        if (fault === 'cut') {
           t.regex(stderr, new RegExp(`^Error: .*(connection to the ${run.side} was lost|pg_dump)`, 'm'));
+        }
         // Only MySQL has work tables, and only a killed run may leave them.
         if (engine === 'mysql' && fault !== 'SIGKILL') {
           t.deepEqual(

@@ -89,8 +89,9 @@ const WALKS = [
 
 testEngines('queries walk by their keys', async (t, engine) => {
   const source = await createDatabase(t, engine, FORUM);
-  for (const [title, query, expected] of WALKS)
+  for (const [title, query, expected] of WALKS) {
     t.deepEqual(await dumpedIds(source, { queries: [query] }), expected, title);
+  }
 
   const union = {
     queries: [

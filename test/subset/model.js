@@ -146,8 +146,9 @@ function chooseRows(scenario, roles) {
   );
   const attaching = roles.intact.filter(({ child }) => roles.attached.includes(child));
   untilStable(taken, () => {
-    for (const link of ascending)
+    for (const link of ascending) {
       take(link.child.rows.filter((row) => taken.has(row)).map((row) => parentOf(link, row)));
+    }
     for (const link of attaching) {
       take(link.child.rows.filter((row) => taken.has(parentOf(link, row)) && passesFilters(config, link.child, row)));
     }

@@ -36,8 +36,9 @@ export class BoundScript {
     for (const { pattern, where } of script.roots) {
       const setting = `${script.name}: RecordsToExtract`;
       const tables = this.required(pattern, setting);
-      if (tables.length === 0 && pattern instanceof RegExp)
+      if (tables.length === 0 && pattern instanceof RegExp) {
         names.mistakes.push(`${setting}: no table matches ${pattern}.`);
+      }
       for (const table of tables) nodeAt(table).roots.push({ where: this.condition(where, table, setting), order: [] });
     }
     for (const { pattern } of script.tables) {

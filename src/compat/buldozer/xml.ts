@@ -59,8 +59,9 @@ export async function readXml<T>(
   if (text === '') throw new ConfigError(`${path} is empty.`);
   if (/<!ENTITY/.test(text)) throw new ConfigError(`${path} declares entities, which are not supported.`);
   const verdict = XMLValidator.validate(text);
-  if (verdict !== true)
+  if (verdict !== true) {
     throw new ConfigError(`${path} is not valid XML at line ${verdict.err.line}: ${verdict.err.msg}`);
+  }
   let nodes: unknown;
   try {
     nodes = parser.parse(text);

@@ -47,8 +47,9 @@ function bindEntry(entry: DataSetEntry, names: NameResolver): BoundEntry[] {
     }
     const other = names.table(value.table, `${place}.value`);
     const from = other && names.column(other, value.column, `${place}.value`);
-    if (column && other && from)
+    if (column && other && from) {
       bound.references.push({ column, table: other, from, every: value.every, suppliers: [] });
+    }
   }
   return [bound];
 }

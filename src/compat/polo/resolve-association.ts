@@ -77,8 +77,9 @@ export function resolveAssociation(table: Table, name: string, graph: Graph): Ho
   ];
   const found = meanings.find((paths) => paths.length > 0) ?? [];
   if (found.length === 1) return found[0];
-  if (found.length > 1)
+  if (found.length > 1) {
     return `"${name}" of ${table.id} could be ${found.map(spell).join(' or ')}. Write one of these.`;
+  }
   const near = [...up, ...down, ...through.map(([, second]) => second)].map((hop) => endsOf(hop).table.id);
   return `${table.id} has no association "${name}".${didYouMean(name, near)}${adviceOnLinks(table, name, graph)}`;
 }

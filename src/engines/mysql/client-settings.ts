@@ -32,8 +32,9 @@ export function lenientFor(sql: string, settings: QuerySettings): QuerySettings 
 
 function isFromConfig(condition: Condition): boolean {
   if (condition.kind === 'sql') return true;
-  if (condition.kind === 'compare')
+  if (condition.kind === 'compare') {
     return condition.column.type.kind === 'timestamp' && condition.column.type.zoned === true;
+  }
   return 'of' in condition && [condition.of].flat().some(isFromConfig);
 }
 

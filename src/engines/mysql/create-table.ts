@@ -148,8 +148,9 @@ export function readCreateTable(sql: string, name: string): ShownTable {
     } else if (is(item[0], 'CONSTRAINT')) {
       shown.checks.push({ name: item[1].value, expression });
       shown.definitions.push({ phase: 'table', kind: 'CHECK', name: item[1].value, sql: text });
-    } else if (is(item[0], 'KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR')) indexes.push(item);
-    else {
+    } else if (is(item[0], 'KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR')) {
+      indexes.push(item);
+    } else {
       body.push(withoutTableCollation(sql, item, options));
       if (item[0].kind === 'name') shown.columns.set(item[0].value, readColumn(sql, item));
       if (/^json_valid\(`(``|[^`])+`\)$/.test(expression ?? '')) shown.jsonColumns.add(item[0].value);

@@ -139,10 +139,12 @@ export async function readNativeSchema(
       ? `GRANT ${kind === 'view' ? 'SHOW VIEW' : 'TRIGGER'} ON ${quote(database)}.*`
       : routineGrant;
   const missing = await missingGrants(session, database);
-  if (missing.triggers)
+  if (missing.triggers) {
     context.warn(`Any triggers of the source are hidden and not copied. They need ${grantFor('trigger')}.`);
-  if (missing.routines)
+  }
+  if (missing.routines) {
     context.warn(`Any routines of the source are hidden and not copied. They need ${routineGrant}.`);
+  }
   const events = schema.objects.filter(({ kind }) => kind === 'event').map(({ name }) => name);
   if (events.length > 0) context.notice(`Scheduled events are left out: ${events.join(', ')}.`);
 

@@ -53,8 +53,9 @@ function literal(value: Value, column?: Column): string {
   }
   const text = textOf(value);
   const type = column?.type;
-  if (type?.kind === 'float' && Number.isFinite(Number(text)))
+  if (type?.kind === 'float' && Number.isFinite(Number(text))) {
     return floatText(text, type.bits).replace(/^[^e]*$/, '$&e0');
+  }
   if (type?.kind === 'bits' && /^[01]*$/.test(text)) return `b'${text}'`;
   const numeric = type ? type.kind === 'integer' || type.kind === 'decimal' : typeof value !== 'string';
   return numeric && NUMBER.test(text) ? text : withExactNumbers(quoteText(text), text, column);

@@ -62,8 +62,9 @@ class MysqlSource extends SqlSource {
   override async count(query: Pick<RowQuery, 'table' | 'where'>): Promise<number> {
     let count = 0;
     if (await this.samplesHere(query)) {
-      for await (const batch of this.select({ ...query, columns: query.table.columns.slice(0, 1) }))
+      for await (const batch of this.select({ ...query, columns: query.table.columns.slice(0, 1) })) {
         count += batch.length;
+      }
       return count;
     }
     const dialect = this.dialectFor(query);
@@ -134,8 +135,9 @@ export async function openSource(endpoint: ServerEndpoint, options: SourceOption
     const catalog = await readCatalog(session, endpoint.database, options.mentionedTables);
     const { tables } = catalog.schema;
     const unshielded = tables.filter((table) => table.nonTransactional).map((table) => table.id);
-    if (unshielded.length > 0)
+    if (unshielded.length > 0) {
       context.notice(`The snapshot does not cover tables without transactions: ${unshielded.join(', ')}.`);
+    }
     const identity = await session.identify([...new Set([endpoint.database, ...tables.map((table) => table.schema)])]);
     return new MysqlSource(session, catalog, identity);
   } catch (error) {

@@ -185,7 +185,9 @@ export class MysqlSession extends ServerSession {
     if (this.failure === undefined && this.waiting.size === 0) {
       await this.settle<void>((done) => this.connection.end(() => done(null, undefined))).catch(() => undefined);
       socketOf(this.connection).destroySoon();
-    } else this.cut();
+    } else {
+      this.cut();
+    }
   }
 
   protected cut(reason = 'closed'): void {
@@ -195,13 +197,16 @@ export class MysqlSession extends ServerSession {
 
   protected diagnose(error: unknown): Fault {
     const code = codeOf(error) ?? '';
-    if (code === 'ER_NET_PACKET_TOO_LARGE')
+    if (code === 'ER_NET_PACKET_TOO_LARGE') {
       return { code, kind: 'other', detail: 'raise max_allowed_packet on the server' };
-    if (LOST.test(code) || Reflect.get(Object(error), 'fatal') || error === this.failure)
+    }
+    if (LOST.test(code) || Reflect.get(Object(error), 'fatal') || error === this.failure) {
       return { code, kind: 'connection' };
+    }
     if (code === 'ER_LOCK_WAIT_TIMEOUT') return { code, kind: 'lock' };
-    if (/^ER_(FOREIGN_)?DUP(_ENTRY|LICATE_KEY)/.test(code))
+    if (/^ER_(FOREIGN_)?DUP(_ENTRY|LICATE_KEY)/.test(code)) {
       return { code, kind: 'data', message: withoutEntry(messageOf(error)) };
+    }
     if (BAD_SQL.test(code)) return { code, kind: 'sql' };
     return { code, kind: /DENIED|TABLE_DEF_CHANGED|INTERRUPTED/.test(code) ? 'other' : 'data' };
   }
@@ -263,8 +268,9 @@ export class MysqlSession extends ServerSession {
     try {
       while (!ended || ready.length > 0) {
         const next = ready.shift();
-        if (next) yield next;
-        else {
+        if (next) {
+          yield next;
+        } else {
           await new Promise<void>((resolve) => {
             wake = resolve;
             connection.resume();

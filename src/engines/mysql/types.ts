@@ -13,12 +13,14 @@ export function describeType(declared: string): ValueType {
   const [, name, first, second] = /^(\w+)(?:\((\d+)(?:,(\d+))?\))?/.exec(declared.toLowerCase()) ?? [];
   const size = Number(first ?? 0);
   const lob = /^(tiny|medium|long|)(text|blob)$/.exec(name);
-  if (lob)
+  if (lob) {
     return lob[2] === 'text'
       ? { kind: 'text', bytes: LOB_BYTES[lob[1]] }
       : { kind: 'bytes', length: LOB_BYTES[lob[1]] };
-  if (Object.hasOwn(INTEGERS, name))
+  }
+  if (Object.hasOwn(INTEGERS, name)) {
     return { kind: 'integer', bits: INTEGERS[name], unsigned: /unsigned/.test(declared) };
+  }
   if (GEOMETRY.test(name)) return { kind: 'geometry' };
   switch (name) {
     case 'year':

@@ -60,8 +60,9 @@ export class MysqlLoad extends SqlLoad {
   async start(written: Written[]): Promise<void> {
     const { session, workspace, plan, shadows } = this;
     if (this.transaction && !plan.allowTriggers) await refuseTriggers(session, workspace.database, plan.reuse);
-    if (plan.replace && this.surroundings.before.tables.length > 0)
+    if (plan.replace && this.surroundings.before.tables.length > 0) {
       await refuseOutsideLinks(session, workspace.database);
+    }
     await shadows.create();
     if (this.inSibling) await workspace.sibling.enter(session, this.objects);
     if (!this.transaction) return;
@@ -175,7 +176,8 @@ export class MysqlLoad extends SqlLoad {
   }
 
   private async analyze(tables: Table[]): Promise<void> {
-    if (tables.length > 0)
+    if (tables.length > 0) {
       await this.session.run(`ANALYZE TABLE ${tables.map((table) => this.nameOf(table)).join(', ')}`);
+    }
   }
 }

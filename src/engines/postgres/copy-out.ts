@@ -61,8 +61,9 @@ export async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator
   for await (const chunk of chunks) {
     bytes += chunk.length;
     const cut = bytes < BATCH_BYTES ? 0 : chunk.lastIndexOf(NEWLINE) + 1;
-    if (cut === 0) held.push(chunk);
-    else {
+    if (cut === 0) {
+      held.push(chunk);
+    } else {
       const text = Buffer.concat([...held, chunk.subarray(0, cut)]);
       held = [chunk.subarray(cut)];
       bytes = chunk.length - cut;

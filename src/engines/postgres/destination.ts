@@ -156,8 +156,9 @@ class PostgresDestination implements Destination {
       await session.execute(TAKE_RUN_LOCK);
       const waiting = `pg_locks JOIN pg_database d ON d.oid = database
         WHERE datname = current_database() AND locktype = 'advisory' AND NOT granted`;
-      if ((await readCatalog(session)).tables.length + (await session.number(`SELECT count(*) FROM ${waiting}`)) > 0)
+      if ((await readCatalog(session)).tables.length + (await session.number(`SELECT count(*) FROM ${waiting}`)) > 0) {
         return false;
+      }
     } finally {
       await session.close();
     }

@@ -57,12 +57,16 @@ function comparison(
     const bound = 2 ** (type.bits - 1);
     const fits = parts.every((part) => typeof part === 'number' && part >= -bound && part < bound);
     cast = fits ? column.baseType : from.type.kind === 'integer' ? 'int8' : 'numeric';
-  } else if (type.kind === 'array') [left, cast] = [`${left}::text`, 'text'];
-  else if (type.kind === 'text' && from.type.kind === 'text') {
+  } else if (type.kind === 'array') {
+    [left, cast] = [`${left}::text`, 'text'];
+  } else if (type.kind === 'text' && from.type.kind === 'text') {
     cast = comparedAs.baseType;
     if (cast !== column.baseType) left += `::${cast}`;
-  } else if (type.kind === 'enum' && from.baseType !== column.baseType) [left, cast] = [`${left}::text`, 'text'];
-  else if (type.kind === 'text' || from.type.kind === 'text' || from.type.kind === 'enum') cast = column.baseType;
+  } else if (type.kind === 'enum' && from.baseType !== column.baseType) {
+    [left, cast] = [`${left}::text`, 'text'];
+  } else if (type.kind === 'text' || from.type.kind === 'text' || from.type.kind === 'enum') {
+    cast = column.baseType;
+  }
   if (comparedAs.collation && comparedAs !== column && type.kind === 'text') left += ` COLLATE ${comparedAs.collation}`;
   return { left, right: arrayOf(parts, cast) };
 }

@@ -115,8 +115,9 @@ export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: str
       continue;
     }
     let sql = dump.slice(tokens[0].start, statements[statements.length - 1].at(-1)?.end);
-    if (is(tokens[1], 'FOREIGN') || (kind === 'COMMENT' && is(tokens[2], 'FOREIGN')))
+    if (is(tokens[1], 'FOREIGN') || (kind === 'COMMENT' && is(tokens[2], 'FOREIGN'))) {
       sql = localTable(dump, statements);
+    }
     if (['TABLE', 'MATERIALIZED VIEW'].includes(kind) && method !== 'heap') {
       const using = (value: string): string => `SET LOCAL default_table_access_method = ${quoter.quote(value)};`;
       sql = `${using(method)}\n${sql}\n${using('heap')}`;
@@ -129,12 +130,15 @@ export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: str
     // The header has a space for each line break, and these are looked up by name.
     if (LOOKED_UP.includes(kind)) definition.name = tokens.find((token) => token.kind === 'name')?.value ?? name;
     afterRows ||= AFTER_ROWS.includes(kind) || kind.startsWith('PUBLICATION');
-    if (!afterRows) definition.phase = table ? 'table' : 'setup';
-    else if (kind === 'FK CONSTRAINT') {
+    if (!afterRows) {
+      definition.phase = table ? 'table' : 'setup';
+    } else if (kind === 'FK CONSTRAINT') {
       // The last column may follow the word PERIOD.
       const { items } = listAt(tokens, 0);
       Object.assign(definition, { phase: 'link', columns: items.map((item) => item[item.length - 1].value) });
-    } else if (INDEXES.includes(kind) && (table || kind === 'INDEX ATTACH')) definition.phase = 'index';
+    } else if (INDEXES.includes(kind) && (table || kind === 'INDEX ATTACH')) {
+      definition.phase = 'index';
+    }
     definitions.push(definition);
   }
   return definitions;

@@ -90,8 +90,9 @@ export async function dumpSchema(
         .filter((line) => !/query was/i.test(line))
         .join(' ')
         .slice(0, 600);
-      if (!/version mismatch/.test(said))
+      if (!/version mismatch/.test(said)) {
         throw new SubsetError(`pg_dump could not read the schema: ${reason} ${WAYS_OUT}`);
+      }
       problem = `is older than the server (${reason})`;
     }
   }

@@ -84,8 +84,9 @@ export async function restoringRights(
     const statements: string[] = [];
     if (owner !== successor.owner && !successor.followsTable) statements.push(`ALTER ${object} OWNER TO ${owner}`);
     // Default privileges must not hand back what was revoked from the old object.
-    if (grants)
+    if (grants) {
       statements.push(`REVOKE ALL ON ${object} FROM ${['PUBLIC', owner, ...grantees.flat()].join(', ')}`, ...grants);
+    }
     return statements;
   });
 }

@@ -89,8 +89,9 @@ type Typed = Pick<Column, 'type' | 'declared'>;
 
 function integerType(needed: number, counter: boolean): Typed {
   // An identity column cannot be numeric, and no counter gets past 2^63.
-  if (needed > 64 && !counter)
+  if (needed > 64 && !counter) {
     return { declared: 'numeric(20, 0)', type: { kind: 'decimal', precision: 20, scale: 0 } };
+  }
   if (needed <= 16) return { declared: 'smallint', type: { kind: 'integer', bits: 16 } };
   if (needed <= 32) return { declared: 'integer', type: { kind: 'integer', bits: 32 } };
   return { declared: 'bigint', type: { kind: 'integer', bits: 64 } };
@@ -137,8 +138,9 @@ export const retype: Engine['retype'] = (columns) =>
   columns.map(({ type, role, own }) => {
     const builtIn = own?.baseType?.startsWith('pg_catalog.') ? own.baseType.slice('pg_catalog.'.length) : undefined;
     if (builtIn && (type.kind === 'other' || type.kind === 'array')) return { type, declared: builtIn };
-    if (type.kind === 'text' && type.padded && own)
+    if (type.kind === 'text' && type.padded && own) {
       return { type, declared: type.length ? `char(${type.length})` : 'bpchar' };
+    }
     // The type json has no equality, so no key or link can be on it.
     if (type.kind === 'json' && type.verbatim && role.keyWidth > 0) return portableType({ kind: 'text' }, false);
     return portableType(type, role.counter);

@@ -59,8 +59,9 @@ export async function askForPassword(endpoint: ServerEndpoint, context: Context)
 }
 
 export function serverOf(endpoint: Endpoint): ServerEndpoint {
-  if (endpoint.engine === 'sqlite')
+  if (endpoint.engine === 'sqlite') {
     throw new ConfigError(`${endpoint.path} is a SQLite file, where a server is needed.`);
+  }
   return endpoint;
 }
 

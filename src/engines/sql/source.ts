@@ -59,8 +59,9 @@ export abstract class SqlSource implements Source {
         return `SELECT ${index} AS _subset_key, ${fields} FROM ${dialect.relation(table)} WHERE ${condition}`;
       });
       const statement = { text: selects.join(' UNION ALL '), parameters: [] };
-      for (const [index, ...row] of await this.collect(statement, [NUMBER, ...match.columns]))
+      for (const [index, ...row] of await this.collect(statement, [NUMBER, ...match.columns])) {
         found[Number(index)] = row;
+      }
     }
     return found;
   }

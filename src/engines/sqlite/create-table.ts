@@ -75,11 +75,15 @@ function endOfReference(tokens: Token[], start: number): number {
   let at = start + 2;
   if (is(tokens[at], '(')) at = listAt(tokens, at).close + 1;
   for (;;) {
-    if (is(tokens[at], 'ON')) at += is(tokens[at + 2], 'SET', 'NO') ? 4 : 3;
-    else if (is(tokens[at], 'MATCH', 'INITIALLY') || (is(tokens[at], 'NOT') && is(tokens[at + 1], 'DEFERRABLE')))
+    if (is(tokens[at], 'ON')) {
+      at += is(tokens[at + 2], 'SET', 'NO') ? 4 : 3;
+    } else if (is(tokens[at], 'MATCH', 'INITIALLY') || (is(tokens[at], 'NOT') && is(tokens[at + 1], 'DEFERRABLE'))) {
       at += 2;
-    else if (is(tokens[at], 'DEFERRABLE')) at++;
-    else return at;
+    } else if (is(tokens[at], 'DEFERRABLE')) {
+      at++;
+    } else {
+      return at;
+    }
   }
 }
 

@@ -54,8 +54,9 @@ export const dialect: Dialect = {
   keyMatch(match, parts, table) {
     const [rowid] = table.pseudoKey;
     const direct = match.columns.some((column) => column.autoIncrement || column.pseudo);
-    if (!rowid || direct || parts[0].length < MANY_KEYS || !isIndexed(table, match.columns))
+    if (!rowid || direct || parts[0].length < MANY_KEYS || !isIndexed(table, match.columns)) {
       return inList(match, parts);
+    }
     // Gathering the row ids first has the table read in its own order, and not by a jump for each row.
     const name = quote(rowid.name);
     return `${name} IN (SELECT ${name} FROM ${this.relation(table)} WHERE ${inList(match, parts)})`;

@@ -123,8 +123,9 @@ export class SqliteLoad extends SqlLoad {
         else single.run(row);
       } catch (error) {
         const explained = this.session.explain(error);
-        if (!database.inTransaction || !/constraint|mismatch|cannot store|Stopped:/.test(messageOf(error)))
+        if (!database.inTransaction || !/constraint|mismatch|cannot store|Stopped:/.test(messageOf(error))) {
           throw explained;
+        }
         throw new DataError(`${data.table.id} (${describeRow(data, row)}): ${explained.message}`);
       }
     };

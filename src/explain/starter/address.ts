@@ -24,8 +24,9 @@ function urlOf({ engine, user, host = '', port, database, options }: ServerEndpo
 
 /** `given` is what the user typed, and `folder` is the config's. */
 export function addressFor(endpoint: Endpoint, given: string, folder: string): Address {
-  if (BY_VARIABLE.test(given) && !SECRET_OPTION.test(/\?.*/s.exec(given.toLowerCase())?.[0] ?? ''))
+  if (BY_VARIABLE.test(given) && !SECRET_OPTION.test(/\?.*/s.exec(given.toLowerCase())?.[0] ?? '')) {
     return { text: given };
+  }
   if (endpoint.engine === 'sqlite') {
     const near = relative(folder, endpoint.path);
     return { text: near.startsWith('..') && isAbsolute(given.replace(/^sqlite3?:\/{3}/, '')) ? endpoint.path : near };

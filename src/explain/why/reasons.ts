@@ -109,7 +109,9 @@ export class Reasons {
       if (held || other) continue;
       if ((await trace.valuesOf({ link, direction: 'parents' }, [row.rowId])).size > 0) {
         absent.set(edge, { text: `It is an orphan: ${describeLink(link)} points at no row of the source.` });
-      } else unlinked.push({ text: `${describeLink(link)} is NULL here, or does not apply.` });
+      } else {
+        unlinked.push({ text: `${describeLink(link)} is NULL here, or does not apply.` });
+      }
     }
     if (!offer) return absent.size > 0 ? [...absent.values()] : unlinked;
 

@@ -28,8 +28,9 @@ function boundsOf(type: ValueType): Record<string, number | undefined> {
 
 function holdsEveryValue(found: ValueType, meant: ValueType): boolean {
   if (found.kind !== meant.kind) return CATCH_ALL_KINDS.includes(found.kind) || CATCH_ALL_KINDS.includes(meant.kind);
-  if (found.kind === 'enum' && meant.kind === 'enum')
+  if (found.kind === 'enum' && meant.kind === 'enum') {
     return meant.labels.every((label) => found.labels.includes(label));
+  }
   const needed = boundsOf(meant);
   return Object.entries(boundsOf(found)).every(([name, bound]) => bound === undefined || bound >= (needed[name] ?? 0));
 }

@@ -82,8 +82,9 @@ export async function verifySchema(
   try {
     await destination.inspect();
   } catch (error) {
-    if (!context.signal.aborted)
+    if (!context.signal.aborted) {
       context.warn(`The load is complete, but its schema was not checked. ${messageOf(error)}`);
+    }
     return;
   }
   const texts = notYetListed(differencesIn(destination.schema, intent), messages).map(({ text }) => text);

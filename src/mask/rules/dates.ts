@@ -27,8 +27,9 @@ export function dateShifts(days: number, key: MaskKey, { epoch32 }: Shape): (tex
     if (day <= first || day >= last) return text;
     const start = Math.floor((day - offset) / length) * length + offset;
     const turn = 1 + key.draws(String(start)).below(days);
-    do day = start + ((day - start + turn) % length);
-    while (day <= first || day >= last);
+    do {
+      day = start + ((day - start + turn) % length);
+    } while (day <= first || day >= last);
     return dateOf(day) + text.slice(10);
   };
 }

@@ -31,8 +31,9 @@ function permuteWhole(digits: string, negative: boolean, oneDigit: boolean, perm
   const isLowest = (): boolean => negative && SIGNED_LIMITS.includes(magnitude);
   if (magnitude === 0n || isLowest()) return digits;
   const [low, high] = bandOf(digits, magnitude, oneDigit);
-  do magnitude = low + permuter.number(magnitude - low, high - low);
-  while (isLowest());
+  do {
+    magnitude = low + permuter.number(magnitude - low, high - low);
+  } while (isLowest());
   return magnitude.toString();
 }
 

@@ -52,8 +52,11 @@ export class ReadAhead<Name> {
         this.bytes -= memoryOf(batch);
         this.wake();
         yield batch;
-      } else if (buffered.state === 'done') return;
-      else await this.sleep();
+      } else if (buffered.state === 'done') {
+        return;
+      } else {
+        await this.sleep();
+      }
     }
     yield* read(this.source, directCopy);
   }

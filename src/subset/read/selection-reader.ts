@@ -39,8 +39,9 @@ export class SelectionReader {
     private readonly ordered: boolean,
   ) {
     this.ahead = new ReadAhead(source);
-    if (!ordered)
+    if (!ordered) {
       this.kept = new KeptRows(source, scratch, (table) => resultProjection(graph, conditionalLinks, table));
+    }
   }
 
   start(chosen: TableSelection): void {

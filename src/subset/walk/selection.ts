@@ -71,8 +71,9 @@ export function* slicesOf(
   except?: KeySet,
 ): Generator<{ where: Condition[]; rowIds?: Key[] }> {
   const { table, through } = chosen;
-  if (chosen.whole) yield { where: [] };
-  else if (through) {
+  if (chosen.whole) {
+    yield { where: [] };
+  } else if (through) {
     for (const keys of inBatches(through.keys.range(0, through.count), source.batchLimit)) {
       yield { where: [reachedBy(through.edge, keys), ...conditionsOf(through.edge)] };
     }

@@ -162,8 +162,9 @@ class Walker {
 
   /** A parent that is already in the result need not be looked up. */
   private newValueTest({ rows, result }: NodeState, { link, direction }: WalkEdge): (value: Key) => boolean {
-    if (direction === 'children' || rows !== result.rows || !isUnique(link.parent, link.parentColumns))
+    if (direction === 'children' || rows !== result.rows || !isUnique(link.parent, link.parentColumns)) {
       return () => true;
+    }
     const held = rows.valuesFor({ link, direction: 'children' });
     return (value) => !held.has(value);
   }

@@ -44,8 +44,9 @@ export function findClause(item: string, word: 'DEFAULT' | 'CHECK' | 'GENERATED'
   if (keyword < 0) return undefined;
   const first = keyword + (word === 'GENERATED' ? 3 : 1);
   let last = first;
-  if (is(tokens[first], '(') || is(tokens[first + 1], '(')) last = listAt(tokens, first).close;
-  else {
+  if (is(tokens[first], '(') || is(tokens[first + 1], '(')) {
+    last = listAt(tokens, first).close;
+  } else {
     const isIntroducer = tokens[first].kind === 'word' && tokens[first].value.startsWith('_');
     if (isIntroducer) last++;
     if (is(tokens[last], '-', 'B', 'X', 'ROW')) last++;

@@ -49,8 +49,9 @@ export function compileWhere(
     const column = table && findColumn(table, name.slice(dot + 1), setting, names);
     if (!table || !column) return [];
     const path = table === root ? undefined : paths.get(table);
-    if (table !== root && !path)
+    if (table !== root && !path) {
       return mistake(`"${name}" tests ${table.id}, which is on no include path. Include it.`);
+    }
     joins ||= path !== undefined;
 
     const operands: unknown[] = comparator.endsWith('in') && Array.isArray(value) ? value : [value];
@@ -74,8 +75,9 @@ export function compileWhere(
     if (typeof node !== 'object' || node === null) return mistake('expected a map such as {column: value}, not SQL.');
     return Object.entries(node).flatMap(([key, value]): Condition[] => {
       if (!key.startsWith('$')) return comparison(key, comparator, value);
-      if (key === '$and' || key === '$or')
+      if (key === '$and' || key === '$or') {
         return [{ kind: key === '$or' ? 'or' : 'and', of: terms(value, comparator) }];
+      }
       if (key === '$not') {
         const inner = terms(value, comparator);
         if (inner.length > 1) return mistake('$not takes one condition. Wrap several in $and or $or.');
