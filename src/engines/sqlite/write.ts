@@ -10,6 +10,7 @@ import { nameList } from '../sql/dialect.js';
 import { valueList } from '../sql/insert.js';
 import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
 import type { ApplicationParts } from './application-parts.js';
+import { AttachedSource } from './attached-source.js';
 import { readCatalog } from './catalog.js';
 import type { SqliteSession } from './connect.js';
 import { withStringQuoted } from './create-table.js';
@@ -17,7 +18,6 @@ import { statementsFor } from './ddl.js';
 import { type Entry, entriesOf, folded, isVirtual, same } from './entries.js';
 import { quoter } from './quoter.js';
 import { editSchema } from './schema-edits.js';
-import { AttachedSource } from './shortcut.js';
 import { SuspendedParts } from './suspended-parts.js';
 
 const { literal, quote, tableName } = quoter;
