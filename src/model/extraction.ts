@@ -61,3 +61,11 @@ export interface Extraction {
   /** The engine's own DDL. */
   nativeSchema(): Promise<DdlStatement[]>;
 }
+
+/** The streams that an extraction has only if it was made with `nesting`. */
+export type NestingData = Pick<Extraction, 'roots'>;
+
+/** Passes each of the streams for nesting through `change`. The result is meant to be spread into an extraction. */
+export function mapNestingData({ roots }: NestingData, change: (data: TableData) => TableData): NestingData {
+  return { roots: roots.map(change) };
+}
