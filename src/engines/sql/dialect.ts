@@ -26,9 +26,16 @@ export interface Dialect extends Quoter {
   noLimit: string;
 }
 
+/** A query that is ready to run. Its fields say what it holds, so that nobody has to parse its text. */
 export interface Statement {
   text: string;
   parameters: readonly unknown[];
+  /** The statement holds SQL from the config, which may scan for long before it gives a row. */
+  hasUserSql?: boolean;
+  /** The statement ends in a LIMIT, with or without an OFFSET. */
+  hasLimit?: boolean;
+  /** The statement is a UNION ALL of selects. */
+  isUnion?: boolean;
 }
 
 export function doubleQuote(name: string): string {

@@ -1,5 +1,5 @@
 import { createQueryId, sql } from 'kysely';
-import type { Ordering, RowQuery } from '../../model/query.js';
+import { conditionsIn, type Ordering, type RowQuery } from '../../model/query.js';
 import { type Column, keyOf } from '../../model/schema.js';
 import { Conditions, type Fragment } from './conditions.js';
 import { type Dialect, nameList, type Statement } from './dialect.js';
@@ -31,7 +31,22 @@ function fromWhere({ table, where }: Pick<RowQuery, 'table' | 'where'>, dialect:
   return where.length === 0 ? from : sql`${from} WHERE ${new Conditions(table, dialect).all(where)}`;
 }
 
+/** Tells whether a query holds SQL from the config: in a condition, in its order, or on a link that it joins along. */
+function hasUserSql({ where, flags = [], order = [] }: Pick<RowQuery, 'where' | 'flags' | 'order'>): boolean {
+  const conditions = conditionsIn([...where, ...flags]);
+  const hops = conditions.flatMap((condition) => (condition.kind === 'compare' ? (condition.path ?? []) : []));
+  return (
+    [...conditions, ...order].some(({ kind }) => kind === 'sql') ||
+    hops.some(({ link }) => link.key.where !== undefined)
+  );
+}
+
 export function selectStatement(query: RowQuery, dialect: Dialect): Statement {
+  const hasLimit = !query.perGroup && (query.limit !== undefined || query.offset !== undefined);
+  return { ...compileSelect(query, dialect), hasUserSql: hasUserSql(query), hasLimit };
+}
+
+function compileSelect(query: RowQuery, dialect: Dialect): Statement {
   const { table, perGroup, limit, offset } = query;
   const conditions = new Conditions(table, dialect);
   const values = [
@@ -60,7 +75,7 @@ export function selectStatement(query: RowQuery, dialect: Dialect): Statement {
 }
 
 export function countStatement(query: Pick<RowQuery, 'table' | 'where'>, dialect: Dialect): Statement {
-  return compile(sql`SELECT count(*) ${fromWhere(query, dialect)}`, dialect);
+  return { ...compile(sql`SELECT count(*) ${fromWhere(query, dialect)}`, dialect), hasUserSql: hasUserSql(query) };
 }
 
 export function countUpTo(relation: string, atMost?: number): string {

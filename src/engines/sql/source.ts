@@ -58,7 +58,7 @@ export abstract class SqlSource implements Source {
         const condition = matchKeys({ ...match, keys: [key] }, table, dialect);
         return `SELECT ${index} AS _subset_key, ${fields} FROM ${dialect.relation(table)} WHERE ${condition}`;
       });
-      const statement = { text: selects.join(' UNION ALL '), parameters: [] };
+      const statement = { text: selects.join(' UNION ALL '), parameters: [], isUnion: selects.length > 1 };
       for (const [index, ...row] of await this.collect(statement, [NUMBER, ...match.columns])) {
         found[Number(index)] = row;
       }
