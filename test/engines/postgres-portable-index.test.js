@@ -19,10 +19,21 @@ testWith(['mysql', 'postgres'], 'mysql to postgres: an index on a prefix becomes
 });
 
 testWith(['sqlite', 'postgres'], 'sqlite to postgres: an index on JSON becomes one on its text', async (t) => {
-  const sql = `CREATE TABLE notes (id INTEGER PRIMARY KEY, body JSON); CREATE UNIQUE INDEX by_body ON notes (id, body);
+  const sql = `CREATE TABLE notes (id INTEGER PRIMARY KEY, body JSON); CREATE INDEX by_body ON notes (id, body);
     INSERT INTO notes VALUES (1, '{"a":  1}');`;
   const pair = await createPair(t, 'sqlite', sql, 'postgres');
   const { report } = await subset(t, { ...pair, ...wholeTables('notes') });
   await expectRows(t, pair.destination, { [INDEXES]: ['btree (id, ((body)::text))'], notes: ['1|{"a":  1}'] });
   t.regex(report.warnings.join(), /index by_body on notes/);
+});
+
+testWith(['sqlite', 'postgres'], 'sqlite to postgres: JSON in a unique key becomes text', async (t) => {
+  const sql = `CREATE TABLE notes (id INTEGER PRIMARY KEY, body JSON); CREATE UNIQUE INDEX by_body ON notes (id, body);
+    INSERT INTO notes VALUES (1, '{"a":  1}');`;
+  const pair = await createPair(t, 'sqlite', sql, 'postgres');
+  await subset(t, { ...pair, ...wholeTables('notes') });
+  await expectRows(t, pair.destination, {
+    [INDEXES]: ['btree (id, body)'],
+    'SELECT pg_typeof(body)::text, body FROM notes': ['text|{"a":  1}'],
+  });
 });
