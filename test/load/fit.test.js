@@ -55,7 +55,8 @@ for (const [route, fill] of Object.entries(routes)) {
        CREATE TABLE posts (id integer PRIMARY KEY, name ext.citext REFERENCES users);
        INSERT INTO users VALUES ('Ab'), ('Cd'); INSERT INTO posts VALUES (1, 'aB'), (2, 'Ab'), (3, 'cD'), (4, 'Cd');`,
       );
-      const initial_targets = [{ table: 'users', where: "name = 'ab'" }];
+      // A `where` compares as in psql, which is as plain text here. The links must still match 'aB' and 'cD'.
+      const initial_targets = [{ table: 'users', where: "name = 'Ab'" }];
       await fill(t, { ...pair, initial_targets, queries: [{ from: 'posts', where: { id: 3 } }] });
       await expectRows(t, pair.destination, { users: ['Ab', 'Cd'], 'SELECT id FROM posts': [1, 2, 3] });
     },
