@@ -1,6 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { messageMerger } from '../../dist/engines/postgres/copy-out.js';
+import { messageMerger } from '../../dist/engines/postgres/connection/copy-out.js';
 
 function message(type, body) {
   const head = Buffer.alloc(5, type);

@@ -1,9 +1,9 @@
 import { type Column, type Index, type Schema, type Table, tableId } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
 import { doubleQuote } from '../sql/dialect.js';
-import { type CatalogCounter, COUNTERS, counterFeatures, readNextValues } from './catalog-counters.js';
-import { type CatalogLink, foreignKeysOf, LINKS } from './catalog-links.js';
-import { OBJECTS } from './catalog-objects.js';
+import { type CatalogCounter, COUNTERS, counterFeatures, readNextValues } from './catalog/catalog-counters.js';
+import { type CatalogLink, foreignKeysOf, LINKS } from './catalog/catalog-links.js';
+import { OBJECTS } from './catalog/catalog-objects.js';
 import {
   namesOf,
   newerColumn,
@@ -13,7 +13,7 @@ import {
   TABLES,
   USER_SCHEMA,
   WITH_TABLES,
-} from './catalog-sql.js';
+} from './catalog/catalog-sql.js';
 import type { PostgresSession } from './session.js';
 import { type CatalogType, describeType } from './types.js';
 

@@ -4,7 +4,7 @@ import type { ConnectOptions, ServerEndpoint } from '../../model/endpoint.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 import { askForPassword, connectWithRetries } from '../sql/connecting.js';
 import type { Side } from '../sql/session.js';
-import { loginOf, storedPassword, tlsChoices } from './login.js';
+import { loginOf, storedPassword, tlsChoices } from './connection/login.js';
 import { PostgresSession } from './session.js';
 
 /** The default parsers round numbers and shift times, so every value stays text. */

@@ -4,9 +4,9 @@ import type { Link } from '../../model/link.js';
 import type { Column, Table } from '../../model/schema.js';
 import { checkItems, itemList, linkActions, linkClause, render, type Vocabulary } from '../sql/ddl.js';
 import { nameList } from '../sql/dialect.js';
-import { portableIndex } from './portable-index.js';
+import { portableIndex } from './ddl/portable-index.js';
+import { restoreSequences, type SequencePosition } from './load/sequences.js';
 import { quoter, quoteText } from './quoter.js';
-import { restoreSequences, type SequencePosition } from './sequences.js';
 
 const vocabulary: Vocabulary = {
   now: (of) => ({ timestamp: 'CURRENT_TIMESTAMP', date: 'CURRENT_DATE', time: 'LOCALTIME' })[of],

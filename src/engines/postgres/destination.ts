@@ -8,11 +8,23 @@ import { countUpTo } from '../sql/select.js';
 import { ConnectionLost } from '../sql/session.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
-import { describeLocale, harmlessSettings, isSameLocale, localeOptions, missingSettings } from './database-likeness.js';
 import { dialect } from './dialect.js';
-import { WRITE_SETTINGS } from './load-settings.js';
+import {
+  describeLocale,
+  harmlessSettings,
+  isSameLocale,
+  localeOptions,
+  missingSettings,
+} from './load/database-likeness.js';
+import { WRITE_SETTINGS } from './load/load-settings.js';
+import {
+  DATABASE_FACTS,
+  type DatabaseFacts,
+  type Locale,
+  type Settings,
+  sourceDatabase,
+} from './native/database-facts.js';
 import type { PostgresSession } from './session.js';
-import { DATABASE_FACTS, type DatabaseFacts, type Locale, type Settings, sourceDatabase } from './source-database.js';
 import { PostgresLoad } from './write.js';
 
 /** Any number would do, so long as every release uses the same. Advisory locks are per database. */

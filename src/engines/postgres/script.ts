@@ -1,19 +1,19 @@
 import type { CreatePlan } from '../../model/ddl.js';
 import type { ScriptPlan, ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter, onConflict } from '../sql/insert.js';
-import { loadSearchPath, localSettings, WRITE_SETTINGS } from './load-settings.js';
-import { quoter, quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
-import { advanceSequences } from './sequences.js';
-import { sourceDatabase } from './source-database.js';
-import { inPhases, lastDefinitions, statementsFor } from './statements.js';
+import { inPhases, lastDefinitions, statementsFor } from './ddl/plan-statements.js';
+import { loadSearchPath, localSettings, WRITE_SETTINGS } from './load/load-settings.js';
+import { advanceSequences } from './load/sequences.js';
 import {
   LEND_SEARCH_PATH,
   replicaIdentitiesFor,
   type Suspension,
   suspendEventTriggers,
   suspension,
-} from './suspensions.js';
-import { analyze, linksOn, triggersOn } from './upkeep.js';
+} from './load/suspensions.js';
+import { analyze, linksOn, triggersOn } from './load/table-sql.js';
+import { sourceDatabase } from './native/database-facts.js';
+import { quoter, quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
 
 const SETTINGS = { ...VALUE_SETTINGS, ...WRITE_SETTINGS, transform_null_equals: 'off', statement_timeout: '0' };
 export const BEGIN = [

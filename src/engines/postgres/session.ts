@@ -7,8 +7,8 @@ import { codeOf, messageOf } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import type { CopyText, Row } from '../../model/values.js';
 import { type Fault, ServerSession, type Side } from '../sql/session.js';
-import { copyToClient, wholeLines } from './copy-out.js';
-import { safeDetail } from './error-detail.js';
+import { copyToClient, wholeLines } from './connection/copy-out.js';
+import { safeDetail } from './connection/safe-detail.js';
 import { quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
 
 const DEADLOCK_TRIES = 10;

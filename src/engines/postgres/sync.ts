@@ -1,8 +1,8 @@
 import type { SyncDialect } from '../../model/sync.js';
 import { temporaryMemory } from '../sql/sync-memory.js';
+import { advanceSequences } from './load/sequences.js';
 import { doBlock, quoter, quoteText } from './quoter.js';
 import { BEGIN, holds, modifier } from './script.js';
-import { advanceSequences } from './sequences.js';
 
 export const sync: SyncDialect = {
   ...temporaryMemory,

@@ -7,27 +7,27 @@ import type { Table } from '../../model/schema.js';
 import { nameList } from '../sql/dialect.js';
 import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
 import { chunked } from '../sql/source.js';
-import { BorrowedSequences } from './borrowed-sequences.js';
-import { setOnDatabase } from './database-likeness.js';
-import { withWayOut } from './ddl-error.js';
+import { earlyIndexes, inPhases, lastDefinitions, statementsFor } from './ddl/plan-statements.js';
 import { dialect } from './dialect.js';
-import { HeldRules } from './held-rules.js';
-import { EXACT_SETTINGS, loadSearchPath, localSettings, userSearchPath } from './load-settings.js';
-import { refreshesFor } from './materialized-views.js';
-import { quoter } from './quoter.js';
-import { Replacement } from './replace.js';
-import { advanceOwnSequences } from './sequences.js';
-import type { PostgresSession } from './session.js';
-import { type DatabaseFacts, type Settings, sourceDatabase } from './source-database.js';
-import { earlyIndexes, inPhases, lastDefinitions, statementsFor } from './statements.js';
+import { BorrowedSequences } from './load/borrowed-sequences.js';
+import { setOnDatabase } from './load/database-likeness.js';
+import { withWayOut } from './load/ddl-advice.js';
+import { HeldRules } from './load/disabled-rules.js';
+import { EXACT_SETTINGS, loadSearchPath, localSettings, userSearchPath } from './load/load-settings.js';
+import { refreshesFor } from './load/materialized-views.js';
+import { advanceOwnSequences } from './load/sequences.js';
 import {
   LEND_SEARCH_PATH,
   replicaIdentitiesFor,
   type Suspension,
   suspendEventTriggers,
   suspension,
-} from './suspensions.js';
-import { analyze } from './upkeep.js';
+} from './load/suspensions.js';
+import { analyze } from './load/table-sql.js';
+import { type DatabaseFacts, type Settings, sourceDatabase } from './native/database-facts.js';
+import { quoter } from './quoter.js';
+import { Replacement } from './replace/replacement.js';
+import type { PostgresSession } from './session.js';
 
 const NO_SEARCH_PATH = "SET LOCAL search_path = ''";
 const AHEAD_BYTES = 8 << 20;

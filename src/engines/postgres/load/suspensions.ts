@@ -1,8 +1,8 @@
-import type { CreatePlan } from '../../model/ddl.js';
-import type { Table } from '../../model/schema.js';
-import { notInExtension, USER_SCHEMA } from './catalog.js';
-import { doBlock, quoteText, textArray } from './quoter.js';
-import { among } from './upkeep.js';
+import type { CreatePlan } from '../../../model/ddl.js';
+import type { Table } from '../../../model/schema.js';
+import { notInExtension, USER_SCHEMA } from '../catalog.js';
+import { doBlock, quoteText, textArray } from '../quoter.js';
+import { among } from './table-sql.js';
 
 /** Two statements: one changes some objects for the time of a load, and the other restores them. */
 export interface Suspension {

@@ -1,10 +1,10 @@
-import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
-import type { Table } from '../../model/schema.js';
-import { EXTENSION_ROWS_KIND } from './extension-rows.js';
-import { withFallback } from './fallback.js';
+import type { CreatePlan, DdlStatement } from '../../../model/ddl.js';
+import type { Table } from '../../../model/schema.js';
+import { DATABASE_KIND } from '../native/database-facts.js';
+import { EXTENSION_ROWS_KIND } from '../native/extension-rows.js';
+import { doBlock, quoteText } from '../quoter.js';
 import { LinkStatements } from './link-statements.js';
-import { doBlock, quoteText } from './quoter.js';
-import { DATABASE_KIND } from './source-database.js';
+import { withFallback } from './version-fallback.js';
 
 const DUPLICATE = `duplicate_object OR duplicate_table OR duplicate_function OR duplicate_schema
   OR invalid_table_definition OR object_not_in_prerequisite_state`;

@@ -2,9 +2,9 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
-import type { ServerEndpoint } from '../../model/endpoint.js';
-import { ConfigError } from '../../model/errors.js';
-import { readTlsFile } from '../sql/connecting.js';
+import type { ServerEndpoint } from '../../../model/endpoint.js';
+import { ConfigError } from '../../../model/errors.js';
+import { readTlsFile } from '../../sql/connecting.js';
 
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'];
 

@@ -1,7 +1,7 @@
-import type { Link } from '../../model/link.js';
-import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
-import { createIndex } from '../sql/ddl.js';
-import { quoter } from './quoter.js';
+import type { Link } from '../../../model/link.js';
+import { type Column, columnsNamed, type Index, type Table } from '../../../model/schema.js';
+import { createIndex } from '../../sql/ddl.js';
+import { quoter } from '../quoter.js';
 
 /** A B-tree refuses an entry of more than about 2,700 bytes, and a character takes up to four. */
 const MOST_CHARACTERS = 670;

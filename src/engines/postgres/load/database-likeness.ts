@@ -1,5 +1,5 @@
-import { doBlock, quoteText } from './quoter.js';
-import type { DatabaseFacts, Locale, Settings } from './source-database.js';
+import type { DatabaseFacts, Locale, Settings } from '../native/database-facts.js';
+import { doBlock, quoteText } from '../quoter.js';
 
 /** Systems spell one locale in several ways, such as en_US.UTF-8 and en_US.utf8. */
 function normalized(name: string | null): string {

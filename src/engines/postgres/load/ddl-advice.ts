@@ -1,5 +1,5 @@
-import { codeOf, DatabaseError, messageOf } from '../../model/errors.js';
-import type { PostgresSession } from './session.js';
+import { codeOf, DatabaseError, messageOf } from '../../../model/errors.js';
+import type { PostgresSession } from '../session.js';
 
 const LOCKED_CATALOGS = ['pg_class', 'pg_type', 'pg_constraint', 'pg_attrdef', 'pg_trigger', 'pg_proc'];
 

@@ -1,12 +1,12 @@
-import type { Context } from '../../model/context.js';
-import type { DdlStatement } from '../../model/ddl.js';
-import { notInExtension, USER_SCHEMA } from './catalog.js';
+import type { Context } from '../../../model/context.js';
+import type { DdlStatement } from '../../../model/ddl.js';
+import { notInExtension, USER_SCHEMA } from '../catalog.js';
+import { populateViews } from '../load/materialized-views.js';
+import { type NamedPosition, positionsOf, restoreSequences } from '../load/sequences.js';
+import { quoteText } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
+import { DATABASE_FACTS, type DatabaseFacts, databaseDefinition } from './database-facts.js';
 import { EXTENSION_TABLES, type ExtensionTable, readExtensionRows } from './extension-rows.js';
-import { populateViews } from './materialized-views.js';
-import { quoteText } from './quoter.js';
-import { type NamedPosition, positionsOf, restoreSequences } from './sequences.js';
-import type { PostgresSession } from './session.js';
-import { DATABASE_FACTS, type DatabaseFacts, databaseDefinition } from './source-database.js';
 
 /** What pg_dump needs, and what it leaves to the data section. Asked up front, as later the connection is busy. */
 export interface DumpState {

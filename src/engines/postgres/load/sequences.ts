@@ -1,6 +1,6 @@
-import type { Table } from '../../model/schema.js';
-import { doBlock, quoteText } from './quoter.js';
-import { oidsOf } from './upkeep.js';
+import type { Table } from '../../../model/schema.js';
+import { doBlock, quoteText } from '../quoter.js';
+import { oidsOf } from './table-sql.js';
 
 /** Where a sequence is to stand. Its next value is `value` itself unless that has been `called` for already. */
 export interface SequencePosition {

@@ -1,6 +1,6 @@
-import type { DdlStatement } from '../../model/ddl.js';
-import { quoter, quoteText } from './quoter.js';
-import type { PostgresSession } from './session.js';
+import type { DdlStatement } from '../../../model/ddl.js';
+import { quoter, quoteText } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
 
 /** A table in which an extension keeps what its user configures, such as PostGIS's spatial_ref_sys. */
 export interface ExtensionTable {

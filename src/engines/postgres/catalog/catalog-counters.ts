@@ -1,7 +1,7 @@
-import type { Schema } from '../../model/schema.js';
-import { groupBy } from '../../util/group-by.js';
-import { quoter } from './quoter.js';
-import type { PostgresSession } from './session.js';
+import type { Schema } from '../../../model/schema.js';
+import { groupBy } from '../../../util/group-by.js';
+import { quoter } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
 
 /** A sequence that feeds a column. Its numbers are text, as they may pass 2^53. */
 export interface CatalogCounter {

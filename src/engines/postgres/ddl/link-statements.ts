@@ -1,8 +1,8 @@
-import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
-import type { Link } from '../../model/link.js';
-import type { Table } from '../../model/schema.js';
-import { groupBy } from '../../util/group-by.js';
-import { doBlock, quoter, quoteText } from './quoter.js';
+import type { CreatePlan, DdlStatement } from '../../../model/ddl.js';
+import type { Link } from '../../../model/link.js';
+import type { Table } from '../../../model/schema.js';
+import { groupBy } from '../../../util/group-by.js';
+import { doBlock, quoter, quoteText } from '../quoter.js';
 
 const NAME = '"(?:[^"]|"")*"';
 const TABLE = `${NAME}\\.${NAME}`;

@@ -1,4 +1,4 @@
-import type { CreatePlan, DdlStatement } from '../../model/ddl.js';
+import type { CreatePlan, DdlStatement } from '../../../model/ddl.js';
 
 /** How a database stores and sorts text. */
 export interface Locale {

@@ -1,11 +1,11 @@
-import type { CreatePlan } from '../../model/ddl.js';
-import { DatabaseError, messageOf, SubsetError } from '../../model/errors.js';
-import { ConnectionLost } from '../sql/session.js';
+import type { CreatePlan } from '../../../model/ddl.js';
+import { DatabaseError, messageOf, SubsetError } from '../../../model/errors.js';
+import { ConnectionLost } from '../../sql/session.js';
+import { doBlock, quoteText } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
 import { type Dependent, findDependents } from './dependents.js';
-import { doBlock, quoteText } from './quoter.js';
 import { type Rights, readRights, restoringRights } from './rights.js';
 import { contentsOf } from './schema-contents.js';
-import type { PostgresSession } from './session.js';
 
 const SHOWN_DEPENDENTS = 20;
 const WAYS_OUT = 'Drop them first and make them anew in post_subset_sql, or use "schema": "existing".';

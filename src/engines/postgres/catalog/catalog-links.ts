@@ -1,7 +1,7 @@
-import type { ForeignKey, LinkAction, Table } from '../../model/schema.js';
-import { groupBy } from '../../util/group-by.js';
+import type { ForeignKey, LinkAction, Table } from '../../../model/schema.js';
+import { groupBy } from '../../../util/group-by.js';
+import { escapeText, quoter } from '../quoter.js';
 import { namesOf, newerColumn, rootOf } from './catalog-sql.js';
-import { escapeText, quoter } from './quoter.js';
 
 const ACTIONS: Record<string, LinkAction> = {
   a: 'NO ACTION',

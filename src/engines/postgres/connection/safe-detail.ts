@@ -1,6 +1,6 @@
 import type pg from 'pg';
-import { describeRow } from '../../codec/describe-row.js';
-import { type Column, keyOf, type Table } from '../../model/schema.js';
+import { describeRow } from '../../../codec/describe-row.js';
+import { type Column, keyOf, type Table } from '../../../model/schema.js';
 
 /** The details of these classes of error speak of SQL, rights, objects and resources, and never of a row. */
 const ABOUT_NO_ROW = /^(0A|0L|0P|25|28|2B|3D|3F|40|42|53|54|55|58)/;

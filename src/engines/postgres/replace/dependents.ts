@@ -1,6 +1,6 @@
-import { textArray } from './quoter.js';
+import { textArray } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
 import { contentsOf } from './schema-contents.js';
-import type { PostgresSession } from './session.js';
 
 /** Something that would be dropped with the replaced schemas' contents, though it is no part of them. */
 export interface Dependent {

@@ -1,6 +1,6 @@
-import type { Link } from '../../model/link.js';
-import type { Table } from '../../model/schema.js';
-import { quoter, textArray } from './quoter.js';
+import type { Link } from '../../../model/link.js';
+import type { Table } from '../../../model/schema.js';
+import { quoter, textArray } from '../quoter.js';
 
 export function oidsOf(tables: readonly Table[]): string {
   return `${textArray(tables.map((table) => quoter.tableName(table)))}::regclass[]`;

@@ -2,10 +2,10 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import type { ServerEndpoint } from '../../model/endpoint.js';
-import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
-import { loginOf } from './login.js';
-import { VALUE_SETTINGS } from './quoter.js';
+import type { ServerEndpoint } from '../../../model/endpoint.js';
+import { codeOf, messageOf, SubsetError } from '../../../model/errors.js';
+import { loginOf } from '../connection/login.js';
+import { VALUE_SETTINGS } from '../quoter.js';
 
 const WAYS_OUT = 'Or set "schema" to "portable" or "existing", which need no pg_dump.';
 

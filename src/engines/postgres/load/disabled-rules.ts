@@ -1,9 +1,9 @@
-import type { LoadPlan } from '../../model/destination.js';
-import { codeOf, SubsetError } from '../../model/errors.js';
+import type { LoadPlan } from '../../../model/destination.js';
+import { codeOf, SubsetError } from '../../../model/errors.js';
+import type { PostgresSession } from '../session.js';
 import { shieldSequences } from './sequences.js';
-import type { PostgresSession } from './session.js';
 import { replicaIdentitiesFor, type Suspension, suspension } from './suspensions.js';
-import { among, linksOn, triggersOn } from './upkeep.js';
+import { among, linksOn, triggersOn } from './table-sql.js';
 
 interface Held {
   hold: string;

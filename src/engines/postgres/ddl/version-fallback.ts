@@ -1,7 +1,7 @@
-import { type Token, tokenize } from '../../codec/sql-lexer.js';
-import { is, listAt, splice, textIn } from '../../codec/sql-tokens.js';
-import type { DdlStatement } from '../../model/ddl.js';
-import { doBlock, quoteText } from './quoter.js';
+import { type Token, tokenize } from '../../../codec/sql-lexer.js';
+import { is, listAt, splice, textIn } from '../../../codec/sql-tokens.js';
+import type { DdlStatement } from '../../../model/ddl.js';
+import { doBlock, quoteText } from '../quoter.js';
 
 const MAY_NEED_15 = /NULLS NOT DISTINCT|ON DELETE SET (NULL|DEFAULT) \(/;
 

@@ -1,6 +1,6 @@
-import { textArray } from './quoter.js';
+import { textArray } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
 import { contentsOf } from './schema-contents.js';
-import type { PostgresSession } from './session.js';
 
 /** The owner and grants of an object, or the grants of one of its columns. */
 export interface Rights {

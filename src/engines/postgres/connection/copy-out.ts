@@ -1,5 +1,5 @@
 import copyStreams, { type CopyToStreamQuery } from 'pg-copy-streams';
-import type { CopyText } from '../../model/values.js';
+import type { CopyText } from '../../../model/values.js';
 
 const NEWLINE = 10;
 const BATCH_BYTES = 1 << 17;

@@ -1,4 +1,4 @@
-import { textArray } from './quoter.js';
+import { textArray } from '../quoter.js';
 
 /** A query for all that stands in the schemas, less extensions and their parts, which only a superuser might put back. */
 export function contentsOf(namespaces: string[]): string {

@@ -1,7 +1,7 @@
-import type { Table } from '../../model/schema.js';
-import { quoteText } from './quoter.js';
+import type { Table } from '../../../model/schema.js';
+import { quoteText } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
 import { advanceSequences, type NamedPosition, othersSequences, positionsOf } from './sequences.js';
-import type { PostgresSession } from './session.js';
 
 /**
  * The sequences that a load must move, but that another role owns. No rollback moves these back, so they are moved as

@@ -1,5 +1,5 @@
-import { doBlock, quoter, quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
-import { type DatabaseFacts, QUERY_SETTINGS, type Settings } from './source-database.js';
+import { type DatabaseFacts, QUERY_SETTINGS, type Settings } from '../native/database-facts.js';
+import { doBlock, quoter, quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from '../quoter.js';
 
 /** The settings that DDL and rows are written under, beside those that keep values exact. */
 export const WRITE_SETTINGS = {

@@ -1,6 +1,6 @@
-import type { Table } from '../../model/schema.js';
-import { doBlock, textArray } from './quoter.js';
-import { oidsOf } from './upkeep.js';
+import type { Table } from '../../../model/schema.js';
+import { doBlock, textArray } from '../quoter.js';
+import { oidsOf } from './table-sql.js';
 
 /**
  * A statement that fills new materialized views. One may read another through a function, which no catalog records,
