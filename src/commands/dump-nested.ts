@@ -1,6 +1,7 @@
 import { fitForJson } from '../dump/json.js';
 import { Nester, nestedDocument } from '../dump/nested.js';
 import { type Output, writeOutput } from '../files/output.js';
+import { mapNestingData, type TableData } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
 import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
@@ -44,11 +45,10 @@ export async function dumpNested(job: Job, output: Output | undefined, run: Run)
   const nesterOf = async (part: Part): Promise<Nester | undefined> => {
     const extraction = run.track(await part.extract());
     const policy = run.misfitPolicy(extraction, job.load.onMisfit);
-    const [tables, roots] = [extraction.tables, extraction.roots].map((list) =>
-      list.map((data) => fitForJson(data, policy)),
-    );
+    const fit = (data: TableData): TableData => fitForJson(data, policy);
+    const fitted = { ...extraction, tables: extraction.tables.map(fit), ...mapNestingData(extraction, fit) };
     const trees = treesOf(part.compiled, extraction.links.keys());
-    if (!extraction.noRootMatched) return new Nester({ ...extraction, tables, roots }, trees, run.scratch);
+    if (!extraction.noRootMatched) return new Nester(fitted, trees, run.scratch);
     run.warn(`No row of ${trees[0].node.table.id} matched.`);
     return undefined;
   };

@@ -2,10 +2,10 @@ import type { Config } from '../config/shape.js';
 import type { Plan } from '../explain/plan/types.js';
 import type { Output } from '../files/output.js';
 import { ConfigError } from '../model/errors.js';
-import type { Job } from '../model/job.js';
-import { jobFrom, requireRoots } from '../pipeline/job.js';
+import { requireRoots } from '../pipeline/job.js';
 import type { Report } from '../pipeline/report.js';
-import { Run, type RunOptions } from '../pipeline/run.js';
+import type { RunOptions } from '../pipeline/run.js';
+import { withJob } from '../pipeline/with-job.js';
 import { type DumpJobOptions, dumpJob } from './dump.js';
 import { dumpNested } from './dump-nested.js';
 import { loadJob } from './load.js';
@@ -19,18 +19,7 @@ export interface DumpOptions extends RunOptions, Omit<DumpJobOptions, 'format' |
   nested?: boolean;
 }
 
-/** Runs one library call. Relative paths in the config start at the working folder. */
-export async function withJob<T>(
-  config: Config,
-  options: RunOptions,
-  work: (job: Job, run: Run) => Promise<T>,
-): Promise<{ result: T; report: Report }> {
-  const run = new Run({ signal: options.signal, onProgress: options.onProgress });
-  const result = await run.perform(async () =>
-    work(await jobFrom({ content: config, folder: process.cwd() }, {}, run), run),
-  );
-  return { result, report: run.report() };
-}
+export { withJob };
 
 /**
  * Cuts a subset and loads it into the destination, all or nothing.

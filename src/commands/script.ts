@@ -81,6 +81,7 @@ async function textOf(task: ScriptTask, tools: Tools): Promise<string[]> {
   const { fileName, frame } = task;
   const { extraction } = await walkSource(task.compiled, source, { ordered: true, nesting: true }, run);
   if (extraction.noRootMatched) run.warn(`${fileName}: no root row matched.`);
+  task.warnOfFrame?.(to);
   if (frame.rollback) run.warn(`${fileName} ends in ROLLBACK. Set Rollback="false" in ExtractConfig.xml to commit.`);
   if (frame.database && !to.sync.use) {
     run.warn(`TargetDatabase is left out, as ${to.title} has one database to a file.`);
@@ -92,6 +93,7 @@ async function textOf(task: ScriptTask, tools: Tools): Promise<string[]> {
   for (const { writes, plan } of rows) {
     if (writes && plan.table.nonTransactional) run.warn(`${plan.table.id} cannot roll back if the script fails.`);
   }
+  task.warnOfRows?.(rows);
   warnOfRequiredRows(fileName, rows, run);
   const spelling = await spellingFor(rows, extraction, tools);
   return scriptText(bindRows(rows, links, planOf, spelling), links, frame, spelling);

@@ -1,9 +1,11 @@
+import type { Engine } from '../model/engine.js';
 import type { Job } from '../model/job.js';
 import type { Column, Table } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import type { SyncFrame, SyncRule } from '../model/sync.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
 import { compileWalk } from '../subset/compile/compile-walk.js';
+import type { ScriptRow } from '../sync/rows.js';
 import type { Compiled } from './compile.js';
 import { compileWith } from './compile-with.js';
 import { requireRoots } from './job.js';
@@ -19,6 +21,10 @@ export interface ScriptTask {
   ruleOf(table: Table): SyncRule;
   /** Those that `ruleOf` finds after the walk, in tables that only a pattern names. */
   mistakes: string[];
+  /** Warns of parts of `frame` that may surprise. It is called after the walk. */
+  warnOfFrame?(to: Engine): void;
+  /** Warns of how the script treats its rows. */
+  warnOfRows?(rows: ScriptRow[]): void;
 }
 
 export function naturalKeysOf({ naturalKeys }: Job, names: NameResolver): Map<Table, Column[] | undefined> {

@@ -11,7 +11,7 @@ import type { Run } from './run.js';
 export interface WalkSourceOptions {
   /** The rows will be read in key order. */
   ordered: boolean;
-  /** Also give what nesting needs: see `Extraction.roots`. */
+  /** Also give what nesting needs: see `NestingData`. */
   nesting?: boolean;
   /** Hold every row's address, to be able to tell how it came. */
   traced?: boolean;
