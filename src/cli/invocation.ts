@@ -11,12 +11,12 @@ import type { Job } from '../model/job.js';
 import { jobFrom } from '../pipeline/job.js';
 import type { Report } from '../pipeline/report.js';
 import { Run } from '../pipeline/run.js';
-import type { CommonFlags } from './flags.js';
-import { Printer } from './printer.js';
-import { terminalPrompts } from './prompts.js';
+import type { CommonFlags } from './common-flags.js';
 import { ReportFile } from './report-file.js';
-import { Interrupts } from './signals.js';
-import { formatSummary } from './summary.js';
+import { formatSummary } from './terminal/format-summary.js';
+import { Interrupts } from './terminal/interrupts.js';
+import { Printer } from './terminal/printer.js';
+import { terminalPrompts } from './terminal/prompts.js';
 
 /** One start of the program: its flags and terminal, and the runs that its commands make. */
 export class Invocation {

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
-import { addChainCommands } from './chain.js';
-import { addExtractCommand } from './extract.js';
-import { addCommonFlags } from './flags.js';
-import { hidePasswords } from './hide-passwords.js';
-import { addInitCommand } from './init.js';
-import { addPlanCommand } from './plan.js';
-import { addScriptCommand } from './script.js';
-import { addWhyCommand } from './why.js';
+import { addChainCommands } from './commands/chain.js';
+import { addExtractCommand } from './commands/extract.js';
+import { addInitCommand } from './commands/init.js';
+import { addPlanCommand } from './commands/plan.js';
+import { addScriptCommand } from './commands/script.js';
+import { addWhyCommand } from './commands/why.js';
+import { addCommonFlags } from './common-flags.js';
+import { hidePasswords } from './terminal/hide-passwords.js';
 
 function buildProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));

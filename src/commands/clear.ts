@@ -1,10 +1,10 @@
 import { askBefore } from '../load/consent.js';
-import { loadTables } from '../load/load.js';
+import { loadTables } from '../load/load-tables.js';
 import type { LoadPlan } from '../model/destination.js';
 import { describeEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
-import { claimDestination, destinationOf } from '../pipeline/destination.js';
+import { claimDestination, destinationOf } from '../pipeline/open-destination.js';
 import { openSource } from '../pipeline/open-source.js';
 import type { Run } from '../pipeline/run.js';
 

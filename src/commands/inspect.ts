@@ -1,6 +1,6 @@
 import { loadEngine } from '../engines/index.js';
 import type { Job } from '../model/job.js';
-import { openDestination } from '../pipeline/destination.js';
+import { openDestination } from '../pipeline/open-destination.js';
 import { openSource } from '../pipeline/open-source.js';
 import type { Run } from '../pipeline/run.js';
 import { placeTables } from '../translate/names.js';

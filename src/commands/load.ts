@@ -1,7 +1,7 @@
 import { unite } from '../cache/unite.js';
-import { arrange, type Mode } from '../load/arrange.js';
 import { askBefore, listTables, tablesWithRows } from '../load/consent.js';
-import { loadTables } from '../load/load.js';
+import { loadTables } from '../load/load-tables.js';
+import { arrange, type Mode } from '../load/plan-load.js';
 import { userSqlMistakes } from '../load/user-sql.js';
 import { verifySchema } from '../load/verify/verify-schema.js';
 import type { Destination } from '../model/destination.js';
@@ -9,8 +9,8 @@ import { ConfigError, SubsetError, throwIfAny } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job, RowSettings } from '../model/job.js';
 import { chooseTargetSchema, copiesSchema } from '../pipeline/choose-target-schema.js';
-import { claimDestination, destinationOf } from '../pipeline/destination.js';
 import { openExtractionSet, queryByQuery } from '../pipeline/extraction-set.js';
+import { claimDestination, destinationOf } from '../pipeline/open-destination.js';
 import type { Run } from '../pipeline/run.js';
 import { fitRows } from '../translate/rows.js';
 

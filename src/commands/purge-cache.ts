@@ -1,4 +1,4 @@
-import { CacheFolder } from '../cache/folder.js';
+import { CacheFolder } from '../cache/cache-folder.js';
 import { defaultCacheDirectory } from '../config/job.js';
 import type { Job } from '../model/job.js';
 import type { Run } from '../pipeline/run.js';

@@ -1,5 +1,5 @@
 import { loadEngine } from '../engines/index.js';
-import { matchExisting } from '../load/existing.js';
+import { matchExisting } from '../load/match-existing.js';
 import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job } from '../model/job.js';

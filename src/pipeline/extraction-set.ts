@@ -1,3 +1,5 @@
+import { blursKeylessRows } from '../cache/blurs-keyless-rows.js';
+import { JobCache } from '../cache/job-cache.js';
 import { cacheKey, schemaDigest } from '../cache/key.js';
 import type { Entry } from '../cache/read.js';
 import type { Identity } from '../model/endpoint.js';
@@ -6,9 +8,7 @@ import type { Job, RowSettings } from '../model/job.js';
 import type { Schema } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import { drawTree } from '../subset/compile/queries/tree.js';
-import { blursKeylessRows } from './blurs-keyless-rows.js';
 import { type Compiled, compile } from './compile.js';
-import { JobCache } from './job-cache.js';
 import { openSource } from './open-source.js';
 import type { Run } from './run.js';
 import { currentSourceIdentity } from './source-identity.js';

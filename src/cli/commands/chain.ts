@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import type { EngineName } from '../model/schema.js';
-import { didYouMean } from '../util/did-you-mean.js';
-import { addExamples, type CommonFlags, dialectOption } from './flags.js';
+import type { EngineName } from '../../model/schema.js';
+import { didYouMean } from '../../util/did-you-mean.js';
+import { addExamples, type CommonFlags, dialectOption } from '../common-flags.js';
 
 export interface ChainFlags extends CommonFlags {
   output?: string;

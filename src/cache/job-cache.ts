@@ -1,12 +1,12 @@
-import { CacheFolder } from '../cache/folder.js';
-import { isCacheable } from '../cache/key.js';
-import { whyOutdated } from '../cache/outdated.js';
-import type { Entry } from '../cache/read.js';
 import { ConfigError } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
 import type { Schema } from '../model/schema.js';
-import type { Run } from './run.js';
+import type { Run } from '../pipeline/run.js';
+import { CacheFolder } from './cache-folder.js';
+import { isCacheable } from './key.js';
+import { whyOutdated } from './outdated.js';
+import type { Entry } from './read.js';
 
 function describeAge(seconds: number): string {
   if (seconds < 120) return `${seconds} s`;

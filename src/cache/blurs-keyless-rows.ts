@@ -1,8 +1,8 @@
 import type { RowSettings } from '../model/job.js';
 import { keyOf, type Schema } from '../model/schema.js';
+import { Run } from '../pipeline/run.js';
 import { reflect } from '../reflect/graph.js';
 import { NameResolver } from '../reflect/name-resolver.js';
-import { Run } from './run.js';
 
 /** These rules never give two values one result. */
 const ONE_TO_ONE = ['keep', 'hash', 'scramble'];

@@ -1,7 +1,7 @@
 import type { SingleBar } from 'cli-progress';
-import type { ProgressEvent } from '../model/context.js';
-import type { CommonFlags } from './flags.js';
-import { formatCount, printable } from './table.js';
+import type { ProgressEvent } from '../../model/context.js';
+import type { CommonFlags } from '../common-flags.js';
+import { formatCount, printable } from './format-table.js';
 
 const PHASES: Record<string, string> = {
   walk: 'Choosing rows',

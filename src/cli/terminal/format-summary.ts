@@ -1,5 +1,5 @@
-import type { Report, TableReport } from '../pipeline/report.js';
-import { formatCount, formatTable } from './table.js';
+import type { Report, TableReport } from '../../pipeline/report.js';
+import { formatCount, formatTable } from './format-table.js';
 
 /** Past this many tables, the empty ones that need no remark are only counted. */
 export const MANY_TABLES = 40;

@@ -1,9 +1,9 @@
-import { scriptJob } from '../commands/script.js';
-import { readPackage } from '../compat/buldozer/read-package.js';
-import { namedConnection, readDefaults } from '../compat/buldozer/settings.js';
-import { valueAt } from '../config/mistakes.js';
-import { ConfigError } from '../model/errors.js';
-import { type Invocation, invoke } from './invocation.js';
+import { scriptJob } from '../../commands/script.js';
+import { readPackage } from '../../compat/buldozer/read-package.js';
+import { namedConnection, readDefaults } from '../../compat/buldozer/settings.js';
+import { valueAt } from '../../config/mistakes.js';
+import { ConfigError } from '../../model/errors.js';
+import { type Invocation, invoke } from '../invocation.js';
 import type { ScriptFlags } from './script.js';
 
 const SOURCE_KEYS = ['source', 'databases', 'source_db_connection_info'];

@@ -1,8 +1,8 @@
-import type { Plan, PlannedLink, PlannedTable } from '../explain/plan/types.js';
-import { counted } from '../explain/words.js';
-import { groupBy } from '../util/group-by.js';
-import { formatShare, MANY_TABLES } from './summary.js';
-import { formatCount, formatTable, printable } from './table.js';
+import type { Plan, PlannedLink, PlannedTable } from '../../explain/plan/types.js';
+import { counted } from '../../explain/words.js';
+import { groupBy } from '../../util/group-by.js';
+import { formatShare, MANY_TABLES } from './format-summary.js';
+import { formatCount, formatTable, printable } from './format-table.js';
 
 /** The most tables that one line names. The JSON has them all. */
 const NAMED = 12;

@@ -1,11 +1,11 @@
-import { planJob } from '../commands/plan.js';
-import { diagramOf } from '../explain/plan/diagram.js';
-import { toMermaid } from '../explain/plan/mermaid.js';
-import { toSvg } from '../explain/plan/svg.js';
-import type { Plan } from '../explain/plan/types.js';
-import { invoke } from './invocation.js';
+import { planJob } from '../../commands/plan.js';
+import { diagramOf } from '../../explain/plan/diagram.js';
+import { toMermaid } from '../../explain/plan/mermaid.js';
+import { toSvg } from '../../explain/plan/svg.js';
+import type { Plan } from '../../explain/plan/types.js';
+import { invoke } from '../invocation.js';
+import { formatPlan } from '../terminal/format-plan.js';
 import { PLAN_FORMATS, type PlanFlags } from './plan.js';
-import { formatPlan } from './plan-text.js';
 
 const WRITERS: Record<(typeof PLAN_FORMATS)[number], (plan: Plan) => string | Promise<string>> = {
   text: formatPlan,

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { addExamples, type CommonFlags } from './flags.js';
-import { printable } from './table.js';
+import { addExamples, type CommonFlags } from '../common-flags.js';
+import { printable } from '../terminal/format-table.js';
 
 async function runWhy(reference: string, flags: CommonFlags): Promise<void> {
-  const [{ invoke }, { explainRow }] = await Promise.all([import('./invocation.js'), import('../commands/why.js')]);
+  const [{ invoke }, { explainRow }] = await Promise.all([import('../invocation.js'), import('../../commands/why.js')]);
   await invoke(flags, true, (invocation) =>
     invocation.perform(async (run) =>
       invocation.print(printable(await explainRow(await invocation.job(run), reference, run)), run),

@@ -6,7 +6,7 @@ import type { LoadSettings } from '../model/job.js';
 import { type Link, linksOf } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import { createPlanOf, type SchemaMapping, type TargetSchema } from '../translate/target-schema.js';
-import { matchExisting } from './existing.js';
+import { matchExisting } from './match-existing.js';
 
 /**
  * `create`: the destination has no tables, or under `schema: existing` no rows in the way. `replace` and `merge` are as

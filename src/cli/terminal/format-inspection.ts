@@ -1,5 +1,5 @@
-import type { Inspection } from '../commands/inspect.js';
-import { formatCount, formatTable, printable } from './table.js';
+import type { Inspection } from '../../commands/inspect.js';
+import { formatCount, formatTable, printable } from './format-table.js';
 
 export function formatInspection({ tables, cache }: Inspection): string {
   const rows = tables.map(({ name, source, estimated, destination }) => [

@@ -1,12 +1,12 @@
-import { type LoadOptions, loadJob } from '../commands/load.js';
-import { ConfigError } from '../model/errors.js';
-import type { Job, Query } from '../model/job.js';
-import { requireRoots } from '../pipeline/job.js';
-import type { Run } from '../pipeline/run.js';
+import { type LoadOptions, loadJob } from '../../commands/load.js';
+import { ConfigError } from '../../model/errors.js';
+import type { Job, Query } from '../../model/job.js';
+import { requireRoots } from '../../pipeline/job.js';
+import type { Run } from '../../pipeline/run.js';
+import { type Invocation, invoke } from '../invocation.js';
 import type { ChainCommand, ChainFlags } from './chain.js';
-import { type Invocation, invoke } from './invocation.js';
 
-const upkeep = () => import('../commands/clear.js');
+const upkeep = () => import('../../commands/clear.js');
 const isDump = (command: ChainCommand): boolean => command.startsWith('dump');
 
 /** The job with only the queries that the user agrees to under `-i`. Nothing if none is left to run. */
@@ -39,18 +39,22 @@ async function dump(invocation: Invocation, format: string, flags: ChainFlags, r
   const asDbcut = job.dbcut && job.rows.queries.length > 0;
   if (format === 'json' && (flags.nested ?? asDbcut)) {
     const output = asDbcut && flags.output === undefined ? undefined : (file ?? process.stdout);
-    return (await import('../commands/dump-nested.js')).dumpNested(job, output, run);
+    return (await import('../../commands/dump-nested.js')).dumpNested(job, output, run);
   }
-  await (await import('../commands/dump.js')).dumpJob(job, { ...flags, format, output: file ?? process.stdout }, run);
+  await (await import('../../commands/dump.js')).dumpJob(
+    job,
+    { ...flags, format, output: file ?? process.stdout },
+    run,
+  );
 }
 
 async function runCommand(command: ChainCommand, invocation: Invocation, flags: ChainFlags, run: Run): Promise<void> {
   if (command === 'load') return load(invocation, { merging: true }, run);
   if (isDump(command)) return dump(invocation, command.slice('dump'.length) || (flags.format ?? 'sql'), flags, run);
   const { confirmLoss, clearDestination } = await upkeep();
-  const { flushDestination } = await import('../commands/flush.js');
-  const { inspect } = await import('../commands/inspect.js');
-  const { purgeCache } = await import('../commands/purge-cache.js');
+  const { flushDestination } = await import('../../commands/flush.js');
+  const { inspect } = await import('../../commands/inspect.js');
+  const { purgeCache } = await import('../../commands/purge-cache.js');
   if (command === 'purgecache') {
     // The folder is known without a source, and whatever --no-cache says.
     const hasConfig = await invocation.configFile();
@@ -58,7 +62,7 @@ async function runCommand(command: ChainCommand, invocation: Invocation, flags: 
   }
   const job = await invocation.job(run);
   if (command === 'inspect') {
-    const { formatInspection } = await import('./inspection.js');
+    const { formatInspection } = await import('../terminal/format-inspection.js');
     return invocation.print(formatInspection(await inspect(job, flags.estimate === false, run)), run);
   }
   if (!flags.forceYes) await confirmLoss(command === 'clear' ? 'clear' : 'flush', job, run);

@@ -5,7 +5,7 @@ import type { TableData } from '../model/extraction.js';
 import type { LoadSettings } from '../model/job.js';
 import { describeLink, type Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
-import type { Arrangement } from './arrange.js';
+import type { Arrangement } from './plan-load.js';
 import { userStatements } from './user-sql.js';
 
 /** Writes one table, and gives the number of rows that it must then hold. */

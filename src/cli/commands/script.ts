@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import type { EngineName } from '../model/schema.js';
-import { addExamples, type CommonFlags, dialectOption } from './flags.js';
+import type { EngineName } from '../../model/schema.js';
+import { addExamples, type CommonFlags, dialectOption } from '../common-flags.js';
 
 export interface ScriptFlags extends CommonFlags {
   package?: string;

@@ -1,8 +1,11 @@
 import type { Command } from 'commander';
-import { addExamples, type CommonFlags } from './flags.js';
+import { addExamples, type CommonFlags } from '../common-flags.js';
 
 async function runInit(flags: CommonFlags & { output?: string }): Promise<void> {
-  const [{ invoke }, { writeStarter }] = await Promise.all([import('./invocation.js'), import('../commands/init.js')]);
+  const [{ invoke }, { writeStarter }] = await Promise.all([
+    import('../invocation.js'),
+    import('../../commands/init.js'),
+  ]);
   const file = flags.output ?? flags.config ?? 'config.json';
   await invoke(flags, file === '-', (invocation) =>
     invocation.perform((run) => writeStarter(flags, file === '-' ? process.stdout : file, run)),

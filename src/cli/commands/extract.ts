@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { addExamples, type CommonFlags, repeatable } from './flags.js';
+import { addExamples, type CommonFlags, repeatable } from '../common-flags.js';
 
 interface ExtractFlags extends CommonFlags {
   schema: string;
@@ -19,9 +19,9 @@ function outputTypes(text: string, earlier: string[] = []): string[] {
 }
 
 async function start(flags: ExtractFlags): Promise<void> {
-  const { invoke } = await import('./invocation.js');
-  const { readDataSet } = await import('../compat/db-unit-extractor/read-data-set.js');
-  const { extractJob } = await import('../compat/db-unit-extractor/extract-job.js');
+  const { invoke } = await import('../invocation.js');
+  const { readDataSet } = await import('../../compat/db-unit-extractor/read-data-set.js');
+  const { extractJob } = await import('../../compat/db-unit-extractor/extract-job.js');
   const { schema: path, outputType: types = TYPES, formattedOutput: formatted = false, directory } = flags;
   await invoke(flags, types.includes('console'), (invocation) =>
     invocation.perform(async (run) => {

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { addExamples, type CommonFlags } from './flags.js';
+import { addExamples, type CommonFlags } from '../common-flags.js';
 
 export const PLAN_FORMATS = ['text', 'json', 'mermaid', 'svg'] as const;
 
