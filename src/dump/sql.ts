@@ -4,6 +4,7 @@ import type { ScriptPlan, ScriptWriter } from '../model/engine.js';
 import type { TableData } from '../model/extraction.js';
 import { keyOf } from '../model/schema.js';
 import { type Row, sizeOfRow } from '../model/values.js';
+import type { Scratch } from '../spill/scratch.js';
 
 /** Statements stay well under the smallest usual limits of servers and clients. */
 const STATEMENT_ROWS = 500;
@@ -50,7 +51,16 @@ export async function* insertsOf(
   if (rest.length > 0) yield [writer.insert(data, rest, onDuplicate)];
 }
 
-export async function* sqlScript(tables: TableData[], writer: ScriptWriter, plan: ScriptPlan): AsyncGenerator<string> {
+export interface SqlScriptOptions extends ScriptPlan {
+  /** Where duplicate rows are counted once there are too many for memory. */
+  scratch?: Scratch;
+}
+
+export async function* sqlScript(
+  tables: TableData[],
+  writer: ScriptWriter,
+  plan: SqlScriptOptions,
+): AsyncGenerator<string> {
   const lines = (statements: string[]): string => statements.map((statement) => `${statement}\n`).join('');
   yield lines(writer.opening(plan));
   for (const data of tables) {

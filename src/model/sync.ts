@@ -45,6 +45,8 @@ export interface SyncDialect {
   stopIf(condition: string, message: string): string;
   /** The column holds exactly this value, which may be NULL. */
   holds(column: Column, value: string): string;
+  /** Returns a test of whether two periods overlap, on an engine that has links with a PERIOD. */
+  overlap?(left: string, right: string): string;
   /** What follows an INSERT's list of columns. */
   modifier?(columns: Column[]): string;
   memory(name: string, table: string, column: string): SyncMemory;

@@ -8,6 +8,7 @@ import { compileWith } from '../../pipeline/compile-with.js';
 import type { Run } from '../../pipeline/run.js';
 import { naturalKeysOf, type ScriptTask } from '../../pipeline/script-task.js';
 import { BoundScript } from './bound-script.js';
+import { scriptWarnings } from './script-warnings.js';
 import type { PackageDefaults, PackageScript } from './types.js';
 
 async function compileScript(
@@ -30,7 +31,10 @@ async function compileScript(
     return { ...walked, ruleOf: withKey, mistakes: names.mistakes };
   });
   const frame = { comments: script.comments, database: defaults.database, rollback: defaults.rollback };
-  return { fileName: script.fileName, frame, compiled, writesParents: false, ruleOf, mistakes };
+  const { fileName } = script;
+  const isInsertedByBuldozer = (table: Table): boolean => Boolean(ruleOf(table).insertedByBuldozer);
+  const warnings = scriptWarnings({ fileName, defaults, isInsertedByBuldozer }, run);
+  return { fileName, frame, compiled, writesParents: false, ruleOf, mistakes, ...warnings };
 }
 
 /** Reports the mistakes of all scripts together. */

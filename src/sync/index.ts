@@ -1,0 +1,52 @@
+/** This folder makes re-runnable scripts, which find rows by natural key. `planScript` comes first, then `renderScript`. */
+import type { Engine } from '../model/engine.js';
+import type { Extraction } from '../model/extraction.js';
+import type { Link } from '../model/link.js';
+import type { Table } from '../model/schema.js';
+import type { SyncFrame, SyncRule } from '../model/sync.js';
+import { bindRows } from './bind.js';
+import { fingerprint, type HeldRow, holdRows } from './held-rows.js';
+import { type ScriptRow, scriptRows } from './rows.js';
+import { Spelling, type Translation } from './spelling.js';
+import { type TablePlan, tablePlans } from './table-plan.js';
+import { scriptText } from './text.js';
+
+export { fingerprintsOf, type HeldRow as LinkedRow, readAll, withRows } from './held-rows.js';
+export type { ScriptRow, Translation };
+
+export interface PlanScriptOptions {
+  ruleOf(table: Table): SyncRule;
+  /** The fingerprints of the rows to write. Other rows are only looked up. Without this set, every row is written. */
+  written?: Set<string>;
+  /** The list to which `ruleOf` adds mistakes. They are reported together with those of the plan. */
+  mistakes: string[];
+}
+
+/** The rows of a script, in the order in which it handles them. */
+export interface SyncPlan {
+  rows: ScriptRow[];
+  links: Link[];
+  planOf(table: Table): TablePlan;
+}
+
+export interface RenderScriptOptions {
+  /** The engine that the script is for. */
+  to: Engine;
+  translation: Translation;
+  frame: SyncFrame;
+}
+
+/** Reads an extraction that was made with `nesting`, and decides how the script finds and writes each row. */
+export async function planScript(extraction: Extraction, options: PlanScriptOptions): Promise<SyncPlan> {
+  const { ruleOf, written, mistakes } = options;
+  const planOf = tablePlans(extraction, ruleOf);
+  const isAsked = ({ data, values }: HeldRow): boolean => !written || written.has(fingerprint(data, values));
+  const rows = scriptRows(await holdRows(extraction), isAsked, planOf, mistakes);
+  return { rows, links: [...extraction.links.keys()], planOf };
+}
+
+/** Returns the script's text, in pieces. */
+export function renderScript({ rows, links, planOf }: SyncPlan, options: RenderScriptOptions): string[] {
+  const spelling = new Spelling(options.to.quoter, options.to.sync, options.translation);
+  return scriptText(bindRows(rows, links, planOf, spelling), links, options.frame, spelling);
+}
