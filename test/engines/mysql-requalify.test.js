@@ -1,6 +1,6 @@
 import test from 'ava';
-import { requalify } from '../../dist/engines/mysql/requalify.js';
-import { withoutSourceReferences } from '../../dist/engines/mysql/source-guard.js';
+import { requalify } from '../../dist/engines/mysql/native/requalify.js';
+import { withoutSourceReferences } from '../../dist/engines/mysql/native/source-references.js';
 
 /** In these, «…» marks what must go. */
 const BODIES = [

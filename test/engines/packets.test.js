@@ -2,8 +2,8 @@ import { EventEmitter } from 'node:events';
 import test from 'ava';
 import fc from 'fast-check';
 import { integersOf, keepRows, rowsOf } from '../../dist/codec/copy-text.js';
-import { decodeBatch } from '../../dist/engines/mysql/decode.js';
-import { onPackets } from '../../dist/engines/mysql/packets.js';
+import { onPackets } from '../../dist/engines/mysql/connection/driver-hooks.js';
+import { decodeBatch } from '../../dist/engines/mysql/read/decode-batch.js';
 
 const SEEDED = { seed: 31, numRuns: 150 };
 const TEXT = { type: { kind: 'text' }, declared: 'text', charset: 'utf8mb4' };

@@ -1,23 +1,12 @@
-import { checkServerIdentity, type TLSSocket } from 'node:tls';
-import mysql, { type Connection } from 'mysql2';
+import mysql from 'mysql2';
 import type { Context } from '../../model/context.js';
 import type { ConnectOptions, ServerEndpoint } from '../../model/endpoint.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 import { askForPassword, connectWithRetries } from '../sql/connecting.js';
 import type { Side } from '../sql/session.js';
-import { addressOf, tlsChoices } from './login.js';
-import { MysqlSession, socketOf } from './session.js';
-
-/** The driver's own check takes every IP address for "localhost". */
-function checkHostBeforeLogin(connection: Connection, host: string): void {
-  type Done = (error?: Error) => void;
-  const startTls: (done: Done) => void = Reflect.get(connection, 'startTLS').bind(connection);
-  Reflect.set(connection, 'startTLS', (done: Done) =>
-    startTls((error) =>
-      done(error ?? checkServerIdentity(host, (socketOf(connection) as TLSSocket).getPeerCertificate())),
-    ),
-  );
-}
+import { checkHostBeforeLogin } from './connection/driver-hooks.js';
+import { addressOf, tlsChoices } from './connection/login.js';
+import { MysqlSession } from './session.js';
 
 /** Connects to the endpoint's database, or with `database: null` to none. */
 export async function connect(

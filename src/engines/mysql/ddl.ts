@@ -3,8 +3,8 @@ import type { Engine } from '../../model/engine.js';
 import { describeLink, type Link } from '../../model/link.js';
 import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
 import { checkItems, linkActions, render, type Vocabulary } from '../sql/ddl.js';
-import { isLarge, KEY_BYTES, keyBytes } from './key-size.js';
-import { columnsClosedToChecks } from './link-rules.js';
+import { columnsClosedToChecks } from './ddl/closed-columns.js';
+import { isLarge, KEY_BYTES, keyBytes } from './ddl/key-size.js';
 import { expressionQuoter, quote, quoter } from './quoter.js';
 
 /** Under these collations, keys that differ only in case or in trailing spaces stay apart. */

@@ -6,12 +6,12 @@ import { messageOf } from '../../model/errors.js';
 import { type Column, emptySchema, type Schema, type Table } from '../../model/schema.js';
 import { MissingDatabase } from '../sql/connecting.js';
 import { countUpTo } from '../sql/select.js';
-import { type Prepared, prepare } from './adapt/prepare.js';
+import { type Prepared, prepare } from './adapt/prepare-create-plan.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
-import { nameRuleOf } from './names.js';
+import { Workspace } from './load/load-resources.js';
+import { nameRuleOf } from './load/same-name.js';
 import { quote, quoter, quoteText } from './quoter.js';
-import { Workspace } from './workspace.js';
 import { MysqlLoad } from './write.js';
 
 class MysqlDestination implements Destination {

@@ -75,7 +75,7 @@ export function linesOf(packets: readonly Packet[]): Buffer | undefined {
   return Buffer.from(lines.subarray(0, size));
 }
 
-function packetFrom(fields: RawRow): Packet {
+export function packetFrom(fields: RawRow): Packet {
   const pieces = fields.flatMap((bytes) => {
     if (!bytes) return [Buffer.of(NULL)];
     const head = Buffer.alloc(9, 0xfe);
@@ -84,34 +84,4 @@ function packetFrom(fields: RawRow): Packet {
   });
   const buffer = Buffer.concat(pieces);
   return { buffer, offset: 0, end: buffer.length };
-}
-
-/**
- * The driver makes a Buffer of each value, which costs more than all else that is done with it. This takes a query's
- * rows before that, through a private field. Should a later driver lack the field, its rows are put together again.
- */
-export function onPackets(query: NodeJS.EventEmitter, take: (packet: Packet) => void): void {
-  const parser = { next: ({ buffer, offset, end }: Packet): Packet => ({ buffer, offset, end }) };
-  Object.defineProperty(query, '_rowParser', { get: () => parser, set: () => undefined });
-  query.on('result', (row: Packet | RawRow) => take(Array.isArray(row) ? packetFrom(row) : row));
-}
-
-/** What the driver's packets can tell. */
-interface DriverPacket {
-  isEOF?(): boolean;
-  eofWarningCount?(): number;
-}
-
-/**
- * The packet that ends a result counts its warnings, and the driver drops that. This gives a function for the count,
- * to call as the query ends. Should a later driver hide the packet, it says 1, so that the server is asked.
- */
-export function watchWarnings(query: object): () => number {
-  const execute: ((packet?: DriverPacket, connection?: unknown) => unknown) | undefined = Reflect.get(query, 'execute');
-  let last: DriverPacket | undefined;
-  Reflect.set(query, 'execute', (packet?: DriverPacket, connection?: unknown) => {
-    last = packet;
-    return execute?.call(query, packet, connection);
-  });
-  return () => (last?.isEOF?.() ? (last.eofWarningCount?.() ?? 1) : 1);
 }

@@ -1,7 +1,7 @@
 import type { Quoter } from '../../model/engine.js';
 import type { Column } from '../../model/schema.js';
 import { RawText, textOf, type Value } from '../../model/values.js';
-import { delicateNumbers } from './json.js';
+import { delicateNumbers } from './json-numbers.js';
 
 const ESCAPES: Record<string, string> = {
   '\0': '\\0',

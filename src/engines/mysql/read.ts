@@ -12,14 +12,14 @@ import { type Catalog, readCatalog } from './catalog.js';
 import { ClientSample, isSample } from './client-sample.js';
 import { clientSettings, EXACT_SETTINGS, lenientFor, needsClientSettings } from './client-settings.js';
 import { connect } from './connect.js';
-import { decodeBatch } from './decode.js';
+import { unlessRefused } from './connection/unless-refused.js';
 import { MysqlDialect } from './dialect.js';
 import { readNativeSchema } from './native.js';
 import { fieldsOf, type Packet } from './packets.js';
-import { unlessRefused } from './refusals.js';
+import { Turns } from './read/connection-queue.js';
+import { decodeBatch } from './read/decode-batch.js';
+import { SourceWarnings } from './read/source-warnings.js';
 import type { MysqlSession } from './session.js';
-import { SourceWarnings } from './source-warnings.js';
-import { Turns } from './turns.js';
 
 const exactDialect = new MysqlDialect(EXACT_SETTINGS);
 const MD5_OF_A = '0cc175b9c0f1b6a831c399e269772661';

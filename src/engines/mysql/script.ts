@@ -1,8 +1,8 @@
 import type { ScriptWriter } from '../../model/engine.js';
 import { type InsertDialect, insertWriter } from '../sql/insert.js';
-import { isBinaryJson } from './json.js';
+import { ScriptSchema } from './ddl/script-schema.js';
+import { isBinaryJson } from './json-numbers.js';
 import { isEnumError, LOAD_MODE, quote, quoter } from './quoter.js';
-import { ScriptSchema } from './script-schema.js';
 
 const STRICT = `SET sql_mode = '${LOAD_MODE},STRICT_ALL_TABLES';`;
 const SAVED = ['sql_mode', 'time_zone', 'foreign_key_checks'];

@@ -1,4 +1,3 @@
-import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { Connection, QueryOptions, ResultSetHeader } from 'mysql2';
 import type { Context } from '../../model/context.js';
@@ -6,8 +5,9 @@ import type { Identity } from '../../model/endpoint.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 import { BATCH_BYTES, BATCH_ROWS, type Row } from '../../model/values.js';
 import { ConnectionLost, type Fault, ServerSession, type Side } from '../sql/session.js';
-import { onPackets, type Packet, type RawRow, watchWarnings } from './packets.js';
-import { pinnedSettings, RESTRICTED_SETTINGS, type Settings } from './pinned-settings.js';
+import { onPackets, socketOf, watchWarnings } from './connection/driver-hooks.js';
+import { pinnedSettings, RESTRICTED_SETTINGS, type Settings } from './connection/pinned-settings.js';
+import type { Packet, RawRow } from './packets.js';
 import { LOAD_MODE, quoteText } from './quoter.js';
 
 const BAD_SQL =
@@ -39,10 +39,6 @@ const NOTED_SETTINGS = [
 export function withoutEntry(message: string): string {
   if (/ for key '([^']*\.)?PRIMARY'$/.test(message)) return message;
   return message.replace(/(Duplicate entry|record) '[\s\S]*' (for key|would lead)/, '$1 $2');
-}
-
-export function socketOf(connection: Connection): Socket {
-  return Reflect.get(connection, 'stream');
 }
 
 export class MysqlSession extends ServerSession {

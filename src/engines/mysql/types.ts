@@ -1,7 +1,7 @@
 import { tokenize } from '../../codec/sql-lexer.js';
 import type { ColumnRole, Engine } from '../../model/engine.js';
 import type { Column, ValueType } from '../../model/schema.js';
-import { KEY_BYTES } from './key-size.js';
+import { KEY_BYTES } from './ddl/key-size.js';
 import { quoteText } from './quoter.js';
 
 const INTEGERS: Record<string, number> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 };

@@ -5,17 +5,18 @@ import { CommitError, codeOf, messageOf, SubsetError } from '../../model/errors.
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
 import { type MergeDialect, SqlLoad } from '../sql/load.js';
-import { dependsOnCollation, setDatabaseCollation } from './database-collation.js';
 import { isPortable, PORTABLE_COLLATIONS } from './ddl.js';
 import { digestOf } from './dialect.js';
-import { asUser, createObjects, refuseTriggers } from './objects.js';
+import { asUser, createObjects } from './load/create-objects.js';
+import { dependsOnCollation, setDatabaseCollation } from './load/database-collation.js';
+import type { Workspace } from './load/load-resources.js';
+import { Shadows } from './load/new-tables.js';
+import { refuseTriggers } from './load/refuse-triggers.js';
+import { departuresOf, refuseOutsideLinks, type Surroundings, successionOf } from './load/replacement.js';
+import { RowWriter } from './load/row-writer.js';
+import { requalify } from './native/requalify.js';
 import { quoter } from './quoter.js';
-import { departuresOf, refuseOutsideLinks, type Surroundings, successionOf } from './replace.js';
-import { requalify } from './requalify.js';
-import { RowWriter } from './rows.js';
 import type { MysqlSession } from './session.js';
-import { Shadows } from './shadows.js';
-import type { Workspace } from './workspace.js';
 
 const mergeDialect: MergeDialect = {
   ...quoter,

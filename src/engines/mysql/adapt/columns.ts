@@ -1,7 +1,7 @@
 import type { Token } from '../../../codec/sql-lexer.js';
 import { is, listAt, splice, textIn } from '../../../codec/sql-tokens.js';
 import type { Column } from '../../../model/schema.js';
-import { isLarge } from '../key-size.js';
+import { isLarge } from '../ddl/key-size.js';
 import { expressionQuoter } from '../quoter.js';
 import { findKeyword, type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
 import type { Target } from './server.js';

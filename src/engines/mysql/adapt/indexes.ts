@@ -1,7 +1,7 @@
 import type { Token } from '../../../codec/sql-lexer.js';
 import { is, listAt, splice, textIn } from '../../../codec/sql-tokens.js';
 import type { Column, Table } from '../../../model/schema.js';
-import { KEY_BYTES, keyBytes } from '../key-size.js';
+import { KEY_BYTES, keyBytes } from '../ddl/key-size.js';
 import { quote } from '../quoter.js';
 import { type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
 import type { Target } from './server.js';

@@ -2,7 +2,7 @@ import { is } from '../../../codec/sql-tokens.js';
 import type { DdlStatement } from '../../../model/ddl.js';
 import type { Link } from '../../../model/link.js';
 import type { Column, Table } from '../../../model/schema.js';
-import { columnsClosedToChecks } from '../link-rules.js';
+import { columnsClosedToChecks } from '../ddl/closed-columns.js';
 import { quote } from '../quoter.js';
 import { adaptCollations } from './collations.js';
 import { adaptColumn, adaptVector, findClause } from './columns.js';

@@ -1,0 +1,56 @@
+import type { CreatePlan } from '../../../model/ddl.js';
+import type { Column } from '../../../model/schema.js';
+import { groupBy } from '../../../util/group-by.js';
+import { checkRights } from '../load/check-rights.js';
+import { sourceCollation } from '../load/database-collation.js';
+import { withoutSourceReferences } from '../native/source-references.js';
+import type { MysqlSession } from '../session.js';
+import { adaptBlueprint, isStoredObject } from './adapt-create-plan.js';
+import { nearestCollation } from './collations.js';
+import { Rehearsal } from './rehearsal.js';
+import { describeChanges, readServer } from './server.js';
+
+/** A blueprint that is ready for one server. */
+export interface Prepared {
+  createPlan: CreatePlan;
+  /** The generated columns that the server can only have as plain ones. */
+  plainColumns: Column[];
+  /** The source database's default collation, or the nearest one. It is absent for a portable schema. */
+  collation?: string;
+}
+
+/** Checks the user's rights, adapts the DDL to the destination's server, and warns of what had to change. */
+export async function prepare(session: MysqlSession, database: string, given: CreatePlan): Promise<Prepared> {
+  const { context, flavour } = session;
+  if (given.definitions.length === 0) return { createPlan: given, plainColumns: [] };
+  const changes = new Set<string>();
+  const target = { server: await readServer(session), report: (change: string) => void changes.add(change) };
+  const guarded = withoutSourceReferences(given, (text) => context.warn(text), database);
+  const createPlan = adaptBlueprint(guarded, target);
+  if (createPlan.tables.length > 0) await checkRights(session, createPlan.definitions);
+
+  const rehearsal = new Rehearsal(session, target.report);
+  if (isFromOtherFlavour(createPlan, session)) {
+    const objects = createPlan.definitions.filter(isStoredObject);
+    const pieces = groupBy(
+      createPlan.definitions.filter((definition) => !isStoredObject(definition)),
+      ({ table }) => table,
+    );
+    createPlan.definitions = [];
+    for (const table of createPlan.tables) {
+      createPlan.definitions.push(...(await rehearsal.run(table, pieces.get(table.id) ?? [])));
+    }
+    createPlan.definitions.push(...objects);
+  }
+  const own = sourceCollation(createPlan);
+  const collation = own && nearestCollation(own, target);
+  if (changes.size > 0) context.warn(describeChanges(flavour, changes));
+  const columns = flavour === 'mysql' ? createPlan.tables.flatMap((table) => table.columns) : [];
+  const periods = columns.filter(({ generated }) => generated === 'ROW START' || generated === 'ROW END');
+  return { createPlan, plainColumns: [...periods, ...rehearsal.plainColumns], collation };
+}
+
+/** Whether MariaDB wrote the DDL that MySQL is to run, or the other way round. */
+export function isFromOtherFlavour({ definitions }: CreatePlan, session: MysqlSession): boolean {
+  return definitions.some(({ flavour }) => flavour !== undefined && flavour !== session.flavour);
+}

@@ -1,0 +1,106 @@
+import { isUtf8 } from 'node:buffer';
+import { shortestFloat32 } from '../../../codec/floats.js';
+import { type Token, tokenize } from '../../../codec/sql-lexer.js';
+import { is, listAt, splice } from '../../../codec/sql-tokens.js';
+import { unlessRefused } from '../connection/unless-refused.js';
+import { quote, quoteText } from '../quoter.js';
+import type { MysqlSession } from '../session.js';
+import { readLabels } from './read-labels.js';
+
+/** These character sets hold more than utf8mb3, in which the server prints a column's labels and default. */
+const WIDE_CHARSET = /^(utf8mb4|utf16|utf16le|utf32|gb18030|binary)$/;
+/** Only MariaDB has such a default, and it prints that as an expression, which keeps its bytes. */
+const LARGE_TEXT = ['TINYTEXT', 'TEXT', 'MEDIUMTEXT', 'LONGTEXT'];
+
+export interface ShownText {
+  /** The table's name as messages give it. */
+  id: string;
+  /** Its qualified and quoted name. */
+  relation: string;
+  sql: string;
+  /** By column name, the character set of each column of text. */
+  charsets: Map<string, string>;
+}
+
+type Edit = { start: number; end: number; text: string };
+
+function literalOf(bytes: Buffer): string {
+  return isUtf8(bytes) ? quoteText(bytes.toString()) : `x'${bytes.toString('hex')}'`;
+}
+
+/**
+ * A column's default, as `read` makes it of DEFAULT(). That function needs a row. An outer join supplies one, except
+ * to a NOT NULL column on MySQL, where a row of the table must do.
+ */
+async function selectDefault(
+  session: MysqlSession,
+  { relation }: ShownText,
+  column: string,
+  read: (value: string) => string,
+): Promise<Buffer | undefined> {
+  const name = quote(column);
+  const value = read(`DEFAULT(t.${name})`);
+  const joined = session.mariadb ? `(SELECT ${name} FROM ${relation} LIMIT 0)` : relation;
+  const rows = await unlessRefused(
+    session.queryBytes(
+      `SELECT (SELECT ${value} FROM (SELECT 1) one LEFT JOIN ${joined} t ON FALSE),
+         (SELECT ${value} FROM ${relation} t LIMIT 1)`,
+    ),
+  );
+  return rows?.[0].find((bytes) => bytes !== null) ?? undefined;
+}
+
+async function exactLabels(session: MysqlSession, table: ShownText, item: Token[]): Promise<Edit[]> {
+  const column = item[0].value;
+  const charset = table.charsets.get(column) ?? '';
+  if (!is(item[1], 'ENUM', 'SET') || !WIDE_CHARSET.test(charset)) return [];
+  const tokens = listAt(item, 0).items.map(([label]) => label);
+  const shown = tokens.map(({ value }) => value);
+  if (!shown.some((label) => label.includes('?'))) return [];
+  const labels = await readLabels(session, { ...table, column, shown, charset, isSet: is(item[1], 'SET') });
+  return [...labels].map(([at, bytes]) => ({ start: tokens[at].start, end: tokens[at].end, text: literalOf(bytes) }));
+}
+
+async function exactDefault(session: MysqlSession, table: ShownText, item: Token[]): Promise<Edit[]> {
+  const column = item[0].value;
+  const at = item.findIndex((token) => is(token, 'DEFAULT'));
+  if (at < 0) return [];
+  const { start } = item[at + 1];
+  const { kind, value, end } = item[is(item[at + 1], '-') ? at + 2 : at + 1];
+
+  // A FLOAT is printed with six digits. Zero is the one default that cannot have lost any.
+  if (is(item[1], 'FLOAT') && !is(item[2], '(') && Math.abs(Number(value)) > 0) {
+    const stored = await selectDefault(session, table, column, (float) => `${float} * 1e0`);
+    const exact = Number(stored?.toString());
+    const isShownWhole = !stored || Math.abs(exact) === Math.fround(Math.abs(Number(value)));
+    return isShownWhole ? [] : [{ start, end, text: shortestFloat32(exact) }];
+  }
+
+  // MySQL prints in hex what it cannot show, where MariaDB prints "?".
+  const charset = table.charsets.get(column) ?? '';
+  const mayBeLost = session.mariadb && kind === 'string' && value.includes('?') && !is(item[1], ...LARGE_TEXT);
+  if (!mayBeLost || !WIDE_CHARSET.test(charset)) return [];
+  const target = charset === 'binary' ? 'binary' : 'utf8mb4';
+  const stored = await selectDefault(session, table, column, (text) => `CONVERT(${text} USING ${target})`);
+  if (stored) return [{ start, end, text: literalOf(stored) }];
+  if (session.side === 'source') {
+    session.context.warn(
+      `The default of ${table.id}.${column} has a "?", and the server does not give its bytes. ` +
+        'If that stands for a character such as an emoji, the copy has a plain "?" there.',
+    );
+  }
+  return [];
+}
+
+/** SHOW CREATE TABLE's text, with the labels and defaults that it garbles put right. Most tables need no query. */
+export async function withExactColumns(session: MysqlSession, table: ShownText): Promise<string> {
+  const { sql } = table;
+  if (!/\?| float /.test(sql)) return sql;
+  const columns = listAt(tokenize(sql, 'mysql'), 0).items.filter(([first]) => first.kind === 'name');
+  const edits: Edit[] = [];
+  for (const item of columns) {
+    edits.push(...(await exactLabels(session, table, item)), ...(await exactDefault(session, table, item)));
+  }
+  edits.sort((a, b) => a.start - b.start);
+  return splice(sql, edits);
+}

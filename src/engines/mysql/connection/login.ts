@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import type { ConnectionOptions, SslOptions } from 'mysql2';
+import type { ServerEndpoint } from '../../../model/endpoint.js';
+import { ConfigError } from '../../../model/errors.js';
+import { readTlsFile } from '../../sql/connecting.js';
+
+const SSL_MODES = ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDENTITY'];
+/** Condenser's `ssl_mode` has PostgreSQL's words. */
+const OTHER_SPELLINGS: Record<string, string> = {
+  DISABLE: 'DISABLED',
+  ALLOW: 'PREFERRED',
+  PREFER: 'PREFERRED',
+  REQUIRE: 'REQUIRED',
+  VERIFY_FULL: 'VERIFY_IDENTITY',
+};
+const SOCKETS = ['/run/mysqld/mysqld.sock', '/var/lib/mysql/mysql.sock', '/tmp/mysql.sock'];
+
+export function addressOf({ host, port, user }: ServerEndpoint): ConnectionOptions {
+  const socket = host === undefined && port === undefined ? SOCKETS.find((path) => existsSync(path)) : undefined;
+  const socketPath = host?.startsWith('/') ? host : socket;
+  return { ...(socketPath ? { socketPath } : { host: host ?? 'localhost', port }), user: user ?? userInfo().username };
+}
+
+/** The TLS settings to try in turn, by the rules of MySQL's own client; undefined is no TLS. */
+export function tlsChoices(endpoint: ServerEndpoint): { choices: (SslOptions | undefined)[]; checksHost: boolean } {
+  const { options } = endpoint;
+  const ca = readTlsFile(options['ssl-ca'], 'ssl-ca');
+  const implied = ca ? 'VERIFY_CA' : /^(true|1)$/.test(options.ssl) ? 'REQUIRED' : 'PREFERRED';
+  const given = (options['ssl-mode'] ?? options.sslmode ?? implied).toUpperCase().replace('-', '_');
+  const mode = OTHER_SPELLINGS[given] ?? given;
+  if (!SSL_MODES.includes(mode)) throw new ConfigError(`ssl-mode: must be one of ${SSL_MODES.join(', ')}.`);
+  if (mode === 'DISABLED' || (mode === 'PREFERRED' && addressOf(endpoint).socketPath)) {
+    return { choices: [undefined], checksHost: false };
+  }
+  // Any public authority would else vouch for any server.
+  if (mode === 'VERIFY_CA' && !ca) throw new ConfigError('ssl-mode: VERIFY_CA needs a CA file. Name it with ssl-ca.');
+  const [cert, key] = ['ssl-cert', 'ssl-key'].map((option) => readTlsFile(options[option], option));
+  const tls = { ca, cert, key, rejectUnauthorized: mode.startsWith('VERIFY') };
+  return { choices: mode === 'PREFERRED' ? [tls, undefined] : [tls], checksHost: mode === 'VERIFY_IDENTITY' };
+}

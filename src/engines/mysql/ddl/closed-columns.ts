@@ -1,0 +1,11 @@
+import type { Link } from '../../../model/link.js';
+import type { Table } from '../../../model/schema.js';
+
+/** The columns that no check may name, as the server changes them without checking: counters, and by links' actions. */
+export function columnsClosedToChecks(table: Table, links: Link[]): string[] {
+  const changing = links.filter(
+    ({ child, key }) => child === table && (key.onDelete === 'SET NULL' || /CASCADE|SET NULL/.test(key.onUpdate ?? '')),
+  );
+  const counters = table.columns.filter(({ autoIncrement }) => autoIncrement);
+  return [...counters, ...changing.flatMap((link) => link.columns)].map(({ name }) => name);
+}

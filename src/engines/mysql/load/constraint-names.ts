@@ -1,0 +1,53 @@
+import { randomBytes } from 'node:crypto';
+import type { Schema, Table } from '../../../model/schema.js';
+import { WORK_PREFIX } from '../catalog/work-prefix.js';
+
+type Kind = 'link' | 'check';
+
+/** What follows the table's name in the name that a server gives to a constraint that has none. */
+const GENERATED: Record<Kind, RegExp> = { link: /^_ibfk_[1-9]\d*$/, check: /^_chk_[1-9]\d*$/ };
+
+/**
+ * A link's name is unique in its database, and on MySQL so is a check's. While an old table holds the name, the new
+ * constraint borrows another.
+ */
+export class ConstraintNames {
+  private readonly taken: Record<Kind, Set<string>>;
+  private readonly borrowed = new Map<string, string>();
+  private readonly run = randomBytes(4).toString('hex');
+
+  /** `workNames` has the names under which new tables are built, where these are not their own. */
+  constructor(
+    private readonly before: Schema,
+    private readonly workNames: Map<Table, string>,
+  ) {
+    const checks = before.flavour === 'mariadb' ? [] : before.tables.flatMap((table) => table.checks);
+    const namesOf = (all: { name: string }[]): Set<string> => new Set(all.map(({ name }) => name.toLowerCase()));
+    this.taken = { link: namesOf(before.foreignKeys), check: namesOf(checks) };
+  }
+
+  /** The name to make a constraint under. */
+  forNow(kind: Kind, table: Table, name: string): string {
+    if (!this.taken[kind].has(name.toLowerCase())) return name;
+    const workName = this.workNames.get(table);
+    const suffix = name.slice(table.name.length);
+    // RENAME TABLE renames such a constraint along with its table, which saves an ALTER TABLE after the swap.
+    const followsTable = /^\w+$/.test(table.name) && name.startsWith(table.name) && GENERATED[kind].test(suffix);
+    if (workName && followsTable && this.isHeldByNamesake(kind, table, name)) return workName + suffix;
+    const borrowed = `${WORK_PREFIX}${this.run}_${this.borrowed.size}`;
+    this.borrowed.set(`${kind} ${name}`, borrowed);
+    return borrowed;
+  }
+
+  /** The name that a constraint has to give up after the swap, if any. */
+  borrowedFor(kind: Kind, name: string): string | undefined {
+    return this.borrowed.get(`${kind} ${name}`);
+  }
+
+  /** Only then does the swap free the name, by renaming the old constraint too. */
+  private isHeldByNamesake(kind: Kind, table: Table, name: string): boolean {
+    const { before } = this;
+    if (kind === 'link') return before.foreignKeys.some((key) => key.name === name && key.child === table.name);
+    return before.tables.some((old) => old.name === table.name && old.checks.some((check) => check.name === name));
+  }
+}
