@@ -70,7 +70,7 @@ async function readRawCatalog(session: MysqlSession, database: string, outside?:
     tables: found.map(({ table }) => table),
   };
   const byId = new Map(schema.tables.map((table) => [table.id, table]));
-  const spelled = (table: Table | undefined, names: string[]): string[] =>
+  const exactNames = (table: Table | undefined, names: string[]): string[] =>
     names.flatMap(
       (name) => table?.columns.find((column) => column.name.toLowerCase() === name.toLowerCase())?.name ?? [],
     );
@@ -78,7 +78,7 @@ async function readRawCatalog(session: MysqlSession, database: string, outside?:
     for (const link of shown.links) {
       const { parentSchema, parentName, ...rest } = link;
       const parent = idOf(link, table);
-      const parentColumns = spelled(byId.get(parent), link.parentColumns);
+      const parentColumns = exactNames(byId.get(parent), link.parentColumns);
       if (parentColumns.length === link.columns.length) {
         schema.foreignKeys.push({ ...rest, origin: 'declared', child: table.id, parent, parentColumns });
       } else if (outside) {

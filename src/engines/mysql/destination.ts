@@ -6,10 +6,10 @@ import { messageOf } from '../../model/errors.js';
 import { type Column, emptySchema, type Schema, type Table } from '../../model/schema.js';
 import { MissingDatabase } from '../sql/connecting.js';
 import { countUpTo } from '../sql/select.js';
-import { type Prepared, prepare } from './adapt/prepare-create-plan.js';
+import { type Prepared, prepareCreatePlan } from './adapt/prepare-create-plan.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
-import { Workspace } from './load/load-resources.js';
+import { LoadResources } from './load/load-resources.js';
 import { nameRuleOf } from './load/same-name.js';
 import { quote, quoter, quoteText } from './quoter.js';
 import { MysqlLoad } from './write.js';
@@ -22,36 +22,36 @@ class MysqlDestination implements Destination {
   private preparing = false;
 
   constructor(
-    private readonly workspace: Workspace,
+    private readonly resources: LoadResources,
     readonly identity: Identity,
   ) {
-    this.schema = emptySchema('mysql', workspace.database);
+    this.schema = emptySchema('mysql', resources.database);
   }
 
   async claim(): Promise<void> {
-    const { workspace } = this;
-    const { session, database } = workspace;
-    await workspace.lock();
+    const { resources } = this;
+    const { session, database } = resources;
+    await resources.lock();
     if (
       !(await session.number(
         `SELECT count(*) FROM information_schema.schemata WHERE schema_name = ${quoteText(database)}`,
       ))
     ) {
-      workspace.willCreateDatabase(database);
-      workspace.isNew = true;
+      resources.willCreateDatabase(database);
+      resources.isNew = true;
       await session.execute(`CREATE DATABASE ${quote(database)} CHARACTER SET utf8mb4`);
     }
     await session.execute(`USE ${quote(database)}`);
-    await workspace.sweep();
+    await resources.dropWorkTables();
     await this.inspect();
   }
 
   async inspect(): Promise<void> {
-    this.schema = (await readCatalog(this.workspace.session, this.workspace.database)).schema;
+    this.schema = (await readCatalog(this.resources.session, this.resources.database)).schema;
   }
 
   countRows(table: Table, atMost?: number): Promise<number> {
-    return this.workspace.session.number(countUpTo(quoter.tableName(table), atMost));
+    return this.resources.session.number(countUpTo(quoter.tableName(table), atMost));
   }
 
   async rehearse(createPlan: CreatePlan): Promise<Column[]> {
@@ -60,9 +60,9 @@ class MysqlDestination implements Destination {
 
   async begin(plan: LoadPlan, written: Written[]): Promise<Load> {
     const { createPlan, collation } = await this.prepare(plan.create);
-    const sameName = nameRuleOf(this.workspace.session);
+    const sameName = nameRuleOf(this.resources.session);
     this.load = new MysqlLoad(
-      this.workspace,
+      this.resources,
       { ...plan, create: createPlan },
       { before: this.schema, collation, sameName },
     );
@@ -71,10 +71,10 @@ class MysqlDestination implements Destination {
   }
 
   async close(): Promise<void> {
-    const { workspace, load } = this;
-    const failed = load ? !load.finished : workspace.undo.length > 0 || this.preparing;
-    await workspace.close(failed).catch((error: unknown) => {
-      workspace.session.context.warn(
+    const { resources, load } = this;
+    const failed = load ? !load.finished : resources.undo.length > 0 || this.preparing;
+    await resources.close(failed).catch((error: unknown) => {
+      resources.session.context.warn(
         `Work tables may be left in the destination; the next run drops them. ${messageOf(error)}`,
       );
     });
@@ -82,7 +82,7 @@ class MysqlDestination implements Destination {
 
   private async prepare(createPlan: CreatePlan): Promise<Prepared> {
     this.preparing = true;
-    this.prepared ??= await prepare(this.workspace.session, this.workspace.database, createPlan);
+    this.prepared ??= await prepareCreatePlan(this.resources.session, this.resources.database, createPlan);
     return this.prepared;
   }
 }
@@ -98,7 +98,7 @@ export async function openDestination(
   });
   try {
     return new MysqlDestination(
-      new Workspace(session, endpoint, options, context),
+      new LoadResources(session, endpoint, options, context),
       await session.identify([endpoint.database]),
     );
   } catch (error) {

@@ -4,7 +4,7 @@ import type { Column } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
 
 /** Matches every number of over 15 digits, with an exponent, or with a zero at its end that a double would drop. */
-const DELICATE = /[\d.]{17}|\d{16}|\d[eE][-+]?\d|\.\d+0\b/;
+const AT_RISK = /[\d.]{17}|\d{16}|\d[eE][-+]?\d|\.\d+0\b/;
 
 /** MySQL's own JSON type, and not MariaDB's, which is text. */
 export const isBinaryJson = ({ type }: Column): boolean => type.kind === 'json' && !type.verbatim;
@@ -13,8 +13,8 @@ export const isBinaryJson = ({ type }: Column): boolean => type.kind === 'json' 
  * MySQL's JSON parser gets the last digit of many doubles wrong, and rounds decimals, while its SQL parser is exact.
  * This gives each number that is at risk as its path and an SQL literal, for JSON_REPLACE.
  */
-export function delicateNumbers(json: Value, column: Column): [path: string, literal: string][] {
-  if (typeof json !== 'string' || !isBinaryJson(column) || !DELICATE.test(json)) return [];
+export function numbersAtRisk(json: Value, column: Column): [path: string, literal: string][] {
+  if (typeof json !== 'string' || !isBinaryJson(column) || !AT_RISK.test(json)) return [];
   const within = (node: Node | undefined, path: string): [string, string][] => {
     const { type, children = [], offset = 0, length = 0 } = node ?? {};
     if (type === 'array') return children.flatMap((item, at) => within(item, `${path}[${at}]`));
@@ -24,7 +24,7 @@ export function delicateNumbers(json: Value, column: Column): [path: string, lit
       return [...members].flatMap(([key, value]) => within(value, `${path}.${key}`));
     }
     const text = json.slice(offset, offset + length);
-    const kind = type === 'number' && DELICATE.test(text) ? jsonNumberKind(text) : undefined;
+    const kind = type === 'number' && AT_RISK.test(text) ? jsonNumberKind(text) : undefined;
     if (kind === 'double') return [[path, text.replace(/^[^eE]*$/, '$&e0')]];
     return kind === 'decimal' ? [[path, text]] : [];
   };

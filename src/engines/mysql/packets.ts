@@ -28,9 +28,9 @@ export function fieldsOf({ buffer, offset, end }: Packet): RawRow {
   const fields: RawRow = [];
   for (let at = offset; at < end; ) {
     const start = at + lengthBytes(buffer[at]);
-    const stop = start + lengthAt(buffer, at);
-    fields.push(buffer[at] === NULL ? null : buffer.subarray(start, stop));
-    at = stop;
+    const fieldEnd = start + lengthAt(buffer, at);
+    fields.push(buffer[at] === NULL ? null : buffer.subarray(start, fieldEnd));
+    at = fieldEnd;
   }
   return fields;
 }
@@ -43,7 +43,7 @@ export function splitPacket(packet: Packet, count: number): { fields: RawRow; re
   return { fields: fieldsOf({ ...packet, end: at }), rest: { ...packet, offset: at } };
 }
 
-let workspace = Buffer.alloc(0);
+let scratch = Buffer.alloc(0);
 
 /** The rows in COPY's text format, unless one is long. */
 export function linesOf(packets: readonly Packet[]): Buffer | undefined {
@@ -53,18 +53,18 @@ export function linesOf(packets: readonly Packet[]): Buffer | undefined {
     bytes += end - offset;
   }
   // A NULL grows the most: from one byte to two and a separator.
-  if (workspace.length < bytes * 3) workspace = Buffer.allocUnsafe(bytes * 4);
-  const lines = workspace;
+  if (scratch.length < bytes * 3) scratch = Buffer.allocUnsafe(bytes * 4);
+  const lines = scratch;
   let size = 0;
   for (const { buffer, offset, end } of packets) {
     for (let at = offset; at < end; ) {
       const first = buffer[at];
-      const stop = at + lengthBytes(first) + lengthAt(buffer, at);
+      const fieldEnd = at + lengthBytes(first) + lengthAt(buffer, at);
       if (first === NULL) {
         lines[size++] = BACKSLASH;
         lines[size++] = N;
       }
-      for (at += lengthBytes(first); at < stop; at++) {
+      for (at += lengthBytes(first); at < fieldEnd; at++) {
         const letter = ESCAPES[buffer[at]];
         if (letter !== 0) lines[size++] = BACKSLASH;
         lines[size++] = letter || buffer[at];

@@ -1,7 +1,7 @@
 import type { Quoter } from '../../model/engine.js';
 import type { Column } from '../../model/schema.js';
 import { RawText, textOf, type Value } from '../../model/values.js';
-import { delicateNumbers } from './json-numbers.js';
+import { numbersAtRisk } from './json-numbers.js';
 
 const ESCAPES: Record<string, string> = {
   '\0': '\\0',
@@ -39,7 +39,7 @@ export function isEnumError(value: Value, { type }: Column): boolean {
 
 /** `sql` gives the value as text. */
 export function withExactNumbers(sql: string, value: Value, column?: Column): string {
-  const numbers = column ? delicateNumbers(value, column) : [];
+  const numbers = column ? numbersAtRisk(value, column) : [];
   if (numbers.length === 0) return sql;
   return `JSON_REPLACE(${sql}, ${numbers.map(([path, number]) => `${quoteText(path)}, ${number}`).join(', ')})`;
 }

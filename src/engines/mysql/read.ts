@@ -16,7 +16,7 @@ import { unlessRefused } from './connection/unless-refused.js';
 import { MysqlDialect } from './dialect.js';
 import { readNativeSchema } from './native.js';
 import { fieldsOf, type Packet } from './packets.js';
-import { Turns } from './read/connection-queue.js';
+import { ConnectionQueue } from './read/connection-queue.js';
 import { decodeBatch } from './read/decode-batch.js';
 import { SourceWarnings } from './read/source-warnings.js';
 import type { MysqlSession } from './session.js';
@@ -28,7 +28,7 @@ const MD5_OF_A = '0cc175b9c0f1b6a831c399e269772661';
 class MysqlSource extends SqlSource {
   readonly batchLimit: Source['batchLimit'];
   private readonly clientDialect: MysqlDialect;
-  private readonly turns: Turns;
+  private readonly queue: ConnectionQueue;
   private readonly warnings: SourceWarnings;
   private hasMd5?: boolean;
 
@@ -41,7 +41,7 @@ class MysqlSource extends SqlSource {
     // Escaping and UTF-8 can make a key several times longer.
     this.batchLimit = { keys: 50_000, bytes: Math.min(1_200_000, session.packetBytes / 5) };
     this.clientDialect = new MysqlDialect(clientSettings(session));
-    this.turns = new Turns(session);
+    this.queue = new ConnectionQueue(session);
     this.warnings = new SourceWarnings(session);
   }
 
@@ -77,7 +77,7 @@ class MysqlSource extends SqlSource {
   override async check(query: RowQuery): Promise<void> {
     const dialect = this.dialectFor(query);
     const { text } = selectStatement({ ...query, limit: 0 }, dialect);
-    await this.turns.take(lenientFor(text, dialect.settings), () => this.session.query(text));
+    await this.queue.take(lenientFor(text, dialect.settings), () => this.session.query(text));
   }
 
   protected async *stream({ text }: Statement, columns: Column[]): AsyncGenerator<Batch> {
@@ -85,7 +85,7 @@ class MysqlSource extends SqlSource {
   }
 
   protected attempt({ text }: Statement): Promise<Row[]> {
-    return this.turns.take(EXACT_SETTINGS, () => this.session.query(text));
+    return this.queue.take(EXACT_SETTINGS, () => this.session.query(text));
   }
 
   protected override sizesQuery(): string {
@@ -93,7 +93,7 @@ class MysqlSource extends SqlSource {
   }
 
   protected readDefinitions(): Promise<DdlStatement[]> {
-    return this.turns.take(EXACT_SETTINGS, () => readNativeSchema(this.session, this.catalog));
+    return this.queue.take(EXACT_SETTINGS, () => readNativeSchema(this.session, this.catalog));
   }
 
   private dialectFor(query: Pick<RowQuery, 'where'>): MysqlDialect {
@@ -109,7 +109,7 @@ class MysqlSource extends SqlSource {
   }
 
   private async *packets(sql: string, dialect: MysqlDialect, subject: string): AsyncGenerator<Packet[]> {
-    const endTurn = await this.turns.begin(
+    const endTurn = await this.queue.begin(
       dialect === exactDialect ? EXACT_SETTINGS : lenientFor(sql, dialect.settings),
     );
     // The last batch waits for the turn to end, so that whoever gets it may ask the next question at once.
@@ -134,9 +134,9 @@ export async function openSource(endpoint: ServerEndpoint, options: SourceOption
     await session.execute('START TRANSACTION WITH CONSISTENT SNAPSHOT');
     const catalog = await readCatalog(session, endpoint.database, options.mentionedTables);
     const { tables } = catalog.schema;
-    const unshielded = tables.filter((table) => table.nonTransactional).map((table) => table.id);
-    if (unshielded.length > 0) {
-      context.notice(`The snapshot does not cover tables without transactions: ${unshielded.join(', ')}.`);
+    const outsideSnapshot = tables.filter((table) => table.nonTransactional).map((table) => table.id);
+    if (outsideSnapshot.length > 0) {
+      context.notice(`The snapshot does not cover tables without transactions: ${outsideSnapshot.join(', ')}.`);
     }
     const identity = await session.identify([...new Set([endpoint.database, ...tables.map((table) => table.schema)])]);
     return new MysqlSource(session, catalog, identity);

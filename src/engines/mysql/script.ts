@@ -31,8 +31,8 @@ const insert = insertWriter({
     const given = (name: string): string => `VALUES(${quote(name)})`;
     const same = key.map(({ name }) => `${quote(name)} = ${given(name)}`).join(' AND ');
     // The clause fires on any unique key. A clash on another one sets the key to NULL, which the server refuses.
-    const guard = `${quote(key[0].name)} = IF(${same}, ${quote(key[0].name)}, NULL)`;
-    return `ON DUPLICATE KEY UPDATE ${[guard, ...overwritten.map(({ name }) => `${quote(name)} = ${given(name)}`)].join(', ')}`;
+    const keyCheck = `${quote(key[0].name)} = IF(${same}, ${quote(key[0].name)}, NULL)`;
+    return `ON DUPLICATE KEY UPDATE ${[keyCheck, ...overwritten.map(({ name }) => `${quote(name)} = ${given(name)}`)].join(', ')}`;
   },
   holds,
 });

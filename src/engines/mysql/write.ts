@@ -7,12 +7,17 @@ import type { Table } from '../../model/schema.js';
 import { type MergeDialect, SqlLoad } from '../sql/load.js';
 import { isPortable, PORTABLE_COLLATIONS } from './ddl.js';
 import { digestOf } from './dialect.js';
-import { asUser, createObjects } from './load/create-objects.js';
+import { createObjects, runAsUser } from './load/create-objects.js';
 import { dependsOnCollation, setDatabaseCollation } from './load/database-collation.js';
-import type { Workspace } from './load/load-resources.js';
-import { Shadows } from './load/new-tables.js';
+import type { LoadResources } from './load/load-resources.js';
+import { NewTables } from './load/new-tables.js';
 import { refuseTriggers } from './load/refuse-triggers.js';
-import { departuresOf, refuseOutsideLinks, type Surroundings, successionOf } from './load/replacement.js';
+import {
+  type DestinationState,
+  refuseOutsideLinks,
+  renamesOfOldTables,
+  statementsAfterSwap,
+} from './load/replacement.js';
 import { RowWriter } from './load/row-writer.js';
 import { requalify } from './native/requalify.js';
 import { quoter } from './quoter.js';
@@ -34,9 +39,9 @@ export class MysqlLoad extends SqlLoad {
   readonly checksLinks = false;
   finished = false;
   protected override readonly session: MysqlSession;
-  private readonly shadows: Shadows;
+  private readonly newTables: NewTables;
   private readonly writer: RowWriter;
-  private readonly inSibling: boolean;
+  private readonly inStaging: boolean;
   /** An XA transaction, as in a plain one the user's DDL would commit half the load. */
   private readonly transaction?: string;
   private readonly objects: DdlStatement[];
@@ -45,35 +50,35 @@ export class MysqlLoad extends SqlLoad {
   private linksInPlace = false;
 
   constructor(
-    private readonly workspace: Workspace,
+    private readonly resources: LoadResources,
     private readonly plan: LoadPlan,
-    private readonly surroundings: Surroundings,
+    private readonly state: DestinationState,
   ) {
-    super(workspace.session, mergeDialect);
-    this.session = workspace.session;
+    super(resources.session, mergeDialect);
+    this.session = resources.session;
     if (plan.reuse.length > 0) this.transaction = `'db-subset-${randomUUID()}'`;
-    this.inSibling = plan.hasUserSql && !this.transaction;
-    this.shadows = new Shadows(workspace, plan.create, { ...surroundings, inSibling: this.inSibling });
+    this.inStaging = plan.hasUserSql && !this.transaction;
+    this.newTables = new NewTables(resources, plan.create, { ...state, inStaging: this.inStaging });
     this.writer = new RowWriter(this.session);
     this.objects = plan.create.definitions.filter(({ phase }) => phase === 'object');
   }
 
   async start(written: Written[]): Promise<void> {
-    const { session, workspace, plan, shadows } = this;
-    if (this.transaction && !plan.allowTriggers) await refuseTriggers(session, workspace.database, plan.reuse);
-    if (plan.replace && this.surroundings.before.tables.length > 0) {
-      await refuseOutsideLinks(session, workspace.database);
+    const { session, resources, plan, newTables } = this;
+    if (this.transaction && !plan.allowTriggers) await refuseTriggers(session, resources.database, plan.reuse);
+    if (plan.replace && this.state.before.tables.length > 0) {
+      await refuseOutsideLinks(session, resources.database);
     }
-    await shadows.create();
-    if (this.inSibling) await workspace.sibling.enter(session, this.objects);
+    await newTables.create();
+    if (this.inStaging) await resources.staging.enter(session, this.objects);
     if (!this.transaction) return;
-    await shadows.addConstraints();
-    if (plan.hasUserSql) await shadows.revealEmpty();
+    await newTables.addConstraints();
+    if (plan.hasUserSql) await newTables.renameWhileEmpty();
     for (const data of session.mariadb ? [] : written) {
       if (!plan.reuse.includes(data.table) || plan.empty.includes(data.table)) continue;
       this.readyStages.set(data.table, await super.createStage(data, 'TABLE'));
     }
-    workspace.mergedInto = plan.reuse;
+    resources.mergedInto = plan.reuse;
     await session.execute(`XA START ${this.transaction}`);
     for (const table of plan.empty) await session.execute(`DELETE FROM ${this.nameOf(table)}`);
   }
@@ -83,16 +88,16 @@ export class MysqlLoad extends SqlLoad {
     await this.session.execute('BEGIN');
     await super.write(data);
     await this.session.execute('COMMIT');
-    if (!this.plan.hasUserSql) this.shadows.startIndexing(data.table);
+    if (!this.plan.hasUserSql) this.newTables.startIndexing(data.table);
   }
 
   async runUserSql(sql: string): Promise<void> {
-    const { database, sibling } = this.workspace;
+    const { database, staging } = this.resources;
     const sqlMode = this.session.initialSettings.sql_mode;
     const ignoreCase = this.session.caselessNames;
-    const local = this.inSibling ? requalify(sql, { database, to: sibling.name, sqlMode, ignoreCase }) : sql;
+    const local = this.inStaging ? requalify(sql, { database, to: staging.name, sqlMode, ignoreCase }) : sql;
     try {
-      await asUser(this.session, local, this.linksInPlace);
+      await runAsUser(this.session, local, this.linksInPlace);
     } catch (error) {
       if (codeOf(error) !== 'ER_XAER_RMFAIL') throw error;
       throw new SubsetError('MySQL cannot undo DDL, so it is refused in a load that writes into existing tables.');
@@ -100,7 +105,7 @@ export class MysqlLoad extends SqlLoad {
   }
 
   async addConstraints(): Promise<void> {
-    if (!this.transaction) await this.shadows.addConstraints();
+    if (!this.transaction) await this.newTables.addConstraints();
     this.linksInPlace = true;
   }
 
@@ -110,22 +115,22 @@ export class MysqlLoad extends SqlLoad {
   }
 
   async commit(): Promise<void> {
-    const { session, workspace, plan, shadows, surroundings, transaction } = this;
-    const { arrivals, objects } = this.inSibling
-      ? await workspace.sibling.leave(session, this.objects, surroundings.sameName)
-      : { arrivals: shadows.renames(), objects: this.objects };
-    const renames = [...(plan.replace ? departuresOf(surroundings, plan.create) : []), ...arrivals];
+    const { session, resources, plan, newTables, state, transaction } = this;
+    const { newRenames, objects } = this.inStaging
+      ? await resources.staging.leave(session, this.objects, state.sameName)
+      : { newRenames: newTables.renames(), objects: this.objects };
+    const renames = [...(plan.replace ? renamesOfOldTables(state, plan.create) : []), ...newRenames];
     const swap = renames.length > 0 ? [`RENAME TABLE ${renames.join(', ')}`] : [];
     // Sent together, so that the server goes from one to the next even if this process dies.
     const steps = transaction ? [`XA END ${transaction}`, `XA COMMIT ${transaction} ONE PHASE`, ...swap] : swap;
     await session.commit(steps.join('; ') || 'COMMIT');
-    workspace.mergedInto = [];
-    shadows.arrived();
+    resources.mergedInto = [];
+    newTables.useRealNames();
     try {
       await this.alignCollation(objects);
-      await createObjects(session, plan.replace ? successionOf(surroundings, plan.create, objects) : objects);
-      await workspace.sweep();
-      await createObjects(session, shadows.renamedConstraints());
+      await createObjects(session, plan.replace ? statementsAfterSwap(state, plan.create, objects) : objects);
+      await resources.dropWorkTables();
+      await createObjects(session, newTables.renamedConstraints());
       if (transaction) await this.analyze([...plan.create.tables, ...plan.reuse]);
     } catch (cause) {
       throw new CommitError(
@@ -137,7 +142,7 @@ export class MysqlLoad extends SqlLoad {
   }
 
   protected override nameOf(table: Table): string {
-    return this.shadows.nameOf(table);
+    return this.newTables.nameOf(table);
   }
 
   protected override async createStage(data: Written): Promise<string> {
@@ -154,17 +159,17 @@ export class MysqlLoad extends SqlLoad {
 
   /** A database that holds only the result gets the source's default collation. One that holds more keeps its own. */
   private async alignCollation(objects: DdlStatement[]): Promise<void> {
-    const { session, workspace, plan } = this;
-    const { before, collation } = this.surroundings;
+    const { session, resources, plan } = this;
+    const { before, collation } = this.state;
     const present = before.defaults?.collation;
-    if (workspace.isNew && isPortable(plan.create)) {
+    if (resources.isNew && isPortable(plan.create)) {
       // A later table can link to those of a portable schema only if it has their collation.
-      await setDatabaseCollation(session, workspace.database, PORTABLE_COLLATIONS[session.flavour]);
+      await setDatabaseCollation(session, resources.database, PORTABLE_COLLATIONS[session.flavour]);
     }
     if (!collation || collation === present) return;
     if (plan.replace || before.tables.length === 0) {
-      const changed = await setDatabaseCollation(session, workspace.database, collation);
-      if (changed && !workspace.isNew) {
+      const changed = await setDatabaseCollation(session, resources.database, collation);
+      if (changed && !resources.isNew) {
         session.context.notice(
           `The database's default collation is now ${collation} like the source's, not ${present}.`,
         );

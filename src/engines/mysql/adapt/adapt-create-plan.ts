@@ -41,7 +41,7 @@ function withDistinctChecks(definitions: DdlStatement[], { report }: Target): Dd
 }
 
 /** A blueprint with its DDL rewritten for a server, which may be older than the source or of the other flavour. */
-export function adaptBlueprint(createPlan: CreatePlan, target: Target): CreatePlan {
+export function adaptCreatePlan(createPlan: CreatePlan, target: Target): CreatePlan {
   const { flavour } = target.server;
   const pieces = groupBy(
     createPlan.definitions.filter((definition) => !isStoredObject(definition)),

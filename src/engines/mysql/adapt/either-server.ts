@@ -81,10 +81,10 @@ export function itemsForEither(items: Variants<string[]>): string {
   const unpaired = new Map(items.mariadb.map((item) => [identityOf(item), item]));
   let body = '';
   for (const item of items.mysql) {
-    const counterpart = unpaired.get(identityOf(item));
+    const paired = unpaired.get(identityOf(item));
     unpaired.delete(identityOf(item));
-    if (counterpart === undefined) body += `\n  ${onlyOn('mysql', `, ${item}`)}`;
-    else body += `${body && ',\n  '}${forEither({ mysql: item, mariadb: counterpart })}`;
+    if (paired === undefined) body += `\n  ${onlyOn('mysql', `, ${item}`)}`;
+    else body += `${body && ',\n  '}${forEither({ mysql: item, mariadb: paired })}`;
   }
   for (const item of unpaired.values()) body += `\n  ${onlyOn('mariadb', `, ${item}`)}`;
   return body;

@@ -5,7 +5,7 @@ import { checkRights } from '../load/check-rights.js';
 import { sourceCollation } from '../load/database-collation.js';
 import { withoutSourceReferences } from '../native/source-references.js';
 import type { MysqlSession } from '../session.js';
-import { adaptBlueprint, isStoredObject } from './adapt-create-plan.js';
+import { adaptCreatePlan, isStoredObject } from './adapt-create-plan.js';
 import { nearestCollation } from './collations.js';
 import { Rehearsal } from './rehearsal.js';
 import { describeChanges, readServer } from './server.js';
@@ -20,13 +20,13 @@ export interface Prepared {
 }
 
 /** Checks the user's rights, adapts the DDL to the destination's server, and warns of what had to change. */
-export async function prepare(session: MysqlSession, database: string, given: CreatePlan): Promise<Prepared> {
+export async function prepareCreatePlan(session: MysqlSession, database: string, given: CreatePlan): Promise<Prepared> {
   const { context, flavour } = session;
   if (given.definitions.length === 0) return { createPlan: given, plainColumns: [] };
   const changes = new Set<string>();
   const target = { server: await readServer(session), report: (change: string) => void changes.add(change) };
-  const guarded = withoutSourceReferences(given, (text) => context.warn(text), database);
-  const createPlan = adaptBlueprint(guarded, target);
+  const selfContained = withoutSourceReferences(given, (text) => context.warn(text), database);
+  const createPlan = adaptCreatePlan(selfContained, target);
   if (createPlan.tables.length > 0) await checkRights(session, createPlan.definitions);
 
   const rehearsal = new Rehearsal(session, target.report);

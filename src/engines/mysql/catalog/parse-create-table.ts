@@ -118,7 +118,7 @@ function localOptions(options: string): { options: string; foreign: boolean } {
  * Takes SHOW CREATE TABLE apart, so that indexes and links can come after the rows. It is the source of links and
  * checks too, as MariaDB's catalog hides those from a user who may only SELECT.
  */
-export function readCreateTable(sql: string, name: string): ShownTable {
+export function parseCreateTable(sql: string, name: string): ShownTable {
   const tokens = tokenize(sql, 'mysql', { keepComments: true });
   const { items, close } = listAt(tokens, 0);
   const { options, foreign } = localOptions(sql.slice(tokens[close].end).trim());

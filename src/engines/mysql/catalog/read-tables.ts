@@ -4,7 +4,7 @@ import { groupBy } from '../../../util/group-by.js';
 import { quote, quoteText } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 import { withExactColumns } from './exact-columns.js';
-import { readCreateTable, type ShownTable } from './parse-create-table.js';
+import { parseCreateTable, type ShownTable } from './parse-create-table.js';
 import { showCreateTable } from './show-create.js';
 import { toColumn } from './to-column.js';
 import { WORK_PREFIX } from './work-prefix.js';
@@ -64,7 +64,7 @@ export async function readTables(
     const columnRows = columnsOf.get(name) ?? [];
     const charsets = new Map(columnRows.map((row) => [String(row[1]), String(row[7])]));
     const sql = await showCreateTable(session, relation);
-    const shown = readCreateTable(await withExactColumns(session, { id, relation, sql, charsets }), name);
+    const shown = parseCreateTable(await withExactColumns(session, { id, relation, sql, charsets }), name);
     const own = columnRows.map((row) => toColumn(row, shown, session.mariadb));
     // A system-versioned table's keys end in a column that is not listed.
     const visible = (partsOf.get(name) ?? []).filter(

@@ -7,7 +7,7 @@ import { readTlsFile } from '../../sql/connecting.js';
 
 const SSL_MODES = ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDENTITY'];
 /** Condenser's `ssl_mode` has PostgreSQL's words. */
-const OTHER_SPELLINGS: Record<string, string> = {
+const MODE_ALIASES: Record<string, string> = {
   DISABLE: 'DISABLED',
   ALLOW: 'PREFERRED',
   PREFER: 'PREFERRED',
@@ -28,7 +28,7 @@ export function tlsChoices(endpoint: ServerEndpoint): { choices: (SslOptions | u
   const ca = readTlsFile(options['ssl-ca'], 'ssl-ca');
   const implied = ca ? 'VERIFY_CA' : /^(true|1)$/.test(options.ssl) ? 'REQUIRED' : 'PREFERRED';
   const given = (options['ssl-mode'] ?? options.sslmode ?? implied).toUpperCase().replace('-', '_');
-  const mode = OTHER_SPELLINGS[given] ?? given;
+  const mode = MODE_ALIASES[given] ?? given;
   if (!SSL_MODES.includes(mode)) throw new ConfigError(`ssl-mode: must be one of ${SSL_MODES.join(', ')}.`);
   if (mode === 'DISABLED' || (mode === 'PREFERRED' && addressOf(endpoint).socketPath)) {
     return { choices: [undefined], checksHost: false };

@@ -1,7 +1,7 @@
 import type { CreatePlan, DdlStatement } from '../../../model/ddl.js';
 import type { Table } from '../../../model/schema.js';
 import { itemList } from '../../sql/ddl.js';
-import { adaptBlueprint } from '../adapt/adapt-create-plan.js';
+import { adaptCreatePlan } from '../adapt/adapt-create-plan.js';
 import { nearestCollation } from '../adapt/collations.js';
 import {
   fitsInComment,
@@ -65,7 +65,7 @@ export class ScriptSchema {
   ) {
     this.createPlan = withoutSourceReferences(createPlan, warn);
     this.variants = eachFlavour((flavour) =>
-      adaptBlueprint(this.createPlan, {
+      adaptCreatePlan(this.createPlan, {
         server: serverFor(flavour, createPlan),
         report: (change) => this.changes[flavour].add(change),
       }),

@@ -27,7 +27,7 @@ export class ConstraintNames {
   }
 
   /** The name to make a constraint under. */
-  forNow(kind: Kind, table: Table, name: string): string {
+  temporaryName(kind: Kind, table: Table, name: string): string {
     if (!this.taken[kind].has(name.toLowerCase())) return name;
     const workName = this.workNames.get(table);
     const suffix = name.slice(table.name.length);

@@ -10,7 +10,7 @@ import type { MysqlSession } from '../session.js';
 const LOAD_SETTINGS = `SET NAMES utf8mb4, sql_mode = '${LOAD_MODE}'`;
 
 /** MySQL cannot replace a routine in place, and dropping it drops its grants. The session has the routine's settings. */
-async function standsAlready(session: MysqlSession, { kind, name, sql }: DdlStatement): Promise<boolean> {
+async function existsUnchanged(session: MysqlSession, { kind, name, sql }: DdlStatement): Promise<boolean> {
   const alike = await session.number(
     `SELECT count(*) FROM information_schema.routines
      WHERE routine_schema = database() AND routine_type = ${quoteText(kind)} AND routine_name = ${quoteText(name)}
@@ -49,7 +49,7 @@ export async function createObjects(session: MysqlSession, definitions: DdlState
     try {
       if (options) await session.execute(options);
       if (!optional && !replaceable && /FUNCTION|PROCEDURE/.test(kind)) {
-        if (await standsAlready(session, definition)) continue;
+        if (await existsUnchanged(session, definition)) continue;
         await session.execute(`DROP ${kind} IF EXISTS ${quote(name)}`);
       }
       await createObject(session, definition, replaceable ? sql.replace(/^CREATE /, 'CREATE OR REPLACE ') : sql);
@@ -65,7 +65,7 @@ export async function createObjects(session: MysqlSession, definitions: DdlState
 }
 
 /** Runs the user's SQL under the server's own rules, links included where they are in place. */
-export async function asUser(session: MysqlSession, sql: string, checkLinks: boolean): Promise<void> {
+export async function runAsUser(session: MysqlSession, sql: string, checkLinks: boolean): Promise<void> {
   await session.execute(`SET sql_mode = DEFAULT, foreign_key_checks = ${Number(checkLinks)}`);
   await session.run(sql);
   await session.execute(`${LOAD_SETTINGS}, foreign_key_checks = 0`);

@@ -10,7 +10,7 @@ import { connect } from '../connect.js';
 import { quote, quoteText } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 import { restoreCounters } from './restore-counters.js';
-import { contentsOf, Sibling } from './staging-database.js';
+import { contentsOf, StagingDatabase } from './staging-database.js';
 
 /** Drops something that a run made under a real name, unless `inUse` finds a row: another run may have come since. */
 interface Undo {
@@ -28,9 +28,9 @@ async function runUndo(session: MysqlSession, { sql, inUse }: Undo): Promise<voi
 }
 
 /** A run's hold on a destination: its lock, its connections, and what it makes there for its own use. */
-export class Workspace {
+export class LoadResources {
   readonly database: string;
-  readonly sibling: Sibling;
+  readonly staging: StagingDatabase;
   /** Each is noted before its CREATE, whose answer may never arrive. */
   readonly undo: Undo[] = [];
   /** The tables that stay and get rows, whose counters a failed load sets back. */
@@ -52,7 +52,7 @@ export class Workspace {
     private readonly context: Context,
   ) {
     this.database = endpoint.database;
-    this.sibling = new Sibling(endpoint.database);
+    this.staging = new StagingDatabase(endpoint.database);
     this.limit = pLimit(Math.max(1, options.concurrency - 1));
   }
 
@@ -74,7 +74,7 @@ export class Workspace {
   }
 
   /** Drops what this run, or a killed one, left behind. It takes the lock to be held. */
-  async sweep(session = this.session): Promise<void> {
+  async dropWorkTables(session = this.session): Promise<void> {
     await session.execute('SET foreign_key_checks = 0');
     const listed = await session.query(
       `SELECT table_name, table_type FROM information_schema.tables
@@ -87,7 +87,7 @@ export class Workspace {
       const names = own.map(([name]) => `${quote(this.database)}.${quote(String(name))}`);
       if (names.length > 0) await session.execute(`DROP ${kind} IF EXISTS ${names.join(', ')}`);
     }
-    await this.sibling.dropIfOurs(session);
+    await this.staging.dropIfOurs(session);
   }
 
   /**
@@ -117,8 +117,8 @@ export class Workspace {
       const [ids] = await session.query(`SELECT ${this.tags.map((tag) => `IS_USED_LOCK('${tag}')`).join(', ')}`);
       for (const id of ids) if (id !== null) await session.execute(`KILL ${id}`).catch(() => undefined);
       await this.lock(session);
-      await this.sweep(session);
-      for (const step of this.undo.toReversed()) await runUndo(session, step);
+      await this.dropWorkTables(session);
+      for (const undo of this.undo.toReversed()) await runUndo(session, undo);
       await restoreCounters(session, this.database, this.mergedInto);
     } finally {
       await session.close();

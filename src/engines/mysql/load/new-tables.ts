@@ -11,8 +11,8 @@ import { TableStatements } from '../ddl/table-statements.js';
 import { quote, quoter, quoteText } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 import { ConstraintNames } from './constraint-names.js';
-import type { Workspace } from './load-resources.js';
-import type { Surroundings } from './replacement.js';
+import type { LoadResources } from './load-resources.js';
+import type { DestinationState } from './replacement.js';
 
 const UNKNOWN_HERE = /UNKNOWN_|PARSE_ERROR|BLOB_CANT_HAVE_DEFAULT|GENERATED_COLUMN|DEFAULT_VAL/;
 
@@ -22,7 +22,7 @@ interface Refusal {
 }
 
 /** New tables, built out of sight: under work names in the destination, or under their own in its sibling. */
-export class Shadows {
+export class NewTables {
   private readonly names = new Map<Table, string>();
   private readonly statements: TableStatements;
   private readonly constraintNames: ConstraintNames;
@@ -33,21 +33,21 @@ export class Shadows {
   private readonly settings: DdlStatement[];
 
   constructor(
-    private readonly workspace: Workspace,
+    private readonly resources: LoadResources,
     private readonly createPlan: CreatePlan,
-    private readonly surroundings: Surroundings & { inSibling: boolean },
+    private readonly state: DestinationState & { inStaging: boolean },
   ) {
-    const { inSibling, before } = surroundings;
+    const { inStaging, before } = state;
     const workNames = new Map<Table, string>();
     for (const [index, table] of createPlan.tables.entries()) {
-      const name = inSibling ? table.name : `${WORK_PREFIX}new_${index}`;
-      if (!inSibling) workNames.set(table, name);
-      this.names.set(table, `${quote(inSibling ? workspace.sibling.name : workspace.database)}.${quote(name)}`);
+      const name = inStaging ? table.name : `${WORK_PREFIX}new_${index}`;
+      if (!inStaging) workNames.set(table, name);
+      this.names.set(table, `${quote(inStaging ? resources.staging.name : resources.database)}.${quote(name)}`);
     }
     this.statements = new TableStatements(createPlan, (table) => this.nameOf(table));
     this.constraintNames = new ConstraintNames(before, workNames);
     this.settings = createPlan.definitions.filter(({ kind }) => kind === 'SETTING');
-    this.isForeign = isFromOtherFlavour(createPlan, workspace.session);
+    this.isForeign = isFromOtherFlavour(createPlan, resources.session);
   }
 
   nameOf(table: Table): string {
@@ -55,33 +55,33 @@ export class Shadows {
   }
 
   realName(table: Pick<Table, 'name'>): string {
-    return `${quote(this.workspace.database)}.${quote(table.name)}`;
+    return `${quote(this.resources.database)}.${quote(table.name)}`;
   }
 
   async create(): Promise<void> {
-    const { workspace, createPlan, statements } = this;
-    const { session } = workspace;
+    const { resources, createPlan, statements } = this;
+    const { session } = resources;
     if (createPlan.tables.length === 0) return;
-    const { before, sameName, collation, inSibling } = this.surroundings;
-    if (inSibling) {
-      workspace.willCreateDatabase(workspace.sibling.name);
-      await workspace.sibling.create(session, collation ?? before.defaults?.collation ?? 'utf8mb4_general_ci');
+    const { before, sameName, collation, inStaging } = this.state;
+    if (inStaging) {
+      resources.willCreateDatabase(resources.staging.name);
+      await resources.staging.create(session, collation ?? before.defaults?.collation ?? 'utf8mb4_general_ci');
     }
     await this.applySettings(session);
     for (const { kind, name, sql } of createPlan.definitions) {
       if (kind !== 'SEQUENCE') continue;
       if (before.objects.some((old) => old.kind === 'sequence' && sameName(old.kind, old.name, name))) continue;
-      workspace.undo.push({
+      resources.undo.push({
         sql: `DROP SEQUENCE IF EXISTS ${this.realName({ name })}`,
         inUse: `SELECT 1 FROM information_schema.columns
-          WHERE table_schema = ${quoteText(workspace.database)} AND locate(${quoteText(quote(name))}, column_default)`,
+          WHERE table_schema = ${quoteText(resources.database)} AND locate(${quoteText(quote(name))}, column_default)`,
       });
       await session.execute(sql);
     }
     for (const table of createPlan.tables) {
       const checks = statements
         .items(table, 'CHECK')
-        .map((sql) => renameCheck(sql, this.constraintNames.forNow('check', table, checkName({ sql }))));
+        .map((sql) => renameCheck(sql, this.constraintNames.temporaryName('check', table, checkName({ sql }))));
       const sql = statements.create(table, checks);
       await session.execute(sql).catch((error: unknown) => {
         if (!isRefusal(error) || !(this.isForeign || UNKNOWN_HERE.test(error.code ?? ''))) throw error;
@@ -96,7 +96,7 @@ export class Shadows {
     if (!this.names.has(table) || this.indexing.has(table)) return;
     const hasIndexes = this.statements.items(table, 'INDEX').length > 0;
     const work = hasIndexes
-      ? this.workspace.inBackground((session) => this.addIndexes(session, table))
+      ? this.resources.inBackground((session) => this.addIndexes(session, table))
       : Promise.resolve(true);
     work.catch(() => undefined);
     this.indexing.set(table, work);
@@ -107,7 +107,7 @@ export class Shadows {
     for (const table of tables) this.startIndexing(table);
     await Promise.all(this.indexing.values());
     for (const [table, done] of this.indexing) {
-      if (!(await done)) await this.addIndexes(this.workspace.session, table);
+      if (!(await done)) await this.addIndexes(this.resources.session, table);
     }
     // A link locks its parent too, so links are added on one connection, where they cannot deadlock.
     for (const table of tables) await this.addLinks(table);
@@ -119,18 +119,18 @@ export class Shadows {
   }
 
   /** Gives the tables their real names while they are still empty, for the user's SQL in a merge. */
-  async revealEmpty(): Promise<void> {
-    const { workspace, createPlan } = this;
+  async renameWhileEmpty(): Promise<void> {
+    const { resources, createPlan } = this;
     if (createPlan.tables.length === 0) return;
     for (const name of createPlan.tables.map((table) => this.realName(table))) {
-      workspace.undo.push({ sql: `DROP TABLE ${name}`, inUse: `SELECT 1 FROM ${name}` });
+      resources.undo.push({ sql: `DROP TABLE ${name}`, inUse: `SELECT 1 FROM ${name}` });
     }
-    await workspace.session.execute(`RENAME TABLE ${this.renames().join(', ')}`);
-    this.arrived();
+    await resources.session.execute(`RENAME TABLE ${this.renames().join(', ')}`);
+    this.useRealNames();
   }
 
   /** Notes that the tables now go by their real names. */
-  arrived(): void {
+  useRealNames(): void {
     this.names.clear();
   }
 
@@ -173,9 +173,11 @@ export class Shadows {
 
   private async addLinks(table: Table): Promise<void> {
     const { statements, constraintNames } = this;
-    const { session } = this.workspace;
+    const { session } = this.resources;
     const links = statements.linksOf(table);
-    const items = links.map((link) => statements.linkItem(link, constraintNames.forNow('link', table, link.key.name)));
+    const items = links.map((link) =>
+      statements.linkItem(link, constraintNames.temporaryName('link', table, link.key.name)),
+    );
     for (const { item, reason } of await this.addItems(session, table, items)) {
       const link = links[items.indexOf(item)];
       this.refusedLinks.add(link);

@@ -9,7 +9,7 @@ import type { SameName } from './same-name.js';
 type OldObject = Schema['objects'][number];
 
 /** What a load meets on the server. */
-export interface Surroundings {
+export interface DestinationState {
   /** The destination's catalog before the load. */
   before: Schema;
   sameName: SameName;
@@ -41,7 +41,7 @@ export async function refuseOutsideLinks(session: MysqlSession, database: string
 }
 
 /** The clauses of a RENAME TABLE that move the old tables aside, and the views and sequences whose names new tables take. */
-export function departuresOf({ before, sameName }: Surroundings, { tables }: CreatePlan): string[] {
+export function renamesOfOldTables({ before, sameName }: DestinationState, { tables }: CreatePlan): string[] {
   const inTheWay = before.objects.filter(
     ({ kind, name }) => /view|sequence/.test(kind) && tables.some((table) => sameName(kind, table.name, name)),
   );
@@ -62,8 +62,8 @@ function asideName(name: string, index: number): string {
  * What follows the swap, most urgent first. The new tables are without their triggers until then, and the old tables'
  * triggers hold the names. Old views and routines serve until they are replaced.
  */
-export function successionOf(
-  { before, sameName }: Surroundings,
+export function statementsAfterSwap(
+  { before, sameName }: DestinationState,
   { tables, definitions }: CreatePlan,
   objects: DdlStatement[],
 ): DdlStatement[] {

@@ -1,7 +1,7 @@
 import { codeOf, messageOf } from '../../../model/errors.js';
 import type { Table } from '../../../model/schema.js';
 import { ConnectionLost } from '../../sql/session.js';
-import { readCreateTable } from '../catalog/parse-create-table.js';
+import { parseCreateTable } from '../catalog/parse-create-table.js';
 import { quote } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 
@@ -16,7 +16,7 @@ export async function restoreCounters(session: MysqlSession, database: string, t
     const name = `${quote(database)}.${quote(table.name)}`;
     try {
       const [[, sql]] = await session.query(`SHOW CREATE TABLE ${name}`);
-      if (readCreateTable(String(sql), table.name).nextValue === before) continue;
+      if (parseCreateTable(String(sql), table.name).nextValue === before) continue;
       await session.execute(`ALTER TABLE ${name} AUTO_INCREMENT = ${before}`);
     } catch (error) {
       if (error instanceof ConnectionLost) throw error;

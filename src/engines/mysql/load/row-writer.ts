@@ -8,7 +8,7 @@ import type { Column, Table } from '../../../model/schema.js';
 import { RawText, type Row, sizeOfRow, textOf, type Value } from '../../../model/values.js';
 import { nameList } from '../../sql/dialect.js';
 import { valueList } from '../../sql/insert.js';
-import { delicateNumbers, isBinaryJson } from '../json-numbers.js';
+import { isBinaryJson, numbersAtRisk } from '../json-numbers.js';
 import { floatText, isEnumError, quote, quoter, withExactNumbers } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 
@@ -50,7 +50,7 @@ function isHarmless([, code, text]: Row, computed: Column[]): boolean {
 /** What LOAD DATA cannot carry. With a SET clause, MariaDB's renumbers a key of 0 whatever the sql_mode says. */
 function needsInsert(value: Value, column: Column): boolean {
   if (value instanceof RawText || isEnumError(value, column)) return true;
-  return (column.autoIncrement === true && Number(value) === 0) || delicateNumbers(value, column).length > 0;
+  return (column.autoIncrement === true && Number(value) === 0) || numbersAtRisk(value, column).length > 0;
 }
 
 function loadStatement(table: string, columns: Column[]): string {
@@ -91,9 +91,9 @@ export class RowWriter {
   private rowsAtOnce(data: TableData): number {
     const { unpinned, initialSettings } = this.session;
     const computed = computedColumns(data).length;
-    const room = unpinned.includes('max_error_count') ? Number(initialSettings.max_error_count) : MOST_WARNINGS;
-    if (computed === 0 || room <= computed) return Number.POSITIVE_INFINITY;
-    return Math.floor((room - 1) / computed);
+    const capacity = unpinned.includes('max_error_count') ? Number(initialSettings.max_error_count) : MOST_WARNINGS;
+    if (computed === 0 || capacity <= computed) return Number.POSITIVE_INFINITY;
+    return Math.floor((capacity - 1) / computed);
   }
 
   private prepare(table: string, data: TableData, rows: Row[]): () => Promise<void> {
@@ -119,7 +119,7 @@ export class RowWriter {
 
   private async insert(table: string, data: TableData, rows: Row[]): Promise<void> {
     const head = `INSERT INTO ${table} (${nameList(quoter, data.columns)}) VALUES `;
-    const room = this.session.packetBytes - Buffer.byteLength(head) - 64;
+    const capacity = this.session.packetBytes - Buffer.byteLength(head) - 64;
     let [tuples, bytes, first]: [string[], number, number] = [[], 0, 0];
     const flush = async (): Promise<void> => {
       const some = rows.slice(first, first + tuples.length);
@@ -129,9 +129,9 @@ export class RowWriter {
     for (const row of rows) {
       const tuple = `(${valueList(row, data.columns, quoter)})`;
       const size = Buffer.byteLength(tuple) + 1;
-      if (bytes + size > room) await flush();
-      if (size > room) {
-        await this.insertLarge(head, data, row, room);
+      if (bytes + size > capacity) await flush();
+      if (size > capacity) {
+        await this.insertLarge(head, data, row, capacity);
         first++;
       } else {
         tuples.push(tuple);
@@ -142,7 +142,7 @@ export class RowWriter {
   }
 
   /** A row that is too long as SQL. Its values go up in pieces, each of which must fit max_allowed_packet once whole. */
-  private async insertLarge(head: string, data: TableData, row: Row, room: number): Promise<void> {
+  private async insertLarge(head: string, data: TableData, row: Row, capacity: number): Promise<void> {
     const { session } = this;
     const fields: string[] = [];
     for (const [at, value] of row.entries()) {
@@ -160,8 +160,10 @@ export class RowWriter {
         );
       }
       await session.execute(`SET @v${at} = x''`);
-      for (let start = 0; start < bytes.length; start += room >> 2) {
-        await session.execute(`SET @v${at} = CONCAT(@v${at}, x'${bytes.toString('hex', start, start + (room >> 2))}')`);
+      for (let start = 0; start < bytes.length; start += capacity >> 2) {
+        await session.execute(
+          `SET @v${at} = CONCAT(@v${at}, x'${bytes.toString('hex', start, start + (capacity >> 2))}')`,
+        );
       }
       fields.push(
         typeof value === 'string' ? withExactNumbers(`CONVERT(@v${at} USING utf8mb4)`, value, column) : `@v${at}`,

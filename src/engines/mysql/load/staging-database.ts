@@ -12,7 +12,7 @@ import type { SameName } from './same-name.js';
 const MARKER = `${WORK_PREFIX}marker`;
 
 /** A trigger would keep its table from moving to another database. The rest may be of use to the user's SQL. */
-const isRehearsed = ({ kind }: DdlStatement): boolean => kind !== 'TRIGGER' && kind !== 'SEQUENCE SET';
+const isCreatedInStaging = ({ kind }: DdlStatement): boolean => kind !== 'TRIGGER' && kind !== 'SEQUENCE SET';
 
 /** A query that finds a row if a database holds anything that dropping it would lose. */
 export function contentsOf(database: string): string {
@@ -25,7 +25,7 @@ export function contentsOf(database: string): string {
 }
 
 /** The database beside the destination, where tables are built when the user's SQL needs their real names. */
-export class Sibling {
+export class StagingDatabase {
   readonly name: string;
   private readonly tables: string;
 
@@ -57,7 +57,7 @@ export class Sibling {
 
   async enter(session: MysqlSession, objects: DdlStatement[]): Promise<void> {
     await session.execute(`USE ${quote(this.name)}`);
-    await createObjects(session, objects.filter(isRehearsed));
+    await createObjects(session, objects.filter(isCreatedInStaging));
   }
 
   /** Takes stock of what the user's SQL left: the renames that move the tables over, and the objects to follow them. */
@@ -65,7 +65,7 @@ export class Sibling {
     session: MysqlSession,
     objects: DdlStatement[],
     sameName: SameName,
-  ): Promise<{ arrivals: string[]; objects: DdlStatement[] }> {
+  ): Promise<{ newRenames: string[]; objects: DdlStatement[] }> {
     const { schema } = await readCatalog(session, this.name);
     const found = await readObjects(session, schema, ({ kind, name }) =>
       session.context.warn(`Left out the ${kind} ${name}.`),
@@ -75,10 +75,10 @@ export class Sibling {
     const remains = ({ table }: DdlStatement): boolean =>
       table === undefined || schema.tables.some(({ name }) => sameName('table', name, table));
     return {
-      arrivals: schema.tables.map(
+      newRenames: schema.tables.map(
         ({ name }) => `${quote(this.name)}.${quote(name)} TO ${quote(this.destination)}.${quote(name)}`,
       ),
-      objects: [...objects.filter((object) => !isRehearsed(object) && remains(object)), ...found],
+      objects: [...objects.filter((object) => !isCreatedInStaging(object) && remains(object)), ...found],
     };
   }
 

@@ -6,7 +6,7 @@ import type { MysqlSession } from '../session.js';
  * Gives a source's one connection to one task at a time, with the settings that the task needs. A run reads definitions
  * while it reads rows, and neither may meet the other's settings or warnings.
  */
-export class Turns {
+export class ConnectionQueue {
   private settings = EXACT_SETTINGS;
   private last: Promise<void> = Promise.resolve();
 
