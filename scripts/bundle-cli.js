@@ -19,10 +19,12 @@ function licenceOf(name) {
 }
 
 const bundle = path('dist/cli/bundle.cjs');
-const draft = `${bundle}.${process.pid}`;
-await build({
+const { outputFiles } = await build({
   entryPoints: [path('dist/cli/main.js')],
-  outfile: draft,
+  outfile: bundle,
+  write: false,
+  sourcemap: true,
+  sourcesContent: false,
   bundle: true,
   platform: 'node',
   target: 'node20.19',
@@ -36,5 +38,9 @@ await build({
   lineLimit: 200,
   logLevel: 'warning',
 });
-renameSync(draft, bundle);
+// A command that starts during a build must not find half a file.
+for (const { path: file, contents } of outputFiles) {
+  writeFileSync(`${file}.${process.pid}`, contents);
+  renameSync(`${file}.${process.pid}`, file);
+}
 writeFileSync(path('dist/cli/bundle.LICENSES.txt'), [...BUNDLED, 'yocto-queue'].map(licenceOf).join('\n\n'));
