@@ -7,6 +7,9 @@ import { createPair } from './support/databases.js';
 import { testWith } from './support/engines.js';
 import { execute, output, projectRoot, temporaryFolder } from './support/process.js';
 
+// npm may need these to reach its registry.
+process.env.NODE_EXTRA_CA_CERTS ??= process.env.SUBSET_TEST_EXTRA_CA_CERTS ?? '';
+
 const driverFolder = join(projectRoot, 'node_modules', 'better-sqlite3');
 const driverVersion = JSON.parse(readFileSync(join(driverFolder, 'package.json'), 'utf8')).version;
 

@@ -6,10 +6,7 @@ import { parseArgs } from 'node:util';
 import { findBinary } from './binaries.js';
 import { installPrograms, projectForNode } from './conda.js';
 import { projectRoot } from './process.js';
-
-const SLOW = ['test/nightly', 'test/package.test.js'];
-const ALL_BUT_PAIRS = ['test/**/*.test.js', 'examples', '!test/versions/**'];
-const SMOKE = ['test/smoke.test.js'];
+import { FLAVOUR_FILES, QUICK_AND_SLOW_FILES, SLOW_FILES, SMOKE_FILES } from './test-files.js';
 
 const mysql = (version) => installPrograms(`mysql-server=${version}`, `mysql-client=${version}`);
 
@@ -27,22 +24,23 @@ function onMysql(programs, files) {
 
 const LOCAL_SUITES = {
   quick: async () => ({ args: [] }),
-  slow: async () => ({ args: SLOW }),
+  slow: async () => ({ args: SLOW_FILES }),
 };
 
 const CONDA_SUITES = {
-  'postgres-18': async () => onPostgres(await installPrograms('postgresql=18', 'postgis', 'pgvector'), ALL_BUT_PAIRS),
-  'mysql-8.4': async () => onMysql(await mysql('8.4'), ALL_BUT_PAIRS),
+  'postgres-18': async () =>
+    onPostgres(await installPrograms('postgresql=18', 'postgis', 'pgvector'), QUICK_AND_SLOW_FILES),
+  'mysql-8.4': async () => onMysql(await mysql('8.4'), QUICK_AND_SLOW_FILES),
   'mysql-and-mariadb': async () => ({
-    args: ['test/versions'],
+    args: FLAVOUR_FILES,
     env: { SUBSET_TEST_OTHER_MYSQL_PATH: await mysql('8.4') },
   }),
-  'postgres-14': async () => onPostgres(await installPrograms('postgresql=14'), SMOKE),
-  'mysql-8.0': async () => onMysql(await mysql('8.0'), SMOKE),
-  'mysql-9.6': async () => onMysql(await mysql('9.6'), SMOKE),
+  'postgres-14': async () => onPostgres(await installPrograms('postgresql=14'), SMOKE_FILES),
+  'mysql-8.0': async () => onMysql(await mysql('8.0'), SMOKE_FILES),
+  'mysql-9.6': async () => onMysql(await mysql('9.6'), SMOKE_FILES),
   'node-24': async () => {
     const programs = await installPrograms('nodejs=24');
-    return { args: SMOKE, node: join(programs, 'node'), cwd: await projectForNode(programs) };
+    return { args: SMOKE_FILES, node: join(programs, 'node'), cwd: await projectForNode(programs) };
   },
 };
 

@@ -8,6 +8,7 @@ import { MYSQL_PROGRAMS, OTHER_MYSQL_PROGRAMS } from './mysql-flavour.js';
 import { ENGINES, lacking, SAMPLES_VARIABLE, URL_VARIABLES } from './needs.js';
 import { projectRoot } from './process.js';
 import { startMysql, startPostgres } from './servers.js';
+import { QUICK_FILES } from './test-files.js';
 
 const SERVERS = [
   { variable: URL_VARIABLES.postgres, program: 'initdb', start: startPostgres },
@@ -18,12 +19,9 @@ if (!OTHER_MYSQL_PROGRAMS.isMariadb) {
   SERVERS.push({ variable: URL_VARIABLES['other-mysql'], program: OTHER_MYSQL_PROGRAMS.server, start });
 }
 
-/** What runs where no file is named. The rest is left to `npm run test:all`. */
-const QUICK = ['test/**/*.test.js', 'examples', '!test/nightly/**', '!test/versions/**', '!test/package.test.js'];
-
 async function runAva(given) {
   const namesFiles = given.length > 0 && !given[0].startsWith('-');
-  const args = namesFiles ? given : [...QUICK, ...given];
+  const args = namesFiles ? given : [...QUICK_FILES, ...given];
   const entry = join(projectRoot, 'node_modules', '.bin', 'ava');
   const colour = process.stdout.isTTY ? ['--color'] : [];
   const ava = spawn(process.execPath, [entry, ...colour, ...args], {
@@ -58,6 +56,9 @@ function tally({ status, text }) {
 }
 
 if (process.env[SAMPLES_VARIABLE]) process.env[SAMPLES_VARIABLE] = resolve(process.env[SAMPLES_VARIABLE]);
+// Reading these certificates takes longer than starting Node does, and only the test that installs packages needs them.
+process.env.SUBSET_TEST_EXTRA_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS ?? '';
+delete process.env.NODE_EXTRA_CA_CERTS;
 const started = [];
 let result = { status: 1, text: '' };
 try {
