@@ -1,40 +1,12 @@
 import type { EngineName } from '../model/schema.js';
-import {
-  decodeUnicodeEscapes,
-  type Escapes,
-  MYSQL_ESCAPES,
-  POSTGRES_ESCAPES,
-  type Quoted,
-  readQuoted,
-} from './sql-quotes.js';
-import { is, isName } from './sql-tokens.js';
+import { decodeUnicodeEscapes, type Escapes, POSTGRES_ESCAPES, type Quoted, readQuoted } from './sql-quotes.js';
+import { type Syntax, type SyntaxSettings, syntaxOf } from './sql-syntax.js';
+import { is, isName, type Token } from './sql-tokens.js';
 
-export interface Token {
-  kind: 'word' | 'name' | 'string' | 'number' | 'symbol' | 'comment';
-  /** A word in upper case; a quoted name or a string without its quotes and escapes; else as written. */
-  value: string;
-  start: number;
-  end: number;
-  /** The SQL ends before the closing quote. */
-  unclosed?: boolean;
-}
+export type { Token };
 
-export interface LexerOptions {
+export interface LexerOptions extends SyntaxSettings {
   keepComments?: boolean;
-  /** MySQL's sql_mode, which decides what double quotes and backslashes mean. */
-  sqlMode?: string;
-  /** PostgreSQL's standard_conforming_strings. Without it, a backslash escapes in every string. */
-  standardStrings?: boolean;
-}
-
-/** How one engine's SQL differs in its quotes and comments. */
-interface Syntax {
-  nameQuotes: string;
-  stringQuotes: string;
-  /** What a backslash does in a plain string. */
-  escapes?: Escapes;
-  lineComment: RegExp;
-  word: RegExp;
 }
 
 type Lexeme = Omit<Token, 'start'>;
@@ -42,7 +14,6 @@ type Lexeme = Omit<Token, 'start'>;
 /** No engine takes the spaces past ASCII for white space. They are letters of a name. */
 const SPACE = /[ \t\n\r\f\v]*/y;
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?(?![\w$\u0080-\uffff])/iy;
-const WORD = /[\w\u0080-\uffff][\w$\u0080-\uffff]*/y;
 const SYMBOL = /::|<=|>=|<>|!=|==|\|\||[\s\S]/y;
 
 const DOLLAR_TAG = /\$(?:[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/y;
@@ -52,25 +23,6 @@ const UESCAPE = /\s*UESCAPE\s*'[^']'/iy;
 
 /** MySQL runs the SQL in such a comment. Dump tools give a version of all nines to one that no server should run. */
 const EXECUTABLE_COMMENT = /\/\*M?!(?!9{5})(?:\d{5,6})?/y;
-const ANSI_QUOTES = /\b(ANSI_QUOTES|ANSI|DB2|MAXDB|MSSQL|ORACLE|POSTGRESQL)\b/i;
-
-function syntaxOf(engine: EngineName, { sqlMode = '', standardStrings = true }: LexerOptions): Syntax {
-  if (engine === 'sqlite') return { nameQuotes: '"`[', stringQuotes: "'", lineComment: /--[^\n]*/y, word: WORD };
-  if (engine === 'postgres') {
-    const escapes = standardStrings ? undefined : POSTGRES_ESCAPES;
-    return { nameQuotes: '"', stringQuotes: "'", escapes, lineComment: /--[^\n\r]*/y, word: WORD };
-  }
-  const ansi = ANSI_QUOTES.test(sqlMode);
-  const brackets = /\bMSSQL\b/i.test(sqlMode) ? '[' : '';
-  return {
-    nameQuotes: ansi ? `\`"${brackets}` : '`',
-    stringQuotes: ansi ? "'" : `'"`,
-    escapes: /\bNO_BACKSLASH_ESCAPES\b/i.test(sqlMode) ? undefined : MYSQL_ESCAPES,
-    // Two dashes start a comment only before white space or a control character: 1--1 is 2.
-    lineComment: /(?:#|--(?![!-~\u0080-\uffff]))[^\n]*/y,
-    word: /[\w$\u0080-\uffff]+/y,
-  };
-}
 
 class Lexer {
   private inExecutableComment = false;
@@ -78,7 +30,6 @@ class Lexer {
 
   constructor(
     private readonly sql: string,
-    private readonly engine: EngineName,
     private readonly syntax: Syntax,
   ) {}
 
@@ -99,12 +50,12 @@ class Lexer {
   private quoted(start: number): Lexeme | undefined {
     const { sql, syntax } = this;
     if (syntax.nameQuotes.includes(sql[start])) return { kind: 'name', ...readQuoted(sql, start) };
-    if (this.engine === 'postgres') return this.postgresQuoted(start);
+    if (syntax.extendedStrings) return this.extendedString(start);
     if (!syntax.stringQuotes.includes(sql[start])) return undefined;
     return { kind: 'string', ...readQuoted(sql, start, syntax.escapes) };
   }
 
-  private postgresQuoted(start: number): Lexeme | undefined {
+  private extendedString(start: number): Lexeme | undefined {
     const { sql } = this;
     if (sql[start] === "'") return { kind: 'string', ...this.continuedString(start, this.syntax.escapes) };
     if (this.match(/E'/iy, start)) return { kind: 'string', ...this.continuedString(start + 1, POSTGRES_ESCAPES) };
@@ -141,7 +92,7 @@ class Lexer {
 
   /** Only the two ends of an executable comment count as comments. What lies between them is SQL. */
   private executableMark(start: number): string | undefined {
-    if (this.engine !== 'mysql') return undefined;
+    if (!this.syntax.executableComments) return undefined;
     const mark = this.match(this.inExecutableComment ? /\*\//y : EXECUTABLE_COMMENT, start);
     if (mark) this.inExecutableComment = !this.inExecutableComment;
     return mark;
@@ -150,8 +101,7 @@ class Lexer {
   private blockComment(start: number): string | undefined {
     const { sql } = this;
     if (!sql.startsWith('/*', start)) return undefined;
-    // Only PostgreSQL's comments nest.
-    const marks = this.engine === 'postgres' ? /\/\*|\*\//g : /\*\//g;
+    const marks = this.syntax.nestedComments ? /\/\*|\*\//g : /\*\//g;
     marks.lastIndex = start + 2;
     let depth = 1;
     for (let mark = marks.exec(sql); mark; mark = marks.exec(sql)) {
@@ -170,10 +120,10 @@ class Lexer {
     return { kind: 'symbol', value: symbol, end: start + symbol.length };
   }
 
-  /** On MySQL, the part of a name after a dot may look like a number, as in `shop.1e3`. */
+  /** Tells whether what starts here belongs to a dotted name, even if it looks like a number, as in `shop.1e3`. */
   private continuesName(start: number): boolean {
     const { previous } = this;
-    if (this.engine !== 'mysql' || previous?.end !== start) return false;
+    if (!this.syntax.numericNameParts || previous?.end !== start) return false;
     return is(previous, '.') || (this.sql[start] === '.' && isName(previous));
   }
 }
@@ -184,7 +134,7 @@ class Lexer {
  */
 export function tokenize(sql: string, engine: EngineName, given: LexerOptions | boolean = {}): Token[] {
   const options = typeof given === 'boolean' ? { keepComments: given } : given;
-  const lexer = new Lexer(sql, engine, syntaxOf(engine, options));
+  const lexer = new Lexer(sql, syntaxOf(engine, options));
   const tokens: Token[] = [];
   for (let token = lexer.next(); token; token = lexer.next()) {
     if (options.keepComments || token.kind !== 'comment') tokens.push(token);
@@ -193,8 +143,8 @@ export function tokenize(sql: string, engine: EngineName, given: LexerOptions | 
 }
 
 /**
- * The ways in which a server whose settings are unknown may read some SQL. A reading that leaves a quote open or a
- * backslash outside quotes would be a syntax error, and so it is left out unless there is no other.
+ * Lists the ways in which a server whose settings are unknown may read some SQL. A reading that leaves a quote open or
+ * a backslash outside quotes would be a syntax error, and so it is left out unless there is no other.
  */
 export function readingsOf(sql: string, engine: EngineName): Token[][] {
   const settings: LexerOptions[] = [

@@ -1,4 +1,4 @@
-/** A quoted string or name: what it stands for, and where it ends. */
+/** This holds what a quoted string or name stands for, and where it ends. */
 export interface Quoted {
   value: string;
   end: number;
@@ -6,7 +6,7 @@ export interface Quoted {
   unclosed?: boolean;
 }
 
-/** An engine's backslash escapes: `pattern` matches one, and `decode` gives the text that it stands for. */
+/** These are an engine's backslash escapes. `pattern` matches one, and `decode` gives the text that it stands for. */
 export interface Escapes {
   pattern: RegExp;
   decode(written: string): string;
@@ -73,7 +73,7 @@ export function readQuoted(sql: string, start: number, escapes?: Escapes): Quote
   return { value, end: sql.length, unclosed: true };
 }
 
-/** The text of PostgreSQL's `U&'d\0061t\+000061'`, where `mark` is the backslash or what UESCAPE puts in its place. */
+/** Decodes PostgreSQL's `U&'d\0061t\+000061'`, where `mark` is the backslash or what UESCAPE puts in its place. */
 export function decodeUnicodeEscapes(text: string, mark: string): string {
   const literal = `\\u{${mark.codePointAt(0)?.toString(16)}}`;
   const pattern = new RegExp(`${literal}(?:${literal}|([\\da-fA-F]{4})|\\+([\\da-fA-F]{6}))`, 'gu');

@@ -1,25 +1,34 @@
-import type { Token } from './sql-lexer.js';
+export interface Token {
+  kind: 'word' | 'name' | 'string' | 'number' | 'symbol' | 'comment';
+  /** A word is in upper case. A quoted name or a string has lost its quotes and escapes. All else is as written. */
+  value: string;
+  start: number;
+  end: number;
+  /** The SQL ends before the closing quote. */
+  unclosed?: boolean;
+}
 
-/** Whether the token can be a name: it is a word or a quoted name. */
+/** Tells whether the token can be a name: it is a word or a quoted name. */
 export function isName(token: Token | undefined): boolean {
   return token?.kind === 'word' || token?.kind === 'name';
 }
 
-/** Whether the token is one of these keywords or symbols, and not a name or string that looks like one. */
+/** Tells whether the token is one of these keywords or symbols, and not a name or string that looks like one. */
 export function is(token: Token | undefined, ...values: string[]): boolean {
   return (token?.kind === 'word' || token?.kind === 'symbol') && values.includes(token.value);
 }
 
-/** The name that a word or a quoted name stands for. */
+/** Returns the name that a word or a quoted name stands for. */
 export function nameIn(sql: string, token: Token): string {
   return token.kind === 'word' ? sql.slice(token.start, token.end) : token.value;
 }
 
+/** Returns the SQL from the first of the tokens to the last, as it is written. */
 export function textIn(sql: string, tokens: readonly Token[]): string {
   return tokens.length === 0 ? '' : sql.slice(tokens[0].start, tokens[tokens.length - 1].end);
 }
 
-/** The comma-separated items in the first parentheses at or after `from`, and the position of the closing one. */
+/** Splits the first parentheses at or after `from` at their commas, and gives the position of the closing one. */
 export function listAt(tokens: readonly Token[], from: number): { items: Token[][]; close: number } {
   const items: Token[][] = [[]];
   let depth = 0;
@@ -33,7 +42,7 @@ export function listAt(tokens: readonly Token[], from: number): { items: Token[]
   return { items: [], close: tokens.length };
 }
 
-/** The text inside the parentheses that follow each use of a keyword, outside any others. */
+/** Returns the text inside the parentheses that follow each use of a keyword, outside any others. */
 export function clausesAfter(sql: string, tokens: readonly Token[], keyword: string): string[] {
   const clauses: string[] = [];
   for (let at = 0; at < tokens.length; at++) {
@@ -45,7 +54,7 @@ export function clausesAfter(sql: string, tokens: readonly Token[], keyword: str
   return clauses;
 }
 
-/** The SQL with some stretches replaced. They must be in order and apart. */
+/** Replaces some stretches of the SQL. They must be in order and must not overlap. */
 export function splice(sql: string, edits: readonly { start: number; end: number; text?: string }[]): string {
   let result = '';
   let at = 0;

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
-import type { Endpoint, ServerEndpoint } from '../model/endpoint.js';
+import { type Endpoint, FILE_OPTIONS, type ServerEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 
 const SERVERS = new Map<string, ServerEndpoint['engine']>([
@@ -9,7 +9,6 @@ const SERVERS = new Map<string, ServerEndpoint['engine']>([
   ['mysql', 'mysql'],
   ['mariadb', 'mysql'],
 ]);
-export const FILE_OPTIONS = ['sslrootcert', 'sslcert', 'sslkey', 'ssl-ca', 'ssl-cert', 'ssl-key'];
 const AFTER_LOGIN = /^(\[[^\]]*\]|[^:/?@]*)(?::(\d*))?(?:\/([^?@]*))?(?:\?([\w-]+=.*)?)?$/s;
 
 export function resolvePath(folder: string, path: string): string {

@@ -20,6 +20,8 @@ export const engine: Engine = {
     dynamicTypes: false,
   },
   nameLength: 63,
+  hasTableInheritance: true,
+  hasSessionSettings: true,
   quoter,
   script,
   sync,

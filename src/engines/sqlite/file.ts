@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
-import type { Endpoint, Identity } from '../../model/endpoint.js';
+import { type Endpoint, type Identity, isFileEndpoint } from '../../model/endpoint.js';
 import { ConfigError } from '../../model/errors.js';
 
 export function pathOf(endpoint: Endpoint): string {
-  if (endpoint.engine !== 'sqlite') throw new ConfigError(`A SQLite file is needed, not a ${endpoint.engine} server.`);
+  if (!isFileEndpoint(endpoint)) throw new ConfigError(`A SQLite file is needed, not a ${endpoint.engine} server.`);
   return endpoint.path;
 }
 
-/** The same through any symlink or hard link. Nothing if there is no such file. */
+/** Identifies a file, the same through any symlink or hard link. Returns undefined if the file is missing. */
 export function identify(path: string): Identity | undefined {
   try {
     const { dev, ino } = statSync(path, { bigint: true });

@@ -19,6 +19,8 @@ export const engine: Engine = {
     dynamicTypes: true,
   },
   nameLength: 1000,
+  hasTableInheritance: false,
+  hasSessionSettings: false,
   quoter,
   script,
   sync,
