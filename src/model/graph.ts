@@ -1,21 +1,22 @@
 import type { Link } from './link.js';
 import type { Column, Schema, Table } from './schema.js';
 
-/** A schema's links, sorted by what the walk does with each. */
+/** The graph holds a schema's links, sorted by what the walk does with each. */
 export interface Graph {
   schema: Schema;
   links: Link[];
+  /** These are the `excluded_tables`, and the tables that inherit from them. */
   excluded: Set<Table>;
-  /** From `exclude_columns`. */
+  /** These columns are never read: those of `exclude_columns`, and the generated ones that depend on them. */
   unread: Set<Column>;
-  /** Followed from a parent down to its children. */
+  /** These links are followed from a parent down to its children. */
   toChildren: Link[];
-  /** Followed from a child up to its parent. */
+  /** These links are followed from a child up to its parent. */
   toParents: Link[];
-  /** Not followed, and set to NULL. */
+  /** These links are not followed, and are set to NULL, because of `dependency_breaks` or `excluded_tables`. */
   nulled: Link[];
-  /** Those of `nulled` that keep their value where the parent is in the result anyway. */
+  /** With `preserve_fk_opportunistically`, these of `nulled` keep their value where the parent is in the result anyway. */
   preserved: Link[];
-  /** Links into an excluded table that cannot be NULL. */
+  /** These links point into an excluded table, and cannot be NULL. */
   intoExcluded: Link[];
 }

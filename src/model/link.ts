@@ -1,7 +1,7 @@
 import { bothWays, type Edge, orderGroups } from '../util/graph-algorithms.js';
 import { type Column, columnsNamed, type ForeignKey, type Table } from './schema.js';
 
-/** A foreign key, declared or not, joined to its tables. */
+/** A link is a foreign key, declared or not, joined to its tables. */
 export interface Link {
   key: ForeignKey;
   child: Table;
@@ -21,7 +21,7 @@ export function linksOf(tables: readonly Table[], keys: readonly ForeignKey[]): 
   });
 }
 
-/** Whether a child's value matches a parent's only when both are spelled alike, so that they compare in memory. */
+/** Tells whether a child's value matches a parent's only when both are identical, so that they compare in memory. */
 export function isExact({ columns, parentColumns }: Link): boolean {
   return columns.every((column, index) => {
     const parent = parentColumns[index];
@@ -34,18 +34,18 @@ export function describeLink({ key }: Pick<Link, 'key'>): string {
   return `${key.child}${columns} → ${key.parent}`;
 }
 
-/** Links as edges from parent to child. */
+/** Returns the links as edges from parent to child. */
 export function downward(links: Iterable<Link>): Edge<Table>[] {
   return [...links].map((link) => [link.parent, link.child]);
 }
 
-/** The groups of tables whose links form a cycle. A table that references itself is such a group. */
+/** Returns the groups of tables whose links form a cycle. A table that references itself is such a group. */
 export function cyclesOf(tables: readonly Table[], links: readonly Link[]): Table[][] {
   const selfReferencing = new Set(links.filter((link) => link.child === link.parent).map((link) => link.child));
   return orderGroups(tables, downward(links)).filter((group) => group.length > 1 || selfReferencing.has(group[0]));
 }
 
-/** For each linked column, all the columns that chains of links join to it, itself included. */
+/** Returns, for each linked column, all the columns that chains of links join to it, itself included. */
 export function joinedColumns(links: Iterable<Link>): Map<Column, Column[]> {
   const pairs = [...links].flatMap((link) =>
     link.columns.map((column, index): Edge<Column> => [column, link.parentColumns[index]]),

@@ -8,23 +8,26 @@ export type Comparator = '=' | '<>' | '<' | '<=' | '>' | '>=' | 'like' | 'in' | 
 /** A value that a user wrote, which reaches the source as a value and never as SQL. */
 export type Operand = Value | boolean;
 
-/** Rows whose `columns` hold one of `keys`. The keys were read from the columns `from`. */
+/** This condition matches the rows whose `columns` hold one of `keys`. The keys were read from the columns `from`. */
 export interface KeyMatch {
   kind: 'keys';
   columns: Column[];
   from: Column[];
-  /** The columns whose collation decides equality: a link's parent end. */
+  /** The collation of these columns decides equality. They are a link's parent end. */
   comparedAs: Column[];
   keys: readonly Key[];
   /** The last column is a period, which matches where it overlaps the key's. */
   period?: boolean;
 }
 
-/** One hop along a link. */
+/** A hop follows a link in one direction. */
 export interface Hop {
   link: Link;
   direction: 'children' | 'parents';
 }
+
+export const hopToParents = (link: Link): Hop => ({ link, direction: 'parents' });
+export const hopToChildren = (link: Link): Hop => ({ link, direction: 'children' });
 
 export type Condition =
   /** `setting` is the config key that holds the SQL. With `limited`, the SQL ends in a LIMIT on the rows that pass it. */
@@ -33,7 +36,7 @@ export type Condition =
   | { kind: 'compare'; column: Column; comparator: Comparator; operands: Operand[]; path?: Hop[] }
   | { kind: 'and' | 'or'; of: Condition[] }
   | { kind: 'not'; of: Condition }
-  /** Some row of the left join along all the paths inside `of` passes it. */
+  /** A row passes if some row of the left join along all the paths inside `of` passes it. */
   | { kind: 'joined'; of: Condition }
   | { kind: 'sample'; percent: number; seed: string }
   | KeyMatch;
@@ -41,10 +44,10 @@ export type Condition =
 export type Ordering =
   | { kind: 'sql'; sql: string; setting: string }
   | { kind: 'column'; column: Column; descending?: boolean }
-  /** By key, or by all columns where there is none. `bytewise` ignores collations, as key sets do. */
+  /** This orders by key, or by all columns where there is none. `bytewise` ignores collations, as key sets do. */
   | { kind: 'key'; descending?: boolean; bytewise?: boolean };
 
-/** A read of one table. Each row holds `columns`, then 1 or 0 for each of `flags`. */
+/** A RowQuery reads one table. Each row holds `columns`, then 1 or 0 for each of `flags`. */
 export interface RowQuery {
   table: Table;
   columns: Column[];
@@ -54,16 +57,16 @@ export interface RowQuery {
   order?: Ordering[];
   limit?: number;
   offset?: number;
-  /** Keeps the rows with the highest keys among those that share these columns. */
+  /** Of the rows that share these columns, only the `limit` with the highest keys are read. */
   perGroup?: { columns: Column[]; limit: number };
 }
 
-/** The condition under which a link applies to a child row, if it has one. */
+/** Returns the condition under which a link applies to a child row, if it has one. */
 export function linkConditionOf({ key }: Link): Condition[] {
   return key.where === undefined ? [] : [{ kind: 'sql', sql: key.where, setting: `fk_augmentation (${key.child})` }];
 }
 
-/** The conditions, and all those that they are made of. */
+/** Returns the conditions, and all those that they are made of. */
 export function conditionsIn(conditions: readonly Condition[]): Condition[] {
   return conditions.flatMap((condition) => [
     condition,
@@ -75,14 +78,14 @@ export function isFlagSet(value: Value): boolean {
   return Number(value) === 1;
 }
 
-/** Where a hop starts and ends. */
+/** Returns the columns at which a hop starts, and the table and columns at which it ends. */
 export function endsOf({ link, direction }: Hop): { from: Column[]; table: Table; to: Column[] } {
   return direction === 'children'
     ? { from: link.parentColumns, table: link.child, to: link.columns }
     : { from: link.columns, table: link.parent, to: link.parentColumns };
 }
 
-/** The rows that a hop reaches from the given keys. */
+/** Returns the condition for the rows that a hop reaches from the given keys. */
 export function reachedBy(hop: Hop, keys: readonly Key[]): KeyMatch {
   const { from, to } = endsOf(hop);
   return { kind: 'keys', columns: to, from, comparedAs: hop.link.parentColumns, keys, period: hop.link.key.period };

@@ -4,7 +4,7 @@ import { downward } from './link.js';
 import type { Condition, Hop, Ordering } from './query.js';
 import type { Table } from './schema.js';
 
-/** Rows at which a walk starts. */
+/** A root describes rows at which a walk starts. */
 export interface Root {
   where: Condition[];
   order: Ordering[];
@@ -12,38 +12,40 @@ export interface Root {
   offset?: number;
 }
 
-/** A place in a walk that gathers rows of one table. A table may have several stops. */
+/** A node is a place in a walk that gathers rows of one table. A table may have several nodes. */
 export interface WalkNode {
   table: Table;
   roots: Root[];
 }
 
-/** Takes to one stop the rows that a link reaches from the rows of another. */
+/** An edge takes to one node the rows that a link reaches from the rows of another. */
 export interface WalkEdge extends Hop {
   from: WalkNode;
   to: WalkNode;
-  /** What those rows must pass. */
+  /** Those rows must pass these conditions, such as `upstream_filters`. */
   filter: Condition[];
-  /** Most children for each parent row, highest keys first. */
+  /** Each parent brings at most so many children, highest keys first. This is a query's `backref_limit`. */
   limit?: number;
-  /** Keeps a row out of `to`, whichever step found it, if this link points at a row that `from` lacks. */
-  vetoes?: boolean;
+  /** For `all_parents`: a row stays out of `to`, whichever edge found it, if this link points at a row that `from` lacks. */
+  checksAllParents?: boolean;
 }
 
-/** What every way of choosing rows compiles to. Required parents need no steps: the graph gives them. */
+/** Every way of choosing rows compiles to a Walk. Required parents need no edges here, as the graph gives them. */
 export interface Walk {
   graph: Graph;
   nodes: WalkNode[];
   edges: WalkEdge[];
+  /** These tables are copied whole, by `passthrough_tables` or `keep_disconnected_tables`. */
   whole: Set<Table>;
-  /** Tables whose rows follow their parents into the result, with the conditions that they must pass. */
+  /** The rows of `attached_tables` follow their parents into the result, if they pass these conditions. */
   attached: Map<Table, Condition[]>;
-  /** Most rows per table, required parents aside. */
+  /** These are the limits of `max_rows_per_table`, which required parents may exceed. */
   caps: Map<Table, number>;
+  /** No chain of links joins these tables to a root or to a passthrough table. */
   disconnected: Set<Table>;
 }
 
-/** A DBcut query's plan: a stop and the steps that leave it. */
+/** A DBcut query is planned as a tree: a node, and the edges that leave it. */
 export interface Tree {
   node: WalkNode;
   branches: { edge: WalkEdge; tree: Tree }[];
@@ -53,7 +55,7 @@ export function edgesOf(tree: Tree): WalkEdge[] {
   return tree.branches.flatMap((branch) => [branch.edge, ...edgesOf(branch.tree)]);
 }
 
-/** The tables that can get rows. */
+/** Returns the tables that can get rows. */
 export function tablesReached({ graph, nodes, whole, attached }: Walk): Set<Table> {
   const up = graph.toParents.map((link): Edge<Table> => [link.child, link.parent]);
   const down = downward(graph.toChildren.filter((link) => attached.has(link.child)));

@@ -121,7 +121,7 @@ export class Reasons {
     if (failed) return [{ text: `${taken} it ${failed}.` }];
     if (trace.selection.states.get(node)?.vetoed.rowIds.has(row.rowId)) {
       const text = `${taken} the all_parents rule needs the others too. "child_rows": "any_parent" does not.`;
-      return [{ text }, ...[...absent].flatMap(([{ vetoes }, reason]) => (vetoes ? reason : []))];
+      return [{ text }, ...[...absent].flatMap(([{ checksAllParents }, reason]) => (checksAllParents ? reason : []))];
     }
     if (edge.limit === undefined || (await this.isAmong(trace.forward(edge, [parent.rowId])))) return [this.capped()];
     return [{ text: `${taken} backref_limit takes only ${counted(edge.limit, 'child', 'children')} of each parent.` }];

@@ -111,7 +111,7 @@ export class Trace {
     const values = await this.valuesOf(edge, rowIds, conditions);
     const { table, to } = endsOf(edge);
     const projection = new Projection(table, [...rowIdOf(table), ...to]);
-    const lookup = remembered(this.lookups, edge, () => new Lookup(edge, projection, this.source, this.scratch));
+    const lookup = remembered(this.lookups, edge, () => new Lookup(edge, projection, this));
     const read = projection.reader(rowIdOf(table));
     for await (const rows of lookup.rows(values.range(), values)) yield* rows.flatMap((row) => read(row) ?? []);
     values.clear();

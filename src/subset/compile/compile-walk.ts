@@ -34,7 +34,7 @@ function compileCaps({ maxRows }: RowSettings, names: NameResolver): Map<Table, 
 /** Compiles targets, queries and the table lists to one walk. Mistakes go to `names`. */
 export function compileWalk(settings: RowSettings, graph: Graph, names: NameResolver): { walk: Walk; trees: Tree[] } {
   const filterOf = compileFilters(settings, names);
-  const targets = compileTargets(settings, graph, filterOf, names);
+  const targets = compileTargets(settings, { graph, filterOf }, names);
   const trees = settings.queries.flatMap(
     (query, index) => compileQuery(query, `queries[${index}]`, graph, names) ?? [],
   );

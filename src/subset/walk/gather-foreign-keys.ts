@@ -5,30 +5,30 @@ import type { KeptRows } from './kept-rows.js';
 import { Projection } from './projection.js';
 import { slicesOf, type TableSelection } from './selection.js';
 
-/** Notes where some links of a table's chosen rows point, when the rows are not held one by one. */
+/** Notes where some links of a table's chosen rows point, for a table whose row ids are not collected. */
 export async function gatherForeignKeys(
   chosen: TableSelection,
   links: Link[],
-  source: Source,
-  kept?: KeptRows,
+  { source, kept }: { source: Source; kept?: KeptRows },
 ): Promise<void> {
   if (links.length === 0) return;
   const projection = new Projection(chosen.table, [], links);
-  // DISTINCT would merge 'abc' with 'ABC', and each spelling has to be seen.
+  // DISTINCT would merge 'abc' with 'ABC', and each of them has to be seen.
   const distinct = links.length === 1 && projection.columns.every((column) => column.exact);
-  async function* linksAlone(): AsyncGenerator<Row[]> {
+  async function* readLinkColumns(): AsyncGenerator<Row[]> {
     for (const { where } of slicesOf(chosen, source)) yield* projection.rows(source, { where, distinct });
   }
 
-  const foreignKeyReaders = links.map((link) => ({
-    read: projection.foreignKeyReader(link),
+  const collectors = links.map((link) => ({
+    foreignKeyOf: projection.foreignKeyReader(link),
     values: chosen.rows.valuesFor({ link, direction: 'parents' }),
   }));
   const note = (row: Row): void => {
-    for (const { read, values } of foreignKeyReaders) {
-      const value = read(row);
+    for (const { foreignKeyOf, values } of collectors) {
+      const value = foreignKeyOf(row);
       if (value !== undefined) values.add(value);
     }
   };
-  for await (const rows of (await kept?.readAll(chosen, projection)) ?? linksAlone()) rows.forEach(note);
+  const batches = (await kept?.readAll(chosen, projection)) ?? readLinkColumns();
+  for await (const rows of batches) rows.forEach(note);
 }

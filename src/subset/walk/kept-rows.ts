@@ -6,14 +6,15 @@ import type { WalkEdge } from '../../model/walk.js';
 import { KeySet } from '../../spill/key-set.js';
 import type { Scratch } from '../../spill/scratch.js';
 import type { Projection, ReadRows, Search } from './projection.js';
+import type { RowSet } from './row-set.js';
 import { slicesOf, type TableSelection } from './selection.js';
 
 const BUDGET_BYTES = 20 << 20;
 
-/** Chosen rows of one table, in the form that the result takes. */
+/** These are chosen rows of one table, in the form that the result takes. */
 export interface Kept {
   batches: Batch[];
-  /** Which rows they are. Absent if they are all of the chosen ones. */
+  /** This says which rows they are. It is absent if they are all of the chosen ones. */
   rowIds?: KeySet;
 }
 
@@ -25,7 +26,7 @@ export class KeptRows {
   private readonly tables = new Map<TableSelection, Kept>();
   private readonly firstEdges = new Map<TableSelection, WalkEdge>();
   private storedBytes?: Map<Table, number>;
-  private room = BUDGET_BYTES;
+  private freeBytes = BUDGET_BYTES;
 
   constructor(
     private readonly source: Source,
@@ -37,14 +38,14 @@ export class KeptRows {
     return this.tables.get(chosen);
   }
 
-  /** Hands them over, once. */
+  /** Hands over a table's kept rows, and forgets them. */
   take(chosen: TableSelection): Kept | undefined {
     const kept = this.tables.get(chosen);
     this.tables.delete(chosen);
     return kept;
   }
 
-  /** A way to read what a step reaches from so many keys, which keeps the rows that get into the result. */
+  /** Returns a reader for an edge that keeps the accepted rows, or undefined if so many keys would bring too many. */
   async readerOfEdge(chosen: TableSelection, edge: WalkEdge, keys: number): Promise<ReadRows | undefined> {
     // A second way down to a table mostly finds the same rows again.
     if (edge.direction === 'children' && (this.firstEdges.get(chosen) ?? edge) !== edge) return undefined;
@@ -53,7 +54,7 @@ export class KeptRows {
     const { batches = [], rowIds = new KeySet(this.scratch) } = this.tables.get(chosen) ?? {};
     this.tables.set(chosen, { batches, rowIds });
     if (!this.firstEdges.has(chosen)) this.firstEdges.set(chosen, edge);
-    return (search) => this.readAdmitted(chosen, result, search, { batches, rowIds });
+    return (search) => this.readAndKeep(search, { selected: chosen.rows, result, batches, rowIds });
   }
 
   /** Reads and keeps all the rows of a table that is taken whole, or through its parents' keys. */
@@ -68,24 +69,22 @@ export class KeptRows {
     if (!result.covers(projection)) return undefined;
     this.storedBytes ??= await this.source.storedBytes();
     const bytes = this.storedBytes.get(projection.table);
-    return bytes !== undefined && bytes * share <= this.room ? result : undefined;
+    return bytes !== undefined && bytes * share <= this.freeBytes ? result : undefined;
   }
 
-  private async *readAdmitted(
-    { rows: held }: TableSelection,
-    result: Projection,
+  private async *readAndKeep(
     search: Search,
-    { batches, rowIds }: Required<Kept>,
+    { selected, result, batches, rowIds }: Required<Kept> & { selected: RowSet; result: Projection },
   ): AsyncGenerator<Row[]> {
-    if (this.room <= 0) return yield* held.projection.rows(this.source, search);
+    if (this.freeBytes <= 0) return yield* selected.projection.rows(this.source, search);
     for await (const batch of this.source.select(result.query(search))) {
-      const rows = held.projection.pickFrom(batch, result);
+      const rows = selected.projection.pickFrom(batch, result);
       yield rows;
-      // By now the walk has judged them.
-      if (this.room <= 0) continue;
-      const admitted = keepRows(batch, (at) => held.has(rows[at]) && rowIds.add(held.rowIdOf(rows[at])));
-      if (admitted.length > 0) batches.push(admitted);
-      this.room -= memoryOf(admitted);
+      // By now the walk has accepted or rejected each of them.
+      if (this.freeBytes <= 0) continue;
+      const accepted = keepRows(batch, (at) => selected.has(rows[at]) && rowIds.add(selected.rowIdOf(rows[at])));
+      if (accepted.length > 0) batches.push(accepted);
+      this.freeBytes -= memoryOf(accepted);
     }
   }
 
@@ -94,22 +93,22 @@ export class KeptRows {
     const batches: Batch[] = [];
     let bytes = 0;
     for (const { where } of slicesOf(chosen, source)) {
-      const wanted = bytes <= this.room ? result : projection;
+      const wanted = bytes <= this.freeBytes ? result : projection;
       for await (const batch of source.select(wanted.query({ where }))) {
         bytes += memoryOf(batch);
         // The estimate was wrong. Some of the rows would be of no use, as nothing tells them from the rest.
-        if (bytes > this.room) batches.length = 0;
+        if (bytes > this.freeBytes) batches.length = 0;
         else batches.push(batch);
         yield projection.pickFrom(batch, wanted);
       }
     }
-    if (bytes > this.room) return;
-    this.room -= bytes;
+    if (bytes > this.freeBytes) return;
+    this.freeBytes -= bytes;
     this.tables.set(chosen, { batches });
   }
 }
 
-/** The part of a table that a step is likely to reach from so many keys. */
+/** Estimates the part of a table that an edge reaches from so many keys. */
 function shareOf({ link }: WalkEdge, keys: number): number {
   return keys / Math.max(keys, link.parent.estimatedRows, 1);
 }

@@ -10,11 +10,12 @@ import { RowIndex } from '../../spill/row-index.js';
 import type { Scratch } from '../../spill/scratch.js';
 import { matchParents } from './match-parents.js';
 import type { Projection, ReadRows } from './projection.js';
+import type { Workspace } from './workspace.js';
 
 /** Reading this many rows of link columns costs about as much as one round trip to a distant server. */
 const ROWS_PER_ROUND_TRIP = 5000;
 
-/** What the rows that a step reaches must pass, besides matching its keys. */
+/** Returns the conditions that the rows at an edge's end must pass, besides matching its keys. */
 export function conditionsOf(edge: WalkEdge): Condition[] {
   return edge.direction === 'children' ? [...linkConditionOf(edge.link), ...edge.filter] : edge.filter;
 }
@@ -24,28 +25,33 @@ function hasFarFewerRows(table: Table, keys: KeySet): boolean {
   return !table.foreign && table.estimatedRows !== SMALL_TABLE && table.estimatedRows * 4 < keys.size;
 }
 
-/** Whether the keys are best looked up. Else the table lacks the index, or has far fewer rows than there are keys. */
+/** Tells whether the keys are best looked up. If not, the table lacks the index, or has far fewer rows than there are keys. */
 export function indexHelps(edge: WalkEdge, keys: KeySet): boolean {
   const { table, to } = endsOf(edge);
   // A foreign table's indexes are out of sight, and its server should do the matching.
   return table.foreign === true || (isIndexed(table, to) && !hasFarFewerRows(table, keys));
 }
 
-/** Finds the rows at the far end of a step, by whichever way is cheapest for the keys at hand. */
+/** A Lookup finds the rows at the far end of an edge, by whichever way is cheapest for the keys at hand. */
 export class Lookup {
   private readonly indexed: boolean;
   /** Keys can be matched here as well as in the source. */
   private readonly comparable: boolean;
   private readonly keyOf: KeyOfRow;
+  private readonly source: Source;
+  private readonly scratch: Scratch;
+  /** This counts the statements that asked for few keys, or that had to scan the table. */
   private rounds = 0;
+  /** This is a local copy of the table's link columns, which is made once the rounds have cost as much. */
   private copy?: RowIndex;
 
   constructor(
     private readonly edge: WalkEdge,
     private readonly projection: Projection,
-    private readonly source: Source,
-    private readonly scratch: Scratch,
+    { source, scratch }: Workspace,
   ) {
+    this.source = source;
+    this.scratch = scratch;
     const { table, to } = endsOf(edge);
     this.indexed = table.foreign === true || isIndexed(table, to);
     this.comparable = isExact(edge.link) && edge.limit === undefined;
@@ -53,7 +59,7 @@ export class Lookup {
   }
 
   /**
-   * The rows that `keys` reach. All of them are among `known`; rows that the rest of those reach may come too.
+   * Yields the rows that `keys` reach. The keys are all among `known`, and the rows of other known keys may come too.
    * `read` takes the place of the projection's own way to read a batch.
    */
   async *rows(keys: Iterable<Key>, known: KeySet, read?: ReadRows): AsyncGenerator<Row[]> {
@@ -63,18 +69,21 @@ export class Lookup {
     for (let batch = batches.next(); !batch.done; ) {
       const current = batch.value;
       batch = batches.next();
-      if (!batch.done && this.comparable && !indexHelps(edge, known)) return yield* this.inOnePass(known);
-      if (!batch.done && this.isQuickerFromChildren(known)) return yield* this.fromChildren(known);
+      if (!batch.done) {
+        // The keys take several statements, so one scan of the table may be cheaper.
+        if (this.comparable && !indexHelps(edge, known)) return yield* this.inOnePass(known);
+        if (this.isQuickerFromChildren(known)) return yield* this.fromChildren(known);
+      }
       if (current.length < ROWS_PER_ROUND_TRIP || !this.indexed) this.rounds++;
       const perGroup = edge.limit === undefined ? undefined : { columns: edge.link.columns, limit: edge.limit };
       const search = { where: [reachedBy(edge, current), ...conditionsOf(edge)], perGroup };
       yield* read ? read(search) : projection.rows(source, search);
     }
-    if (this.comparable && this.rounds >= this.roundsWorthACopy()) this.copy = await this.copyTable();
+    if (this.comparable && this.rounds >= this.roundsBeforeCopying()) this.copy = await this.copyTable();
   }
 
   /** A deep cycle asks for a few keys at a time. Once that has cost as much as reading the table, it is read. */
-  private roundsWorthACopy(): number {
+  private roundsBeforeCopying(): number {
     return this.indexed ? Math.max(16, this.projection.table.estimatedRows / ROWS_PER_ROUND_TRIP) : 8;
   }
 
@@ -88,10 +97,11 @@ export class Lookup {
     return plain && !link.key.period && hasFarFewerRows(link.child, known);
   }
 
-  /** As `inOnePass`, where only the source knows whether 'abc' points at the known parent 'ABC'. */
+  /** Works as `inOnePass` does, for a link where only the source knows whether 'abc' points at the known parent 'ABC'. */
   private async *fromChildren(known: KeySet): AsyncGenerator<Row[]> {
     const { edge, source, scratch } = this;
-    const [doubtful, collationEqualKeys] = [new KeySet(scratch), new KeySet(scratch)];
+    const doubtful = new KeySet(scratch);
+    const collationEqualKeys = new KeySet(scratch);
     yield* this.inOnePass(known, doubtful);
     for await (const [value, parent] of matchParents(source, edge.link, doubtful.range())) {
       if (parent !== undefined && known.has(parent)) collationEqualKeys.add(value);
@@ -103,6 +113,7 @@ export class Lookup {
     collationEqualKeys.clear();
   }
 
+  /** Scans the table and yields the rows whose key is known. The keys of the other rows are added to `unknown`. */
   private async *inOnePass(known: KeySet, unknown?: KeySet): AsyncGenerator<Row[]> {
     for await (const rows of this.scan()) {
       yield rows.filter((row) => {

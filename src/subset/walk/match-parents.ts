@@ -6,7 +6,7 @@ import type { Source } from '../../model/source.js';
 import { inBatches } from '../../spill/key-set.js';
 import { Projection } from './projection.js';
 
-/** Each value of a link with its parent's own spelling of it, or with nothing if the source has no such parent. */
+/** Yields each value of a link with the key as its parent stores it, or with undefined if the source has no such parent. */
 export async function* matchParents(
   source: Source,
   link: Link,
@@ -16,12 +16,12 @@ export async function* matchParents(
   const projection = new Projection(link.parent, link.parentColumns);
   const read = projection.reader(link.parentColumns);
   for (const batch of inBatches(values, source.batchLimit)) {
-    const spelledAlike = new Set<Key | undefined>();
+    const identical = new Set<Key | undefined>();
     for await (const rows of projection.rows(source, { where: [reachedBy(hop, batch)] })) {
-      for (const row of rows) spelledAlike.add(read(row));
+      for (const row of rows) identical.add(read(row));
     }
-    for (const value of batch) if (spelledAlike.has(value)) yield [value, value];
-    const rest = batch.filter((value) => !spelledAlike.has(value));
+    for (const value of batch) if (identical.has(value)) yield [value, value];
+    const rest = batch.filter((value) => !identical.has(value));
     const matches = isExact(link) ? [] : await source.matchEach(link.parent, reachedBy(hop, rest));
     for (const [index, value] of rest.entries()) {
       const match = matches[index];

@@ -3,10 +3,10 @@ import type { Link } from '../../model/link.js';
 import { endsOf, type Hop, reachedBy } from '../../model/query.js';
 import type { Source } from '../../model/source.js';
 import { inBatches, KeySet } from '../../spill/key-set.js';
-import type { Scratch } from '../../spill/scratch.js';
 import { Projection } from './projection.js';
+import type { Workspace } from './workspace.js';
 
-/** The values at the far end of a hop, in the rows that it reaches from some values. */
+/** Yields the values at the far end of a hop, in the rows that it reaches from some values. */
 async function* valuesReached(hop: Hop, values: Iterable<Key>, source: Source): AsyncGenerator<Key> {
   const { table, to } = endsOf(hop);
   const projection = new Projection(table, to);
@@ -19,18 +19,17 @@ async function* valuesReached(hop: Hop, values: Iterable<Key>, source: Source): 
 }
 
 /**
- * A value of a link with a PERIOD may have several parents. This gives the values that have a parent outside `taken`.
- * It covers all of `values`, and may hold other values of the link too.
+ * A value of a link with a PERIOD may have several parents. This returns the values that have an untaken parent.
+ * The answer covers all of `foreignKeys`, and may hold other values of the link too.
  */
 export async function withUntakenParent(
   link: Link,
-  values: Iterable<Key>,
-  taken: KeySet,
-  { source, scratch }: { source: Source; scratch: Scratch },
+  { foreignKeys, takenParents }: { foreignKeys: Iterable<Key>; takenParents: KeySet },
+  { source, scratch }: Workspace,
 ): Promise<KeySet> {
   const untaken = new KeySet(scratch);
-  for await (const parent of valuesReached({ link, direction: 'parents' }, values, source)) {
-    if (!taken.has(parent)) untaken.add(parent);
+  for await (const parent of valuesReached({ link, direction: 'parents' }, foreignKeys, source)) {
+    if (!takenParents.has(parent)) untaken.add(parent);
   }
   const found = new KeySet(scratch);
   for await (const value of valuesReached({ link, direction: 'children' }, untaken.range(), source)) found.add(value);
@@ -38,8 +37,12 @@ export async function withUntakenParent(
   return found;
 }
 
-/** Each value of a link with a PERIOD, and whether its parents in the source cover all of its period. */
-export async function* coverage(link: Link, values: Iterable<Key>, source: Source): AsyncGenerator<[Key, boolean]> {
+/** Yields each value of a link with a PERIOD, and whether its parents in the source cover all of its period. */
+export async function* periodCoverage(
+  link: Link,
+  values: Iterable<Key>,
+  source: Source,
+): AsyncGenerator<[Key, boolean]> {
   for (const batch of inBatches(values, source.batchLimit)) {
     const matches = await source.matchEach(link.parent, reachedBy({ link, direction: 'parents' }, batch));
     for (const [index, value] of batch.entries()) yield [value, matches[index] !== undefined];

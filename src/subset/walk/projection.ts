@@ -10,13 +10,13 @@ import type { Batch, Row } from '../../model/values.js';
 export type Search = Omit<RowQuery, 'table' | 'columns' | 'flags'>;
 export type ReadRows = (search: Search) => AsyncIterable<Row[]>;
 
-/** What is read of a table's rows: some columns, then whether each of some conditional links applies. */
+/** A projection says what is read of a table's rows: some columns, then whether each of some conditional links applies. */
 export class Projection {
   readonly columns: Column[];
   readonly conditionalLinks: Link[];
   private readonly allIntegers: boolean;
 
-  /** Holds the given columns, and what it takes to follow `links` from this table to their parents. */
+  /** The projection has the given columns, and what it takes to follow `links` from this table to their parents. */
   constructor(
     readonly table: Table,
     columns: readonly Column[],
@@ -28,6 +28,7 @@ export class Projection {
     this.allIntegers = compared.every(({ type }) => type.kind === 'integer');
   }
 
+  /** Returns a function that reads the key that some of the projection's columns make up. */
   reader(columns: readonly Column[], comparedAs = columns): KeyOfRow {
     return keyReader(
       comparedAs,
@@ -35,7 +36,7 @@ export class Projection {
     );
   }
 
-  /** Reads the key at which a row's link points, where the link applies. */
+  /** Returns a function that reads a row's foreign-key value, or undefined where the link is NULL or does not apply. */
   foreignKeyReader(link: Link): KeyOfRow {
     const read = this.reader(link.columns, link.parentColumns);
     if (link.key.where === undefined) return read;
@@ -52,12 +53,12 @@ export class Projection {
     };
   }
 
-  /** Rows to read keys from. An integer may come as a number. */
+  /** Yields rows to read keys from. An integer may come as a number. */
   async *rows(source: Source, search: Search): AsyncGenerator<Row[]> {
     for await (const batch of source.select(this.query(search))) yield this.pickFrom(batch, this);
   }
 
-  /** Whether what this reads has all that the other does. */
+  /** Tells whether this projection reads all that the other does. */
   covers({ columns, conditionalLinks }: Projection): boolean {
     return (
       columns.every((column) => this.columns.includes(column)) &&
@@ -65,7 +66,7 @@ export class Projection {
     );
   }
 
-  /** As `rows`, out of a batch that was read in a projection that covers this one. */
+  /** Returns this projection's rows out of a batch that was read in a projection that covers it. */
   pickFrom(batch: Batch, read: Projection): Row[] {
     const positions = [
       ...this.columns.map((column) => read.columns.indexOf(column)),

@@ -18,12 +18,12 @@ export function readSelection(
 ): { batches(directCopy?: DirectCopy): AsyncGenerator<Batch>; rows(): AsyncGenerator<Row[]> } {
   const order: Ordering[] = ordered ? [{ kind: 'key', bytewise: true }] : [];
   const rowId = rowIdOf(chosen.table);
-  const twinsMatch = rowId.some((column) => column.pseudo === 'copy');
+  const hasDuplicateRows = rowId.some((column) => column.pseudo === 'copy');
 
   async function* batches(directCopy?: DirectCopy): AsyncGenerator<Batch> {
-    for (const { where, rowIds } of slicesOf(chosen, source, ordered, except)) {
+    for (const { where, rowIds } of slicesOf(chosen, source, { ordered, except })) {
       const query = projection.query({ where: [...where, ...narrowing], order });
-      if (!rowIds || !twinsMatch) {
+      if (!rowIds || !hasDuplicateRows) {
         yield* source.select(query, directCopy);
         continue;
       }

@@ -10,12 +10,13 @@ import type { Projection } from './projection.js';
 
 const nameOf = (columns: Column[]): string => JSON.stringify(columns.map((column) => column.name));
 
-/** Rows of one table, held as their addresses and as the values from which hops leave them. */
+/** A RowSet stands for rows of one table. It holds only their row ids, and the values from which hops leave them. */
 export class RowSet {
   readonly rowIds: KeySet;
   private readonly readRowId: KeyOfRow;
-  private readonly views = new Map<Link | string, KeySet>();
-  private readonly fillers: { values: KeySet; read: KeyOfRow }[] = [];
+  /** Foreign-key values are filed under their link. Referenced values go by their columns, which links may share. */
+  private readonly valueSets = new Map<Link | string, KeySet>();
+  private readonly collectors: { values: KeySet; read: KeyOfRow }[] = [];
 
   constructor(
     readonly projection: Projection,
@@ -25,22 +26,20 @@ export class RowSet {
     const rowId = rowIdOf(projection.table);
     this.rowIds = new KeySet(scratch);
     this.readRowId = projection.reader(rowId);
-    this.views.set(nameOf(rowId), this.rowIds);
+    this.valueSets.set(nameOf(rowId), this.rowIds);
     for (const { link, direction } of hops) {
       const name = direction === 'parents' ? link : nameOf(link.parentColumns);
-      if (this.views.has(name)) continue;
+      if (this.valueSets.has(name)) continue;
       const values = new KeySet(scratch);
-      this.views.set(name, values);
-      this.fillers.push({
-        values,
-        read: name === link ? projection.foreignKeyReader(link) : projection.reader(link.parentColumns),
-      });
+      this.valueSets.set(name, values);
+      const read = direction === 'parents' ? projection.foreignKeyReader(link) : projection.reader(link.parentColumns);
+      this.collectors.push({ values, read });
     }
   }
 
-  /** The values that these rows hold at the near end of a hop. */
+  /** Returns the values that these rows hold at the near end of a hop. */
   valuesFor({ link, direction }: Hop): KeySet {
-    const values = this.views.get(direction === 'parents' ? link : nameOf(link.parentColumns));
+    const values = this.valueSets.get(direction === 'parents' ? link : nameOf(link.parentColumns));
     if (!values) throw new Error(`The rows of ${this.projection.table.id} were not gathered for ${link.key.name}`);
     return values;
   }
@@ -55,11 +54,12 @@ export class RowSet {
     return this.rowIds.has(this.rowIdOf(row));
   }
 
-  /** Whether the row is new. */
+  /** Adds a row, and returns whether it is new. */
   add(row: Row, knownToBeNew = false): boolean {
     const rowId = this.rowIdOf(row);
-    if (!(knownToBeNew ? this.rowIds.append(rowId) : this.rowIds.add(rowId))) return false;
-    for (const { values, read } of this.fillers) {
+    const isNew = knownToBeNew ? this.rowIds.append(rowId) : this.rowIds.add(rowId);
+    if (!isNew) return false;
+    for (const { values, read } of this.collectors) {
       const value = read(row);
       if (value !== undefined) values.add(value);
     }

@@ -8,42 +8,44 @@ import { filterKeys, inBatches, type KeySet } from '../../spill/key-set.js';
 import { conditionsOf } from './lookup.js';
 import type { RowSet } from './row-set.js';
 
+/** A row's origin is the way in which it first came into the result. */
 export type Origin = 'roots' | 'children' | 'whole' | 'parents';
 
-/** One table's part of the result. */
+/** This is one table's part of the result. */
 export interface TableSelection {
   table: Table;
   rows: RowSet;
   /** Every row is in, whatever `rows` holds. */
   whole?: boolean;
-  /** The rows are all those that this step reaches from the first `count` of `keys`, and `rows` holds none of them. */
+  /** The rows of a leaf table are all that this edge reaches from the first `count` of `keys`. `rows` has none of them. */
   through?: { edge: WalkEdge; keys: KeySet; count: number };
-  /** How the rows that are held one by one first came. */
+  /** This counts the rows in `rows` by their origin. */
   origins: Record<Origin, number>;
-  /** Rows that the cap kept out. */
+  /** This counts the rows that `max_rows_per_table` kept out. */
   overCap: number;
 }
 
-/** The rows that a walk has gathered at one stop. */
+/** A node's state holds the rows that the walk has gathered there. */
 export interface NodeState {
   node: WalkNode;
   rows: RowSet;
   result: TableSelection;
-  /** Rows that the `all_parents` rule kept out, and the links that did it. */
+  /** These are the rows that `all_parents` rejected, and the links for which it did. */
   vetoed: { rowIds: KeySet; links: Set<Link> };
   /** The first so many of `rows` are roots. */
   rootCount: number;
-  /** The first so many came by the walk proper or, at the result's own station, as part of a whole table. */
+  /** The first so many of `rows` came before the completion's edges were followed. */
   ownCount: number;
 }
 
+/** A selection is the outcome of a walk: which rows of each table are in the subset. */
 export interface Selection {
   walk: Walk;
   tables: Map<Table, TableSelection>;
   states: Map<WalkNode, NodeState>;
-  /** The walk's steps, and those that complete it with attached rows and required parents. */
+  /** These are the walk's edges, and those that complete it with attached rows and required parents. */
   edges: WalkEdge[];
-  /** Rows first brought by each step, among those held one by one. */
+  /** This counts the rows that each edge brought first, where their row ids are collected. */
   brought: Map<WalkEdge, number>;
 }
 
@@ -53,7 +55,7 @@ export function tableSelectionOf({ tables }: Pick<Selection, 'tables'>, table: T
   return chosen;
 }
 
-/** The number of chosen rows, where it is known without asking the source. */
+/** Returns the number of chosen rows, or undefined if only the source can count them. */
 export function knownCount(chosen: TableSelection): number | undefined {
   if (chosen.through) return undefined;
   if (!chosen.whole) return chosen.rows.rowIds.size;
@@ -61,14 +63,13 @@ export function knownCount(chosen: TableSelection): number | undefined {
 }
 
 /**
- * Conditions that each match part of the chosen rows, in key order. A keyless table's may match twins too.
- * `except` has addresses to leave out, of rows that are held one by one.
+ * Yields conditions that each match part of the chosen rows, in key order. In a keyless table they may also match
+ * duplicates of those rows. `except` has row ids to leave out, and counts only where row ids are collected.
  */
 export function* slicesOf(
   chosen: TableSelection,
   source: Reader,
-  ordered = false,
-  except?: KeySet,
+  { ordered = false, except }: { ordered?: boolean; except?: KeySet } = {},
 ): Generator<{ where: Condition[]; rowIds?: Key[] }> {
   const { table, through } = chosen;
   if (chosen.whole) {
@@ -82,16 +83,17 @@ export function* slicesOf(
     const atOnce = ordered && keyOf(table).length === 0 && table.pseudoKey[0].pseudo === 'position';
     const limit = atOnce ? { keys: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY } : source.batchLimit;
     const all = chosen.rows.rowIds.sorted();
-    for (const rowIds of inBatches(except ? filterKeys(all, (key) => !except.has(key)) : all, limit)) {
+    const wanted = except ? filterKeys(all, (key) => !except.has(key)) : all;
+    for (const rowIds of inBatches(wanted, limit)) {
       yield { where: [withKeys(rowIdOf(table), rowIds)], rowIds };
     }
   }
 }
 
 export async function countSelected(chosen: TableSelection, source: Source): Promise<number> {
-  let count = knownCount(chosen);
-  if (count !== undefined) return count;
-  count = 0;
+  const known = knownCount(chosen);
+  if (known !== undefined) return known;
+  let count = 0;
   for (const { where } of slicesOf(chosen, source)) count += await source.count({ table: chosen.table, where });
   return count;
 }
