@@ -78,7 +78,4 @@ export function countStatement(query: Pick<RowQuery, 'table' | 'where'>, dialect
   return { ...compile(sql`SELECT count(*) ${fromWhere(query, dialect)}`, dialect), hasUserSql: hasUserSql(query) };
 }
 
-export function countUpTo(relation: string, atMost?: number): string {
-  if (atMost === undefined) return `SELECT count(*) FROM ${relation}`;
-  return `SELECT count(*) FROM (SELECT 1 AS one FROM ${relation} LIMIT ${atMost}) counted`;
-}
+export { countUpTo } from './count.js';

@@ -5,16 +5,16 @@ import type { KeyMatch, RowQuery } from '../../model/query.js';
 import { type Column, type Schema, SMALL_TABLE, type Table } from '../../model/schema.js';
 import type { Reader, Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
+import { chunked } from '../../util/chunked.js';
 import { matchKeys } from './conditions.js';
+import { countUpTo } from './count.js';
 import type { Dialect, Statement } from './dialect.js';
-import { countStatement, countUpTo, selectStatement } from './select.js';
+import { countStatement, selectStatement } from './select.js';
 
 const SELECTS_PER_STATEMENT = 200;
 const NUMBER: Column = { name: '', type: { kind: 'integer', bits: 64 }, declared: '', nullable: false, exact: true };
 
-export function chunked<T>(items: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
-}
+export { chunked };
 
 /** What reading a source takes on any SQL engine. */
 export abstract class SqlSource implements Source {
