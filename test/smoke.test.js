@@ -1,10 +1,11 @@
-// The main jobs in a few seconds. `npm run test:all` runs this file on the oldest and newest servers, and on a newer Node.
+// The main jobs in a few seconds. `npm run test:all` runs this file on the oldest and newest servers, and on a newer
+// Node.
 import { createHash } from 'node:crypto';
 import { parseDataSet } from './dump/xml.js';
 import { expectRows, target } from './support/cases.js';
-import { routes, subset } from './support/cli.js';
+import { routes, subset, wholeTables } from './support/cli.js';
 import { createDatabase, createPair } from './support/databases.js';
-import { testEngines } from './support/engines.js';
+import { testEngines, testWith } from './support/engines.js';
 
 const GROWERS = Array.from({ length: 40 }, (_, at) => at + 1);
 const ORCHARD = `
@@ -49,4 +50,20 @@ testEngines('each dump holds the rows', async (t, engine) => {
 
   const elements = await parseDataSet((await subset(t, config, ['dumpxml'])).stdout);
   t.deepEqual(elements[2], ['trees', { id: '11', grower_id: '1', kind: 'quince <é>' }]);
+});
+
+// Moving such a table aside under a name of the wrong length crashes MySQL 9.6.
+testWith(['mysql'], 'mysql: a replacement swaps a short name with a dash and a generated link name', async (t) => {
+  const names = ['a-b-c', 'a--b', '---', 'é-é'];
+  const children = names.map(
+    (name) => `CREATE TABLE "${name}" (id INT PRIMARY KEY, p_id INT, FOREIGN KEY (p_id) REFERENCES p (id));
+      INSERT INTO "${name}" VALUES (2, 1);`,
+  );
+  const parent = 'CREATE TABLE p (id INT PRIMARY KEY); INSERT INTO p VALUES (1);';
+  const pair = await createPair(t, 'mysql', parent + children.join(''));
+  const config = { ...pair, ...wholeTables('a-b-c'), on_existing: 'replace' };
+  await subset(t, config);
+  await subset(t, config);
+  await expectRows(t, pair.destination, { 'SELECT * FROM "a-b-c"': ['2|1'] });
+  t.is(await pair.destination.schemaDump(), await pair.source.schemaDump());
 });
