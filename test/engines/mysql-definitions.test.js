@@ -97,3 +97,30 @@ testWith(['mysql'], 'mysql: a label that no row uses is carried, or else named',
   t.deepEqual(labels, hidesLabels ? ['?1', '?2'] : ['🐢', '🦀']);
   t.is(report.warnings.filter((warning) => warning.startsWith('pen.pet has labels')).length, hidesLabels ? 1 : 0);
 });
+
+testWith(['mysql'], 'mysql: a call of a function named like a built-in one works, or else is named', async (t) => {
+  const source = await createDatabase(t, 'mysql');
+  // The names are those of a plain built-in, two that the grammar knows, a reserved word, and none of these.
+  const names = ['reverse', 'month', 'count', 'left', 'own'];
+  const calls = names.map(
+    (name) => `CREATE FUNCTION "${name}"(n int) RETURNS int DETERMINISTIC RETURN 42;
+      CREATE PROCEDURE p_${name}() SELECT ${source.name}.${name}(1);
+      CREATE VIEW v_${name} AS SELECT ${source.name}.${name}(1) AS n;`,
+  );
+  await source.run(`CREATE TABLE item (id int PRIMARY KEY); INSERT INTO item VALUES (1); ${calls.join('\n')}
+    CREATE PROCEDURE p_builtin() SELECT reverse('ab');`);
+  const destination = await createDatabase(t, 'mysql');
+  const { report } = await subset(t, { source, destination, ...wholeTables('item') });
+  const isNamed = (caller) => report.warnings.some((warning) => warning.includes(` ${caller} calls`));
+  for (const name of names) {
+    for (const [caller, sql] of Object.entries({
+      [`p_${name}`]: `CALL p_${name}()`,
+      [`v_${name}`]: `SELECT n FROM v_${name}`,
+    })) {
+      t.is(await source.value(sql), '42');
+      const works = (await destination.value(sql)) === '42';
+      t.is(isNamed(caller), !works, caller);
+    }
+  }
+  t.false(isNamed('p_builtin'));
+});

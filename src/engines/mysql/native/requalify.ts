@@ -16,11 +16,23 @@ export interface RequalifyOptions {
 
 type Edit = { start: number; end: number; text: string };
 
+interface LexedSql {
+  sql: string;
+  tokens: Token[];
+  /** The SQL is the content of a string, and so may be part of a statement, or no SQL at all. */
+  isFragment: boolean;
+}
+
+/** After a dot, a reserved word or a number is a name without quotes. Alone, it needs them. */
+function needsQuotesAlone(token: Token | undefined): boolean {
+  return token?.kind === 'word' && (RESERVED_WORDS.has(token.value) || /^\d/.test(token.value));
+}
+
 /**
  * The positions of the database's name where it qualifies another. `shop.x` may also be a column of a table or alias
  * called `shop`. So where the SQL has one of those, or `isFragment` says that it may, the place decides.
  */
-function qualifiersIn(sql: string, tokens: Token[], options: RequalifyOptions, isFragment: boolean): number[] {
+function qualifiersIn({ sql, tokens, isFragment }: LexedSql, options: RequalifyOptions): number[] {
   const fold = (name: string): string => (options.ignoreCase ? name.toLowerCase() : name);
   const database = fold(options.database);
   const mentions = [...tokens.keys()].filter((at) => isName(tokens[at]) && fold(nameIn(sql, tokens[at])) === database);
@@ -38,15 +50,15 @@ function qualifiersIn(sql: string, tokens: Token[], options: RequalifyOptions, i
   });
 }
 
-function qualifierEdits(sql: string, tokens: Token[], options: RequalifyOptions, isFragment: boolean): Edit[] {
-  return qualifiersIn(sql, tokens, options, isFragment).map((at) => {
+function qualifierEdits(lexed: LexedSql, options: RequalifyOptions): Edit[] {
+  const { sql, tokens } = lexed;
+  return qualifiersIn(lexed, options).map((at) => {
     const { start } = tokens[at];
     // In from`shop`.item, the quotes are all that parts the two words.
     const gap = isName(tokens[at - 1]) && tokens[at - 1].end === start ? ' ' : '';
     const next = tokens[at + 2];
     const qualifier = options.to ? `${quote(options.to)}.` : gap;
-    // After a dot, a reserved word or a number is a name without quotes. Alone, it needs them.
-    if (!options.to && next?.kind === 'word' && (RESERVED_WORDS.has(next.value) || /^\d/.test(next.value))) {
+    if (!options.to && needsQuotesAlone(next)) {
       return { start, end: next.end, text: gap + quote(nameIn(sql, next)) };
     }
     return { start, end: tokens[at + 1].end, text: qualifier };
@@ -58,7 +70,8 @@ function stringEdits(sql: string, tokens: Token[], options: RequalifyOptions): E
   const escapesBackslashes = !/NO_BACKSLASH_ESCAPES/i.test(options.sqlMode ?? '');
   return tokens.flatMap(({ kind, value, start, end }) => {
     if (kind !== 'string') return [];
-    const edits = qualifierEdits(value, tokenize(value, 'mysql', { sqlMode: options.sqlMode }), options, true);
+    const inner = tokenize(value, 'mysql', { sqlMode: options.sqlMode });
+    const edits = qualifierEdits({ sql: value, tokens: inner, isFragment: true }, options);
     if (edits.length === 0) return [];
     const mark = sql[start];
     let text = splice(value, edits).replaceAll(mark, mark + mark);
@@ -72,7 +85,7 @@ export function requalify(sql: string, options: RequalifyOptions): string {
   const [plainStart] = options.database.toLowerCase().split(/[`"'\\\]]/);
   if (!sql.toLowerCase().includes(plainStart)) return sql;
   const tokens = tokenize(sql, 'mysql', { sqlMode: options.sqlMode });
-  const edits = qualifierEdits(sql, tokens, options, false);
+  const edits = qualifierEdits({ sql, tokens, isFragment: false }, options);
   const preparesSql = tokens.some(
     (token, at) =>
       (is(token, 'PREPARE') && is(tokens[at + 2], 'FROM')) || (is(token, 'IMMEDIATE') && is(tokens[at - 1], 'EXECUTE')),
@@ -80,4 +93,24 @@ export function requalify(sql: string, options: RequalifyOptions): string {
   if (preparesSql) edits.push(...stringEdits(sql, tokens, options));
   edits.sort((a, b) => a.start - b.start);
   return splice(sql, edits);
+}
+
+/** A stored function that some SQL calls with its database's name. */
+export interface QualifiedCall {
+  name: string;
+  /** This is how the name is written once `requalify` has removed the qualifier. */
+  bareSql: string;
+}
+
+/** Lists the calls of the form `database.name(…)`, other than those of procedures. */
+export function qualifiedCalls(sql: string, options: RequalifyOptions): QualifiedCall[] {
+  const tokens = tokenize(sql, 'mysql', { sqlMode: options.sqlMode });
+  const positions = tablePositions(tokens);
+  return qualifiersIn({ sql, tokens, isFragment: false }, options)
+    .filter((at) => is(tokens[at + 3], '(') && !positions.has(at))
+    .map((at) => {
+      const token = tokens[at + 2];
+      const name = nameIn(sql, token);
+      return { name, bareSql: token.kind === 'word' && !needsQuotesAlone(token) ? name : quote(name) };
+    });
 }

@@ -8,6 +8,7 @@ import { matching } from '../../../util/matching.js';
 import { showCreateObject } from '../catalog/show-create.js';
 import { LOAD_MODE, quote, quoteText } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
+import { warnOfBuiltInClashes } from './builtin-clashes.js';
 import { requalify } from './requalify.js';
 
 const ACCOUNT_PART = /(`(``|[^`])*`|"(""|[^"])*"|[^\s@]+)/.source;
@@ -26,7 +27,9 @@ function tableOfTrigger(sql: string, sqlMode: string, { tables }: Schema): strin
   return table?.id ?? typed;
 }
 
-/** The copy's body is sent in UTF-8, so it keeps its client's character set only where the bytes are the same in that. */
+/**
+ * The copy's body is sent in UTF-8, so it keeps its client's character set only where the bytes are the same in that.
+ */
 function clientCharsetFor(sql: string, own: string): string {
   const differs = /^utf8(mb3)?$/.test(own) ? /[\u{10000}-\u{10ffff}]/u : /[\u0080-\uffff]/;
   return differs.test(sql) ? 'utf8mb4' : own;
@@ -59,7 +62,11 @@ async function readObject(
     );
   }
   // A body that names its own database would, in the copy, read and write the source.
-  const sql = requalify(withoutDefiner(shown.sql), { database, sqlMode, ignoreCase: session.caselessNames });
+  const own = { database, sqlMode, ignoreCase: session.caselessNames };
+  const sql = requalify(withoutDefiner(shown.sql), own);
+  if (session.side === 'source') {
+    await warnOfBuiltInClashes(session, schema, { label: `${kind} ${name}`, sql: shown.sql, options: own });
+  }
   const options =
     `SET sql_mode = ${quoteText(sqlMode)}, collation_connection = ${quoteText(collation)}, ` +
     `character_set_client = ${quoteText(clientCharsetFor(sql, shown.charset))}`;
@@ -67,7 +74,9 @@ async function readObject(
   return [{ kind: kind.toUpperCase(), name, phase: 'object', sql, options, table }];
 }
 
-/** Sequences, routines, views and triggers, each after what it needs. Those that the user may not read go to `hidden`. */
+/**
+ * Sequences, routines, views and triggers, each after what it needs. Those that the user may not read go to `hidden`.
+ */
 export async function readObjects(
   session: MysqlSession,
   schema: Schema,
