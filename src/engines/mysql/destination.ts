@@ -5,7 +5,7 @@ import type { ConnectOptions, Identity, ServerEndpoint } from '../../model/endpo
 import { messageOf } from '../../model/errors.js';
 import { type Column, emptySchema, type Schema, type Table } from '../../model/schema.js';
 import { MissingDatabase } from '../sql/connecting.js';
-import { countUpTo } from '../sql/select.js';
+import { countUpTo } from '../sql/count.js';
 import { type Prepared, prepareCreatePlan } from './adapt/prepare-create-plan.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';

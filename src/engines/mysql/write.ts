@@ -4,9 +4,8 @@ import type { LoadPlan, Written } from '../../model/destination.js';
 import { CommitError, codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
-import { type MergeDialect, SqlLoad } from '../sql/load.js';
+import { SqlLoad } from '../sql/sql-load.js';
 import { isPortable, PORTABLE_COLLATIONS } from './ddl.js';
-import { digestOf } from './dialect.js';
 import { createObjects, runAsUser } from './load/create-objects.js';
 import { dependsOnCollation, setDatabaseCollation } from './load/database-collation.js';
 import type { LoadResources } from './load/load-resources.js';
@@ -19,17 +18,9 @@ import {
   statementsAfterSwap,
 } from './load/replacement.js';
 import { RowWriter } from './load/row-writer.js';
+import { mergeDialect } from './merge-dialect.js';
 import { requalify } from './native/requalify.js';
-import { quoter } from './quoter.js';
 import type { MysqlSession } from './session.js';
-
-const mergeDialect: MergeDialect = {
-  ...quoter,
-  digest: digestOf,
-  insertInto: (table, columns) => `INSERT INTO ${table} (${columns})`,
-  updateFrom: (table, stage, match, columns) =>
-    `UPDATE ${table} t JOIN ${stage} s ON ${match} SET ${columns.map((name) => `t.${name} = s.${name}`).join(', ')}`,
-};
 
 /**
  * DDL commits, so new tables are filled as shadows and swapped in by one RENAME TABLE. Tables that stay are written in
