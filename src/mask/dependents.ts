@@ -4,7 +4,7 @@ import { describeLink } from '../model/link.js';
 import { type Column, keyOf, type Table } from '../model/schema.js';
 import { columnsIn, withInputs } from '../reflect/column-inputs.js';
 import { isGlob } from '../util/glob.js';
-import type { Choice } from './choices.js';
+import type { Choice } from './choose-rules.js';
 
 /** What is known once each column has its rule. */
 export interface Findings {

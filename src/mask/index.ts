@@ -4,9 +4,9 @@ import type { RowSettings } from '../model/job.js';
 import type { Link } from '../model/link.js';
 import type { Walk } from '../model/walk.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
-import { makePlan } from './plan.js';
-import { maskCollationEqualKeys, withSpellings } from './spellings.js';
-import { maskTable } from './tables.js';
+import { maskCollationEqualKeys, withSpellings } from './mask-collation-equal-keys.js';
+import { makePlan } from './mask-plan.js';
+import { maskTable } from './mask-table.js';
 
 export interface Masking {
   /** The conditional links whose flags `apply` needs after each row's columns. */

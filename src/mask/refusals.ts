@@ -1,11 +1,11 @@
 import type { MaskRule } from '../model/job.js';
 import type { Column, Table } from '../model/schema.js';
 import { tablesReached, type Walk } from '../model/walk.js';
-import { type Choice, settingOf } from './choices.js';
-import type { Family } from './families.js';
-import { KEYED_RULES } from './rules/catalog.js';
+import { type Choice, settingOf } from './choose-rules.js';
+import type { Family } from './linked-columns.js';
+import { roomOf } from './rules/column-limits.js';
+import { KEYED_RULES } from './rules/keyed-rules.js';
 import { fromPlain } from './rules/plain-values.js';
-import { roomOf } from './rules/shape.js';
 
 export interface Use {
   table: Table;

@@ -6,8 +6,8 @@ import { describeLink } from '../model/link.js';
 import { isFlagSet } from '../model/query.js';
 import { type Column, keyOf } from '../model/schema.js';
 import type { Row, Value } from '../model/values.js';
+import type { Plan } from './mask-plan.js';
 import { type Masker, type RealRow, Unmaskable } from './masker.js';
-import type { Plan } from './plan.js';
 
 interface Field {
   column: Column;

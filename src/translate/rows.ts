@@ -9,8 +9,8 @@ import { describeLink } from '../model/link.js';
 import type { Column } from '../model/schema.js';
 import { type Row, showValue } from '../model/values.js';
 import { addTo } from '../util/tally.js';
-import { converterFor } from './convert.js';
 import { convertRows, type MisfitPolicy } from './convert-rows.js';
+import { converterFor } from './converter.js';
 import type { SchemaMapping } from './target-schema.js';
 
 /** Where keys that matched only by collation would no longer match, the child takes its parent's spelling. */

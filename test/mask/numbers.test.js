@@ -1,5 +1,5 @@
 import test from 'ava';
-import { functionMasker } from '../../dist/mask/rules/functions.js';
+import { functionMasker } from '../../dist/mask/rules/function-masker.js';
 import { createPair } from '../support/databases.js';
 import { testEngines } from '../support/engines.js';
 import { masking, tryModule } from './support.js';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { maskerBuilder } from '../../dist/mask/rules/build.js';
-import { shapeOf } from '../../dist/mask/rules/shape.js';
+import { shapeOf } from '../../dist/mask/rules/column-limits.js';
+import { maskerBuilder } from '../../dist/mask/rules/masker-builder.js';
 import { subset, trySubset, wholeTables } from '../support/cli.js';
 import { temporaryFolder } from '../support/process.js';
 

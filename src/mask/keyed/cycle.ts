@@ -1,4 +1,4 @@
-import type { MaskKey } from './key.js';
+import type { MaskKey } from './mask-key.js';
 
 const ROUNDS = 10;
 

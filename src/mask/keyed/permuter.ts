@@ -1,5 +1,5 @@
 import { CYCLE_LIMIT, Cycle } from './cycle.js';
-import type { MaskKey } from './key.js';
+import type { MaskKey } from './mask-key.js';
 
 const LIMB = 4096n;
 

@@ -4,7 +4,7 @@ import type { Column } from '../../model/schema.js';
 import { textOf } from '../../model/values.js';
 import type { RealRow } from '../masker.js';
 import { doubleOf } from './json-numbers.js';
-import { NumberSpellings } from './number-spellings.js';
+import { NumberSpellings } from './source-numbers.js';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi;
 /** The numbers that JSON.stringify cannot write pass through it as strings that start with this. */

@@ -1,5 +1,5 @@
 import type { ValueType } from '../../model/schema.js';
-import { dayOf } from './dates.js';
+import { dayOf } from './date-shift.js';
 import { UUID } from './identifiers.js';
 
 function isJson(text: string): boolean {

@@ -1,9 +1,9 @@
 import { isIPv4 } from 'node:net';
-import type { MaskKey } from '../keyed/key.js';
+import type { MaskKey } from '../keyed/mask-key.js';
 import type { Permuter } from '../keyed/permuter.js';
-import { permuteNumber } from './numbers.js';
+import type { Shape } from './column-limits.js';
+import { permuteNumber } from './permute-number.js';
 import { scramble } from './scramble.js';
-import type { Shape } from './shape.js';
 
 export const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const IPV6_LENGTH = 38;

@@ -1,5 +1,5 @@
 import { groupBy } from '../../util/group-by.js';
-import type { MaskKey } from '../keyed/key.js';
+import type { MaskKey } from '../keyed/mask-key.js';
 import type { Permuter } from '../keyed/permuter.js';
 
 /** Where a character stands among those that may replace it. A capital stands where its small letter does. */

@@ -1,5 +1,5 @@
-import type { Draws, MaskKey } from '../keyed/key.js';
-import type { Shape } from './shape.js';
+import type { Draws, MaskKey } from '../keyed/mask-key.js';
+import type { Shape } from './column-limits.js';
 import type { Words } from './words.js';
 
 /** The random characters that keep stand-ins apart. Twelve hold 62 bits, and ten hold 51. */

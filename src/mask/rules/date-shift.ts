@@ -1,6 +1,6 @@
-import type { MaskKey } from '../keyed/key.js';
+import type { MaskKey } from '../keyed/mask-key.js';
 import { Unmaskable } from '../masker.js';
-import type { Shape } from './shape.js';
+import type { Shape } from './column-limits.js';
 
 const DAY = 86_400_000;
 const dateOf = (day: number): string => new Date(day * DAY).toISOString().slice(0, 10);

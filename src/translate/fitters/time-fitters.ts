@@ -1,7 +1,7 @@
-import { trimFraction } from '../codec/json.js';
-import type { ValueLimits } from '../model/engine.js';
-import type { ValueType } from '../model/schema.js';
-import { Misfit } from './misfit.js';
+import { trimFraction } from '../../codec/json.js';
+import type { ValueLimits } from '../../model/engine.js';
+import type { ValueType } from '../../model/schema.js';
+import { Misfit } from '../misfit.js';
 
 type Moment = Extract<ValueType, { kind: 'date' | 'timestamp' }>;
 

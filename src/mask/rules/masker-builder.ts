@@ -1,12 +1,12 @@
 import type { MaskRule } from '../../model/job.js';
-import { MaskKey } from '../keyed/key.js';
+import { MaskKey } from '../keyed/mask-key.js';
 import { Permuter } from '../keyed/permuter.js';
 import { clearText, detached, inFormOf, type Masker, Unmaskable } from '../masker.js';
-import { KEYED_RULES, type KeyedRule, type RuleTools } from './catalog.js';
+import type { Shape } from './column-limits.js';
 import { fitsLength } from './fit.js';
-import { functionMasker } from './functions.js';
+import { functionMasker } from './function-masker.js';
+import { KEYED_RULES, type KeyedRule, type RuleTools } from './keyed-rules.js';
 import { fromPlain } from './plain-values.js';
-import type { Shape } from './shape.js';
 import { loadWords, type Words } from './words.js';
 
 const REMEMBERED = 50_000;

@@ -4,8 +4,8 @@ import type { TableData } from '../model/extraction.js';
 import type { Row } from '../model/values.js';
 import { Scratch } from '../spill/scratch.js';
 import { addTo, type Tally } from '../util/tally.js';
-import { CollisionWatch } from './collisions.js';
-import type { Plan } from './plan.js';
+import { CollisionWatch } from './collision-watch.js';
+import type { Plan } from './mask-plan.js';
 import { RowMasker } from './row-masker.js';
 
 function collisionError({ table }: TableData, { columns }: CollisionWatch): DataError {

@@ -1,7 +1,7 @@
 import type { Graph } from '../model/graph.js';
 import { joinedColumns, type Link } from '../model/link.js';
 import type { Column } from '../model/schema.js';
-import { type Choice, isSameRule, settingOf } from './choices.js';
+import { type Choice, isSameRule, settingOf } from './choose-rules.js';
 
 /** Columns that links join, and that are therefore masked alike. */
 export interface Family {

@@ -5,15 +5,15 @@ import type { Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import type { Walk } from '../model/walk.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
-import { chooseRules } from './choices.js';
+import { chooseRules } from './choose-rules.js';
 import { leakingColumns, warnOfConditions } from './dependents.js';
-import { columnsOf, type Family, gatherFamilies, isMasking } from './families.js';
-import { extendToHeirs } from './heirs.js';
+import { extendToHeirs } from './inheriting-columns.js';
+import { columnsOf, type Family, gatherFamilies, isMasking } from './linked-columns.js';
 import type { Masker } from './masker.js';
 import { findGaps, refuse } from './refusals.js';
-import { maskerBuilder } from './rules/build.js';
-import { KEYED_RULES } from './rules/catalog.js';
-import { shapeOf } from './rules/shape.js';
+import { shapeOf } from './rules/column-limits.js';
+import { KEYED_RULES } from './rules/keyed-rules.js';
+import { maskerBuilder } from './rules/masker-builder.js';
 import { type UniqueKey, uniqueKeysOf } from './unique-keys.js';
 
 export interface ColumnPlan {

@@ -2,8 +2,8 @@ import type { Graph } from '../model/graph.js';
 import type { Column } from '../model/schema.js';
 import { type InheritedColumns, inheritedColumns } from '../reflect/inherited-columns.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
-import { type Choice, isSameRule } from './choices.js';
-import { columnsOf, type Family, isMasking } from './families.js';
+import { type Choice, isSameRule } from './choose-rules.js';
+import { columnsOf, type Family, isMasking } from './linked-columns.js';
 
 function maskingFamilies(families: Map<Column, Family>): (Family & { choice: Choice })[] {
   return [...new Set(families.values())].filter(isMasking);

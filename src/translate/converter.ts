@@ -2,9 +2,9 @@ import { isJson, jsonOf, survivesAsDouble } from '../codec/json.js';
 import type { Engine } from '../model/engine.js';
 import type { Column, ValueType } from '../model/schema.js';
 import { RawText, textOf, type Value } from '../model/values.js';
+import { decimalFitter, floatFitter, integerFitter, longNumberIn } from './fitters/number-fitters.js';
+import { momentFitter, timeFitter } from './fitters/time-fitters.js';
 import { type Convert, Misfit, rawTextMisfit } from './misfit.js';
-import { decimalFitter, floatFitter, integerFitter, longNumberIn } from './numbers.js';
-import { momentFitter, timeFitter } from './times.js';
 
 type Fit = (text: string) => string | Misfit;
 

@@ -1,8 +1,8 @@
-import { shortestFloat32 } from '../codec/floats.js';
-import { jsonNumberKind, plainDigits, survivesAsDouble } from '../codec/json.js';
-import type { ValueLimits } from '../model/engine.js';
-import type { ValueType } from '../model/schema.js';
-import { Misfit } from './misfit.js';
+import { shortestFloat32 } from '../../codec/floats.js';
+import { jsonNumberKind, plainDigits, survivesAsDouble } from '../../codec/json.js';
+import type { ValueLimits } from '../../model/engine.js';
+import type { ValueType } from '../../model/schema.js';
+import { Misfit } from '../misfit.js';
 
 type Of<Kind> = Extract<ValueType, { kind: Kind }>;
 

@@ -1,12 +1,12 @@
 import type { MASK_RULES } from '../../model/job.js';
 import type { Column, ValueType } from '../../model/schema.js';
-import type { MaskKey } from '../keyed/key.js';
+import type { MaskKey } from '../keyed/mask-key.js';
 import type { Permuter } from '../keyed/permuter.js';
-import { dateShifts } from './dates.js';
+import { type Shape, scalarType } from './column-limits.js';
+import { dateShifts } from './date-shift.js';
 import { creditCard, hashBytes, hashText, ip, phone, uuid } from './identifiers.js';
-import { permuteNumber } from './numbers.js';
+import { permuteNumber } from './permute-number.js';
 import { scramble, shuffle } from './scramble.js';
-import { type Shape, scalarType } from './shape.js';
 import { emailRoom, emails, PHRASES, phraseRoom, phrases } from './stand-ins.js';
 import type { Words } from './words.js';
 

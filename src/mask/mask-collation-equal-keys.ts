@@ -2,8 +2,8 @@ import { keyFrom } from '../codec/keys.js';
 import type { Extraction, LinkState } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
 import type { Row } from '../model/values.js';
+import type { ColumnPlan, Plan } from './mask-plan.js';
 import { clearText, inFormOf, type Masker } from './masker.js';
-import type { ColumnPlan, Plan } from './plan.js';
 
 function maskersOf(link: Link, plan: Plan): (Masker | undefined)[] {
   return link.parentColumns.map((column) => plan.columns.get(column)?.own);
