@@ -22,21 +22,22 @@ export class NamePool {
   }
 }
 
-export type Placing = Map<Table, Pick<Table, 'schema' | 'name'>>;
+type TablePlaces = Map<Table, Pick<Table, 'schema' | 'name'>>;
 
 /**
- * Where each table goes. On an engine with one schema to a database, a table from outside the source's default schema
+ * Returns where each table goes. On an engine with one schema to a database, a table from outside the source's default schema
  * becomes `schema_table`, after the others have had first pick of the names.
  */
-export function placeTables(source: Schema, engine: Engine, pool = new NamePool(engine)): Placing {
-  const isHome = (table: Table): boolean => table.schema === source.defaultSchema;
-  const same = source.engine === engine.name;
-  const ordered = source.tables.toSorted((a, b) => Number(isHome(b)) - Number(isHome(a)));
-  return new Map(
-    ordered.map((table) => {
-      const name = pool.take(isHome(table) ? table.name : `${table.schema}_${table.name}`);
-      if (same && (isHome(table) || engine.defaultSchema)) return [table, { schema: table.schema, name: table.name }];
-      return [table, { schema: engine.defaultSchema ?? source.defaultSchema, name }];
-    }),
-  );
+export function placeTables(source: Schema, engine: Engine, pool = new NamePool(engine)): TablePlaces {
+  const inDefaultSchema = (table: Table): boolean => table.schema === source.defaultSchema;
+  const isSameEngine = source.engine === engine.name;
+  const ordered = source.tables.toSorted((a, b) => Number(inDefaultSchema(b)) - Number(inDefaultSchema(a)));
+  const places: TablePlaces = new Map();
+  for (const table of ordered) {
+    const name = pool.take(inDefaultSchema(table) ? table.name : `${table.schema}_${table.name}`);
+    const keepsPlace = isSameEngine && (inDefaultSchema(table) || engine.defaultSchema);
+    if (keepsPlace) places.set(table, { schema: table.schema, name: table.name });
+    else places.set(table, { schema: engine.defaultSchema ?? source.defaultSchema, name });
+  }
+  return places;
 }

@@ -5,7 +5,7 @@ import { keepColumns, mapRows } from '../codec/row-batches.js';
 import type { Engine } from '../model/engine.js';
 import { DataError } from '../model/errors.js';
 import type { Extraction, TableData } from '../model/extraction.js';
-import { describeLink } from '../model/link.js';
+import { describeLink, type Link } from '../model/link.js';
 import type { Column } from '../model/schema.js';
 import { type Row, showValue } from '../model/values.js';
 import { addTo } from '../util/tally.js';
@@ -13,76 +13,76 @@ import { convertRows, type MisfitPolicy } from './convert-rows.js';
 import { converterFor } from './converter.js';
 import type { SchemaMapping } from './target-schema.js';
 
-/** Where keys that matched only by collation would no longer match, the child takes its parent's spelling. */
-function respell(
+/** Gives each child row of a link its parent's exact key, where the two are equal only by collation. */
+function alignKeys(
   data: TableData,
-  extraction: Extraction,
-  holdsAsItIs: (column: Column) => boolean,
-  policy: MisfitPolicy,
+  link: Link,
+  { extraction, policy }: { extraction: Extraction; policy: MisfitPolicy },
 ): TableData {
-  const affected = [...extraction.links].filter(
-    ([link, { collationEqualKeys }]) =>
-      link.child === data.table &&
-      link.key.origin === 'declared' &&
-      collationEqualKeys.length > 0 &&
-      !link.parentColumns.every(holdsAsItIs),
-  );
-  if (affected.length === 0) return data;
-  const fixes = affected.map(([link]) => {
-    const positions = link.columns.map((column) => data.columns.indexOf(column));
-    const spellings = collationEqualParents(extraction, link);
-    return { link, positions, spellings, read: keyReader(link.parentColumns, positions) };
-  });
-  const fix = (row: Row): Row => {
-    for (const { link, positions, spellings, read } of fixes) {
-      for (const [part, spelling] of spellings.get(read(row))?.entries() ?? []) {
-        const { name, type } = link.columns[part];
-        const value = row[positions[part]];
-        if (String(value) === String(spelling)) continue;
-        // Other kinds differ only in form, as 1.5 and 1.50 do.
-        if (type.kind === 'text' && policy.onMisfit !== 'nearest') {
-          throw new DataError(
-            `${data.table.id}.${name} (${describeRow(data, row)}): ${showValue(value)} matches its parent ${showValue(spelling)} ` +
-              `only under the source's collation, so ${describeLink(link)} would break. ` +
-              'Set on_misfit to "nearest" to give it the parent\'s spelling.',
-          );
-        }
-        if (type.kind === 'text') addTo(policy.changed, data.table.id, name, 1);
-        row[positions[part]] = spelling;
+  const parents = collationEqualParents(extraction, link);
+  const positions = link.columns.map((column) => data.columns.indexOf(column));
+  const keyOf = keyReader(link.parentColumns, positions);
+  const align = (row: Row): Row => {
+    for (const [part, parentValue] of parents.get(keyOf(row))?.entries() ?? []) {
+      const { name, type } = link.columns[part];
+      const value = row[positions[part]];
+      if (String(value) === String(parentValue)) continue;
+      // Other kinds differ only in form, as 1.5 and 1.50 do.
+      if (type.kind === 'text' && policy.onMisfit !== 'nearest') {
+        throw new DataError(
+          `${data.table.id}.${name} (${describeRow(data, row)}): ${showValue(value)} matches its parent ${showValue(parentValue)} ` +
+            `only under the source's collation, so ${describeLink(link)} would break. ` +
+            'Set on_misfit to "nearest" to give it the parent\'s spelling.',
+        );
       }
+      if (type.kind === 'text') addTo(policy.changed, data.table.id, name, 1);
+      row[positions[part]] = parentValue;
     }
     return row;
   };
-  return mapRows(data, (rows) => rows.map(fix));
+  return mapRows(data, (rows) => rows.map(align));
+}
+
+/** Returns the declared links that have collation-equal keys, and whose target columns would compare them otherwise. */
+function linksThatWouldBreak({ links }: Extraction, mapping: SchemaMapping, isSameEngine: boolean): Link[] {
+  const comparesAlike = (column: Column): boolean => {
+    const { declared, collation, exact } = mapping.columns.get(column) ?? column;
+    const isUnchanged = isSameEngine && declared === column.declared && collation === column.collation;
+    return isUnchanged || (!exact && column.type.kind === 'text');
+  };
+  return [...links]
+    .filter(([link, state]) => link.key.origin === 'declared' && state.collationEqualKeys.length > 0)
+    .map(([link]) => link)
+    .filter((link) => !link.parentColumns.every(comparesAlike));
 }
 
 function takesValues(column: Column): boolean {
   return !column.generated || column.generatedByApplication === true;
 }
 
-/** Each table's rows as its counterpart takes them. A table without a counterpart is left out. */
+/** Returns each table's rows as its target table takes them. A table that has no target is left out. */
 export function fitRows(
   extraction: Extraction,
-  { tables, columns }: SchemaMapping,
+  mapping: SchemaMapping,
   { from, to }: { from: Engine; to: Engine },
   policy: MisfitPolicy,
 ): TableData[] {
-  const counterpart = (column: Column): Column => columns.get(column) ?? column;
-  const comparesAlike = (column: Column): boolean => {
-    const { declared, collation, exact } = counterpart(column);
-    const unchanged = from === to && declared === column.declared && collation === column.collation;
-    return unchanged || (!exact && column.type.kind === 'text');
-  };
-  return extraction.tables.flatMap((whole) => {
-    const table = tables.get(whole.table);
-    if (!table) return [];
-    const written = (column: Column): boolean => columns.has(column) && takesValues(counterpart(column));
-    const data = keepColumns(respell(whole, extraction, comparesAlike, policy), written);
-    const targets = data.columns.map(counterpart);
+  const targetOf = (column: Column): Column => mapping.columns.get(column) ?? column;
+  const isWritten = (column: Column): boolean => mapping.columns.has(column) && takesValues(targetOf(column));
+  const breaking = linksThatWouldBreak(extraction, mapping, from === to);
+  const fitted: TableData[] = [];
+  for (let data of extraction.tables) {
+    const table = mapping.tables.get(data.table);
+    if (!table) continue;
+    for (const link of breaking) {
+      if (link.child === data.table) data = alignKeys(data, link, { extraction, policy });
+    }
+    data = keepColumns(data, isWritten);
+    const targets = data.columns.map(targetOf);
     const converters = data.columns.map((column, at) =>
       converterFor({ column, engine: from }, { column: targets[at], engine: to }),
     );
-    const converted = convertRows(data, converters, policy, targets);
-    return [{ ...converted, table, columns: targets }];
-  });
+    fitted.push({ ...convertRows(data, converters, policy, targets), table, columns: targets });
+  }
+  return fitted;
 }

@@ -5,47 +5,47 @@ import type { Link } from '../model/link.js';
 import type { Column, Schema, Table } from '../model/schema.js';
 import { placeTables } from './names.js';
 
-/** The source's tables and columns, each with the one that gets its rows. A counterpart keeps its source's id. */
+/** Maps each table and column of the source to the one that gets its rows. A target table keeps its source's id. */
 export interface SchemaMapping {
   tables: Map<Table, Table>;
   columns: Map<Column, Column>;
 }
 
-/** The source's schema as it is to stand in the output. */
+/** A target schema is the source's schema as it is to stand in the output. */
 export interface TargetSchema extends SchemaMapping {
-  /** The links that become constraints, by the source's. */
+  /** This maps each link of the source that becomes a constraint to that constraint's link. */
   links: Map<Link, Link>;
   definitions: DdlStatement[];
   source: Schema;
-  /** What `definitions` were made from, unless they are the source's own DDL. */
+  /** The `definitions` were made from this, unless they are the source's own DDL. */
   portable?: PortableSchema;
   namespaces: string[];
-  /** Lists what was renamed or left behind, for when the tables are really made. */
+  /** Lists what was renamed or left behind. Call it only when the tables are really made. */
   announce(): void;
 }
 
-export function carryLinks(
-  links: Link[],
-  { tables, columns }: SchemaMapping,
-  rename = (name: string) => name,
-): Map<Link, Link> {
-  const carried = links.map((link): [Link, Link] => {
-    const [own, parentColumns] = [link.columns, link.parentColumns].map((list) =>
-      list.map((column) => columns.get(column) ?? column),
-    );
-    const names = {
-      name: rename(link.key.name),
-      columns: own.map(({ name }) => name),
-      parentColumns: parentColumns.map(({ name }) => name),
-      onDeleteColumns: link.key.onDeleteColumns?.map((name) => own[link.key.columns.indexOf(name)].name),
-    };
-    const [child, parent] = [link.child, link.parent].map((table) => tables.get(table) ?? table);
-    return [link, { key: { ...link.key, ...names }, child, columns: own, parent, parentColumns }];
-  });
-  return new Map(carried);
+function carryLink(link: Link, mapping: SchemaMapping, name: string): Link {
+  const targetOf = (column: Column): Column => mapping.columns.get(column) ?? column;
+  const columns = link.columns.map(targetOf);
+  const parentColumns = link.parentColumns.map(targetOf);
+  const key = {
+    ...link.key,
+    name,
+    columns: columns.map((column) => column.name),
+    parentColumns: parentColumns.map((column) => column.name),
+    onDeleteColumns: link.key.onDeleteColumns?.map((source) => columns[link.key.columns.indexOf(source)].name),
+  };
+  const child = mapping.tables.get(link.child) ?? link.child;
+  const parent = mapping.tables.get(link.parent) ?? link.parent;
+  return { key, child, columns, parent, parentColumns };
 }
 
-/** The schema as it is, on its own engine. */
+/** Maps each of the source's links to the same link between the target's tables. */
+export function carryLinks(links: Link[], mapping: SchemaMapping, rename = (name: string) => name): Map<Link, Link> {
+  return new Map(links.map((link) => [link, carryLink(link, mapping, rename(link.key.name))]));
+}
+
+/** Returns the schema as it is, for its own engine. It implements `schema: copy`. */
 export function nativeTargetSchema(
   { schema, links }: Extraction,
   engine: Engine,
@@ -67,7 +67,7 @@ export function nativeTargetSchema(
   };
 }
 
-/** What it takes to create some of a layout's tables. Where others exist already, so may the types and views. */
+/** Returns what it takes to create some of a target schema's tables. Where others exist already, so may the types and views. */
 export function createPlanOf(
   targetSchema: TargetSchema,
   tables: Table[],
@@ -75,13 +75,17 @@ export function createPlanOf(
   constraints: boolean,
 ): CreatePlan {
   const ids = new Set(tables.map((table) => table.id));
-  const whole = tables.length === targetSchema.tables.size;
-  const definitions = targetSchema.definitions.flatMap((definition) => {
-    if (whole || (definition.table !== undefined && ids.has(definition.table))) return [definition];
-    return definition.table === undefined && tables.length > 0 ? [{ ...definition, optional: true }] : [];
-  });
+  const createsAll = tables.length === targetSchema.tables.size;
+  const definitions: DdlStatement[] = [];
+  for (const definition of targetSchema.definitions) {
+    const { table } = definition;
+    if (createsAll || (table !== undefined && ids.has(table))) definitions.push(definition);
+    else if (table === undefined && tables.length > 0) definitions.push({ ...definition, optional: true });
+  }
   return {
-    ...{ tables, definitions, constraints },
+    tables,
+    definitions,
+    constraints,
     source: targetSchema.source,
     namespaces: targetSchema.namespaces,
     links: [...targetSchema.links.values()].filter((link) => ids.has(link.child.id)),
