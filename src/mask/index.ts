@@ -1,5 +1,5 @@
 import type { Context } from '../model/context.js';
-import type { Extraction } from '../model/extraction.js';
+import { type Extraction, mapNestingData } from '../model/extraction.js';
 import type { RowSettings } from '../model/job.js';
 import type { Link } from '../model/link.js';
 import type { Walk } from '../model/walk.js';
@@ -32,7 +32,7 @@ export async function planMasking(
         links: new Map([...extraction.links].map(([link, state]) => [link, maskCollationEqualKeys(link, state, plan)])),
         tables: extraction.tables.map((data) => maskTable(data, plan, extraction.masked)),
         // Roots are among the tables' rows, and are counted there.
-        roots: extraction.roots.map((data) => maskTable(data, plan, new Map())),
+        ...mapNestingData(extraction, (data) => maskTable(data, plan, new Map())),
       };
     },
   };
