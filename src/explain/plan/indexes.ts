@@ -4,21 +4,7 @@ import { type Column, isIndexed, type Table } from '../../model/schema.js';
 import type { Selection } from '../../subset/walk/selection.js';
 import type { MissingIndex } from './types.js';
 
-/** The longest prefix that every MySQL row format can index. */
-const PREFIX = 191;
-
-function createIndex(table: Table, columns: Column[], { name: engine, quoter, nameLength }: Engine): string {
-  const { quote } = quoter;
-  const stem = [...[table, ...columns].map(({ name }) => name).join('_')];
-  while (Buffer.byteLength(`${stem.join('')}_idx`) > nameLength) stem.pop();
-  const relation = table.id === table.name ? quoter.tableName(table) : `${quote(table.schema)}.${quote(table.name)}`;
-  const parts = columns.map(({ name, declared }) =>
-    engine === 'mysql' && /^\w*(text|blob)/i.test(declared) ? `${quote(name)}(${PREFIX})` : quote(name),
-  );
-  return `CREATE INDEX ${quote(`${stem.join('')}_idx`)} ON ${relation} (${parts.join(', ')});`;
-}
-
-/** The look-ups that the walk made without an index. */
+/** Lists the look-ups that the walk made without an index, largest table first. */
 export function missingIndexes({ edges, states }: Selection, engine: Engine): MissingIndex[] {
   const found = edges
     .filter((edge) => states.get(edge.from)?.rows.valuesFor(edge).size)
@@ -31,4 +17,23 @@ export function missingIndexes({ edges, states }: Selection, engine: Engine): Mi
       sql: createIndex(table, to, engine),
     }));
   return [...new Map(found.map((index) => [index.sql, index])).values()];
+}
+
+function createIndex(table: Table, columns: Column[], engine: Engine): string {
+  const { quoter } = engine;
+  const { quote } = quoter;
+  const name = indexName(table, columns, engine.nameLength);
+  const relation = table.id === table.name ? quoter.tableName(table) : `${quote(table.schema)}.${quote(table.name)}`;
+  const parts = columns.map((column) => {
+    const prefixLength = engine.indexPrefixLength?.(column);
+    return prefixLength === undefined ? quote(column.name) : `${quote(column.name)}(${prefixLength})`;
+  });
+  return `CREATE INDEX ${quote(name)} ON ${relation} (${parts.join(', ')});`;
+}
+
+/** Returns `table_column_idx`, shortened by whole characters until it fits. */
+function indexName(table: Table, columns: Column[], maxBytes: number): string {
+  const characters = [...[table, ...columns].map(({ name }) => name).join('_')];
+  while (Buffer.byteLength(`${characters.join('')}_idx`) > maxBytes) characters.pop();
+  return `${characters.join('')}_idx`;
 }

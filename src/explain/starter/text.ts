@@ -1,11 +1,12 @@
 import type { ForeignKey, Table } from '../../model/schema.js';
 import { counted, oneLine } from '../words.js';
-import type { Address } from './address.js';
+import type { DatabaseSetting } from './database-setting.js';
 import type { MaskEntry } from './masks.js';
 
+/** This is all that `init` has chosen for a first config. */
 export interface Starter {
-  source: Address;
-  destination: Address;
+  source: DatabaseSetting;
+  destination: DatabaseSetting;
   /** The destination is a new file of our choosing, so a second run may replace it. */
   ownDestination: boolean;
   root: Table;
@@ -13,7 +14,7 @@ export interface Starter {
   lookups: Table[];
   suggestedLinks: ForeignKey[];
   masks: MaskEntry[];
-  /** Columns that look personal, and that no rule fits. */
+  /** These columns look personal, and no rule fits them. */
   unmaskable: string[];
 }
 
@@ -22,9 +23,10 @@ const list = (values: string[]): string => `[${values.map(quoted).join(', ')}]`;
 const comment = (...lines: string[]): string[] => lines.map((line) => `// ${oneLine(line)}`);
 const items = (lines: string[]): string[] => lines.map((line, at) => `  ${line}${at < lines.length - 1 ? ',' : ''}`);
 
-function connection(key: string, { text, advice }: Address): string[] {
+function connection(key: string, { text, advice }: DatabaseSetting): string[] {
   const notes = [`The password is left out. ${advice}`, 'Or write user:${VARIABLE}@host, and set it in .env.'];
-  return [...(advice ? comment(...notes) : []), `"${key}": ${quoted(text)},`];
+  const setting = `"${key}": ${quoted(text)},`;
+  return advice ? [...comment(...notes), setting] : [setting];
 }
 
 function suggestions(keys: ForeignKey[]): string[] {
@@ -44,6 +46,7 @@ function suggestions(keys: ForeignKey[]): string[] {
 
 function sections(starter: Starter): string[][] {
   const { root, percent, lookups, masks, unmaskable } = starter;
+  const rootSize = `${root.counted ? '' : 'about '}${counted(root.estimatedRows, 'row')}`;
   const replace = '"on_existing": "replace",';
   return [
     connection('source', starter.source),
@@ -56,7 +59,7 @@ function sections(starter: Starter): string[][] {
     [
       ...comment(
         'The root rows. Their children come along, and so does every row that any of them points at.',
-        `${root.id} has ${root.counted ? '' : 'about '}${counted(root.estimatedRows, 'row')}. A target also takes "where", "order_by" and "limit".`,
+        `${root.id} has ${rootSize}. A target also takes "where", "order_by" and "limit".`,
       ),
       `"initial_targets": [{ "table": ${quoted(root.id)}, "percent": ${percent} }],`,
     ],
@@ -73,7 +76,7 @@ function sections(starter: Starter): string[][] {
   ];
 }
 
-/** JSON with comments. With another comment mark it is YAML too, and after `export default` a module. */
+/** Returns the config as JSON with comments. With another comment mark it is YAML too, and after `export default` a module. */
 export function starterText(starter: Starter, file: string): string {
   const body = sections(starter)
     .filter((lines) => lines.length > 0)
