@@ -20,15 +20,33 @@ export type Value = string | number | bigint | Buffer | RawText | null;
 
 export type Row = Value[];
 
-/** Whole rows in PostgreSQL's COPY text format, left unparsed until a stage needs their values. */
+/** This batch holds whole rows in PostgreSQL's COPY text format. They stay unparsed until a stage needs their values. */
 export interface CopyText {
   text: Buffer;
+  /** This is the number of rows. */
   length: number;
-  /** Where an earlier stage has parsed them. */
+  /** These are the same rows, if an earlier stage has parsed them. */
   rows?: Row[];
 }
 
-export type Batch = Row[] | CopyText;
+/**
+ * This batch reports rows that the destination has already taken through its `DirectCopy`. It holds their number and
+ * no values. Only the destination that made the offer gets one, and the stages on the way count it like any other.
+ */
+export interface DirectlyCopied extends CopyText {
+  directlyCopied: true;
+}
+
+/** Rows travel from stage to stage in batches. Every kind has its number of rows in `length`. */
+export type Batch = Row[] | CopyText | DirectlyCopied;
+
+export function directlyCopied(rowCount: number): DirectlyCopied {
+  return { directlyCopied: true, length: rowCount, text: Buffer.alloc(0) };
+}
+
+export function isDirectlyCopied(batch: Batch): batch is DirectlyCopied {
+  return 'directlyCopied' in batch;
+}
 
 /** A batch is closed once it passes either bound. */
 export const BATCH_BYTES = 1 << 20;

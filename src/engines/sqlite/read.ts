@@ -7,7 +7,15 @@ import { ConnectionError } from '../../model/errors.js';
 import type { DirectCopy } from '../../model/extraction.js';
 import type { RowQuery } from '../../model/query.js';
 import type { Source, SourceOptions } from '../../model/source.js';
-import { BATCH_BYTES, BATCH_ROWS, type Batch, RawText, type Row, sizeOfRow } from '../../model/values.js';
+import {
+  BATCH_BYTES,
+  BATCH_ROWS,
+  type Batch,
+  directlyCopied,
+  RawText,
+  type Row,
+  sizeOfRow,
+} from '../../model/values.js';
 import type { Dialect, Statement } from '../sql/dialect.js';
 import { selectStatement } from '../sql/select.js';
 import { SqlSource } from '../sql/source.js';
@@ -69,7 +77,7 @@ class SqliteSource extends SqlSource {
       : undefined;
     this.snapshot.verify();
     if (length === undefined) yield* super.select(query);
-    else yield { text: Buffer.alloc(0), length };
+    else yield directlyCopied(length);
   }
 
   protected stream(statement: Statement): AsyncIterable<Batch> {
@@ -100,7 +108,7 @@ class SqliteSource extends SqlSource {
     const fill = (): Row[] => verified(this.snapshot, read);
     try {
       // The user's SQL may scan for long before it gives a row.
-      const next = statement.text.includes('\n') ? () => session.context.blocking(fill) : fill;
+      const next = statement.hasUserSql ? () => session.context.blocking(fill) : fill;
       for (let batch = await next(); batch.length > 0; batch = await next()) {
         yield batch;
         await session.breathe();
@@ -111,7 +119,7 @@ class SqliteSource extends SqlSource {
   }
 
   /** At the first sign of damaged text, the rest of the rows are read again with their text as bytes. */
-  private *rows({ text, parameters }: Statement): Generator<Row> {
+  private *rows({ text, parameters, hasLimit, isUnion }: Statement): Generator<Row> {
     const { database } = this.session;
     const prepared = database.prepare<unknown[], Row>(text).raw();
     let given = 0;
@@ -127,7 +135,7 @@ class SqliteSource extends SqlSource {
     const names = prepared.columns().map((_, at) => `c${at}`);
     const fields = names.map((name) => `${name}, CASE typeof(${name}) WHEN 'text' THEN CAST(${name} AS BLOB) END`);
     // A LIMIT on both levels keeps SQLite from merging them, so the inner query runs as before, in the same order.
-    const inner = /\bLIMIT -?\d+( OFFSET \d+)?$/.test(text) || text.includes(' UNION ALL ') ? text : `${text} LIMIT -1`;
+    const inner = hasLimit || isUnion ? text : `${text} LIMIT -1`;
     const again = `WITH found (${names.join(', ')}) AS (${inner}) SELECT ${fields.join(', ')} FROM found LIMIT -1 OFFSET ${given}`;
     this.reading = database
       .prepare<unknown[], Row>(again)

@@ -1,11 +1,11 @@
+import { rowsOf } from '../../codec/copy-text.js';
 import { describeRow } from '../../codec/describe-row.js';
-import { rowBatches } from '../../codec/row-batches.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { LoadPlan } from '../../model/destination.js';
 import { codeOf, DataError, messageOf } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
 import { type Link, linksOf } from '../../model/link.js';
-import { RawText, type Row } from '../../model/values.js';
+import { isDirectlyCopied, RawText, type Row } from '../../model/values.js';
 import { nameList } from '../sql/dialect.js';
 import { valueList } from '../sql/insert.js';
 import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
@@ -129,7 +129,9 @@ export class SqliteLoad extends SqlLoad {
         throw new DataError(`${data.table.id} (${describeRow(data, row)}): ${explained.message}`);
       }
     };
-    for await (const rows of rowBatches(data, directCopy)) {
+    for await (const batch of data.batches(directCopy)) {
+      if (isDirectlyCopied(batch)) continue;
+      const rows = rowsOf(batch, columns);
       let at = 0;
       try {
         for (; at + size <= rows.length; at += size) several.run(([] as Row).concat(...rows.slice(at, at + size)));
