@@ -6,10 +6,70 @@ import type { Schema, Table } from '../model/schema.js';
 import { type Edge, reachable } from '../util/graph-algorithms.js';
 import { gatherLinks } from './links.js';
 import type { NameResolver } from './name-resolver.js';
-import { findUnread } from './unread.js';
+import { findUnreadColumns } from './unread.js';
 
-function findBreaks({ breaks }: RowSettings, links: Link[], names: NameResolver): Map<Link, { preserve: boolean }> {
-  const broken = new Map<Link, { preserve: boolean }>();
+/** This is an entry of `dependency_breaks`, in which `preserve` stands for `preserve_fk_opportunistically`. */
+type DependencyBreak = RowSettings['breaks'][number];
+
+/** Gathers the declared, supplied and inferred links, and sorts them by what the walk does. Mistakes go to `names`. */
+export async function reflect(settings: RowSettings, names: NameResolver, context: Context): Promise<Graph> {
+  const links = await gatherLinks(settings, names, context);
+  const excluded = withHeirs(names.tables(settings.excluded, 'excluded_tables', true), names.schema);
+  const breaks = findDependencyBreaks(settings, links, names);
+  const graph: Graph = {
+    schema: names.schema,
+    links,
+    excluded,
+    unread: findUnreadColumns(settings.excludeColumns, links, { names, context }),
+    toChildren: [],
+    toParents: [],
+    nulled: [],
+    preserved: [],
+    intoExcluded: [],
+  };
+  for (const link of links) {
+    if (excluded.has(link.child)) continue;
+    const dependencyBreak = breaks.get(link);
+    if (excluded.has(link.parent)) {
+      addLinkIntoExcluded(graph, link, context);
+    } else if (dependencyBreak) {
+      addBrokenLink(graph, { link, preserve: dependencyBreak.preserve }, context);
+    } else {
+      graph.toParents.push(link);
+      graph.toChildren.push(link);
+    }
+  }
+  return graph;
+}
+
+function canBeNull(link: Link): boolean {
+  return link.columns.some((column) => column.nullable && !column.generated);
+}
+
+/** Implements `excluded_tables`: a link into one is set to NULL. If it cannot be, no chosen row may use it. */
+function addLinkIntoExcluded(graph: Graph, link: Link, context: Context): void {
+  if (canBeNull(link)) {
+    graph.nulled.push(link);
+    context.notice(`${describeLink(link)} is set to NULL, as ${link.parent.id} is excluded.`);
+  } else {
+    graph.intoExcluded.push(link);
+  }
+}
+
+/** Implements `dependency_breaks`: the link is not followed, and is set to NULL. If it cannot be, it brings parents. */
+function addBrokenLink(graph: Graph, { link, preserve }: { link: Link; preserve: boolean }, context: Context): void {
+  if (canBeNull(link)) {
+    graph.nulled.push(link);
+    if (preserve) graph.preserved.push(link);
+  } else {
+    graph.toParents.push(link);
+    context.warn(`${describeLink(link)} cannot be NULL, so its break brings parents but no children.`);
+  }
+}
+
+/** An entry breaks every link from its `fk_table` to its `target_table`. */
+function findDependencyBreaks({ breaks }: RowSettings, links: Link[], names: NameResolver): Map<Link, DependencyBreak> {
+  const broken = new Map<Link, DependencyBreak>();
   for (const [index, entry] of breaks.entries()) {
     const setting = `dependency_breaks[${index}]`;
     const child = names.table(entry.child, `${setting}.fk_table`);
@@ -30,41 +90,4 @@ function withHeirs(tables: Set<Table>, schema: Schema): Set<Table> {
   const named = [...tables].map((table) => table.id);
   const ids = reachable(named, edges);
   return new Set(schema.tables.filter((table) => ids.has(table.id)));
-}
-
-/** The catalog's links, plus those supplied and inferred, less those broken. Mistakes go to `names`. */
-export async function reflect(settings: RowSettings, names: NameResolver, context: Context): Promise<Graph> {
-  const links = await gatherLinks(settings, names, context);
-  const excluded = withHeirs(names.tables(settings.excluded, 'excluded_tables', true), names.schema);
-  const broken = findBreaks(settings, links, names);
-  const graph: Graph = {
-    schema: names.schema,
-    links,
-    excluded,
-    unread: findUnread(settings.excludeColumns, links, names, context),
-    toChildren: [],
-    toParents: [],
-    nulled: [],
-    preserved: [],
-    intoExcluded: [],
-  };
-  for (const link of links) {
-    if (excluded.has(link.child)) continue;
-    const nullable = link.columns.some((column) => column.nullable && !column.generated);
-    const cut = broken.get(link);
-    if (excluded.has(link.parent) && !nullable) {
-      graph.intoExcluded.push(link);
-    } else if (excluded.has(link.parent)) {
-      graph.nulled.push(link);
-      context.notice(`${describeLink(link)} is set to NULL, as ${link.parent.id} is excluded.`);
-    } else if (cut && nullable) {
-      graph.nulled.push(link);
-      if (cut.preserve) graph.preserved.push(link);
-    } else {
-      graph.toParents.push(link);
-      if (!cut) graph.toChildren.push(link);
-      else context.warn(`${describeLink(link)} cannot be NULL, so its break brings parents but no children.`);
-    }
-  }
-  return graph;
 }

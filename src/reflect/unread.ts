@@ -2,9 +2,9 @@ import type { Context } from '../model/context.js';
 import type { Link } from '../model/link.js';
 import { type Column, keyOf, type Schema, type Table } from '../model/schema.js';
 import { withInputs } from './column-inputs.js';
-import type { NameResolver } from './name-resolver.js';
+import type { NamedColumn, NameResolver } from './name-resolver.js';
 
-/** The generated columns that would carry an excluded value out, each with the excluded columns that it reads. */
+/** Returns the generated columns that would carry an excluded value out, each with the excluded columns that it reads. */
 function derivedColumns(table: Table, excluded: Set<Column>, schema: Schema): Map<Column, Column[]> {
   const derived = new Map<Column, Column[]>();
   for (const column of table.columns) {
@@ -15,22 +15,28 @@ function derivedColumns(table: Table, excluded: Set<Column>, schema: Schema): Ma
   return derived;
 }
 
-/** The columns of `exclude_columns`, and the generated ones that are computed from them. Mistakes go to `names`. */
-export function findUnread(patterns: string[], links: Link[], names: NameResolver, context: Context): Set<Column> {
+/** Returns why a column cannot be left out, or undefined if it can. */
+function obstacleTo({ table, column }: NamedColumn, excluded: Set<Column>): string | undefined {
+  const fillsItself = column.nullable || column.default !== undefined || column.generated || column.autoIncrement;
+  if (!fillsItself) return 'is NOT NULL and has no default';
+  const leavesNothing = table.columns.every((other) => other.generated || excluded.has(other));
+  return leavesNothing ? 'leaves its table without a column to copy' : undefined;
+}
+
+/** Returns the columns of `exclude_columns`, and the generated ones that are computed from them. */
+export function findUnreadColumns(
+  patterns: string[],
+  links: Link[],
+  { names, context }: { names: NameResolver; context: Context },
+): Set<Column> {
   const linked = new Set(links.flatMap((link) => [...link.columns, ...link.parentColumns]));
   const isKey = (table: Table, column: Column): boolean => linked.has(column) || keyOf(table).includes(column);
   const found = patterns.flatMap((pattern) => names.anyColumns(pattern, 'exclude_columns'));
   const excluded = new Set(found.map(({ column }) => column));
-  for (const { table, column } of found) {
-    const mistake = (reason: string): void =>
-      void names.mistakes.push(`exclude_columns: ${table.id}.${column.name} ${reason}. Mask it instead.`);
-    if (isKey(table, column)) {
-      mistake('is part of a key or a link');
-    } else if (!column.nullable && column.default === undefined && !column.generated && !column.autoIncrement) {
-      mistake('is NOT NULL and has no default');
-    } else if (table.columns.every((other) => other.generated || excluded.has(other))) {
-      mistake('leaves its table without a column to copy');
-    }
+  for (const named of found) {
+    const { table, column } = named;
+    const obstacle = isKey(table, column) ? 'is part of a key or a link' : obstacleTo(named, excluded);
+    if (obstacle) names.mistakes.push(`exclude_columns: ${table.id}.${column.name} ${obstacle}. Mask it instead.`);
   }
 
   const unread = new Set(excluded);

@@ -6,37 +6,51 @@ import type { Walk } from '../../model/walk.js';
 
 type UserSql = Extract<Condition | Ordering, { kind: 'sql' }>;
 
-/** Has the source parse each piece of the config's SQL, and lists those that it refuses. */
-export async function checkUserSql(walk: Walk, source: Source): Promise<string[]> {
-  const pieces = new Map<string, { table: Table; piece: UserSql; orders: boolean }>();
-  const gather = (table: Table, parts: (Condition | Ordering)[], orders = false): void => {
-    for (const piece of parts) {
-      if (piece.kind === 'sql') pieces.set(JSON.stringify([table.id, piece]), { table, piece, orders });
-    }
-  };
-  for (const { table, roots } of walk.nodes) {
-    for (const root of roots) {
-      gather(table, root.where);
-      gather(table, root.order, true);
-    }
-  }
-  for (const edge of walk.edges) gather(edge.to.table, edge.filter);
-  for (const [table, filter] of walk.attached) gather(table, filter);
-  for (const link of walk.graph.links) gather(link.child, linkConditionOf(link));
+/** This is one piece of the config's SQL, with the table and the clause in which it will be used. */
+interface Piece {
+  table: Table;
+  sql: UserSql;
+  clause: 'where' | 'order';
+}
 
+/** The SQL standard gives this class of error codes to bad data. */
+const DATA_EXCEPTION = '22';
+
+/** Has the source parse the config's SQL and values without reading a row, and returns a mistake for each refusal. */
+export async function checkUserSql(walk: Walk, source: Source): Promise<string[]> {
   const mistakes: string[] = [];
-  for (const { table, piece, orders } of pieces.values()) {
+  for (const { table, sql, clause } of piecesOf(walk)) {
     try {
-      await source.check({ table, columns: table.columns, where: orders ? [] : [piece], order: orders ? [piece] : [] });
+      await source.check({ table, columns: table.columns, where: [], order: [], [clause]: [sql] });
     } catch (error) {
       if (!(error instanceof DatabaseError && error.badSql)) throw error;
-      mistakes.push(`${piece.setting}: not valid SQL for ${table.id}. ${error.message}`);
+      mistakes.push(`${sql.setting}: not valid SQL for ${table.id}. ${error.message}`);
     }
   }
   return [...mistakes, ...(await checkValues(walk, source))];
 }
 
-/** A value to compare with may be none of its column's type, such as a date that does not exist. */
+/** Lists each piece once, though a filter may stand on several edges. */
+function piecesOf(walk: Walk): Piece[] {
+  const pieces = new Map<string, Piece>();
+  const add = (table: Table, parts: (Condition | Ordering)[], clause: Piece['clause']): void => {
+    for (const sql of parts) {
+      if (sql.kind === 'sql') pieces.set(JSON.stringify([table.id, sql]), { table, sql, clause });
+    }
+  };
+  for (const { table, roots } of walk.nodes) {
+    for (const root of roots) {
+      add(table, root.where, 'where');
+      add(table, root.order, 'order');
+    }
+  }
+  for (const edge of walk.edges) add(edge.to.table, edge.filter, 'where');
+  for (const [table, filter] of walk.attached) add(table, filter, 'where');
+  for (const link of walk.graph.links) add(link.child, linkConditionOf(link), 'where');
+  return [...pieces.values()];
+}
+
+/** Finds the values to compare with that their column's type cannot hold, such as a date that does not exist. */
 async function checkValues({ nodes }: Walk, source: Source): Promise<string[]> {
   const mistakes: string[] = [];
   for (const { table, roots } of nodes) {
@@ -44,11 +58,12 @@ async function checkValues({ nodes }: Walk, source: Source): Promise<string[]> {
       .flatMap((root) => root.where)
       .filter(({ kind }) => kind !== 'sql' && kind !== 'sample' && kind !== 'keys');
     if (where.length === 0) continue;
-    await source.check({ table, columns: table.columns, where }).catch((error: unknown) => {
-      // Class 22 is the SQL standard's for bad data.
-      if (!(error instanceof DatabaseError && (error.badSql || error.code?.startsWith('22')))) throw error;
+    try {
+      await source.check({ table, columns: table.columns, where });
+    } catch (error) {
+      if (!(error instanceof DatabaseError && (error.badSql || error.code?.startsWith(DATA_EXCEPTION)))) throw error;
       mistakes.push(`A value given for ${table.id} does not suit its column. ${error.message}`);
-    });
+    }
   }
   return mistakes;
 }

@@ -1,12 +1,12 @@
-import type { Comparator, Condition, Hop, Operand } from '../../model/query.js';
+import type { Comparator, Condition, Operand } from '../../model/query.js';
 import type { Column } from '../../model/schema.js';
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-const ORDERINGS: Comparator[] = ['<', '<=', '>', '>='];
+const RANGE_COMPARATORS: Comparator[] = ['<', '<=', '>', '>='];
 const INTEGER = /^[-+]?\d+$/;
 
-/** The operand in the column's own type, or nothing if it has no such form. MySQL would take 'abc' for 0. */
-function suited(operand: Operand, { type }: Column): Operand | undefined {
+/** Returns the operand in the column's own type, or undefined if it has no such form. MySQL would take 'abc' for 0. */
+function toColumnType(operand: Operand, { type }: Column): Operand | undefined {
   if (operand === null || typeof operand === 'object') return operand;
   const text = String(operand).trim();
   switch (type.kind) {
@@ -33,13 +33,21 @@ function isUnorderedDate(operand: Operand, { type, coercesNumbers }: Column): bo
   return typeof operand === 'string' && !NUMBER.test(operand) && !/^\d{4}-/.test(operand);
 }
 
-/** A comparison with values that a user wrote, or the reason why there can be none. */
-export function compare(column: Column, comparator: Comparator, given: Operand[], path?: Hop[]): Condition | string {
+function operandFor(column: Column, comparator: Comparator, given: Operand): Operand | undefined {
+  if (comparator === 'like') return String(given);
+  if (comparator === 'is') return given;
+  return toColumnType(given, column);
+}
+
+export type Comparison = Extract<Condition, { kind: 'compare' }>;
+
+/** Returns a comparison with values that a user wrote, or a sentence that says why they do not suit the column. */
+export function compare(column: Column, comparator: Comparator, given: Operand[]): Comparison | string {
   const operands: Operand[] = [];
   for (const operand of given) {
-    const value = comparator === 'like' ? String(operand) : comparator === 'is' ? operand : suited(operand, column);
+    const value = operandFor(column, comparator, operand);
     if (value === undefined) return `${column.name} is ${column.declared}, and the value given is not.`;
-    if (ORDERINGS.includes(comparator) && isUnorderedDate(value, column)) {
+    if (RANGE_COMPARATORS.includes(comparator) && isUnorderedDate(value, column)) {
       return `${column.name} holds dates, which SQLite compares as text. Write the value as YYYY-MM-DD.`;
     }
     operands.push(value);
@@ -47,7 +55,7 @@ export function compare(column: Column, comparator: Comparator, given: Operand[]
   const [first] = operands;
   // A column without a type may hold the number or the text, and a command line cannot say which.
   if (column.type.kind === 'any' && comparator === '=' && typeof first === 'string' && /^-?\d{1,18}$/.test(first)) {
-    return { kind: 'compare', column, comparator: 'in', operands: [first, BigInt(first)], path };
+    return { kind: 'compare', column, comparator: 'in', operands: [first, BigInt(first)] };
   }
-  return { kind: 'compare', column, comparator, operands, path };
+  return { kind: 'compare', column, comparator, operands };
 }

@@ -10,7 +10,41 @@ import { bothWays, reachable } from '../../util/graph-algorithms.js';
 import { compileTargets } from './compile-targets.js';
 import { compileQuery } from './queries/compile-query.js';
 
-function compileFilters({ filters }: RowSettings, names: NameResolver): (table: Table) => Condition[] {
+/** Compiles the targets, the queries and the lists of tables to one walk. Mistakes go to `names`. */
+export function compileWalk(settings: RowSettings, graph: Graph, names: NameResolver): { walk: Walk; trees: Tree[] } {
+  const filterOf = compileUpstreamFilters(settings, names);
+  const targets = compileTargets(settings, { graph, filterOf }, names);
+  const trees = settings.queries
+    .map((query, index) => compileQuery(query, graph, { setting: `queries[${index}]`, names }))
+    .filter((tree) => tree !== undefined);
+  const treeEdges = trees.flatMap(edgesOf);
+  const nodes = [...targets.nodes, ...trees.map((tree) => tree.node), ...treeEdges.map((edge) => edge.to)];
+
+  const isIncluded = (table: Table): boolean => !graph.excluded.has(table);
+  const passthrough = [...names.tables(settings.passthrough, 'passthrough_tables')].filter(isIncluded);
+  const attached = [...names.tables(settings.attached, 'attached_tables')].filter(isIncluded);
+  const rootTables = nodes.filter((node) => node.roots.length > 0).map((node) => node.table);
+  const disconnected = disconnectedFrom([...rootTables, ...passthrough], graph);
+
+  // With `keep_disconnected_tables` they are copied whole, and `max_rows_per_table` does not apply to them.
+  const keptDisconnected = settings.keepDisconnected ? disconnected.filter(isIncluded) : [];
+  const caps = compileMaxRows(settings, names);
+  for (const table of keptDisconnected) caps.delete(table);
+
+  const walk: Walk = {
+    graph,
+    nodes,
+    edges: [...targets.edges, ...treeEdges],
+    whole: new Set([...passthrough, ...keptDisconnected]),
+    attached: new Map(attached.map((table) => [table, filterOf(table)])),
+    caps,
+    disconnected: new Set(disconnected),
+  };
+  return { walk, trees };
+}
+
+/** Returns a function that gives the `upstream_filters` which a table's rows must pass to come as children. */
+function compileUpstreamFilters({ filters }: RowSettings, names: NameResolver): (table: Table) => Condition[] {
   const compiled = filters.map(({ table, column, condition }, index) => {
     const setting = `upstream_filters[${index}]`;
     const withColumn = column === undefined ? [] : names.anyColumns(column, `${setting}.column`);
@@ -21,44 +55,22 @@ function compileFilters({ filters }: RowSettings, names: NameResolver): (table: 
   return (table) => compiled.filter(({ tables }) => tables.has(table)).map(({ condition }) => condition);
 }
 
-function compileCaps({ maxRows }: RowSettings, names: NameResolver): Map<Table, number> {
+/** Returns each table's `max_rows_per_table`. A table's own entry wins over a glob, and may lift the cap. */
+function compileMaxRows({ maxRows }: RowSettings, names: NameResolver): Map<Table, number> {
   if (typeof maxRows === 'number') return new Map(names.schema.tables.map((table) => [table, maxRows]));
-  // A table's own entry wins over a glob.
-  const entries = Object.entries(maxRows ?? {}).sort(([a], [b]) => Number(isGlob(b)) - Number(isGlob(a)));
-  const caps = entries.flatMap(([pattern, cap]) =>
-    [...names.tables([pattern], 'max_rows_per_table')].map((table) => [table, cap] as const),
-  );
-  return new Map([...new Map(caps)].filter(([, cap]) => Number.isFinite(cap)));
+  const globsFirst = Object.entries(maxRows ?? {}).sort(([a], [b]) => Number(isGlob(b)) - Number(isGlob(a)));
+  const caps = new Map<Table, number>();
+  for (const [pattern, cap] of globsFirst) {
+    for (const table of names.tables([pattern], 'max_rows_per_table')) {
+      if (Number.isFinite(cap)) caps.set(table, cap);
+      else caps.delete(table);
+    }
+  }
+  return caps;
 }
 
-/** Compiles targets, queries and the table lists to one walk. Mistakes go to `names`. */
-export function compileWalk(settings: RowSettings, graph: Graph, names: NameResolver): { walk: Walk; trees: Tree[] } {
-  const filterOf = compileFilters(settings, names);
-  const targets = compileTargets(settings, { graph, filterOf }, names);
-  const trees = settings.queries.flatMap(
-    (query, index) => compileQuery(query, `queries[${index}]`, graph, names) ?? [],
-  );
-  const treeEdges = trees.flatMap(edgesOf);
-  const nodes = [...targets.nodes, ...trees.map((tree) => tree.node), ...treeEdges.map((edge) => edge.to)];
-
-  const listed = (patterns: string[], setting: string): Table[] =>
-    [...names.tables(patterns, setting)].filter((table) => !graph.excluded.has(table));
-  const passthrough = listed(settings.passthrough, 'passthrough_tables');
-  const attached = listed(settings.attached, 'attached_tables');
-
-  const starts = [...nodes.filter((node) => node.roots.length > 0).map((node) => node.table), ...passthrough];
+/** Returns the tables that no chain of links, in either direction, joins to one of the starts. */
+function disconnectedFrom(starts: Table[], graph: Graph): Table[] {
   const connected = reachable(starts, bothWays(downward(graph.links)));
-  const disconnected = graph.schema.tables.filter((table) => !connected.has(table));
-  const kept = settings.keepDisconnected ? disconnected.filter((table) => !graph.excluded.has(table)) : [];
-
-  const walk: Walk = {
-    graph,
-    nodes,
-    edges: [...targets.edges, ...treeEdges],
-    whole: new Set([...passthrough, ...kept]),
-    attached: new Map(attached.map((table) => [table, filterOf(table)])),
-    caps: new Map([...compileCaps(settings, names)].filter(([table]) => !kept.includes(table))),
-    disconnected: new Set(disconnected),
-  };
-  return { walk, trees };
+  return graph.schema.tables.filter((table) => !connected.has(table));
 }

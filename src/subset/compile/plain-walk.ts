@@ -1,16 +1,21 @@
 import type { Graph } from '../../model/graph.js';
 import type { Tree, Walk, WalkEdge, WalkNode } from '../../model/walk.js';
 
-/** A front end's walk, in which the config's roots, caps and lists of tables have no part. */
+/** Returns a walk of just these nodes and edges. The config's roots, caps and lists of tables have no part in it. */
 export function plainWalk(graph: Graph, nodes: WalkNode[], edges: WalkEdge[]): { walk: Walk; trees: Tree[] } {
   const walk: Walk = {
-    ...{ graph, nodes, edges },
-    ...{ whole: new Set(), attached: new Map(), caps: new Map(), disconnected: new Set() },
+    graph,
+    nodes,
+    edges,
+    whole: new Set(),
+    attached: new Map(),
+    caps: new Map(),
+    disconnected: new Set(),
   };
   return { walk, trees: [] };
 }
 
-/** For a walk that takes just what it asks for. */
+/** Returns the graph for a walk that takes just what it asks for, even if links then dangle. */
 export function withoutRequiredParents(graph: Graph): Graph {
   return { ...graph, toParents: [], intoExcluded: [], preserved: [] };
 }

@@ -3,7 +3,7 @@ import { is, textIn } from '../../codec/sql-tokens.js';
 import type { Ordering } from '../../model/query.js';
 import type { EngineName, Table } from '../../model/schema.js';
 
-/** A target's `where`, taken apart. Condenser puts it last in a SELECT, so it may end in ORDER BY and LIMIT. */
+/** This is a target's `where`, taken apart. Condenser puts it last in a SELECT, so it may end in ORDER BY and LIMIT. */
 export interface SplitWhere {
   condition: string;
   orderBy?: string;
@@ -18,7 +18,7 @@ function tokensOf(sql: string, engine: EngineName): Token[] {
   return tokenize(sql, engine, { standardStrings: false, sqlMode: 'NO_BACKSLASH_ESCAPES' });
 }
 
-/** The positions of the tokens that stand outside all brackets. */
+/** Returns the positions of the tokens that stand outside all brackets. */
 function outermost(tokens: Token[]): number[] {
   const positions: number[] = [];
   let depth = 0;
@@ -52,6 +52,7 @@ function readBounds(tokens: Token[]): SplitWhere['bounds'] {
   return { limit: toNumber(groups.limit), offset: toNumber(groups.offset) };
 }
 
+/** Splits off the ORDER BY and the LIMIT, OFFSET or FETCH that stand outside all brackets. */
 export function splitWhere(sql: string, engine: EngineName): SplitWhere {
   const tokens = tokensOf(sql, engine);
   if (is(tokens.at(-1), ';')) tokens.pop();
@@ -67,7 +68,7 @@ export function splitWhere(sql: string, engine: EngineName): SplitWhere {
   };
 }
 
-/** The terms of an ORDER BY. A number among them counts the table's columns, as it would after `SELECT *`. */
+/** Returns the terms of an ORDER BY. A number among them counts the table's columns, as it would after `SELECT *`. */
 export function orderingsOf(
   sql: string,
   table: Table,
@@ -75,7 +76,8 @@ export function orderingsOf(
 ): Ordering[] {
   const tokens = tokensOf(sql, engine);
   const commas = outermost(tokens).filter((at) => is(tokens[at], ','));
-  const terms = [-1, ...commas].map((comma, index) => tokens.slice(comma + 1, commas[index]));
+  const starts = [0, ...commas.map((comma) => comma + 1)];
+  const terms = starts.map((start, index) => tokens.slice(start, commas[index]));
   const orderings = terms.map((term): Ordering => {
     const [first, direction, ...rest] = term;
     const isPosition = first?.kind === 'number' && rest.length === 0 && (!direction || is(direction, 'ASC', 'DESC'));
