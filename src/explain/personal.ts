@@ -7,18 +7,19 @@ export type RuleName = (typeof MASK_RULES)[number];
 export interface PersonalColumn {
   table: Table;
   column: Column;
-  /** The mask that suits it best. */
+  /** This is the mask that suits it best. */
   rule: RuleName;
 }
 
-interface Sign {
-  /** Tested on the column's name in snake case. */
+/** A pattern describes one sort of personal column. */
+interface ColumnPattern {
+  /** This is tested on the column's name in snake case. */
   name: RegExp;
   rule: RuleName;
-  /** Text, unless given. */
+  /** The column's type must be of one of these kinds. The default is text. */
   kinds?: ValueType['kind'][];
-  /** It is personal only in a table that is about people. */
-  weak?: boolean;
+  /** Such a column is personal only in a table that is about people. */
+  onlyAboutPeople?: boolean;
 }
 
 const PERSON = 'user|customer|client|member|employee|staff|person|patient|student|contact|guest|subscriber|recipient';
@@ -26,19 +27,19 @@ const PEOPLE = new RegExp(`(^|_)(people|(${PERSON})s?)$`);
 
 const endsIn = (words: string): RegExp => new RegExp(`(^|_)(${words})(_?\\d)?$`);
 
-/** The first that fits wins, so `ip_address` is no street. */
-const SIGNS: Sign[] = [
+/** The first pattern that fits wins, so `ip_address` is no street. */
+const PATTERNS: ColumnPattern[] = [
   { name: endsIn('e_?mails?(_address)?|mail'), rule: 'email' },
   { name: endsIn('ip(v[46])?(_addr(ess)?)?|remote_addr'), rule: 'ip', kinds: ['text', 'other'] },
   { name: endsIn('(first|given|middle|fore)_?name'), rule: 'first_name' },
   { name: endsIn('(last|family|maiden|sur)_?name'), rule: 'last_name' },
   { name: endsIn('user_?name|nick_?name|login|mac_address'), rule: 'scramble' },
   { name: endsIn(`(${PERSON}|holder|billing|shipping)_name|^(full|real|legal)_?name`), rule: 'name' },
-  { name: /^(display_)?name$/, rule: 'name', weak: true },
+  { name: /^(display_)?name$/, rule: 'name', onlyAboutPeople: true },
   { name: endsIn('((tele|cell)?phone|mobile|fax|tel)(_?(number|no))?'), rule: 'phone' },
   { name: endsIn('address(_?line)?|street(_name)?'), rule: 'address' },
-  { name: endsIn('city|town'), rule: 'city', weak: true },
-  { name: endsIn('post(al)?_?code|zip(_?code)?'), rule: 'scramble', weak: true },
+  { name: endsIn('city|town'), rule: 'city', onlyAboutPeople: true },
+  { name: endsIn('post(al)?_?code|zip(_?code)?'), rule: 'scramble', onlyAboutPeople: true },
   { name: endsIn('credit_?card|(card|cc)_?(number|no)'), rule: 'credit_card' },
   {
     name: endsIn('ssn|iban|(social_security|passport|drivers?_licen[cs]e)(_(number|no))?|(tax|national)_(id|number)'),
@@ -54,24 +55,28 @@ const SIGNS: Sign[] = [
     rule: 'hash',
     kinds: ['text', 'bytes'],
   },
-  { name: endsIn('picture|photo|avatar'), rule: 'null', kinds: ['bytes'], weak: true },
+  { name: endsIn('picture|photo|avatar'), rule: 'null', kinds: ['bytes'], onlyAboutPeople: true },
 ];
 
 export const snakeCase = (name: string): string => wordsOf(name).join('_');
 
-function signOf({ name, type, generated }: Column): Sign | undefined {
+function patternOf({ name, type, generated }: Column): ColumnPattern | undefined {
   if (generated !== undefined) return undefined;
   const words = snakeCase(name);
-  const sign = SIGNS.find((candidate) => candidate.name.test(words));
-  return type.kind === 'any' || (sign?.kinds ?? ['text']).includes(type.kind) ? sign : undefined;
+  const pattern = PATTERNS.find((candidate) => candidate.name.test(words));
+  const kinds = pattern?.kinds ?? ['text'];
+  return type.kind === 'any' || kinds.includes(type.kind) ? pattern : undefined;
 }
 
-/** The columns whose names and types suggest personal data or a secret. No value is read. */
+/** Returns the columns whose names and types suggest personal data or a secret. No value is read. */
 export function personalColumns(table: Table): PersonalColumn[] {
-  const signs = table.columns.map(signOf);
-  const aboutPeople = PEOPLE.test(snakeCase(table.name)) || signs.some((sign) => sign && !sign.weak);
-  return table.columns.flatMap((column, at) => {
-    const sign = signs[at];
-    return sign && (aboutPeople || !sign.weak) ? [{ table, column, rule: sign.rule }] : [];
-  });
+  const patterns = table.columns.map(patternOf);
+  const hasSureMatch = patterns.some((pattern) => pattern && !pattern.onlyAboutPeople);
+  const isAboutPeople = hasSureMatch || PEOPLE.test(snakeCase(table.name));
+  if (!isAboutPeople) return [];
+  const personal: PersonalColumn[] = [];
+  for (const [at, pattern] of patterns.entries()) {
+    if (pattern) personal.push({ table, column: table.columns[at], rule: pattern.rule });
+  }
+  return personal;
 }

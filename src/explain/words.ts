@@ -1,11 +1,11 @@
 export const figure = (count: number): string => count.toLocaleString('en');
 
-/** "1 row", "1,200 rows". */
+/** Returns a count with its noun, such as "1 row" or "1,200 rows". */
 export function counted(count: number, one: string, many = `${one}s`): string {
   return `${figure(count)} ${count === 1 ? one : many}`;
 }
 
-/** Spells out the characters of a name that would end a line or a comment, or that XML cannot hold. */
+/** Escapes the characters of a name that would end a line or a comment, or that XML cannot hold. */
 export function oneLine(text: string): string {
   return text.replace(
     /[\p{Cc}\p{Zl}\p{Zp}\uFFFE\uFFFF]/gu,

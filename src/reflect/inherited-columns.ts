@@ -1,6 +1,6 @@
 import type { Column, Schema, Table } from '../model/schema.js';
 
-/** For each column of a table that others inherit from directly, the column of that name in each of them. */
+/** This maps a table's column to the column of that name in each table that inherits from it directly. */
 export type InheritedColumns = Map<Column, { table: Table; column: Column }[]>;
 
 export function inheritedColumns({ tables }: Schema): InheritedColumns {

@@ -2,9 +2,10 @@ import type { Context } from '../model/context.js';
 import { messageOf, SubsetError } from '../model/errors.js';
 import type { RowSettings, SuppliedLink } from '../model/job.js';
 import { describeLink, type Link, linksOf } from '../model/link.js';
-import type { ForeignKey } from '../model/schema.js';
+import type { ForeignKey, Schema } from '../model/schema.js';
 import type { NameResolver } from './name-resolver.js';
 
+/** Resolves a link of `fk_augmentation` or of a resolver. It returns no key if a name is wrong. */
 function resolveSupplied(link: SuppliedLink, setting: string, names: NameResolver): ForeignKey[] {
   const child = names.table(link.fk_table, `${setting}.fk_table`);
   const parent = names.table(link.target_table, `${setting}.target_table`);
@@ -24,6 +25,7 @@ function resolveSupplied(link: SuppliedLink, setting: string, names: NameResolve
   ];
 }
 
+/** Calls each of `resolvers` with a copy of the schema, which it is free to change. */
 async function fromResolvers({ resolvers }: RowSettings, names: NameResolver): Promise<ForeignKey[]> {
   const keys: ForeignKey[] = [];
   for (const [index, resolver] of resolvers.entries()) {
@@ -38,7 +40,31 @@ async function fromResolvers({ resolvers }: RowSettings, names: NameResolver): P
   return keys;
 }
 
-/** Declared, supplied and inferred links. One that repeats an earlier one is dropped, unless it is a constraint. */
+/** Implements `infer_foreign_keys`, and tells the user of each guess. */
+async function inferAndReport(schema: Schema, known: ForeignKey[], context: Context): Promise<ForeignKey[]> {
+  const { inferLinks } = await import('./infer.js');
+  const inferred = inferLinks(schema, known, (key, typeColumn) => {
+    context.notice(
+      `${describeLink({ key })} is not inferred, as ${typeColumn.name} suggests that it points at several tables. ` +
+        'Add it to fk_augmentation, with a "where" for each of them.',
+    );
+  });
+  for (const key of inferred) context.notice(`Inferred the link ${describeLink({ key })}.`);
+  return inferred;
+}
+
+/** Drops each key that repeats an earlier one, unless it is a constraint, which the copy has to have too. */
+function withoutRepeats(keys: ForeignKey[]): ForeignKey[] {
+  const seen = new Set<string>();
+  return keys.filter(({ child, columns, parent, parentColumns, where, origin }) => {
+    const signature = JSON.stringify([child, columns, parent, parentColumns, where]);
+    const isRepeat = seen.has(signature);
+    seen.add(signature);
+    return !isRepeat || origin === 'declared';
+  });
+}
+
+/** Returns the declared links, then the supplied ones, then the inferred ones. */
 export async function gatherLinks(settings: RowSettings, names: NameResolver, context: Context): Promise<Link[]> {
   const { schema } = names;
   const keys = [
@@ -46,23 +72,6 @@ export async function gatherLinks(settings: RowSettings, names: NameResolver, co
     ...settings.suppliedLinks.flatMap((link, index) => resolveSupplied(link, `fk_augmentation[${index}]`, names)),
     ...(await fromResolvers(settings, names)),
   ];
-  if (settings.inferLinks) {
-    const { inferLinks } = await import('./infer.js');
-    const inferred = inferLinks(schema, keys, (key, typeColumn) => {
-      context.notice(
-        `${describeLink({ key })} is not inferred, as ${typeColumn.name} suggests that it points at several tables. ` +
-          'Add it to fk_augmentation, with a "where" for each of them.',
-      );
-    });
-    for (const key of inferred) context.notice(`Inferred the link ${describeLink({ key })}.`);
-    keys.push(...inferred);
-  }
-  const seen = new Set<string>();
-  const distinct = keys.filter(({ child, columns, parent, parentColumns, where, origin }) => {
-    const before = seen.size;
-    return (
-      seen.add(JSON.stringify([child, columns, parent, parentColumns, where])).size > before || origin === 'declared'
-    );
-  });
-  return linksOf(schema.tables, distinct);
+  if (settings.inferLinks) keys.push(...(await inferAndReport(schema, keys, context)));
+  return linksOf(schema.tables, withoutRepeats(keys));
 }

@@ -4,12 +4,12 @@ import { globToRegExp, isGlob } from '../util/glob.js';
 import { matching } from '../util/matching.js';
 import { type InheritedColumns, inheritedColumns } from './inherited-columns.js';
 
-/** The names by which a config may call a table. */
-export function spellingsOf(table: Table): string[] {
+/** Returns the names by which a config may call a table. */
+function namesOf(table: Table): string[] {
   return [table.id, `${table.schema}.${table.name}`];
 }
 
-/** A column that a pattern in the config covers. */
+/** This is a column that a pattern in the config covers. */
 export interface NamedColumn {
   table: Table;
   column: Column;
@@ -17,6 +17,17 @@ export interface NamedColumn {
   qualified: boolean;
   /** It is 0 in a table that the pattern names, 1 in one that inherits from that, and so on. */
   generation: number;
+}
+
+function columnsMatching(table: Table, pattern: string, glob: RegExp | undefined): NamedColumn[] {
+  const hasDot = pattern.includes('.');
+  const prefixes = hasDot ? [...namesOf(table), table.name] : [];
+  const namesOfColumn = ({ name }: Column): string[] => [name, ...prefixes.map((prefix) => `${prefix}.${name}`)];
+  const columns = glob
+    ? table.columns.filter((column) => namesOfColumn(column).some((name) => glob.test(name)))
+    : matching(table.columns, pattern, namesOfColumn);
+  // The dot may be part of the column's own name.
+  return columns.map((column) => ({ table, column, qualified: hasDot && column.name !== pattern, generation: 0 }));
 }
 
 /** Looks up the names in a config, and gathers every miss so that all are reported together. */
@@ -29,10 +40,10 @@ export class NameResolver {
     readonly warn: (message: string) => void,
   ) {}
 
-  /** Every table that the name could mean. */
+  /** Returns every table that the name could mean. */
   candidates(name: string): Table[] {
     const { tables } = this.schema;
-    const qualified = matching(tables, name, spellingsOf);
+    const qualified = matching(tables, name, namesOf);
     return qualified.length > 0 ? qualified : matching(tables, name, (table) => [table.name]);
   }
 
@@ -43,7 +54,7 @@ export class NameResolver {
     return undefined;
   }
 
-  /** Names and globs. With `lenient`, one that matches nothing is only a warning. */
+  /** Resolves names and globs. With `lenient`, one that matches nothing is only a warning. */
   tables(patterns: readonly string[], setting: string, lenient = false): Set<Table> {
     const tables = new Set<Table>();
     for (const pattern of patterns) {
@@ -68,25 +79,19 @@ export class NameResolver {
     return undefined;
   }
 
-  /** All of them, or nothing if one is missing. */
+  /** Returns all the named columns, or undefined if one is missing. */
   columns(table: Table, names: readonly string[], setting: string): Column[] | undefined {
     const columns = names.map((name) => this.column(table, name, setting));
     return columns.every((column) => column !== undefined) ? columns : undefined;
   }
 
-  /** What `column` (in every table) or `table.column` (with its heirs) names; globs allowed. No match is a mistake. */
+  /**
+   * Resolves `column`, which means that column in every table, or `table.column`, which covers the table's heirs too.
+   * Either may be a glob. A pattern that matches nothing is a mistake.
+   */
   anyColumns(pattern: string, setting: string): NamedColumn[] {
     const glob = isGlob(pattern) ? globToRegExp(pattern) : undefined;
-    const found = this.schema.tables.flatMap((table) => {
-      const prefixes = [...spellingsOf(table), table.name];
-      const spell = ({ name }: Column): string[] =>
-        pattern.includes('.') ? [name, ...prefixes.map((prefix) => `${prefix}.${name}`)] : [name];
-      const columns = glob
-        ? table.columns.filter((column) => spell(column).some((spelling) => glob.test(spelling)))
-        : matching(table.columns, pattern, spell);
-      const bare = (column: Column): boolean => !pattern.includes('.') || column.name === pattern;
-      return columns.map((column) => ({ table, column, qualified: !bare(column), generation: 0 }));
-    });
+    const found = this.schema.tables.flatMap((table) => columnsMatching(table, pattern, glob));
     if (found.length === 0) {
       const valid = this.schema.tables.flatMap((table) =>
         table.columns.map(({ name }) => (pattern.includes('.') ? `${table.id}.${name}` : name)),
@@ -112,7 +117,7 @@ export class NameResolver {
 
   private globbed(pattern: string): Table[] {
     const glob = globToRegExp(pattern);
-    return this.schema.tables.filter((table) => [...spellingsOf(table), table.name].some((name) => glob.test(name)));
+    return this.schema.tables.filter((table) => [...namesOf(table), table.name].some((name) => glob.test(name)));
   }
 
   private describeMiss(name: string, found: Table[]): string {

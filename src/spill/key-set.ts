@@ -4,10 +4,12 @@ import type { Scratch, Spillable } from './scratch.js';
 import { SpilledStore } from './spilled-store.js';
 
 const PAGE = 10_000;
+/** A set reports its growth to the memory budget in steps of at least this many bytes. */
 const CHARGE_STEP = 16_384;
 
-/** A set of keys that remembers their order of arrival, so that a position marks which of them are new. */
+/** A KeySet remembers the order in which its keys arrived, so that a position marks which of them are new. */
 export class KeySet implements Spillable {
+  /** This is the memory that has been charged to the budget. A set on disk has none. */
   bytes = 0;
   private store: KeyStore = new IntegerStore();
 
@@ -17,7 +19,7 @@ export class KeySet implements Spillable {
     return this.store.size;
   }
 
-  /** Whether the key is new. */
+  /** Adds a key, and returns whether it is new. */
   add(key: Key): boolean {
     if (typeof key === 'string' && this.store instanceof IntegerStore) this.allowText();
     if (!this.store.add(key)) return false;
@@ -29,7 +31,7 @@ export class KeySet implements Spillable {
     return true;
   }
 
-  /** As `add`, for a key that is known to be new. On disk that spares the search for it. */
+  /** Works as `add` does, for a key that is known to be new. On disk that spares the search for it. */
   append(key: Key): boolean {
     if (!(this.store instanceof SpilledStore)) return this.add(key);
     this.store.append(key);
@@ -40,7 +42,7 @@ export class KeySet implements Spillable {
     return this.store.has(key);
   }
 
-  /** The keys between two positions. Keys may be added meanwhile. */
+  /** Yields the keys between two positions. Keys may be added meanwhile. */
   *range(start = 0, end = this.size): Generator<Key> {
     for (let at = start; at < end; at += PAGE) yield* this.store.slice(at, Math.min(at + PAGE, end));
   }
@@ -78,7 +80,7 @@ type BatchLimit = { keys: number; bytes: number };
 
 const sizeInSql = (key: Key): number => (typeof key === 'number' ? 12 : key.length + 4);
 
-/** Keys in batches that one statement can take. */
+/** Yields the keys in batches that one statement can take. */
 export function* inBatches(keys: Iterable<Key>, limit: BatchLimit): Generator<Key[]> {
   let batch: Key[] = [];
   let bytes = 0;

@@ -10,7 +10,7 @@ export function hashOf(key: Key): number {
   return hash ^ (hash >>> 15);
 }
 
-/** Distinct keys in the order of their arrival. */
+/** A store holds distinct keys in the order of their arrival. */
 export interface KeyStore {
   readonly size: number;
   readonly bytes: number;
@@ -20,10 +20,11 @@ export interface KeyStore {
   sorted(): Iterable<Key>;
 }
 
-/** Integers in a typed array, found through an open-addressed table of their positions. */
+/** This store keeps integers in a typed array, and finds them through an open-addressed table of their positions. */
 export class IntegerStore implements KeyStore {
   size = 0;
   private keys = new Float64Array(4);
+  /** Each slot holds a key's position plus one, so that 0 marks an empty slot. */
   private slots = new Int32Array(8);
 
   get bytes(): number {
@@ -68,6 +69,7 @@ export class IntegerStore implements KeyStore {
   }
 }
 
+/** This store takes strings as well as integers, at several times the memory. */
 export class MixedStore implements KeyStore {
   bytes = 0;
   private readonly members = new Set<Key>();
@@ -78,6 +80,7 @@ export class MixedStore implements KeyStore {
   }
 
   add(key: Key): boolean {
+    // The size shows whether the key was new, which spares a second search for it.
     if (this.members.add(key).size === this.keys.length) return false;
     this.keys.push(key);
     // Roughly what V8 spends on a string's header, Set entry and array slot.

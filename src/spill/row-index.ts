@@ -4,7 +4,7 @@ import type { Key } from '../model/keys.js';
 import type { Row } from '../model/values.js';
 import type { Scratch } from './scratch.js';
 
-/** Rows on disk, found by a key that several may share. */
+/** A RowIndex keeps rows on disk, and finds them by a key that several may share. */
 export class RowIndex {
   private readonly insert: Sqlite.Statement<[Key, string]>;
   private readonly select: Sqlite.Statement<[Key], string>;
@@ -21,7 +21,7 @@ export class RowIndex {
     this.insert.run(key, stringifyRows([row]));
   }
 
-  /** In the order in which they were added. */
+  /** Returns a key's rows in the order in which they were added. The first call builds the index. */
   get(key: Key): Row[] {
     this.buildIndex?.();
     this.buildIndex = undefined;

@@ -3,13 +3,13 @@ import { openSqlite } from './sqlite-driver.js';
 
 const DEFAULT_BUDGET_MB = 40;
 
-/** Something that holds memory and can move it to disk. */
+/** A Spillable holds memory and can move it to disk. */
 export interface Spillable {
   readonly bytes: number;
   spill(): void;
 }
 
-/** One run's working space: a memory budget, and a temporary SQLite file for what passes it. */
+/** This is one run's working space: a memory budget (SUBSET_KEY_MEMORY_MB), and a temporary SQLite file for the rest. */
 export class Scratch {
   private database?: Sqlite.Database;
   private tables = 0;
@@ -33,7 +33,7 @@ export class Scratch {
     if (this.holders.delete(holder)) this.used -= holder.bytes;
   }
 
-  /** @internal Left out of the published types, whose users lack those of better-sqlite3. */
+  /** @internal This is left out of the published types, whose users lack those of better-sqlite3. */
   createTable(columns: string, options = ''): { database: Sqlite.Database; name: string } {
     if (!this.database) {
       // SQLite unlinks a nameless file as soon as it makes it, so not even a killed run leaves keys behind.

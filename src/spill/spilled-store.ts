@@ -15,16 +15,17 @@ function parseKeys(json: string | undefined): Key[] {
 }
 
 /**
- * Keys on disk: a log in their order of arrival, and an index. One by one, random keys would each cost a page read and
- * a page write there. So the index takes them late, many at once, and a Bloom filter of fixed size shows most new keys
- * to be new without a look-up.
+ * This store keeps keys on disk, in a log by their order of arrival and in an index. Added one by one, random keys would
+ * each cost the index a page read and a page write. So the index takes them late, many at once, and a Bloom filter of
+ * fixed size shows most new keys to be new without a look-up.
  */
 export class SpilledStore implements KeyStore {
   readonly bytes = 0;
+  /** `logged`, `indexed` and `filtered` count how many of the first keys the log, the index and the filter have. */
   private logged = 0;
   private unlogged: Key[] = [];
   private indexed = 0;
-  /** The keys that the index lacks, less any that were appended. */
+  /** These are the keys that the index lacks, less any that came by `append`. */
   private recent = new MixedStore();
   private readonly filter = new Uint8Array(FILTER_BITS / 8);
   private filtered = 0;
@@ -90,7 +91,10 @@ export class SpilledStore implements KeyStore {
   *sorted(): Generator<Key> {
     this.updateIndex();
     let page = parseKeys(this.after.get(Number.NEGATIVE_INFINITY));
-    for (; page.length > 0; page = parseKeys(this.after.get(page[page.length - 1]))) yield* page;
+    while (page.length > 0) {
+      yield* page;
+      page = parseKeys(this.after.get(page[page.length - 1]));
+    }
   }
 
   private holds(key: Key): boolean {
@@ -98,6 +102,7 @@ export class SpilledStore implements KeyStore {
     return this.recent.has(key) || this.find.get(key) !== undefined;
   }
 
+  /** Asks the Bloom filter about a key, and with `mark` also enters the key there. */
   private mayHold(key: Key, mark: boolean): boolean {
     const hash = hashOf(key);
     let found = true;

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type Sqlite from 'better-sqlite3';
 
-/** Loads the driver on first use. */
+/** Opens a SQLite database, and loads the driver on first use. */
 export function openSqlite(path: string | Buffer, options?: Sqlite.Options): Sqlite.Database {
   const Database: typeof Sqlite = createRequire(import.meta.url)('better-sqlite3');
   // The driver reads this once, as its addon loads, and only then takes `file:` URIs.

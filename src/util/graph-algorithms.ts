@@ -1,7 +1,7 @@
 import toposort from 'toposort';
 import { groupBy } from './group-by.js';
 
-/** Tarjan's strongly connected components, without recursion, as a chain of tables may be long. */
+/** Maps each node to its strongly connected component, by Tarjan's method. It does not recurse, as chains may be long. */
 function components<T>(nodes: readonly T[], successors: Map<T, T[]>): Map<T, T[]> {
   const groupOf = new Map<T, T[]>();
   const marks = new Map<T, { index: number; low: number }>();
@@ -38,10 +38,15 @@ function components<T>(nodes: readonly T[], successors: Map<T, T[]>): Map<T, T[]
 export type Edge<T> = readonly [from: T, to: T];
 
 function successorsOf<T>(edges: readonly Edge<T>[]): Map<T, T[]> {
-  return new Map([...groupBy(edges, ([from]) => from)].map(([from, own]) => [from, own.map(([, to]) => to)]));
+  const successors = new Map<T, T[]>();
+  for (const [from, leaving] of groupBy(edges, ([start]) => start)) {
+    const ends = leaving.map(([, to]) => to);
+    successors.set(from, ends);
+  }
+  return successors;
 }
 
-/** The nodes in groups, one for each cycle or lone node, so that every edge between groups points forward. */
+/** Returns the nodes in groups, one for each cycle or lone node, so that every edge between groups points forward. */
 export function orderGroups<T>(nodes: readonly T[], edges: readonly Edge<T>[]): T[][] {
   const groupOf = components(nodes, successorsOf(edges));
   const position = new Map(nodes.map((node, index) => [node, index]));
@@ -53,16 +58,19 @@ export function orderGroups<T>(nodes: readonly T[], edges: readonly Edge<T>[]): 
   return toposort.array(groups, between);
 }
 
-/** The nodes, each after those that lead to it, cycles aside. Unlike `orderGroups` it takes a chain of any length. */
+/** Puts each node after those that lead to it, cycles aside. Unlike `orderGroups` it takes a chain of any length. */
 export function predecessorsFirst<T>(nodes: readonly T[], edges: readonly Edge<T>[]): T[] {
   return [...components(nodes, successorsOf(edges.map(([from, to]) => [to, from]))).keys()];
 }
 
-/** The starts, and all that a chain of edges leads to from them. */
+/** Returns the starts, and all that a chain of edges leads to from them. */
 export function reachable<T>(starts: Iterable<T>, edges: readonly Edge<T>[]): Set<T> {
   const successors = successorsOf(edges);
   const found = new Set(starts);
-  for (const node of found) for (const next of successors.get(node) ?? []) found.add(next);
+  // The loop also visits what it adds.
+  for (const node of found) {
+    for (const next of successors.get(node) ?? []) found.add(next);
+  }
   return found;
 }
 

@@ -1,7 +1,7 @@
-/** Exact matches, else those that ignore case. */
-export function matching<T>(items: readonly T[], name: string, spellings: (item: T) => string[]): T[] {
-  const exact = items.filter((item) => spellings(item).includes(name));
+/** Returns the items that have exactly this name, or failing that, those that have it in another letter case. */
+export function matching<T>(items: readonly T[], name: string, namesOf: (item: T) => string[]): T[] {
+  const exact = items.filter((item) => namesOf(item).includes(name));
   if (exact.length > 0) return exact;
   const lower = name.toLowerCase();
-  return items.filter((item) => spellings(item).some((spelling) => spelling.toLowerCase() === lower));
+  return items.filter((item) => namesOf(item).some((other) => other.toLowerCase() === lower));
 }

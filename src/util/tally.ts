@@ -1,4 +1,4 @@
-/** Counts by table id, then by column name. */
+/** A tally holds counts by table id, then by column name. */
 export type Tally = Map<string, Map<string, number>>;
 
 export function addTo(tally: Tally, table: string, column: string, count: number): void {

@@ -24,14 +24,14 @@ export const FLOWS: Record<Flow, { ink: string; dashed: boolean }> = {
 };
 
 export interface Box {
-  /** Made up, so that no name is ever syntax. */
+  /** The id is made up, so that no name is ever syntax. */
   id: string;
   role: Role;
   title: string;
   lines: string[];
 }
 
-/** Points the way that the walk went. */
+/** An arrow points the way that the walk went. */
 export interface Arrow {
   from: string;
   to: string;
@@ -40,14 +40,14 @@ export interface Arrow {
   width: number;
 }
 
-/** A plan as boxes and arrows, whichever language draws them. */
+/** A diagram shows a plan as boxes and arrows, whichever language draws them. */
 export interface Diagram {
   title: string;
   boxes: Box[];
   arrows: Arrow[];
 }
 
-const WAYS: Record<keyof Origins, (count: number) => string> = {
+const DESCRIBE_ORIGIN: Record<keyof Origins, (count: number) => string> = {
   roots: (count) => counted(count, 'root'),
   children: (count) => counted(count, 'child', 'children'),
   whole: (count) => `${figure(count)} to make it whole`,
@@ -57,7 +57,7 @@ const WAYS: Record<keyof Origins, (count: number) => string> = {
 function boxOf([name, { rows, source_rows, estimated, origins }]: [string, PlannedTable], at: number): Box {
   const ways = (['roots', 'children', 'whole', 'parents'] as const).filter((way) => origins[way] > 0);
   const lines = [`${figure(rows)} of ${estimated ? '~' : ''}${counted(source_rows, 'row')}`];
-  if (ways.length > 1) lines.push(ways.map((way) => WAYS[way](origins[way])).join(' + '));
+  if (ways.length > 1) lines.push(ways.map((way) => DESCRIBE_ORIGIN[way](origins[way])).join(' + '));
   return { id: `t${at}`, role: ways[0] ?? 'empty', title: oneLine(name), lines };
 }
 
@@ -71,13 +71,13 @@ function arrowsOf({ columns, brings, set_to_null }: PlannedLink, child: Box, par
     .map((flow) => ({
       ...(flow === 'children' ? down : up),
       flow,
-      lines: [label, WAYS[flow](brings[flow])],
+      lines: [label, DESCRIBE_ORIGIN[flow](brings[flow])],
       width: Math.min(4, 1 + Math.floor(Math.log10(brings[flow])) / 2),
     }));
   return arrows.length > 0 ? arrows : [{ ...up, flow: 'idle', lines: [], width: 1 }];
 }
 
-/** One line for each pair of tables that no arrow joins, leading away from the roots so that they stay on top. */
+/** Returns a line for each pair of tables that no arrow joins. It leads away from the roots, so that they stay on top. */
 function idleLines(boxes: Box[], arrows: Arrow[]): Arrow[] {
   const endsOf = (some: Arrow[]): Edge<string>[] => some.map(({ from, to }) => [from, to]);
   const drawn = endsOf(arrows.filter(({ flow }) => flow !== 'idle'));
@@ -86,12 +86,14 @@ function idleLines(boxes: Box[], arrows: Arrow[]): Arrow[] {
   const inWalk = drawn.filter(([from]) => walked.has(from));
   const order = [...reachable(orderGroups([...walked], inWalk).flat(), bothWays(endsOf(arrows)))];
   const joined = new Set(bothWays(drawn).map(String));
-  return arrows.flatMap((arrow) => {
+  const lines: Arrow[] = [];
+  for (const arrow of arrows) {
     const [from, to] = [arrow.from, arrow.to].sort((a, b) => order.indexOf(a) - order.indexOf(b));
-    if (joined.has(String([from, to]))) return [];
-    joined.add(String([from, to]));
-    return { ...arrow, from, to };
-  });
+    const pair = String([from, to]);
+    if (!joined.has(pair)) lines.push({ ...arrow, from, to });
+    joined.add(pair);
+  }
+  return lines;
 }
 
 export function diagramOf({ tables, links }: Plan): Diagram {
@@ -100,18 +102,16 @@ export function diagramOf({ tables, links }: Plan): Diagram {
   const shown = all.length > MANY_TABLES ? filled : all;
   const boxes = new Map(shown.map((entry, at) => [entry[0], boxOf(entry, at)]));
   const arrows = links.flatMap((link) => {
-    const [child, parent] = [boxes.get(link.child), boxes.get(link.parent)];
+    const child = boxes.get(link.child);
+    const parent = boxes.get(link.parent);
     return child && parent ? arrowsOf(link, child, parent) : [];
   });
-  const rows = counted(
-    filled.reduce((sum, [, table]) => sum + table.rows, 0),
-    'row',
-  );
+  const rowCount = filled.reduce((sum, [, table]) => sum + table.rows, 0);
   // Many links that bring nothing would bury those that do.
   const idle = shown.length > MANY_TABLES ? [] : idleLines([...boxes.values()], arrows);
   const hidden = shown.length < all.length ? '; the empty ones are not shown' : '';
   return {
-    title: `${rows} from ${filled.length} of ${counted(all.length, 'table')}${hidden}`,
+    title: `${counted(rowCount, 'row')} from ${filled.length} of ${counted(all.length, 'table')}${hidden}`,
     boxes: [...boxes.values()],
     arrows: [...arrows.filter(({ flow }) => flow !== 'idle'), ...idle],
   };

@@ -16,6 +16,7 @@ function edge({ from, to, flow, lines }: Arrow): string {
   return `${from} ${FLOWS[flow].dashed ? '-.->' : '-->'}|"${label(lines)}"| ${to}`;
 }
 
+/** Writes a diagram as a Mermaid flowchart. Mermaid styles an arrow by its position among all the arrows. */
 export function toMermaid({ title, boxes, arrows }: Diagram): string {
   const styles = groupBy(
     arrows.keys(),

@@ -10,7 +10,7 @@ import { groupBy } from '../../util/group-by.js';
 import { personalColumns } from '../personal.js';
 import type { Origins, Plan, PlannedLink } from './types.js';
 
-/** Chosen rows by table id. */
+/** This holds the number of chosen rows by table id. */
 export type Counts = Map<string, number>;
 
 export async function countTables({ tables }: Selection, source: Source): Promise<Counts> {
@@ -19,24 +19,25 @@ export async function countTables({ tables }: Selection, source: Source): Promis
   return counts;
 }
 
-/** The walk counts only the rows that it holds one by one. The rest came all in one way. */
+/** The walk counts only the rows whose ids it collects. The rest came as a leaf table's children, or as a whole table. */
 export function originsOf({ origins, through }: TableSelection, rows: number): Origins {
-  const unheld = rows - Object.values(origins).reduce((sum, count) => sum + count);
+  const uncounted = rows - Object.values(origins).reduce((sum, count) => sum + count);
   const way = through ? 'children' : 'whole';
-  return { ...origins, [way]: origins[way] + unheld };
+  return { ...origins, [way]: origins[way] + uncounted };
 }
 
-/** `note` is what the run itself would say, which it does only for tables at or below the roots. */
+/** Says why a table gets no rows. `note` is what the run would say, which it does only at or below the roots. */
 export function whyEmpty(table: Table, { graph, disconnected }: Walk, counts: Counts, note?: string): string {
   if (graph.excluded.has(table)) return 'it is in excluded_tables';
   if (table.counted && table.estimatedRows === 0) return 'it is empty in the source';
   if (note) return note;
   if (disconnected.has(table)) return 'no link joins it to a root; passthrough_tables would copy it';
-  return graph.toChildren.some((link) => link.child === table && counts.get(link.parent.id))
-    ? 'its parents bring no children, and no chosen row points at it; attached_tables would bring its rows'
-    : 'it is not below a root, and no chosen row points at it';
+  const hasChosenParents = graph.toChildren.some((link) => link.child === table && counts.get(link.parent.id));
+  if (!hasChosenParents) return 'it is not below a root, and no chosen row points at it';
+  return 'its parents bring no children, and no chosen row points at it; attached_tables would bring its rows';
 }
 
+/** Says how many rows each link brings, which link brings most, and which links form cycles. */
 export function surveyLinks(selection: Selection, counts: Counts): Pick<Plan, 'links' | 'heaviest_link' | 'cycles'> {
   const { graph } = selection.walk;
   const brought = new Map(selection.brought);
@@ -53,20 +54,18 @@ export function surveyLinks(selection: Selection, counts: Counts): Pick<Plan, 'l
     return { ...planned, set_to_null: graph.preserved.includes(link) ? 'without_parent' : 'always' };
   });
   const weight = ({ brings }: PlannedLink): number => brings.children + brings.parents;
-  const [heaviest] = links.filter(weight).sort((a, b) => weight(b) - weight(a));
+  const [heaviest] = links.filter((link) => weight(link) > 0).sort((a, b) => weight(b) - weight(a));
   const cycles = cyclesOf(graph.schema.tables, graph.links).map((tables) => tables.map(({ id }) => id));
-  return { links, ...(heaviest && { heaviest_link: heaviest }), cycles };
+  return heaviest ? { links, heaviest_link: heaviest, cycles } : { links, cycles };
 }
 
-/** A column under `keep` has been thought about, and is not listed. */
+/** Lists the copied columns that look personal and have no mask. One under `keep` has been thought about. */
 export function unmaskedColumns({ graph }: Walk, mask: RowSettings['mask'], counts: Counts): Plan['unmasked_columns'] {
   const names = new NameResolver(graph.schema, () => undefined);
   const joined = joinedColumns(graph.links.filter((link) => link.key.where === undefined));
-  const ruled = new Set(
-    mask.rules
-      .flatMap(([pattern]) => names.anyColumns(pattern, 'mask'))
-      .flatMap(({ column }) => joined.get(column) ?? column),
-  );
+  const named = mask.rules.flatMap(([pattern]) => names.anyColumns(pattern, 'mask'));
+  // A column's rule also covers the columns that are linked to it.
+  const ruled = new Set(named.flatMap(({ column }) => joined.get(column) ?? [column]));
   return graph.schema.tables
     .filter((table) => counts.get(table.id))
     .flatMap(personalColumns)

@@ -41,6 +41,7 @@ function heading({ title, boxes }: Diagram): string {
   ]);
 }
 
+/** Draws a diagram with Graphviz, which is loaded only now. */
 export async function toSvg(diagram: Diagram): Promise<string> {
   const dot = [
     'digraph subset {',
@@ -54,6 +55,6 @@ export async function toSvg(diagram: Diagram): Promise<string> {
   ];
   const { instance } = await import('@viz-js/viz');
   const svg = (await instance()).renderString(dot.join('\n'), { format: 'svg' });
-  // The layout rests on Verdana's widths, which DejaVu Sans shares.
+  // Graphviz has placed the text by Verdana's widths, which DejaVu Sans shares.
   return svg.replaceAll('font-family="Verdana"', 'font-family="Verdana, DejaVu Sans, sans-serif"');
 }

@@ -1,14 +1,14 @@
 import type { PersonalColumn, RuleName } from '../personal.js';
 
-/** `table.column` and its rule. */
+/** An entry of `mask` is a `table.column` and its rule. */
 export type MaskEntry = [pattern: string, rule: RuleName];
 
-/** For a column that is too narrow for its stand-in, or is linked to one with another rule. */
+/** These rules are tried for a column that is too narrow for its masked value, or is linked to one with another rule. */
 const FALLBACKS: RuleName[] = ['scramble', 'hash'];
 
 export const entryOf = ({ table, column, rule }: PersonalColumn): MaskEntry => [`${table.id}.${column.name}`, rule];
 
-/** The wanted masks that can stand together, with a fallback where the best rule cannot. */
+/** Returns the wanted masks that can stand together, with a fallback where the best rule cannot. */
 export async function acceptedMasks(
   wanted: MaskEntry[],
   accepts: (entries: MaskEntry[]) => Promise<boolean>,
@@ -23,10 +23,13 @@ export async function acceptedMasks(
   const settle = async (entries: MaskEntry[]): Promise<void> => {
     if (entries.length === 0 || (await keep(entries))) return;
     if (entries.length === 1) {
-      for (const rule of FALLBACKS) if (await keep([[entries[0][0], rule]])) return;
+      const [[pattern]] = entries;
+      for (const rule of FALLBACKS) {
+        if (await keep([[pattern, rule]])) break;
+      }
       return;
     }
-    const half = entries.length >> 1;
+    const half = Math.floor(entries.length / 2);
     await settle(entries.slice(0, half));
     await settle(entries.slice(half));
   };

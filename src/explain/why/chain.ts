@@ -1,15 +1,17 @@
 import type { Key } from '../../model/keys.js';
 import type { WalkEdge, WalkNode } from '../../model/walk.js';
 import { KeySet } from '../../spill/key-set.js';
-import { lowest, type RowAt, remembered, type Trace } from './trace.js';
+import { getOrCreate } from '../../util/get-or-create.js';
+import { lowestKey } from './lowest-key.js';
+import type { RowAt, Trace } from './trace.js';
 
-/** Rows from a root, or from a table that is copied whole, each reached from the one before it. */
+/** A chain starts at a root, or in a table that is copied whole, and reaches each row from the one before it. */
 export interface Chain {
   start: RowAt & { origin: 'root' | 'whole' };
   hops: (RowAt & { edge: WalkEdge })[];
 }
 
-/** The rows that lie a certain number of links before the asked one, by the stop at which the walk held them. */
+/** A level holds the rows that lie a certain number of links before the asked one, by the node that had them. */
 type Level = Map<WalkNode, KeySet>;
 
 function cameWhole(trace: Trace, node: WalkNode, rowId: Key): boolean {
@@ -31,12 +33,12 @@ function findStart(trace: Trace, level: Level): (Chain['start'] & { node: WalkNo
   return undefined;
 }
 
-/** Searches breadth-first against the steps, until a level holds a start. */
+/** Searches breadth-first against the edges, until a level holds a start. */
 async function searchBack(trace: Trace, { table, rowId }: RowAt): Promise<Level[]> {
   const seen: Level = new Map();
-  const at = (level: Level, node: WalkNode): KeySet => remembered(level, node, () => new KeySet(trace.scratch));
+  const at = (level: Level, node: WalkNode): KeySet => getOrCreate(level, node, () => new KeySet(trace.scratch));
   const enter = (level: Level, node: WalkNode, key: Key): void => {
-    // A row of the result may have got there from any of its table's stops, at no further step.
+    // A row of the result may have got there from any of its table's nodes, without a further hop.
     for (const place of trace.isResult(node) ? trace.nodesAt(node.table) : [node]) {
       if (trace.holds(place, key) && at(seen, place).add(key)) at(level, place).add(key);
     }
@@ -57,26 +59,33 @@ async function searchBack(trace: Trace, { table, rowId }: RowAt): Promise<Level[
   return levels;
 }
 
-async function nextHop(trace: Trace, from: WalkNode, rowId: Key, level: Level): Promise<Chain['hops'][number]> {
+async function nextHop(
+  trace: Trace,
+  { from, rowId }: { from: WalkNode; rowId: Key },
+  level: Level,
+): Promise<Chain['hops'][number]> {
   for (const [node, rowIds] of level) {
     for (const edge of trace.edgesTo(node)) {
-      if (edge.from !== from && !(trace.isResult(edge.from) && edge.from.table === from.table)) continue;
-      const found = await lowest(trace.forward(edge, [rowId]), (key) => rowIds.has(key));
+      const leavesRow = edge.from === from || (trace.isResult(edge.from) && edge.from.table === from.table);
+      if (!leavesRow) continue;
+      const found = await lowestKey(trace.forward(edge, [rowId]), (key) => rowIds.has(key));
       if (found !== undefined) return { table: node.table, rowId: found, edge };
     }
   }
   throw new Error(`A chain through ${from.table.id} leads nowhere`);
 }
 
-/** The shortest chain to a chosen row. The search keeps only sets of keys, so a second pass picks the rows. */
+/** Finds the shortest chain to a chosen row. The search keeps only sets of keys, so a second pass picks the rows. */
 export async function shortestChain(trace: Trace, row: RowAt): Promise<Chain> {
   const [first, ...levels] = (await searchBack(trace, row)).reverse();
   const start = findStart(trace, first);
   if (!start) throw new Error(`No chain leads to a chosen row of ${row.table.id}`);
   const hops: Chain['hops'] = [];
+  let position = { from: start.node, rowId: start.rowId };
   for (const level of levels) {
-    const last = hops.at(-1);
-    hops.push(await nextHop(trace, last?.edge.to ?? start.node, (last ?? start).rowId, level));
+    const hop = await nextHop(trace, position, level);
+    hops.push(hop);
+    position = { from: hop.edge.to, rowId: hop.rowId };
   }
   return { start, hops };
 }

@@ -3,9 +3,11 @@ import { describeLink, type Link } from '../../model/link.js';
 import type { Condition } from '../../model/query.js';
 import type { Root, WalkEdge, WalkNode } from '../../model/walk.js';
 import { counted } from '../words.js';
-import { lowest, type RowAt, rowIdsOf, type Trace } from './trace.js';
+import { lowestKey } from './lowest-key.js';
+import { type RowAt, rowIdsOf, type Trace } from './trace.js';
 
-export interface Voice {
+/** This says how an answer may speak of rows and of the config. */
+export interface Wording {
   /** Names a row by its key, masked where the config masks it. */
   name(row: RowAt): Promise<string>;
   /** The job masks, and its SQL may hold real values. */
@@ -14,18 +16,24 @@ export interface Voice {
 
 export interface Reason {
   text: string;
-  /** A parent whose own absence needs explaining. */
+  /** This is a parent whose own absence needs explaining. */
   missing?: RowAt;
+}
+
+interface TakenParent {
+  edge: WalkEdge;
+  parent: RowAt;
 }
 
 /** Finds what kept one row out of the result. */
 export class Reasons {
   constructor(
     private readonly trace: Trace,
-    private readonly voice: Voice,
+    private readonly wording: Wording,
     private readonly row: RowAt,
   ) {}
 
+  /** Goes through each way in which the row could have come: as a root, as a child and as a required parent. */
   async all(): Promise<Reason[]> {
     const { trace, row } = this;
     const { whole, disconnected, graph } = trace.selection.walk;
@@ -36,14 +44,14 @@ export class Reasons {
     const nodes = trace.nodesAt(row.table);
     const reasons: Reason[] = whole.has(row.table) ? [this.capped()] : [];
     for (const node of nodes) {
-      for (const root of node.roots) reasons.push(await this.asRoot(root));
-      reasons.push(...(await this.asChild(node)));
+      for (const root of node.roots) reasons.push(await this.whyNoRoot(root));
+      reasons.push(...(await this.whyNoChild(node)));
     }
     const followed = nodes.flatMap((node) => this.edgesDown(node)).map((edge) => edge.link);
     for (const link of graph.links) {
-      if (link.child === row.table && !followed.includes(link)) reasons.push(...(await this.notFollowed(link)));
+      if (link.child === row.table && !followed.includes(link)) reasons.push(...(await this.whyNotFollowed(link)));
     }
-    reasons.push(...(await this.asParent()));
+    reasons.push(...(await this.whyNoParent()));
     if (reasons.length === 0) return [{ text: 'It is not below a root, and none of its parents is in the subset.' }];
     return [...new Map(reasons.map((reason) => [reason.text, reason])).values()];
   }
@@ -63,71 +71,76 @@ export class Reasons {
       if (await this.trace.passes(this.row, condition)) continue;
       if (condition.kind === 'sample') return `falls outside the sample of ${condition.percent} percent`;
       if (condition.kind !== 'sql') return 'does not match the condition for roots';
-      return `does not pass ${condition.setting}${this.voice.redact ? '' : ` (${condition.sql})`}`;
+      return `does not pass ${condition.setting}${this.wording.redact ? '' : ` (${condition.sql})`}`;
     }
     return undefined;
   }
 
   private async isAmong(keys: AsyncIterable<Key | undefined>): Promise<boolean> {
-    return (await lowest(keys, (key) => key === this.row.rowId)) !== undefined;
+    return (await lowestKey(keys, (key) => key === this.row.rowId)) !== undefined;
   }
 
   /** A link with a PERIOD may have several parents, so a test says which are of interest. */
   private async parentBy(link: Link, passes: (rowId: Key) => boolean): Promise<RowAt | undefined> {
-    const rowId = await lowest(this.trace.across({ link, direction: 'parents' }, this.row), passes);
+    const rowId = await lowestKey(this.trace.across({ link, direction: 'parents' }, this.row), passes);
     return rowId === undefined ? undefined : { table: link.parent, rowId };
   }
 
   private async nameParent(parent: RowAt, link: Link): Promise<string> {
-    return `parent ${await this.voice.name(parent)}, by ${describeLink(link)},`;
+    return `parent ${await this.wording.name(parent)}, by ${describeLink(link)},`;
   }
 
-  private async asRoot(root: Root): Promise<Reason> {
+  private async whyNoRoot(root: Root): Promise<Reason> {
     const failed = await this.firstFailed(root.where);
     if (failed) return { text: `It is not a root: it ${failed}.` };
-    const bounds = Object.entries({ limit: root.limit, offset: root.offset })
-      .filter(([, bound]) => bound !== undefined)
-      .map(([name, bound]) => `${name} of ${bound}`);
+    const bounds: string[] = [];
+    if (root.limit !== undefined) bounds.push(`limit of ${root.limit}`);
+    if (root.offset !== undefined) bounds.push(`offset of ${root.offset}`);
     if (bounds.length === 0 || (await this.isAmong(rowIdsOf(this.row.table, root, this.trace.source)))) {
       return this.capped();
     }
     return { text: `It is not a root: it lies outside the ${bounds.join(' and ')}.` };
   }
 
-  /** With a parent that was taken, only what then stopped the row matters. */
-  private async asChild(node: WalkNode): Promise<Reason[]> {
+  /** If one of the row's parents was taken, only what then stopped the row matters. */
+  private async whyNoChild(node: WalkNode): Promise<Reason[]> {
     const { trace, row } = this;
-    const absent = new Map<WalkEdge, Reason>();
+    const absentParents = new Map<WalkEdge, Reason>();
     const unlinked: Reason[] = [];
-    let offer: { edge: WalkEdge; parent: RowAt } | undefined;
+    let taken: TakenParent | undefined;
     for (const edge of this.edgesDown(node)) {
       const { link } = edge;
-      const held = await this.parentBy(link, (rowId) => trace.holds(edge.from, rowId));
-      const other = await this.parentBy(link, (rowId) => !trace.holds(edge.from, rowId));
-      if (held) offer ??= { edge, parent: held };
-      if (other) absent.set(edge, await this.untaken(other, link));
-      if (held || other) continue;
+      const present = await this.parentBy(link, (rowId) => trace.holds(edge.from, rowId));
+      const absent = await this.parentBy(link, (rowId) => !trace.holds(edge.from, rowId));
+      if (present) taken ??= { edge, parent: present };
+      if (absent) absentParents.set(edge, await this.whyParentBringsNothing(absent, link));
+      if (present || absent) continue;
       if ((await trace.valuesOf({ link, direction: 'parents' }, [row.rowId])).size > 0) {
-        absent.set(edge, { text: `It is an orphan: ${describeLink(link)} points at no row of the source.` });
+        absentParents.set(edge, { text: `It is an orphan: ${describeLink(link)} points at no row of the source.` });
       } else {
         unlinked.push({ text: `${describeLink(link)} is NULL here, or does not apply.` });
       }
     }
-    if (!offer) return absent.size > 0 ? [...absent.values()] : unlinked;
+    if (taken) return this.whyRejected(taken, absentParents);
+    return absentParents.size > 0 ? [...absentParents.values()] : unlinked;
+  }
 
-    const { edge, parent } = offer;
+  /** Names the rule that kept out a child of a taken parent: a filter, `all_parents`, `backref_limit` or a cap. */
+  private async whyRejected({ edge, parent }: TakenParent, absentParents: Map<WalkEdge, Reason>): Promise<Reason[]> {
+    const { trace, row } = this;
     const taken = `Its ${await this.nameParent(parent, edge.link)} is taken, but`;
     const failed = await this.firstFailed(edge.filter);
     if (failed) return [{ text: `${taken} it ${failed}.` }];
-    if (trace.selection.states.get(node)?.vetoed.rowIds.has(row.rowId)) {
+    if (trace.selection.states.get(edge.to)?.vetoed.rowIds.has(row.rowId)) {
       const text = `${taken} the all_parents rule needs the others too. "child_rows": "any_parent" does not.`;
-      return [{ text }, ...[...absent].flatMap(([{ checksAllParents }, reason]) => (checksAllParents ? reason : []))];
+      const needed = [...absentParents].filter(([other]) => other.checksAllParents);
+      return [{ text }, ...needed.map(([, reason]) => reason)];
     }
     if (edge.limit === undefined || (await this.isAmong(trace.forward(edge, [parent.rowId])))) return [this.capped()];
     return [{ text: `${taken} backref_limit takes only ${counted(edge.limit, 'child', 'children')} of each parent.` }];
   }
 
-  private async untaken(parent: RowAt, link: Link): Promise<Reason> {
+  private async whyParentBringsNothing(parent: RowAt, link: Link): Promise<Reason> {
     const { trace } = this;
     const subject = `Its ${await this.nameParent(parent, link)}`;
     if (!trace.isChosen(parent)) return { text: `${subject} is left out.`, missing: parent };
@@ -138,8 +151,8 @@ export class Reasons {
     return { text: `${subject} came only as ${way}, which brings no children but those of attached_tables.` };
   }
 
-  /** Matters only where the link would have brought the row. */
-  private async notFollowed(link: Link): Promise<Reason[]> {
+  /** Explains a link that the walk does not follow down. That matters only where it would have brought the row. */
+  private async whyNotFollowed(link: Link): Promise<Reason[]> {
     const { trace, row } = this;
     const { graph } = trace.selection.walk;
     const parent = await this.parentBy(link, (rowId) => trace.isChosen({ table: link.parent, rowId }));
@@ -149,20 +162,20 @@ export class Reasons {
     const nodes = trace.nodesAt(row.table).filter((node) => !trace.isResult(node));
     // The walk's own reasons say more than that yet another parent brings no children.
     if (nodes.length > 0 && !trace.isWalked(parent)) return [];
-    if (nodes.every((node) => node.roots.length === 0)) return [await this.untaken(parent, link)];
+    if (nodes.every((node) => node.roots.length === 0)) return [await this.whyParentBringsNothing(parent, link)];
     return [{ text: `${taken} ${row.table.id} takes only its roots, and no children.` }];
   }
 
-  private async asParent(): Promise<Reason[]> {
+  private async whyNoParent(): Promise<Reason[]> {
     const { trace, row } = this;
     const { nulled, toParents } = trace.selection.walk.graph;
     const reasons: Reason[] = [];
     for (const link of nulled.filter(({ parent }) => parent === row.table)) {
       const table = link.child;
       const children = trace.across({ link, direction: 'children' }, row);
-      const rowId = await lowest(children, (key) => trace.isChosen({ table, rowId: key }));
+      const rowId = await lowestKey(children, (key) => trace.isChosen({ table, rowId: key }));
       if (rowId === undefined) continue;
-      const child = await this.voice.name({ table, rowId });
+      const child = await this.wording.name({ table, rowId });
       reasons.push({ text: `${child} points at it, but dependency_breaks sets ${describeLink(link)} to NULL.` });
     }
     const isReferenced = toParents.some(({ parent }) => parent === row.table);

@@ -1,4 +1,3 @@
-import { compareKeys } from '../../codec/keys.js';
 import type { Key } from '../../model/keys.js';
 import { type Condition, endsOf, type Hop, type RowQuery, withKeys } from '../../model/query.js';
 import { rowIdOf, type Table } from '../../model/schema.js';
@@ -9,21 +8,16 @@ import type { Scratch } from '../../spill/scratch.js';
 import { conditionsOf, Lookup } from '../../subset/walk/lookup.js';
 import { Projection } from '../../subset/walk/projection.js';
 import { type NodeState, type Selection, tableSelectionOf } from '../../subset/walk/selection.js';
+import { getOrCreate } from '../../util/get-or-create.js';
 import { groupBy } from '../../util/group-by.js';
 
-/** One row of the source. */
+/** This identifies one row of the source. */
 export interface RowAt {
   table: Table;
   rowId: Key;
 }
 
 export const isRow = ({ table, rowId }: RowAt): Condition => withKeys(rowIdOf(table), [rowId]);
-
-export function remembered<K, V>(known: Map<K, V>, key: K, create: () => V): V {
-  const value = known.get(key) ?? create();
-  known.set(key, value);
-  return value;
-}
 
 export async function* rowIdsOf(
   table: Table,
@@ -34,7 +28,7 @@ export async function* rowIdsOf(
   for await (const rows of projection.rows(source, query)) yield* rows.map(projection.reader(rowIdOf(table)));
 }
 
-/** Answers questions about a traced walk, from what its stations hold and from the source. */
+/** Answers questions about a traced walk, from what its nodes hold and from the source. */
 export class Trace {
   private readonly walkNodes: Set<WalkNode>;
   private readonly nodes: Map<Table, WalkNode[]>;
@@ -53,7 +47,7 @@ export class Trace {
     this.arriving = groupBy(selection.edges, (edge) => edge.to);
   }
 
-  /** The walk's stops at a table, then the one that stands for the result. */
+  /** Returns the walk's nodes at a table, and then the one that stands for the result. */
   nodesAt(table: Table): WalkNode[] {
     return this.nodes.get(table) ?? [];
   }
@@ -70,17 +64,17 @@ export class Trace {
     return tableSelectionOf(this.selection, table).rows.rowIds.has(rowId);
   }
 
-  /** It came by the walk proper, and not only as a required parent, an attached row or part of a whole table. */
+  /** Tells whether a row is a root or came by an edge of the walk, and not only by the completion. */
   isWalked({ table, rowId }: RowAt): boolean {
     return this.nodesAt(table).some((node) => !this.isResult(node) && this.holds(node, rowId));
   }
 
-  /** A walk's stop may share its set with the result, whose later rows were never at that stop. */
+  /** Tells whether a node had a row. It may share its set with the result, whose later rows it never had. */
   holds(node: WalkNode, rowId: Key): boolean {
     return this.isResult(node) ? this.isChosen({ table: node.table, rowId }) : this.isAmong('ownCount', node, rowId);
   }
 
-  /** Whether a row is among the first that came to a stop. */
+  /** Tells whether a row is among the first that came to a node. */
   isAmong(count: 'rootCount' | 'ownCount', node: WalkNode, rowId: Key): boolean {
     const state = this.selection.states.get(node);
     return state !== undefined && this.firstOf(state, state[count]).has(rowId);
@@ -90,7 +84,7 @@ export class Trace {
     return (await this.source.count({ table: row.table, where: [isRow(row), condition] })) > 0;
   }
 
-  /** The values that rows hold at the near end of a hop. */
+  /** Returns the values that rows hold at the near end of a hop. */
   async valuesOf(hop: Hop, rowIds: Iterable<Key>, conditions: Condition[] = []): Promise<KeySet> {
     const { link, direction } = hop;
     const up = direction === 'parents';
@@ -100,55 +94,48 @@ export class Trace {
     for (const batch of inBatches(rowIds, this.source.batchLimit)) {
       const where = [withKeys(rowIdOf(projection.table), batch), ...conditions];
       for await (const rows of projection.rows(this.source, { where })) {
-        for (const value of rows.map(read)) if (value !== undefined) values.add(value);
+        for (const value of rows.map(read)) {
+          if (value !== undefined) values.add(value);
+        }
       }
     }
     return values;
   }
 
-  /** The rows that a step reaches from the given ones, whether or not they were taken. */
+  /** Yields the rows that an edge reaches from the given ones, whether or not they were taken. */
   async *forward(edge: WalkEdge, rowIds: Iterable<Key>, conditions: Condition[] = []): AsyncGenerator<Key> {
     const values = await this.valuesOf(edge, rowIds, conditions);
     const { table, to } = endsOf(edge);
     const projection = new Projection(table, [...rowIdOf(table), ...to]);
-    const lookup = remembered(this.lookups, edge, () => new Lookup(edge, projection, this));
+    const lookup = getOrCreate(this.lookups, edge, () => new Lookup(edge, projection, this));
     const read = projection.reader(rowIdOf(table));
-    for await (const rows of lookup.rows(values.range(), values)) yield* rows.flatMap((row) => read(row) ?? []);
+    for await (const rows of lookup.rows(values.range(), values)) {
+      yield* rows.map(read).filter((rowId) => rowId !== undefined);
+    }
     values.clear();
   }
 
-  /** The rows from which a step reaches the given ones. */
+  /** Yields the rows from which an edge reaches the given ones. */
   backward(edge: WalkEdge, rowIds: Iterable<Key>): AsyncGenerator<Key> {
     const direction = edge.direction === 'children' ? 'parents' : 'children';
     const reverse = (): WalkEdge => ({ link: edge.link, direction, from: edge.to, to: edge.from, filter: [] });
-    return this.forward(remembered(this.reversed, edge, reverse), rowIds, conditionsOf(edge));
+    return this.forward(getOrCreate(this.reversed, edge, reverse), rowIds, conditionsOf(edge));
   }
 
-  /** The rows at the other end of a link, which the walk need not follow. */
+  /** Yields the rows at the other end of a link, which the walk need not follow. */
   across(hop: Hop, { table, rowId }: RowAt): AsyncGenerator<Key> {
-    const [from, to] = [table, endsOf(hop).table].map((end) => ({ table: end, roots: [] }));
+    const from: WalkNode = { table, roots: [] };
+    const to: WalkNode = { table: endsOf(hop).table, roots: [] };
     return this.forward({ ...hop, from, to, filter: [] }, [rowId]);
   }
 
   private firstOf({ rows: { rowIds } }: NodeState, count: number): KeySet {
     if (count === rowIds.size) return rowIds;
-    const byCount = remembered(this.prefixes, rowIds, () => new Map<number, KeySet>());
-    return remembered(byCount, count, () => {
+    const byCount = getOrCreate(this.prefixes, rowIds, () => new Map<number, KeySet>());
+    return getOrCreate(byCount, count, () => {
       const first = new KeySet(this.scratch);
       for (const rowId of rowIds.range(0, count)) first.add(rowId);
       return first;
     });
   }
-}
-
-/** The lowest key that passes. It reads to the end, as a stream may hold the source's only connection. */
-export async function lowest(
-  keys: AsyncIterable<Key | undefined>,
-  passes: (key: Key) => boolean = () => true,
-): Promise<Key | undefined> {
-  let found: Key | undefined;
-  for await (const key of keys) {
-    if (key !== undefined && passes(key) && (found === undefined || compareKeys(key, found) < 0)) found = key;
-  }
-  return found;
 }
