@@ -4,9 +4,9 @@ import type { RowSettings } from '../model/job.js';
 import { describeLink, type Link } from '../model/link.js';
 import type { Schema, Table } from '../model/schema.js';
 import { type Edge, reachable } from '../util/graph-algorithms.js';
-import { gatherLinks } from './links.js';
+import { gatherLinks } from './gather-links.js';
 import type { NameResolver } from './name-resolver.js';
-import { findUnreadColumns } from './unread.js';
+import { findUnreadColumns } from './unread-columns.js';
 
 /** This is an entry of `dependency_breaks`, in which `preserve` stands for `preserve_fk_opportunistically`. */
 type DependencyBreak = RowSettings['breaks'][number];

@@ -2,8 +2,8 @@ import { describeLink } from '../../model/link.js';
 import type { Condition } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
 import { counted } from '../words.js';
-import { shortestChain } from './chain.js';
 import { Reasons, type Wording } from './reasons.js';
+import { shortestChain } from './shortest-chain.js';
 import { type RowAt, rowIdsOf, type Trace } from './trace.js';
 
 /** At most this many matching rows, and this many missing parents of each, get an answer. */

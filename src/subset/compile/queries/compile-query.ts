@@ -2,7 +2,6 @@ import type { Graph } from '../../../model/graph.js';
 import type { Query } from '../../../model/job.js';
 import type { Ordering } from '../../../model/query.js';
 import type { Tree } from '../../../model/walk.js';
-
 import { compileWhere, findColumn, type SettingScope } from './compile-where.js';
 import { planQueryTree } from './plan-query-tree.js';
 
