@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { type FileHandle, open } from 'node:fs/promises';
 import { parseRows } from '../codec/row-json.js';
 import { SubsetError } from '../model/errors.js';
-import type { Extraction, LinkState, TableData } from '../model/extraction.js';
-import { linksOf } from '../model/link.js';
+import type { Extraction, LinkState, NestingData, TableData } from '../model/extraction.js';
+import { type Link, linksOf } from '../model/link.js';
 import { columnsNamed, type Schema } from '../model/schema.js';
 import type { Batch } from '../model/values.js';
 import {
@@ -41,6 +41,17 @@ async function checkedManifest(file: FileHandle): Promise<Manifest | undefined> 
   if (!checksum.digest().equals(await bytesAt(file, end, CHECKSUM_BYTES))) return undefined;
   const start = (await bytesAt(file, end - POSITION_BYTES, POSITION_BYTES)).readUIntBE(0, POSITION_BYTES);
   return JSON.parse((await decompress(await bytesAt(file, start, end - POSITION_BYTES - start))).toString());
+}
+
+/** Takes the manifest's `roots` apart. It ends in a stream for each link with a `where`, unless it is empty. */
+function splitNestingData(streams: TableData[], links: Link[]): NestingData {
+  if (streams.length === 0) return { roots: [], conditionalChildren: new Map() };
+  const conditional = links.filter((link) => link.key.where !== undefined);
+  const rootCount = streams.length - conditional.length;
+  return {
+    roots: streams.slice(0, rootCount),
+    conditionalChildren: new Map(conditional.map((link, at) => [link, streams[rootCount + at]])),
+  };
 }
 
 /** An entry that has been checked whole. It stays open, so another run may replace or purge it meanwhile. */
@@ -89,7 +100,7 @@ export class Entry {
       schema,
       links: new Map(links.map((link, at) => [link, states[at]])),
       tables: manifest.tables.flatMap(dataOf),
-      roots: manifest.roots.flatMap(dataOf),
+      ...splitNestingData(manifest.roots.flatMap(dataOf), links),
       noRootMatched: manifest.noRootMatched,
       disconnected: new Set(manifest.disconnected.flatMap((id) => tables.get(id) ?? [])),
       remarks: new Map(manifest.remarks),

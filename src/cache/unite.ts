@@ -81,6 +81,7 @@ export function unite(parts: Extraction[], scratch: Scratch): Extraction {
       ),
     ),
     roots: [],
+    conditionalChildren: new Map(),
     noRootMatched: parts.every((part) => part.noRootMatched),
     disconnected: new Set(
       [...first.disconnected].filter((table) => parts.every((part) => part.disconnected.has(table))),

@@ -39,7 +39,7 @@ export async function* entryChunks(
   yield noted(MAGIC);
   const tables = yield* framesOf(extraction.tables);
   const masked: Manifest['masked'] = [...extraction.masked].map(([table, counts]) => [table, [...counts]]);
-  const roots = yield* framesOf(extraction.roots);
+  const roots = yield* framesOf([...extraction.roots, ...extraction.conditionalChildren.values()]);
   const manifest: Manifest = {
     ...{ ...about, tables, roots, masked, definitions },
     schema: extraction.schema,

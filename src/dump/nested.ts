@@ -66,7 +66,6 @@ export class Nester {
 
   private async fileRows(): Promise<void> {
     const { extraction, scratch, trees } = this;
-    const conditional = this.links.filter((link) => link.key.where !== undefined);
     const filings: {
       data: TableData | undefined;
       read: KeyOfRow;
@@ -79,11 +78,9 @@ export class Nester {
       const foreignKeyReader = asParentKey(extraction, link, this.reader(link.child, columns, parentColumns));
       this.indexes.set(link, own);
       this.foreignKeyReaders.set(link, foreignKeyReader);
-      const isConditional = conditional.includes(link);
+      const isConditional = link.key.where !== undefined;
       if (isConditional || edges.some((edge) => edge.direction === 'children')) {
-        const data = isConditional
-          ? extraction.roots[trees.length + conditional.indexOf(link)]
-          : this.data.get(link.child);
+        const data = isConditional ? extraction.conditionalChildren.get(link) : this.data.get(link.child);
         filings.push({ data, read: foreignKeyReader, index: own.children });
       }
       if (edges.some((edge) => edge.direction === 'parents')) {

@@ -47,8 +47,10 @@ export interface Extraction {
   links: Map<Link, LinkState>;
   /** Every table of the schema, parents first. */
   tables: TableData[];
-  /** Only for nesting: each root's rows in its own order, then the rows to which each conditional link applies. */
+  /** The rows of each root of the walk, in that root's own order. This is empty without `nesting`. */
   roots: TableData[];
+  /** For each link with a `where`, the chosen child rows to which it applies. This is empty without `nesting`. */
+  conditionalChildren: Map<Link, TableData>;
   /** The job has roots, and none matched. */
   noRootMatched: boolean;
   /** Tables that no chain of links joins to the job. */
@@ -63,9 +65,12 @@ export interface Extraction {
 }
 
 /** The streams that an extraction has only if it was made with `nesting`. */
-export type NestingData = Pick<Extraction, 'roots'>;
+export type NestingData = Pick<Extraction, 'roots' | 'conditionalChildren'>;
 
 /** Passes each of the streams for nesting through `change`. The result is meant to be spread into an extraction. */
-export function mapNestingData({ roots }: NestingData, change: (data: TableData) => TableData): NestingData {
-  return { roots: roots.map(change) };
+export function mapNestingData(nesting: NestingData, change: (data: TableData) => TableData): NestingData {
+  return {
+    roots: nesting.roots.map(change),
+    conditionalChildren: new Map([...nesting.conditionalChildren].map(([link, data]) => [link, change(data)])),
+  };
 }

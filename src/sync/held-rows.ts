@@ -52,12 +52,11 @@ function withColumns({ data, values }: HeldRow): { columns: Column[]; values: Ro
 }
 
 /** Reads an extraction that was made with `nesting`, and joins each row to its parents. */
-export async function holdRows({ tables, links, roots }: Extraction): Promise<HeldRow[]> {
+export async function holdRows({ tables, links, conditionalChildren }: Extraction): Promise<HeldRow[]> {
   const batches: HeldRow[][] = [];
   for (const data of tables) batches.push((await readAll(data)).map((values) => ({ data, values, parents: [] })));
   const rows = batches.flat();
   const byTable = groupBy(rows, ({ data }) => data.table);
-  const conditional = [...links.keys()].filter((link) => link.key.where !== undefined);
   for (const link of links.keys()) {
     const [children, parents] = [byTable.get(link.child), byTable.get(link.parent)];
     if (!children || !parents) continue;
@@ -71,8 +70,8 @@ export async function holdRows({ tables, links, roots }: Extraction): Promise<He
     const key = readerOf(parents, equal.parentColumns);
     const byKey = groupBy(parents, (row) => key(row.values));
     byKey.delete(undefined);
-    const at = conditional.indexOf(link);
-    const applying = at < 0 ? undefined : await fingerprintsOf([roots[roots.length - conditional.length + at]]);
+    const conditional = conditionalChildren.get(link);
+    const applying = conditional && (await fingerprintsOf([conditional]));
     for (const child of children) {
       const found = byKey.get(pointer(child.values)) ?? [];
       if (found.length === 0 || applying?.has(fingerprint(child.data, child.values)) === false) continue;

@@ -101,20 +101,22 @@ export function extract(selection: Selection, audit: Audit, options: ReadOptions
   );
   const linkedRows = links
     .filter((link) => link.key.where !== undefined)
-    .map((link) =>
+    .map((link): [Link, TableData] => [
+      link,
       dataOf(link.child, (projection) =>
         readSelection(tableSelectionOf(selection, link.child), projection, source, {
           ordered,
           narrowing: linkConditionOf(link),
         }).batches(),
       ),
-    );
+    ]);
   const starts = [...states.values()].filter(({ node }) => node.roots.length > 0);
   return {
     schema,
     links: audit.links,
     tables,
-    roots: options.nesting ? [...rootRows, ...linkedRows] : [],
+    roots: options.nesting ? rootRows : [],
+    conditionalChildren: new Map(options.nesting ? linkedRows : []),
     noRootMatched: starts.length > 0 && starts.every(({ rootCount }) => rootCount === 0),
     disconnected: walk.disconnected,
     remarks: remarksOf(selection),
