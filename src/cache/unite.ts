@@ -1,16 +1,15 @@
-import { hash } from 'node:crypto';
 import { keyReader } from '../codec/keys.js';
 import { rowBatches } from '../codec/row-batches.js';
-import { stringifyRows } from '../codec/row-json.js';
 import type { Extraction, TableData } from '../model/extraction.js';
 import type { KeyOfRow } from '../model/keys.js';
 import { keyOf } from '../model/schema.js';
 import type { Row } from '../model/values.js';
+import { DuplicateCounter, digestOfRow } from '../spill/duplicate-counter.js';
 import { KeySet } from '../spill/key-set.js';
 import type { Scratch } from '../spill/scratch.js';
 
 /** Identical keyless rows are told apart by their number. They may come in any order, as masking can make rows alike. */
-function identifier({ table, columns }: TableData, digestsMet: KeySet): KeyOfRow {
+function identifier({ table, columns }: TableData, duplicates: DuplicateCounter): KeyOfRow {
   const key = keyOf(table);
   if (key.length > 0) {
     return keyReader(
@@ -18,14 +17,9 @@ function identifier({ table, columns }: TableData, digestsMet: KeySet): KeyOfRow
       key.map((column) => columns.indexOf(column)),
     );
   }
-  // Only the rows that come more than once are counted in memory.
-  const copies = new Map<string, number>();
   return (row) => {
-    const digest = hash('sha256', stringifyRows([row]), 'base64');
-    if (digestsMet.add(digest)) return `${digest}1`;
-    const copy = (copies.get(digest) ?? 1) + 1;
-    copies.set(digest, copy);
-    return `${digest}${copy}`;
+    const digest = digestOfRow(row);
+    return `${digest}${duplicates.next(digest)}`;
   };
 }
 
@@ -35,13 +29,13 @@ function uniteTable(parts: TableData[], scratch: Scratch): TableData {
   async function* batches(): AsyncGenerator<Row[]> {
     const seen = new KeySet(scratch);
     for (const part of filled) {
-      const digestsMet = new KeySet(scratch);
-      const identify = identifier(part, digestsMet);
+      const duplicates = new DuplicateCounter(scratch);
+      const identify = identifier(part, duplicates);
       for await (const rows of rowBatches(part)) {
         const fresh = rows.filter((row) => seen.add(identify(row) ?? ''));
         if (fresh.length > 0) yield fresh;
       }
-      digestsMet.clear();
+      duplicates.clear();
     }
     seen.clear();
   }

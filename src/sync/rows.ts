@@ -4,6 +4,7 @@ import { DataError, throwIfAny } from '../model/errors.js';
 import type { Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { showValue, type Value } from '../model/values.js';
+import { DuplicateCounter } from '../spill/duplicate-counter.js';
 import { type HeldRow, parentsFirst } from './held-rows.js';
 import type { TablePlan } from './table-plan.js';
 
@@ -33,18 +34,19 @@ export function canWait({ plan, writes }: ScriptRow, column: Column): boolean {
   return writes && column.nullable && plan.updated.includes(column);
 }
 
-/** Two rows with one natural key would overwrite each other. */
-function numberTwins(rows: ScriptRow[]): void {
-  const latest = new Map<string, ScriptRow>();
+function identityText(row: ScriptRow): string {
+  return row.plan.table.id + stringifyRows([row.plan.identity.map((column) => valueIn(row, column))]);
+}
+
+/** Numbers the duplicates in tables without a key. Elsewhere it refuses them, as they would overwrite each other. */
+function numberDuplicates(rows: ScriptRow[]): void {
+  const duplicates = new DuplicateCounter();
   for (const row of rows) {
-    const { table, identity, foundBy } = row.plan;
-    const text = table.id + stringifyRows([identity.map((column) => valueIn(row, column))]);
-    const twin = latest.get(text);
-    latest.set(text, row);
-    if (!twin) continue;
-    row.copy = twin.copy + 1;
-    if (foundBy === 'content') continue;
-    const both = [twin, row].map(({ held }) => describeRow(held.data, held.values)).join(' and ');
+    const identity = identityText(row);
+    row.copy = duplicates.next(identity);
+    if (row.copy === 1 || row.plan.foundBy === 'content') continue;
+    const pair = rows.filter((other) => identityText(other) === identity).slice(0, 2);
+    const both = pair.map(({ held }) => describeRow(held.data, held.values)).join(' and ');
     throw new DataError(`${describeIdentity(row)}: the rows ${both} share this natural key. Add a column to it.`);
   }
 }
@@ -78,6 +80,6 @@ export function scriptRows(
   }
   const rows = held.flatMap((source) => needed.get(source) ?? []);
   throwIfAny([...mistakes, ...rows.flatMap(({ plan }) => plan.mistake ?? [])]);
-  numberTwins(rows);
+  numberDuplicates(rows);
   return parentsFirst(rows, (link, row) => !link.columns.some((column) => canWait(row, column)));
 }

@@ -1,4 +1,3 @@
-import { withJob } from '../../commands/library.js';
 import type { Config } from '../../config/shape.js';
 import { loadEngine } from '../../engines/index.js';
 import type { EngineName } from '../../model/schema.js';
@@ -7,6 +6,8 @@ import { openSource } from '../../pipeline/open-source.js';
 import type { RunOptions } from '../../pipeline/run.js';
 import { translateRows } from '../../pipeline/translate-rows.js';
 import { walkSource } from '../../pipeline/walk-source.js';
+import { withJob } from '../../pipeline/with-job.js';
+import { DuplicateCounter } from '../../spill/duplicate-counter.js';
 import { fingerprint, holdRows, parentsFirst } from '../../sync/held-rows.js';
 import type { Ids } from './compile-exploration.js';
 import type { Associations } from './types.js';
@@ -39,13 +40,11 @@ export async function explore(
     const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true }, run);
     const rows = parentsFirst(await holdRows(extraction), (link) => link.key.origin === 'declared');
     const { translated } = await translateRows(rows, extraction, { job, to, run });
-    const twins = new Map<string, number>();
+    const duplicates = new DuplicateCounter();
     return rows
       .flatMap((row) => translated.get(row) ?? [])
       .map(({ data, values }) => {
-        const text = fingerprint(data, values);
-        const copy = (twins.get(text) ?? 0) + 1;
-        twins.set(text, copy);
+        const copy = duplicates.next(fingerprint(data, values));
         return to.script.insert(data, [values], job.load.onDuplicate ?? 'error', copy);
       });
   });
