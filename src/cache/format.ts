@@ -9,18 +9,23 @@ import type { Batch } from '../model/values.js';
 
 /** docs/cache.md describes this format. A change to it, or to the model types in the manifest, needs a new version. */
 export const MAGIC = Buffer.from('db-subset cache 2\n');
-/** Version 1 has the same layout, and lacks some optional fields of the schema and the definitions. */
+/** Version 1 has the same format, except that it lacks some optional fields of the schema and the DDL. */
 export const MAGIC_OF_VERSION_1 = Buffer.from('db-subset cache 1\n');
 export const EXTENSION = '.subset-cache';
+/** A frame starts with its kind (1 byte), its number of rows (4 bytes) and its payload's length (4 bytes). */
 export const FRAME_HEAD = 9;
-/** The manifest's position, then the SHA-256 of all that comes before it. */
+/** An entry ends in the manifest's position, and then the SHA-256 of all the bytes before that checksum. */
 export const POSITION_BYTES = 6;
 export const CHECKSUM_BYTES = 32;
 
-const COPY_TEXT = 0x54;
-const JSON_ROWS = 0x4a;
+const ROW_COUNT_OFFSET = 1;
+const PAYLOAD_LENGTH_OFFSET = 5;
 
-/** One table's rows: the frames from `start` up to `end`. */
+/** These are the two kinds of frame. */
+const COPY_TEXT = 'T'.charCodeAt(0);
+const JSON_ROWS = 'J'.charCodeAt(0);
+
+/** Says where one table's rows are: in the frames from byte `start` up to byte `end`. */
 export interface StoredStream {
   table: string;
   columns: string[];
@@ -29,23 +34,25 @@ export interface StoredStream {
   end: number;
 }
 
+/** Holds all of an extraction but its rows. The names of these fields are part of the format. */
 export interface Manifest {
   key: string;
-  /** Milliseconds since 1970. */
+  /** This time is in milliseconds since 1970. */
   created: number;
   schema: Schema;
   source: Identity;
-  /** `respelled` holds pairs of rows, child then parent, in the JSON form of rows. */
+  /** `respelled` holds a link's collation-equal keys as JSON rows, in which each child's is followed by its parent's. */
   links: { key: ForeignKey; dangling?: LinkState['dangling']; respelled: string }[];
   tables: StoredStream[];
+  /** This lists the extraction's `roots`, and then its `conditionalChildren` in the order of `links`. */
   roots: StoredStream[];
   noRootMatched: boolean;
   disconnected: string[];
   remarks: [string, Remark][];
   masked: [string, [string, number][]][];
-  /** Absent if the engine's own DDL could not be had. */
+  /** This is the engine's own DDL. It is absent if it could not be read. */
   definitions?: DdlStatement[];
-  /** What the walk warned of. */
+  /** The walk gave these warnings, and a cache hit repeats them. */
   warnings: string[];
 }
 
@@ -56,14 +63,14 @@ export const decompress = (bytes: Buffer): Promise<Buffer> => promisify(gunzip)(
 export async function encodeFrame(batch: Batch): Promise<Buffer> {
   const payload = await compress(Array.isArray(batch) ? stringifyRows(batch) : batch.text);
   const head = Buffer.alloc(FRAME_HEAD, Array.isArray(batch) ? JSON_ROWS : COPY_TEXT);
-  head.writeUInt32BE(batch.length, 1);
-  head.writeUInt32BE(payload.length, 5);
+  head.writeUInt32BE(batch.length, ROW_COUNT_OFFSET);
+  head.writeUInt32BE(payload.length, PAYLOAD_LENGTH_OFFSET);
   return Buffer.concat([head, payload]);
 }
 
-export const payloadLength = (head: Buffer): number => head.readUInt32BE(5);
+export const payloadLength = (head: Buffer): number => head.readUInt32BE(PAYLOAD_LENGTH_OFFSET);
 
 export async function decodeFrame(head: Buffer, payload: Buffer): Promise<Batch> {
   const text = await decompress(payload);
-  return head[0] === JSON_ROWS ? parseRows(text.toString()) : { text, length: head.readUInt32BE(1) };
+  return head[0] === JSON_ROWS ? parseRows(text.toString()) : { text, length: head.readUInt32BE(ROW_COUNT_OFFSET) };
 }

@@ -19,7 +19,7 @@ import {
   type StoredStream,
 } from './format.js';
 
-const BLOCK = 1 << 20;
+const CHECKSUM_BLOCK_BYTES = 1 << 20;
 
 async function bytesAt(file: FileHandle, position: number, length: number): Promise<Buffer> {
   const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
@@ -33,14 +33,30 @@ async function versionOf(file: FileHandle): Promise<number | undefined> {
   return head.equals(MAGIC_OF_VERSION_1) ? 1 : undefined;
 }
 
-async function checkedManifest(file: FileHandle): Promise<Manifest | undefined> {
-  const end = (await file.stat()).size - CHECKSUM_BYTES;
-  if (end < MAGIC.length + POSITION_BYTES) return undefined;
+/** Returns whether the bytes before `end` have the checksum that is stored at `end`. */
+async function hasValidChecksum(file: FileHandle, end: number): Promise<boolean> {
   const checksum = createHash('sha256');
-  for (let at = 0; at < end; at += BLOCK) checksum.update(await bytesAt(file, at, Math.min(BLOCK, end - at)));
-  if (!checksum.digest().equals(await bytesAt(file, end, CHECKSUM_BYTES))) return undefined;
-  const start = (await bytesAt(file, end - POSITION_BYTES, POSITION_BYTES)).readUIntBE(0, POSITION_BYTES);
-  return JSON.parse((await decompress(await bytesAt(file, start, end - POSITION_BYTES - start))).toString());
+  for (let at = 0; at < end; at += CHECKSUM_BLOCK_BYTES) {
+    checksum.update(await bytesAt(file, at, Math.min(CHECKSUM_BLOCK_BYTES, end - at)));
+  }
+  return checksum.digest().equals(await bytesAt(file, end, CHECKSUM_BYTES));
+}
+
+/** Returns undefined if the file was cut or altered. */
+async function readManifest(file: FileHandle): Promise<Manifest | undefined> {
+  const checksumStart = (await file.stat()).size - CHECKSUM_BYTES;
+  const end = checksumStart - POSITION_BYTES;
+  if (end < MAGIC.length || !(await hasValidChecksum(file, checksumStart))) return undefined;
+  const start = (await bytesAt(file, end, POSITION_BYTES)).readUIntBE(0, POSITION_BYTES);
+  const json = await decompress(await bytesAt(file, start, end - start));
+  return JSON.parse(json.toString());
+}
+
+function linkStateOf({ dangling, respelled }: Manifest['links'][number]): LinkState {
+  const rows = parseRows(respelled);
+  const collationEqualKeys: LinkState['collationEqualKeys'] = [];
+  for (let at = 0; at < rows.length; at += 2) collationEqualKeys.push({ child: rows[at], parent: rows[at + 1] });
+  return { dangling, collationEqualKeys };
 }
 
 /** Takes the manifest's `roots` apart. It ends in a stream for each link with a `where`, unless it is empty. */
@@ -54,7 +70,7 @@ function splitNestingData(streams: TableData[], links: Link[]): NestingData {
   };
 }
 
-/** An entry that has been checked whole. It stays open, so another run may replace or purge it meanwhile. */
+/** Reads a cache entry whose checksum is right. The file stays open, so another run may replace or purge it meanwhile. */
 export class Entry {
   private constructor(
     private readonly file: FileHandle,
@@ -62,20 +78,20 @@ export class Entry {
     readonly version: number,
   ) {}
 
-  /** Nothing if the file is missing, damaged, of an unknown version or stored under another key. */
+  /** Returns undefined if the file is missing, damaged, of an unknown version or stored under another key. */
   static async open(path: string, key: string): Promise<Entry | undefined> {
     const file = await open(path).catch(() => undefined);
     if (!file) return undefined;
     const version = await versionOf(file).catch(() => undefined);
     if (version !== undefined) {
-      const manifest = await checkedManifest(file).catch(() => undefined);
+      const manifest = await readManifest(file).catch(() => undefined);
       if (manifest?.key === key) return new Entry(file, manifest, version);
     }
     await file.close();
     return undefined;
   }
 
-  /** `schema` must have the same tables as the entry's own. The result is made of its objects. */
+  /** Returns the stored extraction, made of the objects in `schema`. That must have the same tables as the entry. */
   extraction(schema: Schema): Extraction {
     const { manifest } = this;
     const tables = new Map(schema.tables.map((table) => [table.id, table]));
@@ -85,20 +101,11 @@ export class Entry {
       const columns = columnsNamed(table, stream.columns);
       return [{ table, columns, conditionalLinks: [], expectedRows: stream.rows, batches: () => this.frames(stream) }];
     };
-    const states = manifest.links.map(({ dangling, respelled }): LinkState => {
-      const rows = parseRows(respelled);
-      return {
-        dangling,
-        collationEqualKeys: rows.flatMap((child, at) => (at % 2 === 0 ? [{ child, parent: rows[at + 1] }] : [])),
-      };
-    });
-    const links = linksOf(
-      schema.tables,
-      manifest.links.map(({ key }) => key),
-    );
+    const foreignKeys = manifest.links.map(({ key }) => key);
+    const links = linksOf(schema.tables, foreignKeys);
     return {
       schema,
-      links: new Map(links.map((link, at) => [link, states[at]])),
+      links: new Map(links.map((link, at) => [link, linkStateOf(manifest.links[at])])),
       tables: manifest.tables.flatMap(dataOf),
       ...splitNestingData(manifest.roots.flatMap(dataOf), links),
       noRootMatched: manifest.noRootMatched,
@@ -114,7 +121,7 @@ export class Entry {
     return this.file.close();
   }
 
-  /** One frame is inflated, on another thread, while the last is in use. */
+  /** Yields a stream's batches. The next frame is inflated, on another thread, while the current one is in use. */
   private async *frames({ start, end }: StoredStream): AsyncGenerator<Batch> {
     let at = start;
     const next = async (): Promise<Batch | undefined> => {
@@ -124,8 +131,10 @@ export class Entry {
       at += FRAME_HEAD + payload.length;
       return decodeFrame(head, payload);
     };
-    for (let batch = await next(); batch; ) {
+    let batch = await next();
+    while (batch) {
       const following = next();
+      // An error surfaces at the await below. It must not count as unhandled before that, or if the reader stops early.
       following.catch(() => undefined);
       yield batch;
       batch = await following;

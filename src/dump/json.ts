@@ -3,18 +3,15 @@ import { rowBatches } from '../codec/row-batches.js';
 import type { TableData } from '../model/extraction.js';
 import type { ExportedTable } from '../model/job.js';
 import { convertRows, type MisfitPolicy } from '../translate/convert-rows.js';
-import { rawTextMisfit } from '../translate/misfit.js';
+import { type Convert, rawTextMisfit } from '../translate/misfit.js';
 
-/** JSON holds every value but text that is not Unicode. */
+/** Applies `on_misfit` to text that is not Unicode, which is the only value that JSON cannot hold. */
 export function fitForJson(data: TableData, policy: MisfitPolicy): TableData {
-  return convertRows(
-    data,
-    data.columns.map(() => (value) => rawTextMisfit(value) ?? value),
-    policy,
-  );
+  const converters = data.columns.map((): Convert => (value) => rawTextMisfit(value) ?? value);
+  return convertRows(data, converters, policy);
 }
 
-/** One object of tables, with a row on each line. */
+/** Yields the text of a JSON dump: one object with an array for each table, and a row on each line. */
 export async function* jsonDocument(tables: TableData[]): AsyncGenerator<string> {
   yield '{';
   for (const [index, data] of tables.entries()) {
@@ -37,21 +34,26 @@ export async function* jsonDocument(tables: TableData[]): AsyncGenerator<string>
   yield '\n}\n';
 }
 
-/** The tables as an exporter gets them. Rows that it skips are still read, as the source serves one table at a time. */
+/**
+ * Yields the tables for one of the config's `exporters`. Rows that the exporter skips are still read, as the source
+ * serves one table at a time.
+ */
 export async function* exportedTables(tables: TableData[]): AsyncGenerator<ExportedTable> {
   for (const data of tables) {
     const batches = rowBatches(data);
+    let movedOn = false;
     async function* rows(): AsyncGenerator<Record<string, unknown>> {
+      // A `for await` would close `batches` if the exporter left its own loop early.
       for (let batch = await batches.next(); !batch.done; batch = await batches.next()) {
         for (const row of batch.value) {
           yield Object.fromEntries(data.columns.map((column, at) => [column.name, plainValueOf(row[at], column)]));
         }
       }
-      if (passed) throw new Error(`The rows of ${data.table.id} must be read before the next table is asked for`);
+      if (movedOn) throw new Error(`The rows of ${data.table.id} must be read before the next table is asked for`);
     }
-    let passed = false;
     yield { name: data.table.id, columns: data.columns.map(({ name }) => name), rows: rows() };
-    passed = true;
-    while (!(await batches.next()).done);
+    movedOn = true;
+    let skipped = await batches.next();
+    while (!skipped.done) skipped = await batches.next();
   }
 }

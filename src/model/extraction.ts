@@ -5,66 +5,75 @@ import type { Link } from './link.js';
 import type { Column, Schema, Table } from './schema.js';
 import type { Batch, Row } from './values.js';
 
-/** A source that is a file, which a destination on the same engine can open too. */
+/** Describes a source that is a file, which a destination on the same engine can open too. */
 export interface SourceFile {
   readOnlyUri: string;
-  /** Nothing has been committed since the source's snapshot began. */
+  /** Returns true if nothing has been committed since the source's snapshot began. */
   isUnchanged(): boolean;
 }
 
-/** A destination's offer to run a read by itself. It gives the number of rows that it took, or nothing to decline. */
+/**
+ * Lets a destination run a read by itself, so that the rows never pass through this process. It returns the number of
+ * rows that it copied, or undefined to decline.
+ */
 export type DirectCopy = (file: SourceFile, select: (attachedAs: string) => string) => Promise<number | undefined>;
 
-/** One table's rows. `batches` is read once, and to its end before another table's is started. */
+/** Streams one table's rows. `batches` is read once, and to its end before another table's stream is started. */
 export interface TableData {
   table: Table;
   columns: Column[];
-  /** Links with a `where`. After its columns, each row has 1 or 0 for whether each applies. Masking removes them. */
+  /**
+   * These links have a `where`. After its columns, each row has a flag for each of them: 1 if the link applies to the
+   * row, else 0. Masking removes the flags.
+   */
   conditionalLinks: Link[];
-  /** Known before reading for some tables only. */
+  /** This is the number of rows, for those tables where it is known before they are read. */
   expectedRows?: number;
   /** A stage that changes rows does not pass `directCopy` on. Rows that took it come as a batch with a count alone. */
   batches(directCopy?: DirectCopy): AsyncIterable<Batch>;
 }
 
-/** How a link stands in the result. */
+/** Describes the values that a link has in the result. */
 export interface LinkState {
-  /** Why some rows point at nothing: they are orphans in the source, or their parent's table is excluded. */
+  /** This says why some rows have no parent: they are orphans in the source, or their parent's table is excluded. */
   dangling?: 'orphans' | 'excluded';
-  /** Child values that match their parent only by collation, each with the parent's spelling. */
+  /** These child values match their parent only by collation, such as 'a' and 'A'. Each comes with the parent's value. */
   collationEqualKeys: { child: Row; parent: Row }[];
 }
 
+/** Explains, for the report, why a table has fewer rows than a user might expect. */
 export interface Remark {
+  /** This says which rule kept rows out, and how many. */
   heldBack?: string;
+  /** This is the reason to give if the table turns out to have no rows. */
   ifEmpty?: string;
 }
 
-/** A schema and its chosen rows: what every stage after the walk takes and gives. */
+/** An extraction is a schema with its chosen rows. Every stage after the walk takes one, and most return one. */
 export interface Extraction {
   schema: Schema;
-  /** Declared, supplied and inferred. */
+  /** This holds every link, whether declared, supplied or inferred. */
   links: Map<Link, LinkState>;
-  /** Every table of the schema, parents first. */
+  /** This lists every table of the schema, parents first. */
   tables: TableData[];
-  /** The rows of each root of the walk, in that root's own order. This is empty without `nesting`. */
+  /** This has the rows of each root of the walk, in that root's own order. It is empty without `nesting`. */
   roots: TableData[];
-  /** For each link with a `where`, the chosen child rows to which it applies. This is empty without `nesting`. */
+  /** For each link with a `where`, this has the chosen child rows to which it applies. It is empty without `nesting`. */
   conditionalChildren: Map<Link, TableData>;
   /** The job has roots, and none matched. */
   noRootMatched: boolean;
-  /** Tables that no chain of links joins to the job. */
+  /** No chain of links joins these tables to the job's own. */
   disconnected: Set<Table>;
-  /** By table id, for tables below the roots: why rows were held back, and what to say if there are none. */
+  /** The tables at or below the roots may have a remark, which is filed under the table's id. */
   remarks: Map<string, Remark>;
-  /** Values replaced by masking, counted as the rows are read. */
+  /** This counts the values that masking has replaced. It grows as the rows are read. */
   masked: Tally;
   source: Identity;
-  /** The engine's own DDL. */
+  /** Returns the schema as the source engine's own DDL. */
   nativeSchema(): Promise<DdlStatement[]>;
 }
 
-/** The streams that an extraction has only if it was made with `nesting`. */
+/** An extraction has these streams only if it was made with `nesting`. Outputs that join rows to each other need them. */
 export type NestingData = Pick<Extraction, 'roots' | 'conditionalChildren'>;
 
 /** Passes each of the streams for nesting through `change`. The result is meant to be spread into an extraction. */

@@ -1,6 +1,7 @@
 import { mapRows } from '../../codec/row-batches.js';
 import { DataError } from '../../model/errors.js';
-import type { DirectCopy, Extraction, TableData } from '../../model/extraction.js';
+import type { DirectCopy, Extraction, NestingData, TableData } from '../../model/extraction.js';
+import type { Graph } from '../../model/graph.js';
 import { downward, type Link } from '../../model/link.js';
 import { linkConditionOf } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
@@ -18,13 +19,21 @@ import { resultProjection, type SelectionReader } from './selection-reader.js';
 export interface ReadOptions {
   source: Source;
   reader: SelectionReader;
+  /** Rows must come in key order. */
   ordered: boolean;
-  /** The conditional links whose flags a later stage needs. */
+  /** A later stage needs the flags of these conditional links. */
   conditionalLinks: Link[];
-  /** Fill the extraction's `roots`. */
+  /** The extraction gets its `roots` and `conditionalChildren`. */
   nesting: boolean;
 }
 
+/** Reads rows of a table, with the columns and flags that the projection lists. */
+type ProjectedRead = (projection: Projection, directCopy?: DirectCopy) => AsyncIterable<Batch>;
+
+/** Makes a table's stream from a read. */
+type TableReader = (table: Table, read: ProjectedRead, expectedRows?: number) => TableData;
+
+/** Passes on the batches that have rows, and fails at the end if there were not as many rows as the walk selected. */
 async function* counted(batches: AsyncIterable<Batch>, table: Table, expected?: number): AsyncGenerator<Batch> {
   let count = 0;
   for await (const batch of batches) {
@@ -38,86 +47,92 @@ async function* counted(batches: AsyncIterable<Batch>, table: Table, expected?: 
   );
 }
 
-/** Gives a function that makes a table's stream from the batches of some read, with its broken links set to NULL. */
-export function tableReader(
-  { walk: { graph } }: Selection,
-  audit: Audit,
-  wantedLinks: Link[],
-): (
-  table: Table,
-  read: (projection: Projection, directCopy?: DirectCopy) => AsyncIterable<Batch>,
-  expectedRows?: number,
-) => TableData {
-  const nulledAt = groupBy(graph.nulled, (link) => link.child);
-  const conditionalLinksAt = groupBy(wantedLinks, (link) => link.child);
-  return (table, read, expectedRows) => {
-    const conditionalLinks = conditionalLinksAt.get(table) ?? [];
-    const nulled = nulledAt.get(table) ?? [];
-    const projection = resultProjection(graph, conditionalLinks, table);
-    const { columns } = projection;
-    const data = {
-      table,
-      columns,
-      conditionalLinks,
-      expectedRows,
-      batches: (directCopy?: DirectCopy) => counted(read(projection, directCopy), table, expectedRows),
-    };
-    if (nulled.length === 0) return data;
-
-    const cuts = nulled.map((link) => ({
-      foreignKeyReader: projection.foreignKeyReader(link),
-      kept: audit.preserved.get(link),
-      positions: link.columns.filter((column) => column.nullable).map((column) => columns.indexOf(column)),
-    }));
-    const cut = (row: Row): Row => {
-      const result = row.slice(0, columns.length + conditionalLinks.length);
-      for (const { foreignKeyReader, kept, positions } of cuts) {
-        const value = foreignKeyReader(row);
-        if (value !== undefined && !kept?.has(value)) for (const position of positions) result[position] = null;
-      }
-      return result;
-    };
-    return mapRows(data, (rows) => rows.map(cut));
+/**
+ * Returns a function that sets the given links to NULL in a row, except where the parent is in the result and
+ * `preserve_fk_opportunistically` is set. It also cuts off the flags that were read for those links.
+ */
+function linkNuller(
+  nulled: Link[],
+  projection: Projection,
+  { audit, width }: { audit: Audit; width: number },
+): (row: Row) => Row {
+  const cuts = nulled.map((link) => ({
+    foreignKeyReader: projection.foreignKeyReader(link),
+    preserved: audit.preserved.get(link),
+    positions: link.columns.filter((column) => column.nullable).map((column) => projection.columns.indexOf(column)),
+  }));
+  return (row) => {
+    const result = row.slice(0, width);
+    for (const { foreignKeyReader, preserved, positions } of cuts) {
+      const value = foreignKeyReader(row);
+      if (value === undefined || preserved?.has(value)) continue;
+      for (const position of positions) result[position] = null;
+    }
+    return result;
   };
 }
 
-/** The selection's rows, as streams that read the source on demand. */
+/** Returns a function that makes a table's stream from any read of it, with the links that are not followed set to NULL. */
+export function tableReader({ walk: { graph } }: Selection, audit: Audit, flaggedLinks: Link[]): TableReader {
+  const nulledByTable = groupBy(graph.nulled, (link) => link.child);
+  const flaggedByTable = groupBy(flaggedLinks, (link) => link.child);
+  return (table, read, expectedRows) => {
+    const conditionalLinks = flaggedByTable.get(table) ?? [];
+    const projection = resultProjection(graph, conditionalLinks, table);
+    const data: TableData = {
+      table,
+      columns: projection.columns,
+      conditionalLinks,
+      expectedRows,
+      batches: (directCopy) => counted(read(projection, directCopy), table, expectedRows),
+    };
+    const nulled = nulledByTable.get(table);
+    if (!nulled) return data;
+    const nullLinks = linkNuller(nulled, projection, { audit, width: data.columns.length + conditionalLinks.length });
+    return mapRows(data, (rows) => rows.map(nullLinks));
+  };
+}
+
+/** Orders the tables parents first. Where links form a cycle, those that are followed still decide the order within it. */
+function tablesInLoadOrder({ schema, toParents, links }: Graph): Table[] {
+  const byFollowedLinks = orderGroups(schema.tables, downward(toParents)).flat();
+  return orderGroups(byFollowedLinks, downward(links)).flat();
+}
+
+function nestingData(selection: Selection, dataOf: TableReader, { source, ordered }: ReadOptions): NestingData {
+  const { nodes, graph } = selection.walk;
+  const roots = nodes.flatMap((node) =>
+    node.roots.map((root) => dataOf(node.table, (projection) => source.select(projection.query(root)))),
+  );
+  const conditionalChildren = new Map<Link, TableData>();
+  for (const link of graph.links) {
+    if (link.key.where === undefined) continue;
+    const selected = tableSelectionOf(selection, link.child);
+    const read: ProjectedRead = (projection) =>
+      readSelection(selected, projection, source, { ordered, narrowing: linkConditionOf(link) }).batches();
+    conditionalChildren.set(link, dataOf(link.child, read));
+  }
+  return { roots, conditionalChildren };
+}
+
+/** Turns a selection, which holds only keys, into an extraction whose streams read the source on demand. */
 export function extract(selection: Selection, audit: Audit, options: ReadOptions): Extraction {
   const { walk, states } = selection;
-  const { schema, toParents, links } = walk.graph;
-  const { source, ordered } = options;
+  const { source, reader } = options;
   const dataOf = tableReader(selection, audit, options.conditionalLinks);
-
-  // Where links form a cycle, those that are followed still decide the order within it.
-  const followed = orderGroups(schema.tables, downward(toParents)).flat();
-  const tables = orderGroups(followed, downward(links))
-    .flat()
-    .map((table) => {
-      const chosen = tableSelectionOf(selection, table);
-      return dataOf(table, (_, directCopy) => options.reader.batches(chosen, directCopy), knownCount(chosen));
-    });
-  const rootRows = walk.nodes.flatMap(({ table, roots }) =>
-    roots.map((root) => dataOf(table, (projection) => source.select(projection.query(root)))),
-  );
-  const linkedRows = links
-    .filter((link) => link.key.where !== undefined)
-    .map((link): [Link, TableData] => [
-      link,
-      dataOf(link.child, (projection) =>
-        readSelection(tableSelectionOf(selection, link.child), projection, source, {
-          ordered,
-          narrowing: linkConditionOf(link),
-        }).batches(),
-      ),
-    ]);
-  const starts = [...states.values()].filter(({ node }) => node.roots.length > 0);
+  const tables = tablesInLoadOrder(walk.graph).map((table) => {
+    const selected = tableSelectionOf(selection, table);
+    return dataOf(table, (_, directCopy) => reader.batches(selected, directCopy), knownCount(selected));
+  });
+  const nesting = options.nesting ? nestingData(selection, dataOf, options) : undefined;
+  const rootStates = [...states.values()].filter(({ node }) => node.roots.length > 0);
   return {
-    schema,
+    schema: walk.graph.schema,
     links: audit.links,
     tables,
-    roots: options.nesting ? rootRows : [],
-    conditionalChildren: new Map(options.nesting ? linkedRows : []),
-    noRootMatched: starts.length > 0 && starts.every(({ rootCount }) => rootCount === 0),
+    roots: nesting?.roots ?? [],
+    conditionalChildren: nesting?.conditionalChildren ?? new Map(),
+    noRootMatched: rootStates.length > 0 && rootStates.every(({ rootCount }) => rootCount === 0),
     disconnected: walk.disconnected,
     remarks: remarksOf(selection),
     masked: new Map(),

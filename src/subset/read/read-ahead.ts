@@ -3,18 +3,21 @@ import type { DirectCopy } from '../../model/extraction.js';
 import type { Reader, Source } from '../../model/source.js';
 import { type Batch, memoryOf } from '../../model/values.js';
 
+/** Reading ahead pauses while the batches that wait take more memory than this. */
 const BUDGET_BYTES = 16 << 20;
 
+/** Reads one table on the given connection. */
 export type Read = (reader: Reader, directCopy?: DirectCopy) => AsyncIterable<Batch>;
 
-/** A read that runs on a further connection, with the batches that nobody has taken yet. */
+/** Tracks a read that runs on a spare connection, and holds the batches that nobody has taken yet. */
 interface Buffered {
   batches: Batch[];
+  /** A read is `withdrawn` if its rows are asked for before it has started. */
   state: 'waiting' | 'running' | 'done' | 'failed' | 'withdrawn';
   error?: unknown;
 }
 
-/** Reads tables on further connections while the walk or an earlier table keeps the first one busy. */
+/** Reads tables on spare connections while the walk or an earlier table keeps the first one busy. */
 export class ReadAhead<Name> {
   private readonly reads = new Map<Name, Buffered>();
   private readonly idle: Reader[] = [];
@@ -26,14 +29,16 @@ export class ReadAhead<Name> {
     this.limit = pLimit(Math.max(1, source.spareReaders));
   }
 
+  /** Starts a read as soon as a spare connection is free. */
   offer(name: Name, read: Read): void {
     if (this.source.spareReaders === 0 || this.reads.has(name)) return;
     const buffered: Buffered = { batches: [], state: 'waiting' };
     this.reads.set(name, buffered);
-    void this.limit(() => this.fill(buffered, read));
+    // Nothing awaits this: `take` reports how the read ended.
+    this.limit(() => this.fill(buffered, read));
   }
 
-  /** The batches that were read ahead, if that has begun; else the read is made on the first connection. */
+  /** Yields the batches of a read that has started ahead. Any other read is made now, on the first connection. */
   async *take(name: Name, read: Read, directCopy?: DirectCopy): AsyncGenerator<Batch> {
     const buffered = this.reads.get(name);
     this.reads.delete(name);
@@ -42,7 +47,7 @@ export class ReadAhead<Name> {
     while (buffered && buffered.state !== 'withdrawn') {
       if (buffered.state === 'failed') {
         if (started) throw buffered.error;
-        // A further connection can wait for a lock that the first one already holds.
+        // A spare connection can wait for a lock that the first one already holds, so the first one tries again.
         for (const batch of buffered.batches.splice(0)) this.bytes -= memoryOf(batch);
         break;
       }
@@ -62,9 +67,11 @@ export class ReadAhead<Name> {
   }
 
   private async fill(buffered: Buffered, read: Read): Promise<void> {
-    const reader = buffered.state === 'waiting' ? (this.idle.pop() ?? (await this.source.openReader())) : undefined;
+    if (buffered.state !== 'waiting') return;
+    const reader = this.idle.pop() ?? (await this.source.openReader());
     if (!reader) return;
     try {
+      // The read may have been withdrawn while the connection was opened.
       if (buffered.state === 'waiting') {
         buffered.state = 'running';
         for await (const batch of read(reader)) {
@@ -77,7 +84,8 @@ export class ReadAhead<Name> {
       }
       this.idle.push(reader);
     } catch (error) {
-      Object.assign(buffered, { state: 'failed', error });
+      buffered.state = 'failed';
+      buffered.error = error;
     }
     this.wake();
   }

@@ -3,7 +3,7 @@ import { describeLink } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
 import type { WalkEdge } from '../../model/walk.js';
 import { groupBy } from '../../util/group-by.js';
-import { knownCount, type Selection, tableSelectionOf } from '../walk/selection.js';
+import { knownCount, type NodeState, type Selection, tableSelectionOf } from '../walk/selection.js';
 
 const rowCount = (count: number): string => `${count.toLocaleString('en')} ${count === 1 ? 'row' : 'rows'}`;
 const listed = (items: string[]): string => [...new Set(items)].join(', ');
@@ -15,32 +15,38 @@ function whyNoChildren(selection: Selection, table: Table, edges: WalkEdge[]): s
   if (edges.every((edge) => edge.filter.length > 0)) {
     return `no row both points at a taken row of ${names} and passes upstream_filters`;
   }
-  const starved = parents.every((parent) => knownCount(tableSelectionOf(selection, parent)) === 0);
-  return starved ? `no row of ${names} was taken` : `no row points at a root or child row of ${names}`;
+  const noParentRows = parents.every((parent) => knownCount(tableSelectionOf(selection, parent)) === 0);
+  return noParentRows ? `no row of ${names} was taken` : `no row points at a root or child row of ${names}`;
 }
 
-/** For the tables at or below the roots: what held rows back, and why there would be none. */
+/** Describes the rows that `"child_rows": "all_parents"` kept out at one node, if there are any. */
+function allParentsRemark({ vetoed }: NodeState): string | undefined {
+  if (vetoed.rowIds.size === 0) return undefined;
+  return (
+    `the all_parents rule held back ${rowCount(vetoed.rowIds.size)} whose other parent was not taken ` +
+    `(${listed([...vetoed.links].map(describeLink))}); "child_rows": "any_parent" takes them`
+  );
+}
+
+/** Says, for the tables at or below the roots, which rules kept rows out and why a table would be empty. */
 export function remarksOf(selection: Selection): Map<string, Remark> {
   const { walk, states } = selection;
-  const down = walk.edges.filter((edge) => edge.direction === 'children');
-  const arriving = groupBy(down, (edge) => edge.to.table);
-  const stationsAt = groupBy(states.values(), (state) => state.node.table);
+  const toChildren = walk.edges.filter((edge) => edge.direction === 'children');
+  const edgesInto = groupBy(toChildren, (edge) => edge.to.table);
+  const statesByTable = groupBy(states.values(), (state) => state.node.table);
+  const whyEmpty = (table: Table): string | undefined => {
+    if (walk.caps.get(table) === 0) return 'max_rows_per_table is 0';
+    if (statesByTable.get(table)?.some(({ node }) => node.roots.length > 0)) return 'no row matches as a root';
+    const edges = edgesInto.get(table);
+    return edges && whyNoChildren(selection, table, edges);
+  };
+
   const remarks = new Map<string, Remark>();
   for (const { table, overCap } of selection.tables.values()) {
-    const reasons: string[] = [];
-    const own = stationsAt.get(table) ?? [];
-    for (const { vetoed } of walk.whole.has(table) ? [] : own) {
-      if (vetoed.rowIds.size === 0) continue;
-      reasons.push(
-        `the all_parents rule held back ${rowCount(vetoed.rowIds.size)} whose other parent was not taken ` +
-          `(${listed([...vetoed.links].map(describeLink))}); "child_rows": "any_parent" takes them`,
-      );
-    }
+    const nodeStates = walk.whole.has(table) ? [] : (statesByTable.get(table) ?? []);
+    const reasons = nodeStates.map(allParentsRemark).filter((reason) => reason !== undefined);
     if (overCap > 0) reasons.push(`max_rows_per_table held back ${rowCount(overCap)}`);
-    const edges = arriving.get(table);
-    let ifEmpty = edges && whyNoChildren(selection, table, edges);
-    if (own.some(({ node }) => node.roots.length > 0)) ifEmpty = 'no row matches as a root';
-    if (walk.caps.get(table) === 0) ifEmpty = 'max_rows_per_table is 0';
+    const ifEmpty = whyEmpty(table);
     if (reasons.length > 0 || ifEmpty) remarks.set(table.id, { heldBack: reasons.join('; ') || undefined, ifEmpty });
   }
   return remarks;

@@ -15,19 +15,27 @@ import { type Read, ReadAhead } from './read-ahead.js';
 /** Fewer rows than this are read in less time than it takes to connect. */
 const WORTH_A_CONNECTION = 5000;
 
-/** What is read of a table for the result: its columns, then flags for `conditionalLinks` and for the links to set to NULL. */
+/**
+ * Returns what is read of a table for the result: its columns less `exclude_columns`, then flags for `conditionalLinks`
+ * and for the links to set to NULL.
+ */
 export function resultProjection(graph: Graph, conditionalLinks: readonly Link[], table: Table): Projection {
   const columns = table.columns.filter((column) => !graph.unread.has(column));
-  return new Projection(
-    table,
-    columns,
-    [...conditionalLinks, ...graph.nulled].filter((link) => link.child === table),
-  );
+  const flagged = [...conditionalLinks, ...graph.nulled].filter((link) => link.child === table);
+  return new Projection(table, columns, flagged);
 }
 
-/** Reads the chosen rows for the result: less those that the walk has kept, and ahead of time where they are final. */
+function rowsLeftToRead({ table, whole, through, rows }: TableSelection, kept?: KeySet): number {
+  if (whole) return table.estimatedRows;
+  return through?.count ?? rows.rowIds.size - (kept?.size ?? 0);
+}
+
+/**
+ * Reads the selected rows for the result. Rows that the walk has kept in memory are not read again, and a large table
+ * can be read ahead as soon as its selection is final.
+ */
 export class SelectionReader {
-  /** Rows that must come in key order cannot be taken as the walk meets them. */
+  /** This is absent if rows must come in key order, as the walk meets them in another. */
   readonly kept?: KeptRows;
   private readonly ahead: ReadAhead<TableSelection>;
 
@@ -44,25 +52,27 @@ export class SelectionReader {
     }
   }
 
-  start(chosen: TableSelection): void {
-    const { table, whole, through, rows } = chosen;
-    const kept = this.kept?.peek(chosen);
+  /** Starts to read a table ahead, if enough of its rows are left to read. Its selection must be final. */
+  start(selected: TableSelection): void {
+    const { table } = selected;
+    const kept = this.kept?.peek(selected);
     if (kept && !kept.rowIds) return;
-    const size = whole ? table.estimatedRows : (through?.count ?? rows.rowIds.size - (kept?.rowIds?.size ?? 0));
+    const size = rowsLeftToRead(selected, kept?.rowIds);
     // Each connection would see another moment of a foreign table.
-    if (size >= WORTH_A_CONNECTION && !table.foreign) this.ahead.offer(chosen, this.readOf(chosen, kept?.rowIds));
+    if (size >= WORTH_A_CONNECTION && !table.foreign) this.ahead.offer(selected, this.readOf(selected, kept?.rowIds));
   }
 
-  async *batches(chosen: TableSelection, directCopy?: DirectCopy): AsyncGenerator<Batch> {
-    const kept = this.kept?.take(chosen);
+  /** Yields the rows that the walk has kept, and then the others. */
+  async *batches(selected: TableSelection, directCopy?: DirectCopy): AsyncGenerator<Batch> {
+    const kept = this.kept?.take(selected);
     for (let batch = kept?.batches.shift(); batch; batch = kept?.batches.shift()) yield batch;
-    if (kept && (!kept.rowIds || kept.rowIds.size === chosen.rows.rowIds.size)) return;
-    yield* this.ahead.take(chosen, this.readOf(chosen, kept?.rowIds), directCopy);
+    if (kept && (!kept.rowIds || kept.rowIds.size === selected.rows.rowIds.size)) return;
+    yield* this.ahead.take(selected, this.readOf(selected, kept?.rowIds), directCopy);
   }
 
-  private readOf(chosen: TableSelection, except?: KeySet): Read {
+  private readOf(selected: TableSelection, except?: KeySet): Read {
     const { graph, conditionalLinks, ordered } = this;
-    const projection = resultProjection(graph, conditionalLinks, chosen.table);
-    return (reader, directCopy) => readSelection(chosen, projection, reader, { ordered, except }).batches(directCopy);
+    const projection = resultProjection(graph, conditionalLinks, selected.table);
+    return (reader, directCopy) => readSelection(selected, projection, reader, { ordered, except }).batches(directCopy);
   }
 }
