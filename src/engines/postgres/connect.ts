@@ -1,9 +1,10 @@
 import pg from 'pg';
 import type { Context } from '../../model/context.js';
 import type { ConnectOptions, ServerEndpoint } from '../../model/endpoint.js';
-import { codeOf, messageOf } from '../../model/errors.js';
+import { codeOf } from '../../model/errors.js';
 import { askForPassword, connectWithRetries } from '../sql/connecting.js';
 import type { Side } from '../sql/session.js';
+import { isClosedByServer, isTlsUnsupported } from './connection/driver-hooks.js';
 import { loginOf, storedPassword, tlsChoices } from './connection/login.js';
 import { PostgresSession } from './session.js';
 
@@ -45,7 +46,7 @@ export async function connect(
         await session.close();
         // Asked between two connections, as the time limit on one is not meant for typing.
         if (error instanceof PasswordWanted && (await askForPassword(endpoint, context))) return open();
-        const noTls = /does not support SSL/.test(messageOf(error));
+        const noTls = isTlsUnsupported(error);
         const aboutTls = noTls || /^28000$|CERT|SSL|TLS|SIGNATURE/.test(codeOf(error) ?? '');
         if (!aboutTls) throw error;
         if (!noTls || !refusal) refusal = error;
@@ -55,7 +56,7 @@ export async function connect(
   };
   const classify = (error: unknown): 'passing' | 'missing' | undefined => {
     if (codeOf(error) === '3D000') return 'missing';
-    const passing = /^(57P03|53300)$/.test(codeOf(error) ?? '') || /terminated unexpectedly/.test(messageOf(error));
+    const passing = /^(57P03|53300)$/.test(codeOf(error) ?? '') || isClosedByServer(error);
     return passing ? 'passing' : undefined;
   };
   return connectWithRetries(open, { endpoint, side, context, timeoutSeconds, classify });

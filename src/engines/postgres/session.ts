@@ -3,11 +3,12 @@ import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import type { Context } from '../../model/context.js';
 import type { Identity } from '../../model/endpoint.js';
-import { codeOf, messageOf } from '../../model/errors.js';
+import { codeOf } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
 import type { CopyText, Row } from '../../model/values.js';
 import { type Fault, ServerSession, type Side } from '../sql/session.js';
 import { copyToClient, wholeLines } from './connection/copy-out.js';
+import { announcedProcessId, destroySocket, isAlreadyBroken, singleStatement } from './connection/driver-hooks.js';
 import { safeDetail } from './connection/safe-detail.js';
 import { quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
 
@@ -61,7 +62,7 @@ export class PostgresSession extends ServerSession {
 
   /** Takes one statement only. */
   query(text: string, parameters: readonly unknown[] = []): Promise<Row[]> {
-    const config = { text, values: [...parameters], rowMode: 'array' as const, queryMode: 'extended' };
+    const config = singleStatement(text, parameters);
     return this.traced(text, async () => (await this.client.query<Row>(config)).rows);
   }
 
@@ -125,7 +126,7 @@ export class PostgresSession extends ServerSession {
 
   /** A pooler greets its clients with a made-up process id. */
   async isPooled(): Promise<boolean> {
-    return (await this.number('SELECT pg_backend_pid()')) !== Reflect.get(this.client, 'processID');
+    return (await this.number('SELECT pg_backend_pid()')) !== announcedProcessId(this.client);
   }
 
   /** The server rolls back what is open. */
@@ -137,11 +138,11 @@ export class PostgresSession extends ServerSession {
   }
 
   override explain(error: unknown): ReturnType<ServerSession['explain']> {
-    return super.explain(/not queryable/.test(messageOf(error)) ? (this.failure ?? error) : error);
+    return super.explain(isAlreadyBroken(error) ? (this.failure ?? error) : error);
   }
 
   protected cut(): void {
-    this.client.connection.stream.destroy();
+    destroySocket(this.client);
   }
 
   protected diagnose(error: unknown): Fault {

@@ -1,5 +1,6 @@
 import copyStreams, { type CopyToStreamQuery } from 'pg-copy-streams';
 import type { CopyText } from '../../../model/values.js';
+import { rewriteBeforeParsing } from './driver-hooks.js';
 
 const NEWLINE = 10;
 const BATCH_BYTES = 1 << 17;
@@ -43,9 +44,7 @@ export function messageMerger(): (chunk: Buffer) => Buffer {
  */
 export function copyToClient(select: string, unconverted = false): CopyToStreamQuery {
   const stream = copyStreams.to(`COPY (${select}) TO STDOUT${unconverted ? " (ENCODING 'SQL_ASCII')" : ''}`);
-  const parse: unknown = Reflect.get(stream, '_parse');
-  const merge = messageMerger();
-  if (typeof parse === 'function') Reflect.set(stream, '_parse', (chunk: Buffer) => parse.call(stream, merge(chunk)));
+  rewriteBeforeParsing(stream, messageMerger());
   return stream;
 }
 
