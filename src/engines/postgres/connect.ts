@@ -11,7 +11,7 @@ import { PostgresSession } from './session.js';
 /** The default parsers round numbers and shift times, so every value stays text. */
 const RAW_TEXT = { getTypeParser: () => (text: string) => text };
 
-class PasswordWanted extends Error {}
+class PasswordRequired extends Error {}
 
 export async function connect(
   endpoint: ServerEndpoint,
@@ -23,7 +23,7 @@ export async function connect(
   const password = (): string => {
     const found = endpoint.password ?? storedPassword(login);
     if (found) return found;
-    throw new PasswordWanted('the server wants a password. Put it in the URL, in PGPASSWORD or in ~/.pgpass');
+    throw new PasswordRequired('the server wants a password. Put it in the URL, in PGPASSWORD or in ~/.pgpass');
   };
   const open = async (): Promise<PostgresSession> => {
     let refusal: unknown;
@@ -45,7 +45,7 @@ export async function connect(
       } catch (error) {
         await session.close();
         // Asked between two connections, as the time limit on one is not meant for typing.
-        if (error instanceof PasswordWanted && (await askForPassword(endpoint, context))) return open();
+        if (error instanceof PasswordRequired && (await askForPassword(endpoint, context))) return open();
         const noTls = isTlsUnsupported(error);
         const aboutTls = noTls || /^28000$|CERT|SSL|TLS|SIGNATURE/.test(codeOf(error) ?? '');
         if (!aboutTls) throw error;

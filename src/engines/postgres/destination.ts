@@ -82,7 +82,7 @@ class PostgresDestination implements Destination {
 
   async begin(plan: LoadPlan): Promise<Load> {
     this.source = sourceDatabase(plan.create);
-    const settings = this.source ? await this.takeAfter(this.source) : {};
+    const settings = this.source ? await this.matchSource(this.source) : {};
     this.load = new PostgresLoad(await this.open(), plan, settings);
     await this.load.start();
     return this.load;
@@ -98,7 +98,7 @@ class PostgresDestination implements Destination {
   }
 
   /** Makes a new database like the source, and says how any other differs. Gives the settings that it is to get. */
-  private async takeAfter(source: DatabaseFacts): Promise<Settings> {
+  private async matchSource(source: DatabaseFacts): Promise<Settings> {
     const session = await this.open();
     const [{ own, version }] = await session.records<{ own: DatabaseFacts; version: number }>(
       `SELECT ${DATABASE_FACTS} AS own, current_setting('server_version_num')::int AS version`,
@@ -108,7 +108,7 @@ class PostgresDestination implements Destination {
       const difference =
         `The destination has ${describeLocale(own.locale)}, and the source ${describeLocale(source.locale)}, ` +
         'so text may sort and change case otherwise.';
-      if (isNew) await this.createAnew(source.locale, version, difference);
+      if (isNew) await this.recreateWithLocale(source.locale, version, difference);
       else this.context.notice(`${difference} A database that a run creates is made like the source.`);
     }
     const missing = missingSettings(source, own).filter(({ value }) => !isNew || value === null);
@@ -122,7 +122,7 @@ class PostgresDestination implements Destination {
   }
 
   /** A locale cannot be altered, and is known only after the database had to be claimed. */
-  private async createAnew(locale: Locale, version: number, difference: string): Promise<void> {
+  private async recreateWithLocale(locale: Locale, version: number, difference: string): Promise<void> {
     await this.session?.close();
     this.session = undefined;
     let refusal = 'Another run is waiting for it.';

@@ -11,7 +11,7 @@ import {
   suspendEventTriggers,
   suspension,
 } from './load/suspensions.js';
-import { analyze, linksOn, triggersOn } from './load/table-sql.js';
+import { analyze, droppableLinks, enabledTriggers } from './load/table-sql.js';
 import { sourceDatabase } from './native/database-facts.js';
 import { quoter, quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
 
@@ -34,8 +34,8 @@ const mayExist = ({ create, onDuplicate }: ScriptPlan): boolean => !create || on
 
 /** Stops triggers, and links where the order of the rows cannot satisfy them. */
 function suspendRules({ tables, cyclic, dangling, onDuplicate }: ScriptPlan): Suspension {
-  const queries = [triggersOn(tables)];
-  if (cyclic || dangling.length > 0) queries.push(linksOn(tables, [], dangling));
+  const queries = [enabledTriggers(tables)];
+  if (cyclic || dangling.length > 0) queries.push(droppableLinks(tables, [], dangling));
   if (onDuplicate === 'override') queries.push(replicaIdentitiesFor(tables));
   return suspension('releases', ...queries);
 }

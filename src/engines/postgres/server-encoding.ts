@@ -11,20 +11,20 @@ export type Decoder = (batch: CopyText, columns: readonly Column[]) => Batch;
 /** Text in which each character stands for one byte. */
 type Bytes = string;
 
-/** The shapes of an encoding's characters beyond ASCII: a fixed start in hex, and how many bytes follow it. */
-type Shapes = { start: string; bytes: 1 | 2 }[];
+/** The forms of an encoding's characters beyond ASCII: a fixed start in hex, and how many bytes follow it. */
+type ByteForms = { start: string; bytes: 1 | 2 }[];
 
-const ONE_BYTE = { pattern: /[\x80-\xff]/g, shapes: [{ start: '', bytes: 1 }] satisfies Shapes };
-const TWO_BYTES = { pattern: /[\x80-\xff]{2}/g, shapes: [{ start: '', bytes: 2 }] satisfies Shapes };
+const ONE_BYTE = { pattern: /[\x80-\xff]/g, forms: [{ start: '', bytes: 1 }] satisfies ByteForms };
+const TWO_BYTES = { pattern: /[\x80-\xff]{2}/g, forms: [{ start: '', bytes: 2 }] satisfies ByteForms };
 const JAPANESE = {
   pattern: /\x8f?[\x80-\xff]{2}/g,
-  shapes: [...TWO_BYTES.shapes, { start: '8e', bytes: 1 }, { start: '8f', bytes: 2 }] satisfies Shapes,
+  forms: [...TWO_BYTES.forms, { start: '8e', bytes: 1 }, { start: '8f', bytes: 2 }] satisfies ByteForms,
 };
 const TAIWANESE = {
   pattern: /(?:\x8e[\x80-\xff])?[\x80-\xff]{2}/g,
-  shapes: [...TWO_BYTES.shapes, ...[1, 2, 3, 4, 5, 6, 7].map((plane) => ({ start: `8ea${plane}`, bytes: 2 as const }))],
+  forms: [...TWO_BYTES.forms, ...[1, 2, 3, 4, 5, 6, 7].map((plane) => ({ start: `8ea${plane}`, bytes: 2 as const }))],
 };
-const MULTIBYTE: Record<string, { pattern: RegExp; shapes: Shapes }> = {
+const MULTIBYTE: Record<string, { pattern: RegExp; forms: ByteForms }> = {
   EUC_CN: TWO_BYTES,
   EUC_KR: TWO_BYTES,
   EUC_JP: JAPANESE,
@@ -35,8 +35,8 @@ const MULTIBYTE: Record<string, { pattern: RegExp; shapes: Shapes }> = {
 const fromHex = (hex: string): Bytes => Buffer.from(hex, 'hex').toString('latin1');
 
 /** Asks the server for the UTF-8 of each character that has one, so that values convert just as it would convert them. */
-async function readCharacters(session: PostgresSession, shapes: Shapes): Promise<Map<Bytes, Bytes>> {
-  const candidates = shapes.map(({ start, bytes }) =>
+async function readCharacters(session: PostgresSession, forms: ByteForms): Promise<Map<Bytes, Bytes>> {
+  const candidates = forms.map(({ start, bytes }) =>
     bytes === 1
       ? `SELECT '${start}' || to_hex(a) FROM generate_series(128, 255) a`
       : `SELECT '${start}' || to_hex(a) || to_hex(b) FROM generate_series(161, 254) a, generate_series(161, 254) b`,
@@ -84,9 +84,9 @@ function decoderWith(convert: (text: Buffer) => Buffer): Decoder {
 export async function decoderFor(session: PostgresSession, encoding: string): Promise<Decoder | undefined> {
   if (encoding === 'UTF8') return undefined;
   if (encoding === 'SQL_ASCII') return decoderWith((text) => text);
-  const { pattern, shapes } = MULTIBYTE[encoding] ?? ONE_BYTE;
-  const characters = await readCharacters(session, shapes);
-  if (shapes === ONE_BYTE.shapes && characters.size === 128) return undefined;
+  const { pattern, forms } = MULTIBYTE[encoding] ?? ONE_BYTE;
+  const characters = await readCharacters(session, forms);
+  if (forms === ONE_BYTE.forms && characters.size === 128) return undefined;
   // UTF-8 has no use for the byte FF.
   const toUtf8 = (character: Bytes): Bytes => characters.get(character) ?? '\xff';
   return decoderWith((text) => Buffer.from(text.toString('latin1').replace(pattern, toUtf8), 'latin1'));

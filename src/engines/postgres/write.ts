@@ -11,8 +11,8 @@ import { earlyIndexes, inPhases, lastDefinitions, statementsFor } from './ddl/pl
 import { dialect } from './dialect.js';
 import { BorrowedSequences } from './load/borrowed-sequences.js';
 import { setOnDatabase } from './load/database-likeness.js';
-import { withWayOut } from './load/ddl-advice.js';
-import { HeldRules } from './load/disabled-rules.js';
+import { withAdvice } from './load/ddl-advice.js';
+import { DisabledRules } from './load/disabled-rules.js';
 import { EXACT_SETTINGS, loadSearchPath, localSettings, userSearchPath } from './load/load-settings.js';
 import { refreshesFor } from './load/materialized-views.js';
 import { advanceOwnSequences } from './load/sequences.js';
@@ -49,7 +49,7 @@ export class PostgresLoad extends SqlLoad {
   private readonly source?: DatabaseFacts;
   private readonly replacement?: Replacement;
   private readonly eventTriggers: Suspension;
-  private readonly rules: HeldRules;
+  private readonly rules: DisabledRules;
   private readonly borrowedSequences: BorrowedSequences;
   private readonly stored = new Map<Table, number>();
   private unindexed?: Table;
@@ -69,7 +69,7 @@ export class PostgresLoad extends SqlLoad {
     this.source = sourceDatabase(create);
     if (replace) this.replacement = new Replacement(session, create);
     this.eventTriggers = suspendEventTriggers(create, replace ? create.namespaces : []);
-    this.rules = new HeldRules(session, plan);
+    this.rules = new DisabledRules(session, plan);
     this.borrowedSequences = new BorrowedSequences(session, reuse);
   }
 
@@ -113,7 +113,7 @@ export class PostgresLoad extends SqlLoad {
       ...this.rules.afterRows(),
       LEND_SEARCH_PATH.begin,
       ...this.statements(inPhases(this.plan.create, 'index', 'link')),
-      ...this.rules.releaseLinks(),
+      ...this.rules.restoreLinks(),
     ]);
   }
 
@@ -123,7 +123,7 @@ export class PostgresLoad extends SqlLoad {
     const { objects, refreshes, eventTriggers } = lastDefinitions(plan.create);
     await this.run([
       'SET LOCAL row_security = on',
-      ...this.rules.releaseTriggers(),
+      ...this.rules.enableTriggers(),
       // The policies, which are among the objects, could hide the highest key.
       advanceOwnSequences(tables),
       ...this.statements(objects),
@@ -244,6 +244,6 @@ export class PostgresLoad extends SqlLoad {
   }
 
   private async fail(error: unknown): Promise<never> {
-    throw await withWayOut(error, this.session, this.plan.create.definitions.length);
+    throw await withAdvice(error, this.session, this.plan.create.definitions.length);
   }
 }

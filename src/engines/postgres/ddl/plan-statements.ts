@@ -4,7 +4,7 @@ import { DATABASE_KIND } from '../native/database-facts.js';
 import { EXTENSION_ROWS_KIND } from '../native/extension-rows.js';
 import { doBlock, quoteText } from '../quoter.js';
 import { LinkStatements } from './link-statements.js';
-import { withFallback } from './version-fallback.js';
+import { withVersionFallback } from './version-fallback.js';
 
 const DUPLICATE = `duplicate_object OR duplicate_table OR duplicate_function OR duplicate_schema
   OR invalid_table_definition OR object_not_in_prerequisite_state`;
@@ -49,7 +49,7 @@ export function statementsFor(createPlan: CreatePlan, definitions: DdlStatement[
     if (kind === EXTENSION_ROWS_KIND && isWhole(createPlan) && !repeatable) {
       return unlessPresent({ ...definition, sql: options ?? sql });
     }
-    const statement = withFallback(definition);
+    const statement = withVersionFallback(definition);
     return optional || repeatable ? unlessPresent({ ...definition, sql: statement }) : statement;
   });
 }

@@ -21,7 +21,7 @@ function newerClause(tokens: Token[]): Token[] | undefined {
  * The statement for a key or link. PostgreSQL 14 lacks NULLS NOT DISTINCT and ON DELETE SET NULL for some columns,
  * so there it runs without that clause and warns. A script cannot know the version beforehand, so the server decides.
  */
-export function withFallback({ phase, name, table, sql }: DdlStatement): string {
+export function withVersionFallback({ phase, name, table, sql }: DdlStatement): string {
   if (phase !== 'index' && phase !== 'link') return sql;
   const clause = MAY_NEED_15.test(sql) ? newerClause(tokenize(sql, 'postgres')) : undefined;
   if (!clause) return sql;

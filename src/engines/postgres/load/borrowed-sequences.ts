@@ -1,7 +1,7 @@
 import type { Table } from '../../../model/schema.js';
 import { quoteText } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
-import { advanceSequences, type NamedPosition, othersSequences, positionsOf } from './sequences.js';
+import { advanceSequences, type NamedPosition, positionsOf, sequencesOwnedByOthers } from './sequences.js';
 
 /**
  * The sequences that a load must move, but that another role owns. No rollback moves these back, so they are moved as
@@ -20,7 +20,7 @@ export class BorrowedSequences {
   async advance(): Promise<void> {
     if (this.advanced || this.tables.length === 0) return;
     this.advanced = true;
-    const found = await this.session.records<{ name: string; readable: boolean }>(othersSequences(this.tables));
+    const found = await this.session.records<{ name: string; readable: boolean }>(sequencesOwnedByOthers(this.tables));
     if (found.length === 0) return;
     const names = found.filter(({ readable }) => readable).map(({ name }) => name);
     const before = await this.positions(names);

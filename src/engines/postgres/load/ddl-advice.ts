@@ -15,7 +15,7 @@ async function locksNeeded(session: PostgresSession, newObjects: number): Promis
 }
 
 /** Adds the way out to an error from a load's own DDL, where one is known. The transaction is over afterwards. */
-export async function withWayOut(error: unknown, session: PostgresSession, newObjects: number): Promise<unknown> {
+export async function withAdvice(error: unknown, session: PostgresSession, newObjects: number): Promise<unknown> {
   const code = codeOf(error);
   if (code === '53200' && /max_locks_per_transaction/.test(messageOf(error))) {
     const needed = await locksNeeded(session, newObjects);
@@ -27,8 +27,8 @@ export async function withWayOut(error: unknown, session: PostgresSession, newOb
     );
   }
   if (code === '42501' && /must be owner/.test(messageOf(error))) {
-    const wayOut = 'Run as the owner, or set "schema" to "existing" to fill the tables that are there.';
-    return new DatabaseError(`${messageOf(error).replace(/\.$/, '')}. ${wayOut}`, code);
+    const advice = 'Run as the owner, or set "schema" to "existing" to fill the tables that are there.';
+    return new DatabaseError(`${messageOf(error).replace(/\.$/, '')}. ${advice}`, code);
   }
   return error;
 }

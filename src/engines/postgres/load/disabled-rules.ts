@@ -1,9 +1,9 @@
 import type { LoadPlan } from '../../../model/destination.js';
 import { codeOf, SubsetError } from '../../../model/errors.js';
 import type { PostgresSession } from '../session.js';
-import { shieldSequences } from './sequences.js';
+import { makeSequencesTransactional } from './sequences.js';
 import { replicaIdentitiesFor, type Suspension, suspension } from './suspensions.js';
-import { among, linksOn, triggersOn } from './table-sql.js';
+import { among, droppableLinks, enabledTriggers } from './table-sql.js';
 
 interface Held {
   hold: string;
@@ -16,7 +16,7 @@ interface Held {
 const namesOf = (held: Held[]): string => held.map(({ name }) => name).join(', ');
 
 /** The triggers and links of tables that exist already. They are held off while a load writes those tables' rows. */
-export class HeldRules {
+export class DisabledRules {
   /** The rows are written as a replica's would be, so the server does not check the links that could not be held. */
   asReplica = false;
   private links: Held[] = [];
@@ -33,8 +33,8 @@ export class HeldRules {
   async hold(): Promise<void> {
     const { session, plan } = this;
     if (plan.reuse.length === 0) return;
-    const triggers = await session.records<Held>(triggersOn(plan.reuse));
-    const links = await session.records<Held>(linksOn(plan.reuse, plan.empty, plan.dangling));
+    const triggers = await session.records<Held>(enabledTriggers(plan.reuse));
+    const links = await session.records<Held>(droppableLinks(plan.reuse, plan.empty, plan.dangling));
     const firing = triggers.filter(({ owned }) => !owned);
     if (firing.length > 0 && !plan.allowTriggers) {
       this.asReplica = await this.becomeReplica();
@@ -55,7 +55,7 @@ export class HeldRules {
     this.links = links.filter(({ owned }) => owned);
     const holds = [...this.triggers, ...this.links].map(({ hold }) => hold);
     // The user's SQL may draw values from the tables' sequences, and a failed load must not keep those either.
-    if (plan.hasUserSql) holds.push(shieldSequences(plan.reuse));
+    if (plan.hasUserSql) holds.push(makeSequencesTransactional(plan.reuse));
     await session.executeAmongReaders([...holds, this.replicaIdentities.begin]);
     await session.execute('SET CONSTRAINTS ALL DEFERRED');
   }
@@ -65,11 +65,11 @@ export class HeldRules {
     return this.asReplica ? ['SET LOCAL session_replication_role TO DEFAULT'] : [];
   }
 
-  releaseLinks(): string[] {
+  restoreLinks(): string[] {
     return ['SET CONSTRAINTS ALL IMMEDIATE', ...this.links.map(({ release }) => release)];
   }
 
-  releaseTriggers(): string[] {
+  enableTriggers(): string[] {
     if (this.plan.reuse.length === 0) return [];
     return [...this.triggers.map(({ release }) => release), this.replicaIdentities.end];
   }

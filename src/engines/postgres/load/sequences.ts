@@ -61,7 +61,7 @@ export function restoreSequences(positions: SequencePosition[]): string {
 }
 
 /** A query for each sequence that feeds a column of these tables, whether or not the column owns it. */
-function feeding(tables: readonly Table[]): string {
+function sequencesOf(tables: readonly Table[]): string {
   return `SELECT s.*, seqrelid::regclass AS sequence, ${OWNED} AS owned, true AS called,
       a.attrelid::regclass AS owner, a.attname
     FROM (SELECT refobjid AS sequence, adrelid AS owner, adnum AS number
@@ -80,24 +80,24 @@ const FURTHEST_VALUE = `EXECUTE format('SELECT %s(%I) FROM %s', CASE WHEN due.se
 
 /** A statement that moves each sequence which feeds a number column of these tables past the column's values. */
 export function advanceSequences(tables: readonly Table[]): string {
-  return moveForward(`${feeding(tables)} AND t.typcategory = 'N'`, FURTHEST_VALUE);
+  return moveForward(`${sequencesOf(tables)} AND t.typcategory = 'N'`, FURTHEST_VALUE);
 }
 
 /** As `advanceSequences`, for the sequences that the user owns. A rollback undoes all of it. */
 export function advanceOwnSequences(tables: readonly Table[]): string {
-  return moveForward(`${feeding(tables)} AND t.typcategory = 'N' AND ${OWNED}`, FURTHEST_VALUE);
+  return moveForward(`${sequencesOf(tables)} AND t.typcategory = 'N' AND ${OWNED}`, FURTHEST_VALUE);
 }
 
 /** A statement after which a rollback also returns the values that were drawn from the user's own sequences. */
-export function shieldSequences(tables: readonly Table[]): string {
-  const own = `SELECT DISTINCT sequence, seqincrement FROM (${feeding(tables)} AND ${OWNED}) own ORDER BY 1`;
+export function makeSequencesTransactional(tables: readonly Table[]): string {
+  const own = `SELECT DISTINCT sequence, seqincrement FROM (${sequencesOf(tables)} AND ${OWNED}) own ORDER BY 1`;
   return doBlock(`DECLARE due record; BEGIN FOR due IN ${own} LOOP ${MAKE_PRIVATE}; END LOOP; END`);
 }
 
 /** A query for the names of the sequences of these tables that another role owns, and whether each can be read. */
-export function othersSequences(tables: readonly Table[]): string {
+export function sequencesOwnedByOthers(tables: readonly Table[]): string {
   return `SELECT DISTINCT sequence::text AS name, has_sequence_privilege(sequence, 'SELECT') AS readable
-    FROM (${feeding(tables)} AND t.typcategory = 'N' AND NOT ${OWNED}) found ORDER BY 1`;
+    FROM (${sequencesOf(tables)} AND t.typcategory = 'N' AND NOT ${OWNED}) found ORDER BY 1`;
 }
 
 /** A query for the position of each named sequence, as `name`, `value` and `called`. */

@@ -12,7 +12,7 @@ export function among(oid: string, tables: readonly Table[]): string {
 }
 
 /** A query for the enabled triggers of some tables: `hold` stops each, and `release` restores it. */
-export function triggersOn(tables: readonly Table[]): string {
+export function enabledTriggers(tables: readonly Table[]): string {
   return `SELECT format('ALTER TABLE ONLY %s DISABLE TRIGGER %I', c.oid::regclass, tgname) AS hold,
   format('ALTER TABLE ONLY %s ENABLE %s TRIGGER %I', c.oid::regclass,
     CASE tgenabled WHEN 'A' THEN 'ALWAYS' END, tgname) AS release,
@@ -25,7 +25,11 @@ WHERE NOT tgisinternal AND tgenabled IN ('O', 'A') AND ${among('c.oid', tables)}
  * Likewise for the foreign keys that leave `written` or enter `emptied`. They are dropped and made anew, which takes
  * only ownership, where switching them off would take a superuser. `cascades`: it would spread a DELETE further.
  */
-export function linksOn(written: readonly Table[], emptied: readonly Table[], dangling: readonly Link[]): string {
+export function droppableLinks(
+  written: readonly Table[],
+  emptied: readonly Table[],
+  dangling: readonly Link[],
+): string {
   const broken = dangling.map(({ child, columns }) => {
     const names = textArray(columns.map((column) => column.name));
     return `(${among('c.oid', [child])} AND ${names} <@ ARRAY(

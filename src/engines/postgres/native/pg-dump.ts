@@ -7,7 +7,7 @@ import { codeOf, messageOf, SubsetError } from '../../../model/errors.js';
 import { loginOf } from '../connection/login.js';
 import { VALUE_SETTINGS } from '../quoter.js';
 
-const WAYS_OUT = 'Or set "schema" to "portable" or "existing", which need no pg_dump.';
+const ADVICE = 'Or set "schema" to "portable" or "existing", which need no pg_dump.';
 
 /** Where pg_dump may be. POSTGRES_PATH, a folder, rules out the other places. */
 function candidates(): string[] {
@@ -91,12 +91,12 @@ export async function dumpSchema(
         .join(' ')
         .slice(0, 600);
       if (!/version mismatch/.test(said)) {
-        throw new SubsetError(`pg_dump could not read the schema: ${reason} ${WAYS_OUT}`);
+        throw new SubsetError(`pg_dump could not read the schema: ${reason} ${ADVICE}`);
       }
       problem = `is older than the server (${reason})`;
     }
   }
   throw new SubsetError(
-    `pg_dump ${problem}. Install the server's version, or point POSTGRES_PATH at its folder. ${WAYS_OUT}`,
+    `pg_dump ${problem}. Install the server's version, or point POSTGRES_PATH at its folder. ${ADVICE}`,
   );
 }

@@ -8,12 +8,12 @@ import { type Rights, readRights, restoringRights } from './rights.js';
 import { contentsOf } from './schema-contents.js';
 
 const SHOWN_DEPENDENTS = 20;
-const WAYS_OUT = 'Drop them first and make them anew in post_subset_sql, or use "schema": "existing".';
+const ADVICE = 'Drop them first and make them anew in post_subset_sql, or use "schema": "existing".';
 
 function refusal(objects: string[]): SubsetError {
   const more = objects.length > SHOWN_DEPENDENTS ? `; and ${objects.length - SHOWN_DEPENDENTS} more` : '';
   const list = `${objects.slice(0, SHOWN_DEPENDENTS).join('; ')}${more}`;
-  return new SubsetError(`Replacing would break objects in schemas that the source lacks: ${list}. ${WAYS_OUT}`);
+  return new SubsetError(`Replacing would break objects in schemas that the source lacks: ${list}. ${ADVICE}`);
 }
 
 /** A statement that makes a dependent anew, unless the source has brought its successor. It fails if neither works. */
