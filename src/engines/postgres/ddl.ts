@@ -43,11 +43,13 @@ function createTable(table: Table, schema: PortableSchema): string {
 }
 
 function countersOf(table: Table): SequencePosition[] {
-  return table.columns.flatMap(({ name, autoIncrement, nextValue }) => {
-    if (!autoIncrement || nextValue === undefined) return [];
+  const positions: SequencePosition[] = [];
+  for (const { name, autoIncrement, nextValue } of table.columns) {
+    if (!autoIncrement || nextValue === undefined) continue;
     const sequence = `pg_get_serial_sequence(${quoteText(quoter.tableName(table))}, ${quoteText(name)})`;
-    return { sequence, value: nextValue, called: false };
-  });
+    positions.push({ sequence, value: nextValue, called: false });
+  }
+  return positions;
 }
 
 function addLink(link: Link): string {
@@ -60,32 +62,36 @@ function addLink(link: Link): string {
   return `${head}${match}${onDelete}${otherActions};`;
 }
 
-function definitionOf(table: Table, phase: DdlStatement['phase'], name: string, sql: string): DdlStatement {
+function statementOn(table: Table, { phase, name, sql }: Pick<DdlStatement, 'phase' | 'name' | 'sql'>): DdlStatement {
   return { phase, kind: phase.toUpperCase(), name, table: table.id, sql };
 }
 
+/** Writes the DDL for `"schema": "portable"`. */
 export const define: Engine['define'] = (schema, links, leaveOut) => {
   const definitions: DdlStatement[] = [];
   for (const name of new Set(schema.tables.map((table) => table.schema))) {
     definitions.push({ phase: 'setup', kind: 'SCHEMA', name, sql: `CREATE SCHEMA ${quoter.quote(name)};` });
   }
   for (const table of schema.tables) {
-    definitions.push(definitionOf(table, 'table', table.name, createTable(table, schema)));
+    definitions.push(statementOn(table, { phase: 'table', name: table.name, sql: createTable(table, schema) }));
     for (const index of table.indexes) {
-      definitions.push(definitionOf(table, 'index', index.name, portableIndex(table, index, links, leaveOut)));
+      const sql = portableIndex(table, index, { links, leaveOut });
+      definitions.push(statementOn(table, { phase: 'index', name: index.name, sql }));
     }
     const counters = countersOf(table);
-    if (counters.length > 0) definitions.push(definitionOf(table, 'object', table.name, restoreSequences(counters)));
+    if (counters.length > 0) {
+      definitions.push(statementOn(table, { phase: 'object', name: table.name, sql: restoreSequences(counters) }));
+    }
   }
-  // Their names are left to the server, which picks ones that are free once the other indexes exist.
+  // Primary keys' names are left to the server, which picks ones that are free once the other indexes exist.
   for (const table of schema.tables.filter(({ primaryKey }) => primaryKey.length > 0)) {
     const sql = `ALTER TABLE ${quoter.tableName(table)} ADD PRIMARY KEY (${nameList(quoter, table.primaryKey)});`;
-    definitions.push(definitionOf(table, 'index', table.name, sql));
+    definitions.push(statementOn(table, { phase: 'index', name: table.name, sql }));
     if (table.primaryKeyPrefixLengths) leaveOut(`the prefix lengths in the primary key of ${table.id}`);
   }
   for (const link of links) {
     const { name, columns } = link.key;
-    definitions.push({ ...definitionOf(link.child, 'link', name, addLink(link)), columns });
+    definitions.push({ ...statementOn(link.child, { phase: 'link', name, sql: addLink(link) }), columns });
   }
   return definitions;
 };

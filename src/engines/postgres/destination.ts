@@ -30,6 +30,21 @@ import { PostgresLoad } from './write.js';
 /** Any number would do, so long as every release uses the same. Advisory locks are per database. */
 const TAKE_RUN_LOCK = 'SELECT pg_advisory_xact_lock(7371627365740)';
 
+const DUPLICATE_DATABASE = ['42P04', '23505'];
+
+function connectTo(endpoint: ServerEndpoint, options: ConnectOptions, context: Context): Promise<PostgresSession> {
+  return connect(endpoint, { side: 'destination', timeoutSeconds: options.timeoutSeconds }, context);
+}
+
+/** Tells whether the database has no tables, and no other run is waiting for its lock. */
+async function isUnused(session: PostgresSession): Promise<boolean> {
+  const { tables } = await readCatalog(session);
+  const waiting = `pg_locks JOIN pg_database d ON d.oid = database
+        WHERE datname = current_database() AND locktype = 'advisory' AND NOT granted`;
+  const waitingRuns = await session.number(`SELECT count(*) FROM ${waiting}`);
+  return tables.length === 0 && waitingRuns === 0;
+}
+
 class PostgresDestination implements Destination {
   schema = emptySchema('postgres', 'public');
   identity?: Identity;
@@ -46,7 +61,7 @@ class PostgresDestination implements Destination {
 
   async open(): Promise<PostgresSession> {
     if (this.session) return this.session;
-    this.session = await connect(this.endpoint, 'destination', this.options, this.context);
+    this.session = await connectTo(this.endpoint, this.options, this.context);
     this.identity = await this.session.identify();
     await this.session.begin('ISOLATION LEVEL READ COMMITTED', WRITE_SETTINGS);
     return this.session;
@@ -67,7 +82,7 @@ class PostgresDestination implements Destination {
       return;
     }
     await session.begin('ISOLATION LEVEL REPEATABLE READ READ ONLY');
-    // The catalog spells types and expressions by the search path, so a copy is read under that of its source.
+    // The catalog prints types and expressions by the search path, so a copy is read under that of its source.
     if (this.source) {
       const path = this.source.searchPath.map(dialect.quote).join(', ');
       await session.query("SELECT set_config('search_path', $1, true)", [path]);
@@ -97,7 +112,7 @@ class PostgresDestination implements Destination {
     await this.dropUnusedDatabase().catch(() => undefined);
   }
 
-  /** Makes a new database like the source, and says how any other differs. Gives the settings that it is to get. */
+  /** Makes a new database like the source, and says how any other differs. Returns the settings that it is to get. */
   private async matchSource(source: DatabaseFacts): Promise<Settings> {
     const session = await this.open();
     const [{ own, version }] = await session.records<{ own: DatabaseFacts; version: number }>(
@@ -121,7 +136,10 @@ class PostgresDestination implements Destination {
     return isNew ? harmlessSettings(source) : {};
   }
 
-  /** A locale cannot be altered, and is known only after the database had to be claimed. */
+  /**
+   * Drops the new database and creates it with the source's locale. A locale cannot be altered, and is known only after
+   * the database had to be claimed.
+   */
   private async recreateWithLocale(locale: Locale, version: number, difference: string): Promise<void> {
     await this.session?.close();
     this.session = undefined;
@@ -153,24 +171,21 @@ class PostgresDestination implements Destination {
       );
       this.createdDatabase = true;
     } catch (error) {
+      // The server may have carried out the statement before the connection was lost.
       this.createdDatabase = error instanceof ConnectionLost;
       // Another run got there first.
-      if (!['42P04', '23505'].includes(codeOf(error) ?? '')) throw error;
+      if (!DUPLICATE_DATABASE.includes(codeOf(error) ?? '')) throw error;
     }
   }
 
-  /** A run that waited for this one may be filling the database by now. Says whether it was dropped. */
+  /** Drops the database unless a run that waited for this one may be filling it. Returns whether it was dropped. */
   private async dropUnusedDatabase(): Promise<boolean> {
     const { options, context } = forCleanUp(this.options, this.context);
-    const session = await connect(this.endpoint, 'destination', options, context);
+    const session = await connectTo(this.endpoint, options, context);
     try {
       await session.begin('ISOLATION LEVEL READ COMMITTED');
       await session.execute(TAKE_RUN_LOCK);
-      const waiting = `pg_locks JOIN pg_database d ON d.oid = database
-        WHERE datname = current_database() AND locktype = 'advisory' AND NOT granted`;
-      if ((await readCatalog(session)).tables.length + (await session.number(`SELECT count(*) FROM ${waiting}`)) > 0) {
-        return false;
-      }
+      if (!(await isUnused(session))) return false;
     } finally {
       await session.close();
     }
@@ -178,9 +193,10 @@ class PostgresDestination implements Destination {
     return true;
   }
 
+  /** Runs a command from a maintenance database, as CREATE DATABASE and DROP DATABASE need. */
   private async onServer(command: string, options: ConnectOptions, context: Context): Promise<void> {
     const to = (database: string): Promise<PostgresSession> =>
-      connect({ ...this.endpoint, database }, 'destination', options, context);
+      connectTo({ ...this.endpoint, database }, options, context);
     const session = await to('postgres').catch(() => to('template1'));
     try {
       session.shield();

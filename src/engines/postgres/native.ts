@@ -1,15 +1,19 @@
-import { type Token, tokenize } from '../../codec/sql-lexer.js';
+import type { Token } from '../../codec/sql-lexer.js';
 import { is, listAt, splice } from '../../codec/sql-tokens.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { Schema } from '../../model/schema.js';
+import { type DumpEntry, dumpEntries } from './native/dump-entries.js';
 import { quoter } from './quoter.js';
 
-const HEADER = /^-- Name: (.*); Type: ([A-Z ]+); Schema: .*; Owner: .*$/s;
-/** Each would let the copy reach another server. */
+// The lists below hold pg_dump's words for kinds of object.
+
+/** Each of these would let the copy reach another server. */
 const REMOTE = /^(SERVER|USER MAPPING|SUBSCRIPTION|FOREIGN DATA WRAPPER)\b/;
 const REMOTE_EXTENSION = /_fdw$/;
 const INDEXES = ['CONSTRAINT', 'CHECK CONSTRAINT', 'INDEX', 'INDEX ATTACH'];
+/** Other code finds these objects by name, so their names must be exact. */
 const LOOKED_UP = ['SCHEMA', 'PUBLICATION', 'EVENT TRIGGER'];
+/** The first entry of one of these kinds starts the part of the dump that runs after the rows. */
 const AFTER_ROWS = [
   ...INDEXES,
   'FK CONSTRAINT',
@@ -34,34 +38,7 @@ const OF_A_TABLE = [
 const PRIVILEGED =
   /^(EXTENSION|EVENT TRIGGER|PUBLICATION|POLICY|SECURITY LABEL|COMMENT (SCHEMA|EVENT TRIGGER|PUBLICATION|POLICY))/;
 
-interface Entry {
-  kind: string;
-  name: string;
-  tokens: Token[];
-}
-
-/** pg_dump puts a comment before each object. One inside a function's body is part of a string, so it is not seen. */
-function entriesOf(dump: string): Entry[] {
-  const entries: Entry[] = [];
-  for (const token of tokenize(dump, 'postgres', true)) {
-    const header = token.kind === 'comment' && HEADER.exec(token.value);
-    if (header) entries.push({ name: header[1], kind: header[2], tokens: [] });
-    else if (token.kind === 'comment' && token.value.includes('database dump complete')) break;
-    else if (token.kind !== 'comment') entries.at(-1)?.tokens.push(token);
-  }
-  return entries;
-}
-
-function statementsOf(tokens: Token[]): Token[][] {
-  const statements: Token[][] = [[]];
-  for (const token of tokens) {
-    statements[statements.length - 1].push(token);
-    if (is(token, ';')) statements.push([]);
-  }
-  return statements.slice(0, -1);
-}
-
-/** CREATE FOREIGN TABLE … SERVER … as a table that holds its own rows. */
+/** Rewrites CREATE FOREIGN TABLE … SERVER … as a table that holds its own rows. */
 function localTable(dump: string, statements: Token[][]): string {
   const local = statements.filter((tokens) => is(tokens[0], 'CREATE') || !tokens.some((token) => is(token, 'OPTIONS')));
   const texts = local.map((tokens) => {
@@ -83,62 +60,93 @@ function quietly(sql: string): string {
   return `SET LOCAL client_min_messages = error;\n${sql}\nSET LOCAL client_min_messages = warning;`;
 }
 
-/** Splits pg_dump's output into definitions, less what would reach another server. */
-export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: string) => void): DdlStatement[] {
-  const owners = new Map(
-    schema.tables.flatMap((table) =>
-      [table, ...(table.partitioning?.partitions ?? [])].map((part) => [quoter.tableName(part), table.id]),
-    ),
-  );
-  const ownerOf = (tokens: Token[]): string | undefined => {
-    const at = tokens.findIndex(
-      (token, index) => is(token, 'TABLE', 'ONLY', 'ON', 'BY', 'COLUMN', 'FROM') && is(tokens[index + 2], '.'),
-    );
-    return at < 0
-      ? undefined
-      : owners.get(quoter.tableName({ schema: tokens[at + 1].value, name: tokens[at + 3].value }));
-  };
+function reachesOtherServer({ kind, name }: DumpEntry): boolean {
+  if (kind === 'EXTENSION') return REMOTE_EXTENSION.test(name);
+  // A comment's name starts with the kind of object that it is on.
+  return REMOTE.test(kind === 'COMMENT' ? name : kind);
+}
 
+function usingAccessMethod(method: string, sql: string): string {
+  const using = (value: string): string => `SET LOCAL default_table_access_method = ${quoter.quote(value)};`;
+  return `${using(method)}\n${sql}\n${using('heap')}`;
+}
+
+function sqlOf({ kind, tokens, statements, accessMethod }: DumpEntry, dump: string): string {
+  const isForeign = is(tokens[1], 'FOREIGN') || (kind === 'COMMENT' && is(tokens[2], 'FOREIGN'));
+  const end = statements.at(-1)?.at(-1)?.end;
+  const sql = isForeign ? localTable(dump, statements) : dump.slice(tokens[0].start, end);
+  if (kind === 'PUBLICATION') return quietly(sql);
+  const storesRows = kind === 'TABLE' || kind === 'MATERIALIZED VIEW';
+  return storesRows && accessMethod !== 'heap' ? usingAccessMethod(accessMethod, sql) : sql;
+}
+
+function nameOf({ kind, name, tokens }: DumpEntry): string {
+  if (!LOOKED_UP.includes(kind)) return name;
+  // The header has a space for each line break in a name, so the name is taken from the statement.
+  return tokens.find((token) => token.kind === 'name')?.value ?? name;
+}
+
+/** Maps the quoted name of each table and partition to the id of the whole table. */
+function tableIdsByName(schema: Schema): Map<string, string> {
+  const ids = new Map<string, string>();
+  for (const table of schema.tables) {
+    for (const part of [table, ...(table.partitioning?.partitions ?? [])]) ids.set(quoter.tableName(part), table.id);
+  }
+  return ids;
+}
+
+/** Returns the id of the table that an entry belongs to, if it belongs to one. */
+function tableOf({ kind, tokens }: DumpEntry, tableIds: Map<string, string>): string | undefined {
+  if (!OF_A_TABLE.includes(kind)) return undefined;
+  const at = tokens.findIndex(
+    (token, index) => is(token, 'TABLE', 'ONLY', 'ON', 'BY', 'COLUMN', 'FROM') && is(tokens[index + 2], '.'),
+  );
+  if (at < 0) return undefined;
+  return tableIds.get(quoter.tableName({ schema: tokens[at + 1].value, name: tokens[at + 3].value }));
+}
+
+function phaseOf({ kind }: DumpEntry, table: string | undefined, afterRows: boolean): DdlStatement['phase'] {
+  if (!afterRows) return table ? 'table' : 'setup';
+  if (kind === 'FK CONSTRAINT') return 'link';
+  if (kind === 'INDEX ATTACH' || (table && INDEXES.includes(kind))) return 'index';
+  return 'object';
+}
+
+function isPrivileged({ kind, name }: DumpEntry): boolean {
+  return PRIVILEGED.test(kind === 'COMMENT' ? `${kind} ${name}` : kind);
+}
+
+function linkColumns({ tokens }: DumpEntry): string[] {
+  // The last column may follow the word PERIOD.
+  return listAt(tokens, 0).items.map((item) => item[item.length - 1].value);
+}
+
+/** Turns pg_dump's output into the definitions for `"schema": "copy"`, less what would reach another server. */
+export function definitionsOf(dump: string, schema: Schema, leaveOut: (what: string) => void): DdlStatement[] {
+  const tableIds = tableIdsByName(schema);
   const definitions: DdlStatement[] = [];
   let afterRows = false;
-  let accessMethod = 'heap';
-  for (const { kind, name, tokens } of entriesOf(dump)) {
-    // Session settings for the next object trail this one.
-    const all = statementsOf(tokens);
-    const statements = all.filter(([first, second]) => !(is(first, 'SET') && second.value.startsWith('DEFAULT_')));
-    const method = accessMethod;
-    accessMethod = all.findLast(([, second]) => is(second, 'DEFAULT_TABLE_ACCESS_METHOD'))?.[3].value ?? accessMethod;
+  for (const entry of dumpEntries(dump)) {
+    const { kind, name } = entry;
+    if (entry.statements.length === 0) continue;
     // An extension brings its own comment, which only its owner could set again.
-    if (statements.length === 0 || (kind === 'COMMENT' && name.startsWith('EXTENSION '))) continue;
-    if (REMOTE.test(kind === 'COMMENT' ? name : kind) || (kind === 'EXTENSION' && REMOTE_EXTENSION.test(name))) {
+    if (kind === 'COMMENT' && name.startsWith('EXTENSION ')) continue;
+    if (reachesOtherServer(entry)) {
       if (kind !== 'COMMENT') leaveOut(`${kind.toLowerCase()} ${name}`);
       continue;
     }
-    let sql = dump.slice(tokens[0].start, statements[statements.length - 1].at(-1)?.end);
-    if (is(tokens[1], 'FOREIGN') || (kind === 'COMMENT' && is(tokens[2], 'FOREIGN'))) {
-      sql = localTable(dump, statements);
-    }
-    if (['TABLE', 'MATERIALIZED VIEW'].includes(kind) && method !== 'heap') {
-      const using = (value: string): string => `SET LOCAL default_table_access_method = ${quoter.quote(value)};`;
-      sql = `${using(method)}\n${sql}\n${using('heap')}`;
-    }
-    if (kind === 'PUBLICATION') sql = quietly(sql);
+    if (AFTER_ROWS.includes(kind) || kind.startsWith('PUBLICATION')) afterRows = true;
 
-    const table = OF_A_TABLE.includes(kind) ? ownerOf(tokens) : undefined;
-    const optional = PRIVILEGED.test(kind === 'COMMENT' ? `${kind} ${name}` : kind) || undefined;
-    const definition: DdlStatement = { phase: 'object', kind, name, table, sql, optional };
-    // The header has a space for each line break, and these are looked up by name.
-    if (LOOKED_UP.includes(kind)) definition.name = tokens.find((token) => token.kind === 'name')?.value ?? name;
-    afterRows ||= AFTER_ROWS.includes(kind) || kind.startsWith('PUBLICATION');
-    if (!afterRows) {
-      definition.phase = table ? 'table' : 'setup';
-    } else if (kind === 'FK CONSTRAINT') {
-      // The last column may follow the word PERIOD.
-      const { items } = listAt(tokens, 0);
-      Object.assign(definition, { phase: 'link', columns: items.map((item) => item[item.length - 1].value) });
-    } else if (INDEXES.includes(kind) && (table || kind === 'INDEX ATTACH')) {
-      definition.phase = 'index';
-    }
+    const table = tableOf(entry, tableIds);
+    const definition: DdlStatement = {
+      phase: phaseOf(entry, table, afterRows),
+      kind,
+      name: nameOf(entry),
+      table,
+      sql: sqlOf(entry, dump),
+      optional: isPrivileged(entry) || undefined,
+    };
+    if (definition.phase === 'link') definition.columns = linkColumns(entry);
     definitions.push(definition);
   }
   return definitions;

@@ -1,12 +1,14 @@
+import type { Settings } from './native/database-facts.js';
 import { escapeText, VALUE_SETTINGS } from './quoter.js';
 import type { PostgresSession } from './session.js';
 
-type Settings = Record<string, string>;
-
-/** What the source's sessions use in place of `VALUE_SETTINGS`. ISO dates are read and printed alike in every order. */
+/**
+ * The source's sessions use this in place of the one in `VALUE_SETTINGS`. ISO dates are read and printed alike in every
+ * order.
+ */
 export const SOURCE_DATE_STYLE = { DateStyle: 'ISO' };
 
-/** Values other than ours that change nothing in what a condition means. */
+/** These values differ from ours, but change nothing in what a condition means. */
 const HARMLESS: Record<string, RegExp> = {
   DateStyle: /^ISO/,
   TimeZone: /^(Etc\/)?UTC$/i,
@@ -15,7 +17,7 @@ const HARMLESS: Record<string, RegExp> = {
   client_encoding: /./,
 };
 
-/** The SQL that puts some settings in force until the transaction ends, as a list of expressions. */
+/** Returns a list of SQL expressions that put some settings in force until the transaction ends. */
 export function setConfig(settings: Settings): string {
   const calls = Object.entries(settings).map(
     ([name, value]) => `pg_catalog.set_config(${escapeText(name)}, ${escapeText(value)}, true)`,
@@ -23,14 +25,19 @@ export function setConfig(settings: Settings): string {
   return calls.join(', ');
 }
 
-/** The settings in which psql's session on the source would differ from ours, with their values in both, and its encoding. */
+/** These are the settings in which psql's session on the source would differ from ours. */
 export interface OwnSettings {
+  /** These are their values in psql. The user's SQL, such as a `where`, runs under them. */
   own: Settings;
+  /** These are their values in our sessions. Rows are read under them. */
   exact: Settings;
   encoding: string;
 }
 
-/** Call this before the transaction begins, while the session still has the settings of its database and role. */
+/**
+ * Reads the source's own settings. Call it before the transaction begins, while the session still has those of its
+ * database and role.
+ */
 export async function readOwnSettings(session: PostgresSession): Promise<OwnSettings> {
   const pinned: Settings = { ...VALUE_SETTINGS, transform_null_equals: 'off' };
   const names = Object.keys(pinned);

@@ -2,7 +2,7 @@ import type { Quoter } from '../../model/engine.js';
 import { textOf } from '../../model/values.js';
 import { doubleQuote, singleQuote } from '../sql/dialect.js';
 
-/** Settings under which every value's text is exact, and means the same on both sides. */
+/** Under these settings every value's text is exact, and means the same on both sides. */
 export const VALUE_SETTINGS = {
   DateStyle: 'ISO, YMD',
   IntervalStyle: 'postgres',
@@ -16,13 +16,16 @@ export const VALUE_SETTINGS = {
   array_nulls: 'on',
 };
 
-/** Needs standard_conforming_strings. A carriage return is escaped, as editors and psql may drop a raw one. */
+/**
+ * Quotes text for a session with standard_conforming_strings on. A carriage return is escaped, as editors and psql may
+ * drop a raw one.
+ */
 export function quoteText(text: string): string {
   if (!text.includes('\r')) return singleQuote(text);
   return `E${singleQuote(text).replaceAll('\\', '\\\\').replaceAll('\r', '\\r')}`;
 }
 
-/** As `quoteText`, for a statement that may run with standard_conforming_strings off. */
+/** Quotes text for a statement that may run with standard_conforming_strings off. */
 export function escapeText(text: string): string {
   return text.includes('\\') ? `E${singleQuote(text).replaceAll('\\', '\\\\')}` : singleQuote(text);
 }
@@ -40,7 +43,7 @@ export const quoter: Quoter = {
   },
 };
 
-/** PL/pgSQL as one statement, under a tag that the code does not hold. */
+/** Wraps PL/pgSQL in a DO statement, quoted with a tag that the code does not hold. */
 export function doBlock(code: string): string {
   let tag = '$subset$';
   for (let attempt = 1; code.includes(tag); attempt++) tag = `$subset${attempt}$`;

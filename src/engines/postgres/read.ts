@@ -11,7 +11,8 @@ import type { Batch, Row } from '../../model/values.js';
 import { serverOf, withSignal } from '../sql/connecting.js';
 import type { Statement } from '../sql/dialect.js';
 import { SqlSource } from '../sql/source.js';
-import { readCatalog, USER_SCHEMA } from './catalog.js';
+import { USER_SCHEMA } from './catalog/catalog-sql.js';
+import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
 import { coveredPeriods, dialect } from './dialect.js';
 import { type DumpState, readDumpState, withState } from './native/dump-state.js';
@@ -24,28 +25,44 @@ import { decoderFor, holdsText } from './server-encoding.js';
 import type { PostgresSession } from './session.js';
 
 const READ_ONLY = 'ISOLATION LEVEL REPEATABLE READ READ ONLY';
-/** Room for an exact bitmap of a batch's rows, and no workers beyond the connections that `concurrency` allows. */
+/**
+ * These settings give memory for an exact bitmap of a batch's rows, and no workers beyond the connections that
+ * `concurrency` allows.
+ */
 const PLANNER = { work_mem: '32MB', max_parallel_workers_per_gather: '0' };
 const SETTINGS = { ...PLANNER, ...SOURCE_DATE_STYLE };
 const READABLE = `pg_class c JOIN pg_namespace n ON n.oid = relnamespace
   WHERE ${USER_SCHEMA} AND has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE')`;
+
+/** This is what `openSource` has opened and read by the time the source can be used. */
+interface SourceParts {
+  session: PostgresSession;
+  endpoint: ServerEndpoint;
+  options: SourceOptions;
+  state: DumpState;
+  rows: RowReader;
+  schema: Schema;
+  identity: Identity;
+}
 
 class PostgresSource extends SqlSource {
   readonly batchLimit = { keys: 100_000, bytes: 1_200_000 };
   override readonly spareReaders: number;
   private readonly readers: Promise<PostgresSession | undefined>[] = [];
   private readonly closing = new AbortController();
+  private readonly session: PostgresSession;
+  private readonly endpoint: ServerEndpoint;
+  private readonly options: SourceOptions;
+  private readonly state: DumpState;
+  private readonly rows: RowReader;
 
-  constructor(
-    private readonly session: PostgresSession,
-    private readonly endpoint: ServerEndpoint,
-    private readonly options: SourceOptions,
-    private readonly state: DumpState,
-    private readonly rows: RowReader,
-    schema: Schema,
-    identity: Identity,
-  ) {
+  constructor({ session, endpoint, options, state, rows, schema, identity }: SourceParts) {
     super(schema, identity, dialect);
+    this.session = session;
+    this.endpoint = endpoint;
+    this.options = options;
+    this.state = state;
+    this.rows = rows;
     // One connection is pg_dump's. A pooler may have none to spare, and would make the asker wait.
     this.spareReaders = state.pooled ? 0 : Math.max(0, Math.min(options.concurrency - 2, availableParallelism() - 1));
   }
@@ -60,16 +77,18 @@ class PostgresSource extends SqlSource {
     if (this.readers.length >= this.spareReaders || this.closing.signal.aborted) return undefined;
     const { context } = this.session;
     const signal = AbortSignal.any([this.closing.signal, context.signal]);
-    const opening = connect(this.endpoint, 'source', this.options, withSignal(context, signal)).catch(() => undefined);
+    const options = { side: 'source', timeoutSeconds: this.options.timeoutSeconds } as const;
+    const opening = connect(this.endpoint, options, withSignal(context, signal)).catch(() => undefined);
     this.readers.push(opening);
     const session = await opening;
-    // It gives up on a lock at once, as the first connection holds them all and can do the read instead.
-    const sharing = `SET TRANSACTION SNAPSHOT ${quoteText(this.state.snapshot)}`;
-    const joined = await session?.begin(READ_ONLY, { ...SETTINGS, lock_timeout: '100ms' }, sharing).then(
-      () => true,
-      () => false,
-    );
-    if (!session || !joined) return undefined;
+    if (!session) return undefined;
+    try {
+      const sharing = `SET TRANSACTION SNAPSHOT ${quoteText(this.state.snapshot)}`;
+      // It gives up on a lock at once, as the first connection holds them all and can do the read instead.
+      await session.begin(READ_ONLY, { ...SETTINGS, lock_timeout: '100ms' }, sharing);
+    } catch {
+      return undefined;
+    }
     return {
       batchLimit: this.batchLimit,
       select: (query) => this.rows.select(session, query),
@@ -132,8 +151,8 @@ class PostgresSource extends SqlSource {
 }
 
 /**
- * To an older snapshot, a table that TRUNCATE or ALTER has rewritten looks empty. So these are made to wait, and one that
- * is under way is waited for before the snapshot is taken.
+ * Locks the tables and takes the snapshot. To an older snapshot, a table that TRUNCATE or ALTER has rewritten looks
+ * empty. The lock makes those statements wait, and waits for one that is under way.
  */
 async function beginSnapshot(session: PostgresSession): Promise<void> {
   const [[names]] = await session.query(
@@ -144,7 +163,7 @@ async function beginSnapshot(session: PostgresSession): Promise<void> {
 }
 
 export async function openSource(endpoint: ServerEndpoint, options: SourceOptions, context: Context): Promise<Source> {
-  const session = await connect(endpoint, 'source', options, context);
+  const session = await connect(endpoint, { side: 'source', timeoutSeconds: options.timeoutSeconds }, context);
   try {
     const identity = await session.identify();
     const settings = await readOwnSettings(session);
@@ -154,10 +173,13 @@ export async function openSource(endpoint: ServerEndpoint, options: SourceOption
     const state = await readDumpState(session);
     if (state.apart.length > 0) context.warn(`Not copied: ${state.apart.map(({ name }) => name).join('; ')}.`);
     const decoder = await decoderFor(session, settings.encoding);
-    const unchecked = decoder ? schema.tables.flatMap((table) => table.columns.filter(holdsText)) : [];
-    for (const column of unchecked) column.uncheckedText = true;
+    if (decoder) {
+      for (const column of schema.tables.flatMap((table) => table.columns.filter(holdsText))) {
+        column.uncheckedText = true;
+      }
+    }
     const rows = new RowReader(settings, decoder);
-    return new PostgresSource(session, endpoint, options, state, rows, schema, identity);
+    return new PostgresSource({ session, endpoint, options, state, rows, schema, identity });
   } catch (error) {
     await session.close();
     throw error;

@@ -22,17 +22,17 @@ export const BEGIN = [
   `${SET_SEARCH_PATH};`,
 ];
 
-/** Not every type has an equality, but every type has a text. */
+/** Returns a condition that is true if a column holds a value. It compares texts, as not every type has an equality. */
 export const holds: InsertDialect['holds'] = ({ name, declared }, literal) =>
   `${quoter.quote(name)}::text IS NOT DISTINCT FROM CAST(${literal} AS ${declared})::text`;
 
 export const modifier: InsertDialect['modifier'] = (columns) =>
   columns.some((column) => column.autoIncrement) ? ' OVERRIDING SYSTEM VALUE' : '';
 
-/** The tables may be there already, with their constraints and triggers in force. */
+/** Tells whether the tables may be there already, with their constraints and triggers in force. */
 const mayExist = ({ create, onDuplicate }: ScriptPlan): boolean => !create || onDuplicate !== 'error';
 
-/** Stops triggers, and links where the order of the rows cannot satisfy them. */
+/** Disables triggers, and drops links where the order of the rows cannot satisfy them. */
 function suspendRules({ tables, cyclic, dangling, onDuplicate }: ScriptPlan): Suspension {
   const queries = [enabledTriggers(tables)];
   if (cyclic || dangling.length > 0) queries.push(droppableLinks(tables, [], dangling));
@@ -69,6 +69,7 @@ function afterRows(plan: ScriptPlan, create: CreatePlan): string[] {
   return [...lendingSearchPath(create, statements), ...statementsFor(create, eventTriggers, repeatable)];
 }
 
+/** Writes the parts of a `dumpsql` script, which runs as one transaction. */
 export const script: ScriptWriter = {
   opening(plan) {
     const { create } = plan;
@@ -88,7 +89,7 @@ export const script: ScriptWriter = {
     const { create, tables } = plan;
     const rest = create ? afterRows(plan, create) : [`${advanceSequences(tables)};`];
     if (!mayExist(plan)) return [...rest, 'COMMIT;'];
-    const release = ['SET CONSTRAINTS ALL IMMEDIATE;', suspendRules(plan).end];
-    return [...release, ...rest, suspendEventTriggers(create).end, 'COMMIT;'];
+    const restoring = ['SET CONSTRAINTS ALL IMMEDIATE;', suspendRules(plan).end];
+    return [...restoring, ...rest, suspendEventTriggers(create).end, 'COMMIT;'];
   },
 };

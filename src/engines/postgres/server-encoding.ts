@@ -8,10 +8,10 @@ import type { PostgresSession } from './session.js';
 /** Turns COPY's text from the server's encoding into a batch in which a value that does not convert is RawText. */
 export type Decoder = (batch: CopyText, columns: readonly Column[]) => Batch;
 
-/** Text in which each character stands for one byte. */
+/** In this text each character stands for one byte. */
 type Bytes = string;
 
-/** The forms of an encoding's characters beyond ASCII: a fixed start in hex, and how many bytes follow it. */
+/** These are the forms of an encoding's characters beyond ASCII: a fixed start in hex, and how many bytes follow it. */
 type ByteForms = { start: string; bytes: 1 | 2 }[];
 
 const ONE_BYTE = { pattern: /[\x80-\xff]/g, forms: [{ start: '', bytes: 1 }] satisfies ByteForms };
@@ -60,7 +60,7 @@ END`),
   return new Map(pairs.map(([own, utf8]) => [fromHex(own), fromHex(utf8)]));
 }
 
-/** `convert` gives UTF-8, in which whatever does not convert is no valid UTF-8. */
+/** Builds a decoder. `convert` must return UTF-8, with invalid bytes in place of whatever does not convert. */
 function decoderWith(convert: (text: Buffer) => Buffer): Decoder {
   return (batch, columns) => {
     if (isAscii(batch.text)) return batch;
@@ -92,7 +92,7 @@ export async function decoderFor(session: PostgresSession, encoding: string): Pr
   return decoderWith((text) => Buffer.from(text.toString('latin1').replace(pattern, toUtf8), 'latin1'));
 }
 
-/** Whether a column can hold text beyond ASCII. */
+/** Tells whether a column can hold text beyond ASCII. */
 export function holdsText({ type }: Column): boolean {
   return ['text', 'json', 'array', 'other'].includes(type.kind);
 }

@@ -13,18 +13,28 @@ import { safeDetail } from './connection/safe-detail.js';
 import { quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
 
 const DEADLOCK_TRIES = 10;
+const DEADLOCK = '40P01';
+const LOCK_NOT_AVAILABLE = '55P03';
+const INSUFFICIENT_PRIVILEGE = '42501';
 
+/** Tells whether the server refused the statement itself, its data, or neither, by the class of the error's code. */
+function kindOf({ code = '', position }: pg.DatabaseError): Fault['kind'] {
+  if (/^(42|0A|3F)/.test(code) && code !== INSUFFICIENT_PRIVILEGE) return 'sql';
+  // A position is given for what the parser refuses, such as a literal of the wrong type.
+  if (code.startsWith('22') && position) return 'sql';
+  return /^(2[2-3F]|3[89]|P0|HV|XX)/.test(code) ? 'data' : 'other';
+}
+
+/** This is one connection to a PostgreSQL server. Every value that it returns is text. */
 export class PostgresSession extends ServerSession {
-  /** The tables that are being written. An error names a refused row by its key where its table is among them. */
+  /** These tables are being written. An error names a refused row by its key if its table is among them. */
   written: readonly Table[] = [];
-  /** Why the connection died, which a later statement's own error would not say. */
+  /** This records why the connection died, which a later statement's own error would not say. */
   private failure?: unknown;
 
   constructor(
     private readonly client: pg.Client,
-    side: Side,
-    context: Context,
-    timeoutSeconds: number,
+    { side, context, timeoutSeconds }: { side: Side; context: Context; timeoutSeconds: number },
   ) {
     super(side, context, timeoutSeconds);
     client.on('error', (error) => {
@@ -51,7 +61,7 @@ export class PostgresSession extends ServerSession {
       ...extra,
     };
     const values = Object.entries(settings).map(([name, value]) => `(${quoteText(name)}, ${quoteText(value)})`);
-    // So that the server drops a killed run's statement, and its locks, at once. Some platforms refuse it.
+    // This makes the server drop a killed run's statement, and its locks, at once. Some platforms refuse it.
     values.push("('client_connection_check_interval', CASE WHEN version() ~* 'linux' THEN '1s' ELSE '0' END)");
     await this.execute(
       `BEGIN ${mode}; SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = '${Math.ceil(this.timeoutSeconds)}s';
@@ -60,13 +70,13 @@ export class PostgresSession extends ServerSession {
     );
   }
 
-  /** Takes one statement only. */
+  /** Runs exactly one statement, and returns its rows. */
   query(text: string, parameters: readonly unknown[] = []): Promise<Row[]> {
     const config = singleStatement(text, parameters);
     return this.traced(text, async () => (await this.client.query<Row>(config)).rows);
   }
 
-  /** As `query`, but the transaction stays usable if it fails. `first` sets what holds for this statement alone. */
+  /** Runs one statement, and leaves the transaction usable if it fails. `first` sets what holds for it alone. */
   async attempt(text: string, first = ''): Promise<Row[]> {
     await this.execute(`SAVEPOINT attempt; ${first}`);
     try {
@@ -76,24 +86,27 @@ export class PostgresSession extends ServerSession {
     }
   }
 
+  /** Runs a query, and returns its rows as objects whose values have their JSON types. */
   async records<T>(sql: string): Promise<T[]> {
     const [[json]] = await this.query(`SELECT coalesce(json_agg(found), '[]') FROM (${sql}) found`);
     return JSON.parse(String(json));
   }
 
-  /** Takes several statements too. */
+  /** Runs one or more statements. For a single one, it returns the number of rows that were affected. */
   execute(sql: string): Promise<number> {
     return this.traced(sql, async () => (await this.client.query(sql)).rowCount ?? 0);
   }
 
-  /** For statements that lock many tables. A reader that takes them in another order is let through first. */
+  /**
+   * Runs statements that lock many tables. After a deadlock with a reader, it lets the reader through and tries again.
+   */
   async executeAmongReaders(statements: string[]): Promise<void> {
     for (let tries = 1; statements.length > 0; tries++) {
       try {
         await this.execute(['SAVEPOINT locking', ...statements, 'RELEASE locking'].join(';\n'));
         return;
       } catch (error) {
-        if (codeOf(error) !== '40P01' || tries === DEADLOCK_TRIES) throw error;
+        if (codeOf(error) !== DEADLOCK || tries === DEADLOCK_TRIES) throw error;
         await this.execute('ROLLBACK TO locking; RELEASE locking');
       }
     }
@@ -103,7 +116,7 @@ export class PostgresSession extends ServerSession {
     return this.tracedStream(select, wholeLines(this.client.query(copyToClient(select, unconverted))));
   }
 
-  /** Gives the number of rows that the server says it stored. */
+  /** Runs a COPY FROM STDIN, and returns the number of rows that the server says it stored. */
   copyIn(sql: string, chunks: AsyncIterable<Buffer>): Promise<number> {
     return this.traced(sql, async () => {
       const stream = this.client.query(copyStreams.from(sql));
@@ -112,7 +125,7 @@ export class PostgresSession extends ServerSession {
     });
   }
 
-  /** Call before `begin`. */
+  /** Returns what tells this database from others. Call it before `begin`, as one of its queries may fail. */
   async identify(): Promise<Identity> {
     const started = 'extract(epoch FROM pg_postmaster_start_time())';
     const [[database, instance, replica]] = await this.query(
@@ -124,12 +137,12 @@ export class PostgresSession extends ServerSession {
     return { databases, instance: replica === 't' ? undefined : String(instance) };
   }
 
-  /** A pooler greets its clients with a made-up process id. */
+  /** Tells whether the connection goes through a pooler, which greets its clients with a made-up process id. */
   async isPooled(): Promise<boolean> {
     return (await this.number('SELECT pg_backend_pid()')) !== announcedProcessId(this.client);
   }
 
-  /** The server rolls back what is open. */
+  /** Closes the connection. The server rolls back an open transaction. */
   async close(): Promise<void> {
     this.shield();
     const timer = setTimeout(() => this.cut(), 500);
@@ -148,17 +161,13 @@ export class PostgresSession extends ServerSession {
   protected diagnose(error: unknown): Fault {
     const code = codeOf(error);
     if (!(error instanceof pg.DatabaseError) || /^(08|57P)/.test(code ?? '')) return { code, kind: 'connection' };
-    if (code === '55P03') return { code, kind: 'lock' };
+    if (code === LOCK_NOT_AVAILABLE) return { code, kind: 'lock' };
     if (/row-level security/.test(error.message)) {
       return { code, kind: 'other', detail: 'it would hide rows; use a role with BYPASSRLS, or exclude the table' };
     }
     if (/conflict with recovery/.test(error.message)) {
       return { code, kind: 'other', detail: 'turn on hot_standby_feedback, or raise max_standby_streaming_delay' };
     }
-    const detail = safeDetail(error, this.written);
-    // A position is given for what the parser refuses, such as a literal of the wrong type.
-    const parsing = (/^(42|0A|3F)/.test(code ?? '') && code !== '42501') || (code?.startsWith('22') && error.position);
-    if (parsing) return { code, kind: 'sql', detail };
-    return { code, kind: /^(2[2-3F]|3[89]|P0|HV|XX)/.test(code ?? '') ? 'data' : 'other', detail };
+    return { code, kind: kindOf(error), detail: safeDetail(error, this.written) };
   }
 }

@@ -4,6 +4,7 @@ import { advanceSequences } from './load/sequences.js';
 import { doBlock, quoter, quoteText } from './quoter.js';
 import { BEGIN, holds, modifier } from './script.js';
 
+/** This is PostgreSQL's part of the SQL that `subset script` writes. The script is meant for psql. */
 export const sync: SyncDialect = {
   ...temporaryMemory,
   holds,

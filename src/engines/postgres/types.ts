@@ -1,13 +1,13 @@
 import type { Engine } from '../../model/engine.js';
 import type { Column, ValueType } from '../../model/schema.js';
 
-/** A row of pg_type. */
+/** This is a row of pg_type. */
 export interface CatalogType {
   oid: number;
-  /** Its bare name if it is built in, else null. */
+  /** This is the type's bare name if it is built in, and null otherwise. */
   builtIn: string | null;
   name: string;
-  /** Its name in a cast, with no length. */
+  /** This is its name in a cast, with no length. */
   cast: string;
   base: number;
   modifier: number;
@@ -18,6 +18,14 @@ export interface CatalogType {
   labels: string[] | null;
 }
 
+/** Unpacks the modifier of a numeric: after 4 is taken off, the high half has the digits and 11 signed bits the scale. */
+function numericType(modifier: number): ValueType {
+  if (modifier < 0) return { kind: 'decimal' };
+  const digits = (modifier - 4) >> 16;
+  const scale = (((modifier - 4) & 0x7ff) ^ 1024) - 1024;
+  return { kind: 'decimal', precision: Math.max(digits - Math.min(scale, 0), scale), scale: Math.max(scale, 0) };
+}
+
 function builtInType(name: string | null, modifier: number): ValueType {
   const given = modifier >= 0;
   const precision = given ? modifier : 6;
@@ -26,12 +34,8 @@ function builtInType(name: string | null, modifier: number): ValueType {
     case 'int4':
     case 'int8':
       return { kind: 'integer', bits: Number(name[3]) * 8 };
-    case 'numeric': {
-      const digits = (modifier - 4) >> 16;
-      const scale = (((modifier - 4) & 0x7ff) ^ 1024) - 1024;
-      if (!given) return { kind: 'decimal' };
-      return { kind: 'decimal', precision: Math.max(digits - Math.min(scale, 0), scale), scale: Math.max(scale, 0) };
-    }
+    case 'numeric':
+      return numericType(modifier);
     case 'money':
       return { kind: 'decimal', precision: 19, scale: 2 };
     case 'char':
@@ -69,7 +73,7 @@ function builtInType(name: string | null, modifier: number): ValueType {
   }
 }
 
-/** What a catalog type holds, seen through its domains. */
+/** Returns what a catalog type holds, seen through its domains. */
 export function describeType(
   oid: number,
   modifier: number,
@@ -134,6 +138,7 @@ function portableType(type: ValueType, counter: boolean): Typed {
   }
 }
 
+/** Chooses the PostgreSQL type for each column of a portable schema. */
 export const retype: Engine['retype'] = (columns) =>
   columns.map(({ type, role, own }) => {
     const builtIn = own?.baseType?.startsWith('pg_catalog.') ? own.baseType.slice('pg_catalog.'.length) : undefined;

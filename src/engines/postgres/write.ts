@@ -30,7 +30,9 @@ import { Replacement } from './replace/replacement.js';
 import type { PostgresSession } from './session.js';
 
 const NO_SEARCH_PATH = "SET LOCAL search_path = ''";
+/** This many bytes are read from the source ahead of the COPY. */
 const AHEAD_BYTES = 8 << 20;
+/** A table with this many rows is indexed while the next table is read. */
 const WORTH_INDEXING_EARLY = 10_000;
 
 const mergeDialect: MergeDialect = {
@@ -43,8 +45,9 @@ const mergeDialect: MergeDialect = {
 /** A load is one transaction, which the destination has opened. */
 export class PostgresLoad extends SqlLoad {
   committed = false;
+  /** This is set once `finishSchema` has run, so any SQL of the user's from then on is `post_subset_sql`. */
   private finished = false;
-  /** While the user's SQL runs, the statements that go back to the load's own settings. */
+  /** While the user's SQL runs, this holds the statements that go back to the load's own settings. */
   private afterUserSql?: string[];
   private readonly source?: DatabaseFacts;
   private readonly replacement?: Replacement;
@@ -52,6 +55,7 @@ export class PostgresLoad extends SqlLoad {
   private readonly rules: DisabledRules;
   private readonly borrowedSequences: BorrowedSequences;
   private readonly stored = new Map<Table, number>();
+  /** This table was the last one written, and is to be indexed before the next. */
   private unindexed?: Table;
   private readonly madeEarly = new Set<DdlStatement>();
   private readonly created: Set<Table>;
@@ -87,9 +91,9 @@ export class PostgresLoad extends SqlLoad {
     await session.execute(this.eventTriggers.begin);
     await replacement?.dropContents().catch((error: unknown) => this.fail(error));
     await session.execute(path);
-    await this.rules.hold();
+    await this.rules.disable();
     if (plan.empty.length > 0) {
-      // In one statement, links that could not be held are checked only once every table is empty.
+      // In one statement, links that could not be dropped are checked only once every table is empty.
       const deletes = plan.empty.map((table, index) => `emptied${index} AS (DELETE FROM ${this.rowsOf(table)})`);
       await session.execute(`WITH ${deletes.join(', ')} SELECT`);
     }
@@ -167,7 +171,7 @@ export class PostgresLoad extends SqlLoad {
     }
     // The source is read while the server is busy, with the last table's indexes too.
     const ahead = Readable.from(chunks(), { objectMode: false, highWaterMark: AHEAD_BYTES });
-    // The COPY meets the error.
+    // This starts the reading. An error is ignored here, as the COPY will meet it.
     ahead.on('error', () => undefined).read(0);
     try {
       await this.indexLastTable();
@@ -191,7 +195,7 @@ export class PostgresLoad extends SqlLoad {
     for (const definition of definitions) this.madeEarly.add(definition);
   }
 
-  /** The tables of the load that the user's SQL has not dropped. */
+  /** Returns the tables of the load that the user's SQL has not dropped. */
   private async survivors(): Promise<Table[]> {
     const tables = [...this.plan.create.tables, ...this.plan.reuse];
     const names = tables.map((table) => quoter.tableName(table));
@@ -199,7 +203,10 @@ export class PostgresLoad extends SqlLoad {
     return tables.filter((_, index) => found[index][0] !== null);
   }
 
-  /** The user's SQL means what it means in the destination's own client. */
+  /**
+   * Switches settings so that `pre_constraint_sql` and `post_subset_sql` mean what they do in the destination's own
+   * client.
+   */
   private async prepareForUserSql(): Promise<void> {
     // A row that it inserts must get an id past the copied ones.
     if (this.finished) await this.borrowedSequences.advance();
@@ -227,7 +234,10 @@ export class PostgresLoad extends SqlLoad {
     return tables.length > 0 ? (await this.session.query(refreshesFor(tables))).flat().map(String) : [];
   }
 
-  /** What a materialized view holds may depend on the time zone, as a sum for each day does. */
+  /**
+   * Wraps refreshes in the source's settings, as what a view holds may depend on the time zone. A sum for each day
+   * does.
+   */
   private inLocalTime(refreshes: string[]): string[] {
     return refreshes.length > 0 ? [localSettings(this.source?.sessionSettings), ...refreshes, EXACT_SETTINGS] : [];
   }

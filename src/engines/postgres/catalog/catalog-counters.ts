@@ -3,7 +3,7 @@ import { groupBy } from '../../../util/group-by.js';
 import { quoter } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 
-/** A sequence that feeds a column. Its numbers are text, as they may pass 2^53. */
+/** This is a sequence that gives a column its values. Its numbers are text, as they may pass 2^53. */
 export interface CatalogCounter {
   owner: number;
   column: string;
@@ -14,13 +14,16 @@ export interface CatalogCounter {
   cycles: boolean;
   /** The user may read the sequence's own row. */
   selectable: boolean;
-  /** The last number that it gave out. A sequence that is new or was restarted has none, nor has a hidden one. */
+  /**
+   * This is the last number that it gave out. It is null for a sequence that is new, restarted or hidden from the user.
+   */
   last: string | null;
 }
 
 /** A replica cannot read an unlogged sequence. */
 const IS_PRESENT = "(s.relpersistence = 'p' OR NOT pg_is_in_recovery())";
 
+/** This query gives a `CatalogCounter` for each column whose default or identity uses a sequence. */
 export const COUNTERS = `SELECT owner::int8, attname AS column, nspname AS schema, s.relname AS name,
     seqincrement::text AS step, seqmax::text AS most, seqcycle AS cycles,
     ${IS_PRESENT} AND has_sequence_privilege(seqrelid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE') AS selectable,
@@ -36,7 +39,10 @@ export const COUNTERS = `SELECT owner::int8, attname AS column, nspname AS schem
   JOIN pg_attribute ON attrelid = owner AND attnum = number
   ORDER BY nspname, s.relname`;
 
-/** Only its own row tells where a sequence stands that has given out nothing since it was made or restarted. */
+/**
+ * Reads the next value of each sequence that has given out nothing since it was made or restarted. Only the sequence's
+ * own row has it.
+ */
 async function readUnused(counters: CatalogCounter[], session: PostgresSession): Promise<Map<CatalogCounter, bigint>> {
   const unused = counters.filter(({ last, selectable }) => last === null && selectable);
   if (unused.length === 0) return new Map();
@@ -49,7 +55,7 @@ async function readUnused(counters: CatalogCounter[], session: PostgresSession):
 }
 
 /**
- * The number that each counter gives out next. A counter that counts down or stands below 1 is left out, as no
+ * Returns the number that each counter gives out next. A counter that counts down or stands below 1 is left out, as no
  * portable counter can start there.
  */
 export async function readNextValues(

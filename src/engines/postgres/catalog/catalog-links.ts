@@ -13,7 +13,10 @@ const ACTIONS: Record<string, LinkAction> = {
 
 type Partition = { schema: string; name: string };
 
-/** A foreign key of pg_constraint. Where an end is a partition, `child` or `parent` is the oid of its whole table. */
+/**
+ * This is a foreign key in pg_constraint. Where an end is a partition, `child` or `parent` is the oid of its whole
+ * table.
+ */
 export interface CatalogLink extends Pick<ForeignKey, 'name' | 'columns' | 'parentColumns'> {
   child: number;
   parent: number;
@@ -23,12 +26,14 @@ export interface CatalogLink extends Pick<ForeignKey, 'name' | 'columns' | 'pare
   deferral: ForeignKey['deferral'] | null;
   matchFull: boolean;
   period: boolean | null;
-  /** The partition that it is declared on, unless it is declared on the whole table. */
+  /** This is the partition that declares the key, or null if the whole table does. */
   partition: Partition | null;
 }
 
+/** This expression gives the column numbers in ON DELETE SET NULL (…), which came with PostgreSQL 15. */
 const SET_COLUMNS = `ARRAY(SELECT jsonb_array_elements_text(${newerColumn('k', 'confdelsetcols')})::int2)`;
 
+/** This query gives a `CatalogLink` for each foreign key, less the copies that the server makes for partitions. */
 export const LINKS = `SELECT conname AS name, ${rootOf('conrelid')} AS child, ${rootOf('confrelid')} AS parent,
     ${namesOf('conrelid', 'conkey')} AS columns, ${namesOf('confrelid', 'confkey')} AS "parentColumns",
     confdeltype AS "onDelete", confupdtype AS "onUpdate", confmatchtype = 'f' AS "matchFull",
@@ -59,7 +64,7 @@ function toForeignKey(link: CatalogLink, child: Table, parent: Table): ForeignKe
   };
 }
 
-/** The partitions that declare a link, in a fixed order. There are none if the whole table declares it. */
+/** Returns the partitions that declare a link, in a fixed order. There are none if the whole table declares it. */
 function partitionsOf(declarations: CatalogLink[]): Partition[] {
   const partitions = new Map<string, Partition>();
   for (const { partition } of declarations) {
@@ -69,19 +74,33 @@ function partitionsOf(declarations: CatalogLink[]): Partition[] {
   return [...partitions].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, partition]) => partition);
 }
 
-/** SQL that is true of the rows of some partitions, which may have partitions of their own. */
+/** Returns SQL that is true of the rows of some partitions, which may have partitions of their own. */
 function isStoredIn(partitions: Partition[]): string {
   const names = partitions.map((partition) => escapeText(quoter.tableName(partition)));
   return `tableoid IN (SELECT relid FROM unnest(ARRAY[${names.join(', ')}]::regclass[]) part, pg_partition_tree(part))`;
 }
 
-/**
- * A link that partitions declare counts once, and for their whole table. Only where they link the same columns to
- * different parents does each link count for its own partitions' rows.
- */
+interface DeclaredKey {
+  key: ForeignKey;
+  partitions: Partition[];
+}
+
+/** Where partitions link the same columns to different parents, this limits each link to its own partitions' rows. */
+function limitToPartitions(onSameColumns: DeclaredKey[]): void {
+  const parents = new Set(onSameColumns.map(({ key }) => key.parent));
+  const places = new Set(onSameColumns.map(({ partitions }) => JSON.stringify(partitions)));
+  if (parents.size === 1 || places.size === 1) return;
+  for (const { key, partitions } of onSameColumns) {
+    if (partitions.length === 0) continue;
+    key.partitions = partitions;
+    key.where = isStoredIn(partitions);
+  }
+}
+
+/** Builds the foreign keys. One that several partitions declare counts once, and as a rule for their whole table. */
 export function foreignKeysOf(links: CatalogLink[], tables: Map<number, Table>): ForeignKey[] {
   const byEnds = groupBy(links, (link) => JSON.stringify([link.child, link.columns, link.parent, link.parentColumns]));
-  const found: { key: ForeignKey; partitions: Partition[] }[] = [];
+  const found: DeclaredKey[] = [];
   for (const declarations of byEnds.values()) {
     const [link] = declarations;
     const child = tables.get(link.child);
@@ -89,15 +108,6 @@ export function foreignKeysOf(links: CatalogLink[], tables: Map<number, Table>):
     if (child && parent) found.push({ key: toForeignKey(link, child, parent), partitions: partitionsOf(declarations) });
   }
   const byColumns = groupBy(found, ({ key }) => JSON.stringify([key.child, key.columns.toSorted()]));
-  for (const rivals of byColumns.values()) {
-    const parents = new Set(rivals.map(({ key }) => key.parent));
-    const places = new Set(rivals.map(({ partitions }) => JSON.stringify(partitions)));
-    if (parents.size === 1 || places.size === 1) continue;
-    for (const { key, partitions } of rivals) {
-      if (partitions.length === 0) continue;
-      key.partitions = partitions;
-      key.where = isStoredIn(partitions);
-    }
-  }
+  for (const onSameColumns of byColumns.values()) limitToPartitions(onSameColumns);
   return found.map(({ key }) => key);
 }

@@ -3,7 +3,7 @@ import { newerColumn, notInExtension, RELATIONS, TABLES, USER_SCHEMA } from './c
 /** Whatever is created after the cluster itself has an oid from this one on. */
 const FIRST_USER_OID = 16384;
 
-/** Catalogs whose every entry is an object to list, each with the kind of object and the SQL for its name. */
+/** Every entry of these catalogs is an object to list. Each comes with the kind of object and the SQL for its name. */
 const WHOLE_CATALOGS = [
   { catalog: 'pg_extension', kind: 'extension', name: "nullif(extname, 'plpgsql')" },
   { catalog: 'pg_event_trigger', kind: 'event trigger', name: 'evtname' },
@@ -19,6 +19,7 @@ const WHOLE_CATALOGS = [
   { catalog: 'pg_ts_dict', kind: 'text search dictionary', name: 'dictname' },
 ];
 
+/** These queries give the kind and name of each object that is no part of a table, such as a view or a routine. */
 const STANDING_ALONE = [
   `SELECT CASE relkind WHEN 'v' THEN 'view' ELSE 'materialized view' END, c.relname::text
     FROM ${RELATIONS} AND relkind IN ('v', 'm')`,
@@ -40,6 +41,7 @@ const STANDING_ALONE = [
   ),
 ];
 
+/** These queries give the triggers, policies and rules, and the tables that have a feature which is not portable. */
 const OF_TABLES = [
   `SELECT 'trigger', tgname FROM pg_trigger WHERE NOT tgisinternal AND ${notInExtension('pg_class', 'tgrelid')}`,
   `SELECT 'policy', polname FROM pg_policy WHERE polrelid IN (${TABLES})`,
@@ -53,6 +55,7 @@ const OF_TABLES = [
     WHERE oid IN (SELECT objoid FROM pg_description WHERE objoid >= ${FIRST_USER_OID} AND classoid = 'pg_class'::regclass)`,
 ];
 
+/** This query gives the columns that are GENERATED ALWAYS AS IDENTITY or have a collation of their own. */
 const OF_COLUMNS = `SELECT kind, relname || '.' || attname
   FROM own_tables t JOIN pg_attribute ON attrelid = t.oid, LATERAL (VALUES
     ('the GENERATED ALWAYS of', attidentity = 'a'),
@@ -60,6 +63,7 @@ const OF_COLUMNS = `SELECT kind, relname || '.' || attname
   ) feature (kind, present)
   WHERE present AND attnum > 0 AND NOT attisdropped AND NOT relispartition`;
 
+/** This query gives the constraints that a portable copy loses, in whole or in part. */
 const OF_CONSTRAINTS = `SELECT kind, conname
   FROM own_tables t JOIN pg_constraint k ON conrelid = t.oid, LATERAL (VALUES
     ('link to an extension''s table', contype = 'f' AND NOT ${notInExtension('pg_class', 'confrelid')}),
@@ -71,7 +75,7 @@ const OF_CONSTRAINTS = `SELECT kind, conname
   ) feature (kind, present)
   WHERE present AND conparentid = 0`;
 
-/** A query for `Schema.objects`: all that a portable copy loses and that no other part of the Schema describes. */
+/** This query gives `Schema.objects`: all that a portable copy loses and that no other part of the Schema describes. */
 export const OBJECTS = `SELECT DISTINCT kind, name
   FROM (${[...STANDING_ALONE, ...OF_TABLES, OF_COLUMNS, OF_CONSTRAINTS].join('\nUNION ALL ')}) listed (kind, name)
   WHERE name IS NOT NULL ORDER BY kind, name`;

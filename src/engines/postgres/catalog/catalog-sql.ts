@@ -2,32 +2,33 @@
 
 export const USER_SCHEMA = "n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'";
 
+/** Returns a condition that is true unless the object, an entry of `catalog`, is part of an extension. */
 export function notInExtension(catalog: string, oid: string): string {
   return `NOT EXISTS (SELECT FROM pg_depend e WHERE e.classid = '${catalog}'::regclass AND e.objid = ${oid} AND e.deptype = 'e')`;
 }
 
-/** The user's own relations, as a FROM clause with a WHERE clause that may be continued. */
+/** This FROM clause gives the user's own relations. It ends in a WHERE clause that may be continued. */
 export const RELATIONS = `pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE ${USER_SCHEMA} AND ${notInExtension('pg_class', 'c.oid')}`;
 
-/** The oids of the user's own tables and their partitions. The catalog's statement works them out once. */
+/** This query gives the oids of the user's own tables and their partitions. `WITH_TABLES` works them out once. */
 export const TABLES = 'SELECT oid FROM own_tables';
 export const WITH_TABLES = `WITH own_tables AS MATERIALIZED (
   SELECT c.oid, c.relname, c.relispartition, c.relrowsecurity, c.relpersistence
   FROM ${RELATIONS} AND c.relkind IN ('r', 'p', 'f'))`;
 
-/** The oid of the partitioned table that a partition belongs to, and of any other relation itself. */
+/** Returns SQL for the oid of a partition's whole table, and for any other relation's own oid. */
 export function rootOf(oid: string): string {
   return `coalesce(pg_partition_root(${oid}), ${oid})::oid::int8`;
 }
 
-/** The names of a table's columns, in the order of an array of their numbers. */
+/** Returns SQL for the names of a table's columns, in the order of an array of their numbers. */
 export function namesOf(table: string, numbers: string): string {
   return `ARRAY(SELECT attname FROM unnest(${numbers}) WITH ORDINALITY part (number, place)
     LEFT JOIN pg_attribute ON attrelid = ${table} AND attnum = part.number ORDER BY place)`;
 }
 
-/** A catalog's column that older servers lack, as jsonb. It is NULL on those servers, and where it holds NULL. */
+/** Returns SQL that reads, as jsonb, a catalog column which older servers lack. It gives NULL on those servers. */
 export function newerColumn(row: string, name: string): string {
   return `nullif(to_jsonb(${row}) -> '${name}', 'null')`;
 }

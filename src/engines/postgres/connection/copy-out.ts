@@ -8,15 +8,21 @@ const BATCH_BYTES = 1 << 17;
 const HEAD = 5;
 const [COPY_DATA, COPY_DONE, ERROR] = Buffer.from('dcE');
 
-/** Gives a function that rewrites the server's bytes, in place, so that each run of CopyData messages is one message. */
+/**
+ * Returns a function that rewrites the server's bytes, in place, so that each run of CopyData messages becomes one
+ * message. The chunks may split a message anywhere.
+ */
 export function messageMerger(): (chunk: Buffer) => Buffer {
+  // This many bytes of the last message are still to come in later chunks.
   let owed = 0;
   let partialHead: Buffer | undefined;
+  // Once the COPY has ended, the bytes pass through unchanged.
   let over = false;
   return (chunk) => {
     const bytes = partialHead ? Buffer.concat([partialHead, chunk]) : chunk;
     let read = Math.min(owed, bytes.length);
     let write = read;
+    // The merged message that is being extended starts here, if there is one.
     let merged = -1;
     owed -= read;
     while (!over && read < bytes.length) {
@@ -29,7 +35,9 @@ export function messageMerger(): (chunk: Buffer) => Buffer {
       if (!joins) merged = type === COPY_DATA ? write : -1;
       const from = joins ? read + HEAD : read;
       bytes.copyWithin(write, from, stop);
-      [write, read, owed] = [write + stop - from, stop, end - stop];
+      write += stop - from;
+      read = stop;
+      owed = end - stop;
       if (joins) bytes.writeUInt32BE(write + owed - merged - 1, merged + 1);
     }
     partialHead = !over && read < bytes.length ? Buffer.from(bytes.subarray(read)) : undefined;
@@ -39,8 +47,8 @@ export function messageMerger(): (chunk: Buffer) => Buffer {
 }
 
 /**
- * The server sends a message for each row, and the library makes a Buffer of each. Its parser is fed fewer.
- * With `unconverted`, text comes in the database's own encoding.
+ * Returns the COPY for a query. The server sends a message for each row and the library makes a Buffer of each, so the
+ * messages are merged first. With `unconverted`, text comes in the database's own encoding.
  */
 export function copyToClient(select: string, unconverted = false): CopyToStreamQuery {
   const stream = copyStreams.to(`COPY (${select}) TO STDOUT${unconverted ? " (ENCODING 'SQL_ASCII')" : ''}`);

@@ -19,32 +19,47 @@ export interface Login {
   sslkey?: string;
 }
 
-/** An endpoint with its gaps filled from the environment, as libpq fills them. */
-export function loginOf({ host, port, user, database, options }: ServerEndpoint): Login {
-  const { env } = process;
-  const file = (option: string, usual: string): string | undefined => {
-    const path = join(homedir(), '.postgresql', usual);
-    return options[option] ?? env[`PG${option.toUpperCase()}`] ?? (existsSync(path) ? path : undefined);
-  };
-  const sslrootcert = file('sslrootcert', 'root.crt');
-  const implied = sslrootcert === 'system' ? 'verify-full' : /^(true|1)$/.test(options.ssl) ? 'require' : undefined;
-  const sslmode = (options.sslmode ?? implied ?? env.PGSSLMODE ?? 'prefer').toLowerCase();
+/** Returns the path of a TLS file: from the URL, else from the environment, else from ~/.postgresql. */
+function tlsFile(options: ServerEndpoint['options'], option: string, usualName: string): string | undefined {
+  const given = options[option] ?? process.env[`PG${option.toUpperCase()}`];
+  if (given !== undefined) return given;
+  const path = join(homedir(), '.postgresql', usualName);
+  return existsSync(path) ? path : undefined;
+}
+
+function requestedSslMode(options: ServerEndpoint['options'], sslrootcert: string | undefined): string {
+  if (options.sslmode !== undefined) return options.sslmode;
+  if (sslrootcert === 'system') return 'verify-full';
+  if (/^(true|1)$/.test(options.ssl)) return 'require';
+  return process.env.PGSSLMODE ?? 'prefer';
+}
+
+function defaultHost(port: number): string {
+  if (process.env.PGHOST) return process.env.PGHOST;
+  const socketFolder = ['/var/run/postgresql', '/tmp'].find((folder) => existsSync(join(folder, `.s.PGSQL.${port}`)));
+  return socketFolder ?? 'localhost';
+}
+
+/** Fills the gaps in an endpoint from the environment, as libpq does. */
+export function loginOf(endpoint: ServerEndpoint): Login {
+  const { options } = endpoint;
+  const sslrootcert = tlsFile(options, 'sslrootcert', 'root.crt');
+  const sslmode = requestedSslMode(options, sslrootcert).toLowerCase();
   if (!SSL_MODES.includes(sslmode)) throw new ConfigError(`sslmode: must be one of ${SSL_MODES.join(', ')}.`);
-  const number = port ?? (Number(env.PGPORT) || 5432);
-  const socket = ['/var/run/postgresql', '/tmp'].find((folder) => existsSync(join(folder, `.s.PGSQL.${number}`)));
+  const port = endpoint.port ?? (Number(process.env.PGPORT) || 5432);
   return {
-    host: host ?? (env.PGHOST || socket) ?? 'localhost',
-    port: number,
-    user: user ?? (env.PGUSER || userInfo().username),
-    database,
+    host: endpoint.host ?? defaultHost(port),
+    port,
+    user: endpoint.user ?? (process.env.PGUSER || userInfo().username),
+    database: endpoint.database,
     sslmode,
     sslrootcert,
-    sslcert: file('sslcert', 'postgresql.crt'),
-    sslkey: file('sslkey', 'postgresql.key'),
+    sslcert: tlsFile(options, 'sslcert', 'postgresql.crt'),
+    sslkey: tlsFile(options, 'sslkey', 'postgresql.key'),
   };
 }
 
-/** The TLS settings to try in turn; false is no TLS. */
+/** Returns the TLS settings to try in turn for `sslmode`. The value false stands for no TLS. */
 export function tlsChoices({ host, sslmode, sslrootcert, sslcert, sslkey }: Login): (ConnectionOptions | false)[] {
   if (sslmode === 'disable' || host.startsWith('/')) return [false];
   // Any public authority would else vouch for any server.
@@ -64,16 +79,31 @@ export function tlsChoices({ host, sslmode, sslrootcert, sslcert, sslkey }: Logi
   return sslmode === 'prefer' ? [tls, false] : [tls];
 }
 
-/** From PGPASSWORD, else the password file, which libpq ignores if others can read it. */
+/** Splits a line of the password file at its colons. A backslash escapes the character after it. */
+function passwordFileFields(line: string): string[] {
+  return [...`${line}:`.matchAll(/((?:\\.|[^\\:])*):/g)].map(([, field]) => field.replace(/\\(.)/g, '$1'));
+}
+
+/**
+ * Returns the password from PGPASSWORD, else from the password file, which is ignored if others can read it.
+ *
+ * pg_dump reads the same file through libpq, so both must find the same password. The `pgpass` package (1.0.6) does
+ * not: it takes no socket for `localhost`, misreads a field that ends in an escaped backslash, keeps what follows a
+ * colon after the password, skips lines under 11 characters, and ignores the file when PGPASSWORD is set but empty.
+ */
 export function storedPassword({ host, port, database, user }: Login): string | undefined {
   if (process.env.PGPASSWORD) return process.env.PGPASSWORD;
   const path = process.env.PGPASSFILE ?? join(homedir(), '.pgpass');
   const status = statSync(path, { throwIfNoEntry: false });
-  if (!status?.isFile() || (process.platform !== 'win32' && status.mode & 0o077)) return undefined;
-  const wanted = [[host, ...(host.startsWith('/') ? ['localhost'] : [])], [String(port)], [database], [user]];
+  if (!status?.isFile()) return undefined;
+  if (process.platform !== 'win32' && status.mode & 0o077) return undefined;
+
+  const hosts = host.startsWith('/') ? [host, 'localhost'] : [host];
+  const wanted = [hosts, [String(port)], [database], [user]];
   for (const line of readFileSync(path, 'utf8').split(/\r?\n/)) {
-    const fields = [...`${line}:`.matchAll(/((?:\\.|[^\\:])*):/g)].map(([, field]) => field.replace(/\\(.)/g, '$1'));
-    if (fields.length >= 5 && wanted.every((values, at) => ['*', ...values].includes(fields[at]))) return fields[4];
+    const fields = passwordFileFields(line);
+    const matches = wanted.every((values, at) => fields[at] === '*' || values.includes(fields[at]));
+    if (matches && fields.length >= 5) return fields[4];
   }
   return undefined;
 }

@@ -21,7 +21,10 @@ function holdsNoComma({ type }: Column): boolean {
   return ['integer', 'decimal', 'float', 'boolean', 'uuid', 'date', 'time', 'timestamp'].includes(type.kind);
 }
 
-/** The key out of "Failing row contains (…)". Its values are not quoted, so a comma in one may hide where the key is. */
+/**
+ * Describes the key in "Failing row contains (…)". Its values are not quoted, so a comma in one may hide where the key
+ * is.
+ */
 function keyOfFailingRow(detail: string, table: Table): string | undefined {
   const key = keyOf(table);
   const values = WHOLE_ROW.exec(detail)?.[1].split(', ');
@@ -50,7 +53,7 @@ function detailOf(error: pg.DatabaseError, tables: readonly Table[]): string | u
   return isWhole && NOT_NULL_OR_CHECK.includes(code) ? keyOfFailingRow(detail, table) : undefined;
 }
 
-/** What an error says beyond its message, less any value of a row other than its key. */
+/** Returns what an error says beyond its message, less any value of a row other than its key. */
 export function safeDetail(error: pg.DatabaseError, tables: readonly Table[]): string | undefined {
   // After the table, the line and the column comes a colon, and then the line's own text.
   const place = /^COPY [^:\n]*/m.exec(error.where ?? '')?.[0];

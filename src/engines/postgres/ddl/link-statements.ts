@@ -12,7 +12,7 @@ const ADD_LINK = new RegExp(
 );
 const COMMENT_ON_CONSTRAINT = new RegExp(`^COMMENT ON CONSTRAINT (${NAME}) ON (${TABLE}) IS`);
 
-/** The parts of an ALTER TABLE that adds a foreign key. Every name is SQL. */
+/** These are the parts of an ALTER TABLE that adds a foreign key. Every name is quoted SQL. */
 interface AddLink {
   table: string;
   clause: string;
@@ -20,7 +20,7 @@ interface AddLink {
   parent: string;
 }
 
-/** `outside`: its parent is no table of the source's own, but an extension's. */
+/** This says what becomes of a foreign key. It is `outside` if its parent is an extension's table. */
 type Treatment = 'create' | 'skip' | 'unvalidated' | 'outside';
 
 function parse({ phase, sql }: DdlStatement): AddLink | undefined {
@@ -32,7 +32,7 @@ function namesOf(table: Table): string[] {
   return [table, ...(table.partitioning?.partitions ?? [])].map((part) => quoter.tableName(part));
 }
 
-/** Before version 18 a partitioned table cannot have a link that is NOT VALID, so each partition gets its own. */
+/** Adds a link as NOT VALID. Before version 18 a partitioned table cannot have one, so each partition gets its own. */
 function unvalidated({ table, clause }: AddLink): string {
   const notValid = `${clause.replace(/ NOT VALID$/, '')} NOT VALID`;
   const code = `DECLARE part regclass := ${quoteText(table)};
@@ -44,7 +44,10 @@ END`;
   return `${doBlock(code)};`;
 }
 
-/** The walk brings no rows of an extension's table, and the extension itself may have been left out. */
+/**
+ * Adds a link to an extension's table, or warns that it cannot. The walk brings no rows of such a table, and the
+ * extension itself may have been left out.
+ */
 function toExtensionTable(link: AddLink, { sql, name }: DdlStatement): string {
   const code = `BEGIN
   EXECUTE ${quoteText(sql)};
@@ -58,7 +61,7 @@ END`;
   return `${doBlock(code)};`;
 }
 
-/** Fits the DDL of foreign keys, and of the comments on them, to the links that a blueprint wants. */
+/** Fits the DDL of foreign keys, and of the comments on them, to the links that a CreatePlan asks for. */
 export class LinkStatements {
   private readonly linksByChild: Map<string, Link[]>;
   private readonly sourceTables: Set<string>;
@@ -74,7 +77,7 @@ export class LinkStatements {
     }
   }
 
-  /** The definition as it is to be run, or nothing if it is to be left out. */
+  /** Returns the definition as it is to be run, or undefined if it is to be left out. */
   adapt(definition: DdlStatement): DdlStatement | undefined {
     const comment = COMMENT_ON_CONSTRAINT.exec(definition.sql);
     if (comment) {

@@ -9,13 +9,14 @@ import { withVersionFallback } from './version-fallback.js';
 const DUPLICATE = `duplicate_object OR duplicate_table OR duplicate_function OR duplicate_schema
   OR invalid_table_definition OR object_not_in_prerequisite_state`;
 
+/** Wraps a definition so that it is skipped if its object exists. An optional one only warns of any other failure. */
 function unlessPresent({ sql, optional, kind, name }: DdlStatement): string {
   const skipped = quoteText(`${kind.toLowerCase()} ${name}`);
   const otherwise = optional ? `\nWHEN OTHERS THEN RAISE WARNING 'Left out the %: %', ${skipped}, SQLERRM;` : '';
   return `${doBlock(`BEGIN EXECUTE ${quoteText(sql)};\nEXCEPTION WHEN ${DUPLICATE} THEN NULL;${otherwise} END`)};`;
 }
 
-/** A table's keys and indexes, if they come out the same when made before other tables have their rows and indexes. */
+/** Returns a table's keys and indexes, if they come out the same when made before the other tables are loaded. */
 export function earlyIndexes({ definitions }: CreatePlan, table: Table): DdlStatement[] {
   // An expression may call a function that reads other tables.
   if (table.partitioning || table.indexes.some(({ special }) => special)) return [];
@@ -32,37 +33,47 @@ function createSchema({ name, sql }: DdlStatement): string {
   return `${doBlock(`BEGIN IF ${absent} THEN EXECUTE ${quoteText(sql)}; END IF; END`)};`;
 }
 
-/** Whether the blueprint makes all of the source's tables, and so adds to no earlier copy. */
-export function isWhole({ tables, source }: CreatePlan): boolean {
+/** Tells whether the plan makes all of the source's tables, and so adds to no earlier copy. */
+function isWhole({ tables, source }: CreatePlan): boolean {
   return tables.length === source?.tables.length;
 }
 
-/** The statements for some of a blueprint's definitions, in their order. With `repeatable`, what exists is skipped. */
+function statementFor(createPlan: CreatePlan, definition: DdlStatement, repeatable: boolean): string {
+  const { kind, sql, options, optional } = definition;
+  if (kind === 'SCHEMA') return createSchema(definition);
+  if (kind === EXTENSION_ROWS_KIND && isWhole(createPlan) && !repeatable) {
+    return unlessPresent({ ...definition, sql: options ?? sql });
+  }
+  const statement = withVersionFallback(definition);
+  return optional || repeatable ? unlessPresent({ ...definition, sql: statement }) : statement;
+}
+
+/** Returns the statements for some of a plan's definitions, in order. With `repeatable`, they skip what exists. */
 export function statementsFor(createPlan: CreatePlan, definitions: DdlStatement[], repeatable = false): string[] {
   const concernsLinks = definitions.some(({ phase }) => phase === 'link' || phase === 'object');
   const links = concernsLinks ? new LinkStatements(createPlan) : undefined;
-  return definitions.flatMap((given) => {
+  const statements: string[] = [];
+  for (const given of definitions) {
     const definition = links ? links.adapt(given) : given;
-    if (!definition || definition.kind === DATABASE_KIND) return [];
-    const { kind, sql, options, optional } = definition;
-    if (kind === 'SCHEMA') return createSchema(definition);
-    if (kind === EXTENSION_ROWS_KIND && isWhole(createPlan) && !repeatable) {
-      return unlessPresent({ ...definition, sql: options ?? sql });
-    }
-    const statement = withVersionFallback(definition);
-    return optional || repeatable ? unlessPresent({ ...definition, sql: statement }) : statement;
-  });
+    if (!definition || definition.kind === DATABASE_KIND) continue;
+    statements.push(statementFor(createPlan, definition, repeatable));
+  }
+  return statements;
 }
 
 export function inPhases({ definitions }: CreatePlan, ...phases: DdlStatement['phase'][]): DdlStatement[] {
   return definitions.filter(({ phase }) => phases.includes(phase));
 }
 
-/** What is left to make once the links exist, in the order in which it is made. */
-export function lastDefinitions(
-  createPlan: CreatePlan,
-): Record<'objects' | 'refreshes' | 'eventTriggers', DdlStatement[]> {
-  const last = { objects: [] as DdlStatement[], refreshes: [] as DdlStatement[], eventTriggers: [] as DdlStatement[] };
+interface LastDefinitions {
+  objects: DdlStatement[];
+  refreshes: DdlStatement[];
+  eventTriggers: DdlStatement[];
+}
+
+/** Returns what is left to make once the links exist, in the order in which it is made. */
+export function lastDefinitions(createPlan: CreatePlan): LastDefinitions {
+  const last: LastDefinitions = { objects: [], refreshes: [], eventTriggers: [] };
   for (const definition of inPhases(createPlan, 'object')) {
     const { kind, name } = definition;
     const isEventTrigger = (kind === 'COMMENT' ? name : kind).startsWith('EVENT TRIGGER');

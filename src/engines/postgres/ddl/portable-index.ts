@@ -32,8 +32,14 @@ function expressionParts(columns: Column[], { prefixLengths, descending }: Index
   return parts.join(', ');
 }
 
-/** CREATE INDEX for an index of a portable schema. PostgreSQL has none on prefixes or on json, so those get the nearest. */
-export function portableIndex(table: Table, index: Index, links: Link[], leaveOut: (what: string) => void): string {
+interface IndexOptions {
+  links: Link[];
+  /** This is told of each thing that the index loses. */
+  leaveOut: (what: string) => void;
+}
+
+/** Writes CREATE INDEX for a portable schema. PostgreSQL cannot index prefixes or json, so those get the nearest. */
+export function portableIndex(table: Table, index: Index, { links, leaveOut }: IndexOptions): string {
   const plain = `${createIndex(table, index, quoter)}${index.nullsNotDistinct ? ' NULLS NOT DISTINCT' : ''};`;
   const columns = columnsNamed(table, index.columns);
   const what = `index ${index.name} on ${table.id}`;

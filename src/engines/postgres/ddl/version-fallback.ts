@@ -5,7 +5,7 @@ import { doBlock, quoteText } from '../quoter.js';
 
 const MAY_NEED_15 = /NULLS NOT DISTINCT|ON DELETE SET (NULL|DEFAULT) \(/;
 
-/** The tokens of the clause that PostgreSQL 14 does not know, if there is one. */
+/** Returns the tokens of the clause that PostgreSQL 14 does not know, if there is one. */
 function newerClause(tokens: Token[]): Token[] | undefined {
   const follows = (at: number, ...words: string[]): boolean => words.every((word, n) => is(tokens[at + n], word));
   for (let at = 0; at < tokens.length; at++) {
@@ -18,8 +18,9 @@ function newerClause(tokens: Token[]): Token[] | undefined {
 }
 
 /**
- * The statement for a key or link. PostgreSQL 14 lacks NULLS NOT DISTINCT and ON DELETE SET NULL for some columns,
- * so there it runs without that clause and warns. A script cannot know the version beforehand, so the server decides.
+ * Returns a definition's SQL in a form that every version takes. PostgreSQL 14 lacks NULLS NOT DISTINCT and ON DELETE
+ * SET NULL for some columns, so there it runs without that clause and warns. A script cannot know the version
+ * beforehand, so the server decides.
  */
 export function withVersionFallback({ phase, name, table, sql }: DdlStatement): string {
   if (phase !== 'index' && phase !== 'link') return sql;

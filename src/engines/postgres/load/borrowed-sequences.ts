@@ -4,8 +4,8 @@ import type { PostgresSession } from '../session.js';
 import { advanceSequences, type NamedPosition, positionsOf, sequencesOwnedByOthers } from './sequences.js';
 
 /**
- * The sequences that a load must move, but that another role owns. No rollback moves these back, so they are moved as
- * late as can be, and a failed load puts them back itself.
+ * Moves the sequences that a load must move but another role owns. No rollback moves these back, so they are moved as
+ * late as possible, and a failed load puts them back itself.
  */
 export class BorrowedSequences {
   private advanced = false;

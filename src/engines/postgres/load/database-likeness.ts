@@ -1,7 +1,7 @@
 import type { DatabaseFacts, Locale, Settings } from '../native/database-facts.js';
 import { doBlock, quoteText } from '../quoter.js';
 
-/** Systems spell one locale in several ways, such as en_US.UTF-8 and en_US.utf8. */
+/** Systems write one locale in several ways, such as en_US.UTF-8 and en_US.utf8. */
 function normalized(name: string | null): string {
   return (name ?? '')
     .toLowerCase()
@@ -9,7 +9,7 @@ function normalized(name: string | null): string {
     .replace(/^posix$/, 'c');
 }
 
-/** What decides how text sorts and changes case. */
+/** Returns the parts of a locale that decide how text sorts and changes case. */
 function behaviourOf({ provider, name, rules, collate, ctype }: Locale): string {
   if (provider === 'c') return `${normalized(collate)} ${normalized(ctype)}`;
   return `${provider} ${normalized(name)} ${rules}`;
@@ -24,7 +24,7 @@ export function describeLocale({ encoding, provider, name, collate, ctype }: Loc
   return `encoding ${encoding} and collation ${collate}${ctype === collate ? '' : ` (LC_CTYPE ${ctype})`}`;
 }
 
-/** The options of CREATE DATABASE that give a locale. */
+/** Returns the options of CREATE DATABASE that give a locale. */
 export function localeOptions({ encoding, collate, ctype, provider, name, rules }: Locale, version: number): string {
   const options = [
     'TEMPLATE template0',
@@ -39,9 +39,10 @@ export function localeOptions({ encoding, collate, ctype, provider, name, rules 
   return options.join(' ');
 }
 
-/** A statement that gives the current database a setting, or warns that it cannot. */
+/** Returns a statement that gives the current database a setting, or warns that it cannot. */
 function alterDatabase(name: string, value: string): string {
-  const [setting, text] = [name, value].map(quoteText);
+  const setting = quoteText(name);
+  const text = quoteText(value);
   // Only FROM CURRENT takes a list, such as a search path, as one text.
   return doBlock(`DECLARE own text := current_setting(${setting});
 BEGIN
@@ -56,12 +57,16 @@ export function setOnDatabase(settings: Settings): string[] {
   return Object.entries(settings).map(([name, value]) => alterDatabase(name, value));
 }
 
-/** Those of a database's own settings that are safe to copy. */
+/** Returns those of a database's own settings that are safe to copy. */
 export function harmlessSettings({ ownSettings }: DatabaseFacts): Settings {
-  return Object.fromEntries(ownSettings.flatMap(({ name, value }) => (value === null ? [] : [[name, value]])));
+  const settings: Settings = {};
+  for (const { name, value } of ownSettings) {
+    if (value !== null) settings[name] = value;
+  }
+  return settings;
 }
 
-/** The source database's own settings that the destination lacks, or is known to have otherwise. */
+/** Returns the source database's own settings that the destination lacks, or is known to have another value for. */
 export function missingSettings(source: DatabaseFacts, destination: DatabaseFacts): DatabaseFacts['ownSettings'] {
   return source.ownSettings.filter(
     ({ name, value }) => !destination.ownSettings.some((own) => own.name === name && own.value === value),

@@ -3,7 +3,7 @@ import type { PostgresSession } from '../session.js';
 
 const LOCKED_CATALOGS = ['pg_class', 'pg_type', 'pg_constraint', 'pg_attrdef', 'pg_trigger', 'pg_proc'];
 
-/** The value of max_locks_per_transaction that leaves room to drop all that the database has, and to make the new. */
+/** Returns a value of max_locks_per_transaction that is enough to drop all old objects and make the new ones. */
 async function locksNeeded(session: PostgresSession, newObjects: number): Promise<number> {
   const counts = LOCKED_CATALOGS.map((catalog) => `(SELECT count(*) FROM ${catalog} WHERE oid >= 16384)`);
   await session.execute('ROLLBACK');
@@ -14,7 +14,7 @@ async function locksNeeded(session: PostgresSession, newObjects: number): Promis
   );
 }
 
-/** Adds the way out to an error from a load's own DDL, where one is known. The transaction is over afterwards. */
+/** Adds advice to an error from a load's own DDL, where some is known. The transaction is over afterwards. */
 export async function withAdvice(error: unknown, session: PostgresSession, newObjects: number): Promise<unknown> {
   const code = codeOf(error);
   if (code === '53200' && /max_locks_per_transaction/.test(messageOf(error))) {

@@ -5,22 +5,26 @@ import { makeSequencesTransactional } from './sequences.js';
 import { replicaIdentitiesFor, type Suspension, suspension } from './suspensions.js';
 import { among, droppableLinks, enabledTriggers } from './table-sql.js';
 
-interface Held {
+/** This is a trigger or a link, as a row of `enabledTriggers` or `droppableLinks`. */
+interface Rule {
+  /** This statement disables the trigger or drops the link. */
   hold: string;
+  /** This statement restores it. */
   release: string;
+  /** The user owns its table, and so may run those statements. */
   owned: boolean;
   name: string;
   cascades?: boolean;
 }
 
-const namesOf = (held: Held[]): string => held.map(({ name }) => name).join(', ');
+const namesOf = (rules: Rule[]): string => rules.map(({ name }) => name).join(', ');
 
-/** The triggers and links of tables that exist already. They are held off while a load writes those tables' rows. */
+/** Disables the triggers and links of existing tables while a load writes their rows, and restores them afterwards. */
 export class DisabledRules {
-  /** The rows are written as a replica's would be, so the server does not check the links that could not be held. */
+  /** The rows are written as a replica's would be, so the server does not check the links that could not be dropped. */
   asReplica = false;
-  private links: Held[] = [];
-  private triggers: Held[] = [];
+  private links: Rule[] = [];
+  private triggers: Rule[] = [];
   private readonly replicaIdentities: Suspension;
 
   constructor(
@@ -30,37 +34,28 @@ export class DisabledRules {
     this.replicaIdentities = suspension('replica_identities', replicaIdentitiesFor(plan.reuse));
   }
 
-  async hold(): Promise<void> {
+  async disable(): Promise<void> {
     const { session, plan } = this;
     if (plan.reuse.length === 0) return;
-    const triggers = await session.records<Held>(enabledTriggers(plan.reuse));
-    const links = await session.records<Held>(droppableLinks(plan.reuse, plan.empty, plan.dangling));
-    const firing = triggers.filter(({ owned }) => !owned);
-    if (firing.length > 0 && !plan.allowTriggers) {
-      this.asReplica = await this.becomeReplica();
-      if (!this.asReplica) {
-        throw new SubsetError(
-          `Triggers would fire on the copied rows, and only their table's owner can hold them off: ${namesOf(firing)}. ` +
-            'Run as the owner, or with --allow-triggers.',
-        );
-      }
-    }
-    const spreading = links.filter(({ owned, cascades }) => !owned && cascades);
-    if (spreading.length > 0 && !this.asReplica) {
+    const triggers = await session.records<Rule>(enabledTriggers(plan.reuse));
+    const links = await session.records<Rule>(droppableLinks(plan.reuse, plan.empty, plan.dangling));
+    await this.silenceOthersTriggers(triggers.filter(({ owned }) => !owned));
+    const cascading = links.filter(({ owned, cascades }) => !owned && cascades);
+    if (cascading.length > 0 && !this.asReplica) {
       throw new SubsetError(
-        `Emptying the tables would cascade through ${namesOf(spreading)}. Run as that table's owner.`,
+        `Emptying the tables would cascade through ${namesOf(cascading)}. Run as that table's owner.`,
       );
     }
     this.triggers = triggers.filter(({ owned }) => owned);
     this.links = links.filter(({ owned }) => owned);
-    const holds = [...this.triggers, ...this.links].map(({ hold }) => hold);
+    const statements = [...this.triggers, ...this.links].map(({ hold }) => hold);
     // The user's SQL may draw values from the tables' sequences, and a failed load must not keep those either.
-    if (plan.hasUserSql) holds.push(makeSequencesTransactional(plan.reuse));
-    await session.executeAmongReaders([...holds, this.replicaIdentities.begin]);
+    if (plan.hasUserSql) statements.push(makeSequencesTransactional(plan.reuse));
+    await session.executeAmongReaders([...statements, this.replicaIdentities.begin]);
     await session.execute('SET CONSTRAINTS ALL DEFERRED');
   }
 
-  /** The statements to run once the rows are written, before any of the user's. */
+  /** Returns the statements to run once the rows are written, before any of the user's. */
   afterRows(): string[] {
     return this.asReplica ? ['SET LOCAL session_replication_role TO DEFAULT'] : [];
   }
@@ -72,6 +67,17 @@ export class DisabledRules {
   enableTriggers(): string[] {
     if (this.plan.reuse.length === 0) return [];
     return [...this.triggers.map(({ release }) => release), this.replicaIdentities.end];
+  }
+
+  /** Keeps the triggers on other roles' tables from firing, or refuses the load. `--allow-triggers` lets them fire. */
+  private async silenceOthersTriggers(triggers: Rule[]): Promise<void> {
+    if (triggers.length === 0 || this.plan.allowTriggers) return;
+    this.asReplica = await this.becomeReplica();
+    if (this.asReplica) return;
+    throw new SubsetError(
+      `Triggers would fire on the copied rows, and only their table's owner can hold them off: ${namesOf(triggers)}. ` +
+        'Run as the owner, or with --allow-triggers.',
+    );
   }
 
   /**

@@ -1,7 +1,7 @@
 import { type DatabaseFacts, QUERY_SETTINGS, type Settings } from '../native/database-facts.js';
 import { doBlock, quoter, quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from '../quoter.js';
 
-/** The settings that DDL and rows are written under, beside those that keep values exact. */
+/** DDL and rows are written under these settings, beside those that keep values exact. */
 export const WRITE_SETTINGS = {
   check_function_bodies: 'off',
   client_min_messages: 'warning',
@@ -25,7 +25,9 @@ export function loadSearchPath(source: DatabaseFacts | undefined): string {
   return setPath(["'pg_catalog'", pathOf(source), OWN_PATH]);
 }
 
-/** Sets the search path for the user's SQL, which means the destination's own names first. */
+/**
+ * Sets the search path for `pre_constraint_sql` and `post_subset_sql`, in which the destination's own names come first.
+ */
 export function userSearchPath(source: DatabaseFacts | undefined): string {
   return setPath([OWN_PATH, pathOf(source)]);
 }
@@ -42,7 +44,7 @@ export function localSettings(preferred: Settings = {}): string {
   return `${own}\n${doBlock(`BEGIN\n${attempts.join('\n')}\nEND`)};`;
 }
 
-/** Switches back from `localSettings`. */
+/** These statements switch back from `localSettings`. */
 export const EXACT_SETTINGS = Object.entries(VALUE_SETTINGS)
   .filter(([name]) => QUERY_SETTINGS.includes(name))
   .map(([name, value]) => `SET LOCAL ${name} = ${quoteText(value)};`)

@@ -3,8 +3,8 @@ import { doBlock, textArray } from '../quoter.js';
 import { oidsOf } from './table-sql.js';
 
 /**
- * A statement that fills new materialized views. One may read another through a function, which no catalog records,
- * so those that meet an empty view are tried again after the others.
+ * Returns a statement that fills new materialized views. One may read another through a function, which no catalog
+ * records, so those that meet an empty view are tried again after the others.
  */
 export function populateViews(views: readonly string[]): string {
   const code = `DECLARE pending text[] := ${textArray(views)}; waiting text[]; view text;
@@ -27,7 +27,10 @@ END`;
   return `${doBlock(code)};`;
 }
 
-/** A query for the REFRESH of each populated materialized view that reads these tables, each after those it reads. */
+/**
+ * Returns a query that gives a REFRESH for each populated materialized view that reads these tables, directly or
+ * through other views. Each view comes after those that it reads.
+ */
 export function refreshesFor(tables: readonly Table[]): string {
   return `WITH RECURSIVE readers (oid, depth) AS (
   SELECT unnest(${oidsOf(tables)})::oid, 0

@@ -2,9 +2,11 @@ import type { Table } from '../../../model/schema.js';
 import { doBlock, quoteText } from '../quoter.js';
 import { oidsOf } from './table-sql.js';
 
-/** Where a sequence is to stand. Its next value is `value` itself unless that has been `called` for already. */
+/**
+ * This says where a sequence is to stand. Its next value is `value` itself, unless that has been `called` for already.
+ */
 export interface SequencePosition {
-  /** An SQL expression for the sequence's name. */
+  /** This is an SQL expression for the sequence's name. */
   sequence: string;
   value: string;
   called: boolean;
@@ -18,7 +20,7 @@ const OWNED = "pg_has_role(relowner, 'USAGE')";
  */
 const MAKE_PRIVATE = "EXECUTE format('ALTER SEQUENCE %s INCREMENT BY %s', due.sequence, due.seqincrement)";
 
-/** PL/pgSQL that reads the value which the sequence `due` gives out next. RESTART shows only in the sequence itself. */
+/** This PL/pgSQL reads the value that the sequence `due` gives out next. RESTART shows only in the sequence itself. */
 const READ_UPCOMING = `IF has_sequence_privilege(due.sequence, 'SELECT') THEN
       EXECUTE format('SELECT last_value::numeric + is_called::int * $1 FROM %s', due.sequence)
         INTO upcoming USING due.seqincrement;
@@ -28,8 +30,8 @@ const READ_UPCOMING = `IF has_sequence_privilege(due.sequence, 'SELECT') THEN
 const IS_BEHIND = '(target + due.called::int * due.seqincrement - upcoming) * sign(due.seqincrement::numeric) > 0';
 
 /**
- * A statement that moves sequences forward, and never back. `due` is a query for the columns of pg_sequence, with
- * `sequence`, `owned` and `called`. `findTarget` is PL/pgSQL that sets `target` for the record `due`.
+ * Returns a statement that moves sequences forward, and never back. `due` is a query for the columns of pg_sequence,
+ * with `sequence`, `owned` and `called`. `findTarget` is PL/pgSQL that sets `target` for the record `due`.
  */
 function moveForward(due: string, findTarget: string): string {
   return doBlock(`DECLARE due record; target numeric; upcoming numeric;
@@ -51,7 +53,7 @@ BEGIN
 END`);
 }
 
-/** A statement that moves the user's own sequences to these positions, unless they are there or beyond. */
+/** Returns a statement that moves the user's own sequences to these positions, unless they are there or beyond. */
 export function restoreSequences(positions: SequencePosition[]): string {
   const rows = positions.map(({ sequence, value, called }) => `(${sequence}, ${quoteText(value)}::numeric, ${called})`);
   const due = `SELECT s.*, seqrelid::regclass AS sequence, true AS owned, wanted.called, wanted.value
@@ -60,7 +62,7 @@ export function restoreSequences(positions: SequencePosition[]): string {
   return `${moveForward(due, 'target := due.value;')};`;
 }
 
-/** A query for each sequence that feeds a column of these tables, whether or not the column owns it. */
+/** Returns a query for each sequence that a column of these tables uses, whether or not the column owns it. */
 function sequencesOf(tables: readonly Table[]): string {
   return `SELECT s.*, seqrelid::regclass AS sequence, ${OWNED} AS owned, true AS called,
       a.attrelid::regclass AS owner, a.attname
@@ -78,29 +80,29 @@ function sequencesOf(tables: readonly Table[]): string {
 const FURTHEST_VALUE = `EXECUTE format('SELECT %s(%I) FROM %s', CASE WHEN due.seqincrement > 0 THEN 'max' ELSE 'min' END,
       due.attname, due.owner) INTO target;`;
 
-/** A statement that moves each sequence which feeds a number column of these tables past the column's values. */
+/** Returns a statement that moves the sequence of each number column of these tables past the column's values. */
 export function advanceSequences(tables: readonly Table[]): string {
   return moveForward(`${sequencesOf(tables)} AND t.typcategory = 'N'`, FURTHEST_VALUE);
 }
 
-/** As `advanceSequences`, for the sequences that the user owns. A rollback undoes all of it. */
+/** Does what `advanceSequences` does, but only for the sequences that the user owns. A rollback undoes all of it. */
 export function advanceOwnSequences(tables: readonly Table[]): string {
   return moveForward(`${sequencesOf(tables)} AND t.typcategory = 'N' AND ${OWNED}`, FURTHEST_VALUE);
 }
 
-/** A statement after which a rollback also returns the values that were drawn from the user's own sequences. */
+/** Returns a statement after which a rollback also takes back the values drawn from the user's own sequences. */
 export function makeSequencesTransactional(tables: readonly Table[]): string {
   const own = `SELECT DISTINCT sequence, seqincrement FROM (${sequencesOf(tables)} AND ${OWNED}) own ORDER BY 1`;
   return doBlock(`DECLARE due record; BEGIN FOR due IN ${own} LOOP ${MAKE_PRIVATE}; END LOOP; END`);
 }
 
-/** A query for the names of the sequences of these tables that another role owns, and whether each can be read. */
+/** Returns a query for the sequences of these tables that another role owns, and for whether each can be read. */
 export function sequencesOwnedByOthers(tables: readonly Table[]): string {
   return `SELECT DISTINCT sequence::text AS name, has_sequence_privilege(sequence, 'SELECT') AS readable
     FROM (${sequencesOf(tables)} AND t.typcategory = 'N' AND NOT ${OWNED}) found ORDER BY 1`;
 }
 
-/** A query for the position of each named sequence, as `name`, `value` and `called`. */
+/** Returns a query that gives a `NamedPosition` for each named sequence. */
 export function positionsOf(names: readonly string[]): string {
   // Thousands of UNIONs would overflow the server's stack, and a list does not.
   const rows = names.map(

@@ -1,16 +1,19 @@
 import type { CreatePlan } from '../../../model/ddl.js';
 import type { Table } from '../../../model/schema.js';
-import { notInExtension, USER_SCHEMA } from '../catalog.js';
+import { notInExtension, USER_SCHEMA } from '../catalog/catalog-sql.js';
 import { doBlock, quoteText, textArray } from '../quoter.js';
 import { among } from './table-sql.js';
 
-/** Two statements: one changes some objects for the time of a load, and the other restores them. */
+/** A suspension is two statements: one changes some objects for the time of a load, and the other restores them. */
 export interface Suspension {
   begin: string;
   end: string;
 }
 
-/** Each query gives a `hold` and a `release` statement a row. The releases wait in a setting, so a script can do it too. */
+/**
+ * Builds a suspension from queries. In each row, `hold` is a statement that changes an object and `release` is one that
+ * restores it. The restoring statements wait in a setting on the server, so this works in a script too.
+ */
 export function suspension(name: string, ...queries: string[]): Suspension {
   const setting = quoteText(`db_subset.${name}`);
   const loops = queries.map(

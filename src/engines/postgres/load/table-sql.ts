@@ -2,16 +2,19 @@ import type { Link } from '../../../model/link.js';
 import type { Table } from '../../../model/schema.js';
 import { quoter, textArray } from '../quoter.js';
 
+/** Returns SQL for an array of the tables' oids. */
 export function oidsOf(tables: readonly Table[]): string {
   return `${textArray(tables.map((table) => quoter.tableName(table)))}::regclass[]`;
 }
 
-/** The relation, or the partitioned table that it is part of, is among the tables. */
+/**
+ * Returns a condition that is true if the relation, or the partitioned table that it is part of, is among the tables.
+ */
 export function among(oid: string, tables: readonly Table[]): string {
   return `coalesce(pg_partition_root(${oid}), ${oid}) = ANY (${oidsOf(tables)})`;
 }
 
-/** A query for the enabled triggers of some tables: `hold` stops each, and `release` restores it. */
+/** Returns a query for the enabled triggers of some tables. `hold` disables each, and `release` enables it again. */
 export function enabledTriggers(tables: readonly Table[]): string {
   return `SELECT format('ALTER TABLE ONLY %s DISABLE TRIGGER %I', c.oid::regclass, tgname) AS hold,
   format('ALTER TABLE ONLY %s ENABLE %s TRIGGER %I', c.oid::regclass,
@@ -22,8 +25,9 @@ WHERE NOT tgisinternal AND tgenabled IN ('O', 'A') AND ${among('c.oid', tables)}
 }
 
 /**
- * Likewise for the foreign keys that leave `written` or enter `emptied`. They are dropped and made anew, which takes
- * only ownership, where switching them off would take a superuser. `cascades`: it would spread a DELETE further.
+ * Returns a query for the foreign keys that leave `written` or enter `emptied`. `hold` drops each and `release` makes
+ * it anew, as NOT VALID if it is `dangling`. That takes only ownership, where disabling a key would take a superuser.
+ * `cascades` says that the key would spread a DELETE to a table that is not written.
  */
 export function droppableLinks(
   written: readonly Table[],
@@ -47,7 +51,10 @@ FROM pg_constraint k JOIN pg_class c ON c.oid = conrelid, LATERAL (SELECT ${brok
 WHERE contype = 'f' AND conparentid = 0 AND (${among('c.oid', written)} OR ${among('confrelid', emptied)})`;
 }
 
-/** A small sample makes the statistics usable at once. Autovacuum refines them, as it sees the new rows. */
+/**
+ * Returns the statements that analyze the tables. A small sample makes the statistics usable at once, and autovacuum
+ * refines them when it sees the new rows.
+ */
 export function analyze(tables: readonly Table[]): string[] {
   if (tables.length === 0) return [];
   const names = tables.map((table) => quoter.tableName(table)).join(', ');

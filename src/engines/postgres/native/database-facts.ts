@@ -1,28 +1,28 @@
 import type { CreatePlan, DdlStatement } from '../../../model/ddl.js';
 
-/** How a database stores and sorts text. */
+/** A locale says how a database stores and sorts text. */
 export interface Locale {
   encoding: string;
   collate: string;
   ctype: string;
   /** `c` stands for libc, `i` for ICU and `b` for the built-in provider. */
   provider: string;
-  /** The locale of a provider other than libc. */
+  /** This names the locale of a provider other than libc. */
   name: string | null;
   rules: string | null;
 }
 
-/** Values of server settings, by name. */
+/** This maps the names of server settings to their values. */
 export type Settings = Record<string, string>;
 
-/** What a database has outside its schemas, which pg_dump leaves out but a copy's definitions rely on. */
+/** This is what a database has outside its schemas. pg_dump leaves it out, but a copy's definitions rely on it. */
 export interface DatabaseFacts {
-  /** The schemas that a name without one is looked up in. */
+  /** A name without a schema is looked up in these schemas. */
   searchPath: string[];
   locale: Locale;
-  /** The values that a new session has for the settings that change what a query gives. */
+  /** A new session has these values for `QUERY_SETTINGS`. */
   sessionSettings: Settings;
-  /** The names of the settings that were made with ALTER DATABASE. Only harmless ones come with their value. */
+  /** These settings were made with ALTER DATABASE. Only the harmless ones come with their value. */
   ownSettings: { name: string; value: string | null }[];
 }
 
@@ -33,7 +33,10 @@ const quoted = (names: string[]): string => names.map((name) => `'${name}'`).joi
 /** Any other setting may hold a secret, or the address of another server. */
 const HARMLESS_SETTINGS = quoted([...QUERY_SETTINGS, 'search_path', 'standard_conforming_strings']);
 
-/** An expression for the current database's facts. The locale's columns differ by version, so JSON finds them. */
+/**
+ * This expression gives the current database's `DatabaseFacts`. The locale's columns differ by version, so they are
+ * read through JSON.
+ */
 export const DATABASE_FACTS = `(SELECT json_build_object(
   'searchPath', array_remove(current_schemas(false), 'pg_catalog'),
   'locale', json_build_object('encoding', pg_encoding_to_char(encoding), 'collate', datcollate, 'ctype', datctype,
@@ -53,7 +56,7 @@ export function databaseDefinition(facts: DatabaseFacts): DdlStatement {
   return { phase: 'setup', kind: DATABASE_KIND, name: 'settings', sql: 'SELECT;', options: JSON.stringify(facts) };
 }
 
-/** The facts about the source. Portable DDL and older cache entries have none. */
+/** Returns the facts about the source. Portable DDL and older cache entries have none. */
 export function sourceDatabase(createPlan: CreatePlan | undefined): DatabaseFacts | undefined {
   const options = createPlan?.definitions.find(({ kind }) => kind === DATABASE_KIND)?.options;
   return options === undefined ? undefined : JSON.parse(options);

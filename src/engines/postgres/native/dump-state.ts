@@ -1,6 +1,6 @@
 import type { Context } from '../../../model/context.js';
 import type { DdlStatement } from '../../../model/ddl.js';
-import { notInExtension, USER_SCHEMA } from '../catalog.js';
+import { notInExtension, USER_SCHEMA } from '../catalog/catalog-sql.js';
 import { populateViews } from '../load/materialized-views.js';
 import { type NamedPosition, positionsOf, restoreSequences } from '../load/sequences.js';
 import { quoteText } from '../quoter.js';
@@ -8,18 +8,21 @@ import type { PostgresSession } from '../session.js';
 import { DATABASE_FACTS, type DatabaseFacts, databaseDefinition } from './database-facts.js';
 import { EXTENSION_TABLES, type ExtensionTable, readExtensionRows } from './extension-rows.js';
 
-/** What pg_dump needs, and what it leaves to the data section. Asked up front, as later the connection is busy. */
+/**
+ * This holds what pg_dump needs, and what it leaves to its data section. It is read up front, as the connection is busy
+ * later.
+ */
 export interface DumpState {
   snapshot: string;
   pooled: boolean;
   database: DatabaseFacts;
   sequences: NamedPosition[];
-  /** The sequences whose position the user has no right to see. */
+  /** The user has no right to see the position of these sequences. */
   hiddenSequences: string[];
   extensionRows: DdlStatement[];
-  /** Data that is in no table of the user's, and so is not copied. */
+  /** This data is in no table of the user's, and so is not copied. */
   apart: { name: string }[];
-  /** The materialized views that hold rows, each with its schema and in quotes. */
+  /** These materialized views hold rows. Each name is quoted and has its schema. */
   populated: string[];
 }
 
@@ -29,7 +32,7 @@ interface FoundSequence {
   /** It is null before the first value is drawn, after RESTART, and without the right to see it. */
   last: string | null;
   readable: boolean;
-  /** The extension that it is part of. */
+  /** This is the extension that the sequence is part of, if any. */
   extension: string | null;
 }
 
@@ -49,6 +52,7 @@ const OWN = notInExtension('pg_class', 'c.oid');
 const may = (rights: string): string => `CASE WHEN relkind = 'S' THEN has_sequence_privilege(c.oid, '${rights}')
   AND (relpersistence = 'p' OR NOT pg_is_in_recovery()) END`;
 
+/** This query gives a `FoundSequence` for every sequence in the user's schemas. */
 const SEQUENCES = `SELECT ${QUALIFIED} AS name, c.oid::regclass::text AS shown,
     CASE WHEN ${may('SELECT, USAGE')} THEN pg_sequence_last_value(c.oid)::text END AS last,
     ${may('SELECT')} AND has_schema_privilege(n.oid, 'USAGE') AS readable,
@@ -57,7 +61,10 @@ const SEQUENCES = `SELECT ${QUALIFIED} AS name, c.oid::regclass::text AS shown,
   FROM ${RELATIONS} AND relkind = 'S' ORDER BY 1`;
 
 async function readPositions(session: PostgresSession, sequences: FoundSequence[]): Promise<NamedPosition[]> {
-  const drawn = sequences.flatMap(({ name, last }) => (last === null ? [] : { name, value: last, called: true }));
+  const drawn: NamedPosition[] = [];
+  for (const { name, last } of sequences) {
+    if (last !== null) drawn.push({ name, value: last, called: true });
+  }
   const undrawn = sequences.filter(({ last, readable }) => last === null && readable).map(({ name }) => name);
   if (undrawn.length === 0) return drawn;
   return [...drawn, ...(await session.records<NamedPosition>(positionsOf(undrawn)))];
@@ -94,22 +101,21 @@ function sequenceDefinitions({ sequences }: DumpState): DdlStatement[] {
   return [{ phase: 'object', kind: 'SEQUENCE SET', name: 'of each sequence', sql: restoreSequences(positions) }];
 }
 
+function createsView(sql: string, view: string): boolean {
+  return sql.includes(`CREATE MATERIALIZED VIEW ${view} `) || sql.includes(`CREATE MATERIALIZED VIEW ${view}\n`);
+}
+
 function refreshDefinitions(definitions: DdlStatement[], { populated }: DumpState): DdlStatement[] {
   // pg_dump lists each view after those that it reads.
   const views = definitions
     .filter(({ kind }) => kind === 'MATERIALIZED VIEW')
-    .flatMap(
-      ({ sql }) =>
-        populated.find(
-          (view) =>
-            sql.includes(`CREATE MATERIALIZED VIEW ${view} `) || sql.includes(`CREATE MATERIALIZED VIEW ${view}\n`),
-        ) ?? [],
-    );
+    .map(({ sql }) => populated.find((view) => createsView(sql, view)))
+    .filter((view) => view !== undefined);
   if (views.length === 0) return [];
   return [{ phase: 'object', kind: 'REFRESH', name: 'of the materialized views', sql: populateViews(views) }];
 }
 
-/** The definitions, with what brings extensions' tables, sequences and materialized views to the source's state. */
+/** Adds the definitions that bring extensions' tables, sequences and materialized views to the source's state. */
 export function withState(definitions: DdlStatement[], state: DumpState, context: Context): DdlStatement[] {
   if (state.hiddenSequences.length > 0) {
     context.warn(

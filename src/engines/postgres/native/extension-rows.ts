@@ -2,12 +2,12 @@ import type { DdlStatement } from '../../../model/ddl.js';
 import { quoter, quoteText } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 
-/** A table in which an extension keeps what its user configures, such as PostGIS's spatial_ref_sys. */
+/** This is a table in which an extension keeps what its user configures, such as PostGIS's spatial_ref_sys. */
 export interface ExtensionTable {
   extension: string;
-  /** The name as SQL, with its schema. */
+  /** The name is SQL, and has its schema. */
   name: string;
-  /** The extension's WHERE clause for the rows that it does not bring itself. */
+  /** This is the extension's WHERE clause for the rows that it does not bring itself. */
   filter: string;
   columns: string[];
   primaryKey: string | null;
@@ -16,14 +16,15 @@ export interface ExtensionTable {
 
 export interface ExtensionRows {
   definitions: DdlStatement[];
-  /** The extensions that these give rows to. */
+  /** The definitions give rows to these extensions. */
   extensions: Set<string>;
-  /** The tables whose rows stay behind. */
+  /** The rows of these tables are not copied. */
   leftOut: string[];
 }
 
 export const EXTENSION_ROWS_KIND = 'EXTENSION ROWS';
 
+/** This query gives an `ExtensionTable` for each table that an extension has marked with pg_extension_config_dump(). */
 export const EXTENSION_TABLES = `SELECT extname AS extension, format('%I.%I', nspname, relname) AS name,
     coalesce(config.filter, '') AS filter,
     ARRAY(SELECT attname FROM pg_attribute
@@ -34,7 +35,7 @@ export const EXTENSION_TABLES = `SELECT extname AS extension, format('%I.%I', ns
   JOIN pg_class c ON c.oid = config.id JOIN pg_namespace n ON n.oid = relnamespace
   WHERE relkind IN ('r', 'p') ORDER BY extname, place`;
 
-/** These keep jobs, secrets, queued messages, other servers' addresses, or the layout of this one database's files. */
+/** These keep jobs, secrets, queued messages, other servers' addresses, or where this database's data is stored. */
 const NEVER_COPIED = /^(timescaledb|citus|pglogical|bdr|pg_cron|pgagent|pg_net|pgmq|pgq|pgsodium|supabase_vault|anon)/;
 /** No mask reaches an extension's rows, so a job with masks copies only those that cannot be about people. */
 const IMPERSONAL = /^(postgis|postgis_topology|address_standardizer.*)$/;
@@ -61,18 +62,20 @@ function insertRows(table: ExtensionTable, tuples: string[]): DdlStatement {
   return { ...definition, options: `${insert} ${overwrite} WHERE ${textOf('own')} <> ${textOf('excluded')};` };
 }
 
+/** Returns a row of VALUES with the table's name and its rows as SQL. If they are not `wanted`, it only shows any exist. */
+function selectTuples(table: ExtensionTable, wanted: boolean): string {
+  const literals = table.columns.map((column) => `quote_nullable(${quoter.quote(column)})`);
+  const tuple = wanted ? `'(' || array_to_string(ARRAY[${literals.join(', ')}], ', ') || ')'` : "''";
+  const limit = wanted ? MOST_ROWS + 1 : 1;
+  const rows = `SELECT ${tuple} AS tuple FROM ${table.name} ${table.filter}\nLIMIT ${limit}`;
+  return `(${quoteText(table.name)}, ARRAY(SELECT tuple FROM (${rows}) own ORDER BY tuple COLLATE "C"))`;
+}
+
 /** Reads the rows that pg_dump would dump from extensions' tables. */
 export async function readExtensionRows(session: PostgresSession, tables: ExtensionTable[]): Promise<ExtensionRows> {
   const mayCopy = ({ extension }: ExtensionTable): boolean =>
     session.context.redact ? IMPERSONAL.test(extension) : !NEVER_COPIED.test(extension);
-  const readable = tables.filter((table) => table.readable);
-  const reads = readable.map((table) => {
-    const literals = table.columns.map((column) => `quote_nullable(${quoter.quote(column)})`);
-    const tuple = mayCopy(table) ? `'(' || array_to_string(ARRAY[${literals.join(', ')}], ', ') || ')'` : "''";
-    const limit = mayCopy(table) ? MOST_ROWS + 1 : 1;
-    const rows = `SELECT ${tuple} AS tuple FROM ${table.name} ${table.filter}\nLIMIT ${limit}`;
-    return `(${quoteText(table.name)}, ARRAY(SELECT tuple FROM (${rows}) own ORDER BY tuple COLLATE "C"))`;
-  });
+  const reads = tables.filter((table) => table.readable).map((table) => selectTuples(table, mayCopy(table)));
   const sql = `SELECT * FROM (VALUES ${reads.join(', ')}) found (name, tuples)`;
   const found = reads.length > 0 ? await session.records<{ name: string; tuples: string[] }>(sql) : [];
 

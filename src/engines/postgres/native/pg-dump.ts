@@ -9,8 +9,8 @@ import { VALUE_SETTINGS } from '../quoter.js';
 
 const ADVICE = 'Or set "schema" to "portable" or "existing", which need no pg_dump.';
 
-/** Where pg_dump may be. POSTGRES_PATH, a folder, rules out the other places. */
-function candidates(): string[] {
+/** Returns the places where pg_dump may be. POSTGRES_PATH, a folder, rules out the others. */
+function pgDumpPaths(): string[] {
   if (process.env.POSTGRES_PATH) return [join(process.env.POSTGRES_PATH, 'pg_dump')];
   const newestFirst = (root: string, pattern: RegExp): string[] =>
     (existsSync(root) ? readdirSync(root) : [])
@@ -34,24 +34,28 @@ const PINNING_OPTIONS = PINNED.map((name) => `-c ${name}=${VALUE_SETTINGS[name]}
 /** The login goes through the environment, where no process list shows it. */
 function environmentFor(endpoint: ServerEndpoint): NodeJS.ProcessEnv {
   const { database, ...login } = loginOf(endpoint);
-  const given = Object.entries({ ...login, database, password: endpoint.password, options: endpoint.options.options });
-  const variables = given.flatMap(([name, value]) =>
-    value === undefined ? [] : [[`PG${name.toUpperCase()}`, String(value)]],
-  );
+  const given = { ...login, database, password: endpoint.password, options: endpoint.options.options };
+  const variables = Object.entries(given)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => [`PG${name.toUpperCase()}`, String(value)]);
+  // These three would override the login or the pinned time zone.
   const { PGSERVICE, PGHOSTADDR, PGTZ, ...inherited } = process.env;
   return { ...inherited, ...Object.fromEntries(variables), LC_MESSAGES: 'C', LANGUAGE: 'C' };
 }
 
+interface Invocation {
+  flags: string[];
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+}
+
 /** Runs pg_dump under the pinned settings. Some proxies refuse or drop them, which matters only for backslashes. */
-async function runPinned(
-  program: string,
-  flags: string[],
-  env: NodeJS.ProcessEnv,
-  signal: AbortSignal,
-): Promise<string> {
-  const run = async (options: string | undefined): Promise<string> =>
-    (await promisify(execFile)(program, flags, { env: { ...env, PGOPTIONS: options }, signal, maxBuffer: 2 ** 29 }))
-      .stdout;
+async function runPinned(program: string, { flags, env, signal }: Invocation): Promise<string> {
+  const run = async (PGOPTIONS: string | undefined): Promise<string> => {
+    const options = { env: { ...env, PGOPTIONS }, signal, maxBuffer: 2 ** 29 };
+    const { stdout } = await promisify(execFile)(program, flags, options);
+    return stdout;
+  };
   const dump = await run(`${env.PGOPTIONS ?? ''} ${PINNING_OPTIONS}`).catch((error: unknown) => {
     if (!/unsupported startup parameter|command-line options/i.test(messageOf(error))) throw error;
     return run(env.PGOPTIONS);
@@ -65,31 +69,49 @@ async function runPinned(
   return dump;
 }
 
-/** The schema as pg_dump writes it, less owners and grants. */
-export async function dumpSchema(
-  endpoint: ServerEndpoint,
-  { snapshot, timeoutSeconds, signal }: { snapshot?: string; timeoutSeconds: number; signal: AbortSignal },
-): Promise<string> {
+interface SchemaDumpOptions {
+  /** This exported snapshot makes pg_dump see the schema that the rows are read under. */
+  snapshot?: string;
+  timeoutSeconds: number;
+  signal: AbortSignal;
+}
+
+function flagsFor({ snapshot, timeoutSeconds }: SchemaDumpOptions): string[] {
   const flags = [
-    ...['--schema-only', '--no-owner', '--no-privileges', '--no-tablespaces', '--quote-all-identifiers'],
-    ...['--no-password', '--encoding=UTF8', `--lock-wait-timeout=${Math.ceil(timeoutSeconds * 1000)}`],
-    // Else a server that vanishes is noticed only after two hours. The name still comes from the environment.
+    '--schema-only',
+    '--no-owner',
+    '--no-privileges',
+    '--no-tablespaces',
+    '--quote-all-identifiers',
+    '--no-password',
+    '--encoding=UTF8',
+    `--lock-wait-timeout=${Math.ceil(timeoutSeconds * 1000)}`,
+    // Without keepalives, a server that vanishes is noticed only after two hours. PGDATABASE still gives the name.
     `--dbname=keepalives_idle=${Math.min(Math.ceil(timeoutSeconds), 3600)} keepalives_interval=1 keepalives_count=10`,
-    ...(snapshot ? [`--snapshot=${snapshot}`] : []),
   ];
+  if (snapshot) flags.push(`--snapshot=${snapshot}`);
+  return flags;
+}
+
+/** Shortens pg_dump's complaint to one line, without the query that it quotes. */
+function summarize(stderr: string): string {
+  const lines = stderr.split('\n').filter((line) => !/query was/i.test(line));
+  return lines.join(' ').slice(0, 600);
+}
+
+/** Returns the schema as pg_dump writes it, less owners and grants. It uses the first pg_dump that is new enough. */
+export async function dumpSchema(endpoint: ServerEndpoint, options: SchemaDumpOptions): Promise<string> {
+  const { timeoutSeconds, signal } = options;
+  const flags = flagsFor(options);
   const env = { ...environmentFor(endpoint), PGCONNECT_TIMEOUT: String(Math.ceil(timeoutSeconds)) };
   let problem = 'was not found in POSTGRES_PATH, PATH or the usual folders';
-  for (const program of candidates()) {
+  for (const program of pgDumpPaths()) {
     try {
-      return await runPinned(program, flags, env, signal);
+      return await runPinned(program, { flags, env, signal });
     } catch (error) {
       if (codeOf(error) === 'ENOENT') continue;
       const said = String(Reflect.get(Object(error), 'stderr') || messageOf(error)).trim();
-      const reason = said
-        .split('\n')
-        .filter((line) => !/query was/i.test(line))
-        .join(' ')
-        .slice(0, 600);
+      const reason = summarize(said);
       if (!/version mismatch/.test(said)) {
         throw new SubsetError(`pg_dump could not read the schema: ${reason} ${ADVICE}`);
       }

@@ -2,22 +2,24 @@ import { textArray } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 import { contentsOf } from './schema-contents.js';
 
-/** Something that would be dropped with the replaced schemas' contents, though it is no part of them. */
+/** A dependent would be dropped with the replaced schemas' contents, though it is no part of them. */
 export interface Dependent {
   description: string;
-  /** The server's word for its kind, such as `event trigger`. */
+  /** This is the server's word for its kind, such as `event trigger`. */
   kind: string;
   /** It belongs to the whole database and not to a schema, so the source may bring its successor. */
   databaseWide: boolean;
-  /** An SQL expression that fails unless the object exists. */
+  /** This SQL expression fails unless the object exists. */
   address: string;
-  /** The statements that make it anew, for the kinds where that loses nothing. */
+  /** These statements make it anew. They are null for the kinds where that would lose something. */
   restore: string | null;
-  /** For a table's place in a publication, the publication's name. */
+  /** This is the publication's name, if the dependent is a table's place in a publication. */
   publication: string | null;
-  /** An SQL condition for the presence of what it exists for: a cast's types, or a published table. */
+  /** This SQL condition is true if what it exists for is still there: a cast's types, or a published table. */
   needed: string | null;
 }
+
+// Each of the next queries gives the statements that make the object `objid` anew.
 
 const firing = (state: string): string =>
   `CASE ${state} WHEN 'D' THEN 'DISABLE' WHEN 'A' THEN 'ENABLE ALWAYS' WHEN 'R' THEN 'ENABLE REPLICA' ELSE 'ENABLE' END`;
@@ -53,7 +55,7 @@ function publishedTable(hasFilters: boolean): string {
     FROM pg_publication_rel r JOIN pg_publication p ON p.oid = prpubid WHERE r.oid = objid`;
 }
 
-/** The relation that a part of a table belongs to, where that and not its own schema says whose it is. */
+/** This expression gives the table that a trigger, policy, rule, default or partition belongs to. */
 const HOST_TABLE = `CASE classid
   WHEN 'pg_trigger'::regclass THEN (SELECT tgrelid FROM pg_trigger WHERE oid = objid)
   WHEN 'pg_policy'::regclass THEN (SELECT polrelid FROM pg_policy WHERE oid = objid)
@@ -61,7 +63,11 @@ const HOST_TABLE = `CASE classid
   WHEN 'pg_attrdef'::regclass THEN (SELECT adrelid FROM pg_attrdef WHERE oid = objid)
   WHEN 'pg_class'::regclass THEN pg_partition_root(objid)::oid END`;
 
-/** Statistics are also outside when their table is. A member of an operator family stands where the family does. */
+/**
+ * This expression gives the schema that an object counts as part of, or NULL if it belongs to the whole database. A
+ * part of a table, or statistics on one, is outside when the table is. A member of an operator family stands where the
+ * operator family does.
+ */
 const HOME = `coalesce(
   (SELECT relnamespace FROM pg_class WHERE oid = ${HOST_TABLE} AND relnamespace NOT IN (SELECT oid FROM replaced)),
   (SELECT relnamespace FROM pg_statistic_ext s JOIN pg_class c ON c.oid = stxrelid
@@ -77,7 +83,11 @@ const IS_PART = `classid <> 'pg_rewrite'::regclass AND EXISTS (SELECT FROM pg_de
   WHERE whole.classid = doomed.classid AND whole.objid = doomed.objid AND whole.objsubid = 0 AND whole.deptype IN ('i', 'P')
     AND (whole.refclassid, whole.refobjid) IN (SELECT classid, objid FROM doomed))`;
 
-/** Finds all that would be dropped along with what the schemas hold. The search path must be empty. */
+/**
+ * Finds all that would be dropped along with what the schemas hold. The search path must be empty. In the query,
+ * `doomed` follows pg_depend from the schemas' contents to all that CASCADE would drop, and `placed` gives each such
+ * object its schema. The result is those that stand elsewhere, with event triggers last.
+ */
 export async function findDependents(session: PostgresSession, namespaces: string[]): Promise<Dependent[]> {
   const version = await session.number('SHOW server_version_num');
   const comment = `format('; COMMENT ON %s %s IS ', replace(known.type, ' object', ''), known.identity)

@@ -16,7 +16,10 @@ function refusal(objects: string[]): SubsetError {
   return new SubsetError(`Replacing would break objects in schemas that the source lacks: ${list}. ${ADVICE}`);
 }
 
-/** A statement that makes a dependent anew, unless the source has brought its successor. It fails if neither works. */
+/**
+ * Returns a statement that makes a dependent anew, unless the source has brought its successor. It fails if neither
+ * works.
+ */
 function bringBack({ address, restore, needed, description }: Dependent): string {
   const gone = `Dropped the ${description}, as the source no longer has what it was for.`;
   return doBlock(`BEGIN

@@ -2,19 +2,21 @@ import { textArray } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 import { contentsOf } from './schema-contents.js';
 
-/** The owner and grants of an object, or the grants of one of its columns. */
+/** These are the owner and grants of an object, or the grants of one of its columns. */
 export interface Rights {
-  /** The object as ALTER and GRANT name it, such as `TYPE public.stage`. */
+  /** This is the object as ALTER and GRANT name it, such as `TYPE public.stage`. */
   object: string;
   column: string | null;
   owner: string | null;
   /** A sequence that belongs to a column changes its owner along with the table. */
   followsTable: boolean;
-  /** The GRANT statements. They are null where the object has the built-in rights. */
+  /** These are the GRANT statements. They are null where the object has the built-in rights. */
   grants: string[] | null;
 }
 
-/** The catalogs of the objects that have an owner but no grants, with the column that holds the owner. */
+/**
+ * These objects have an owner but no grants. Each entry is a kind, its catalog, and the column that holds the owner.
+ */
 const OWNED_ONLY = [
   ['COLLATION', 'pg_collation', 'collowner'],
   ['CONVERSION', 'pg_conversion', 'conowner'],
@@ -27,6 +29,10 @@ const OWNED_ONLY = [
 ];
 const INSIDE = '(o.tableoid, o.oid) IN (SELECT classid, objid FROM contents)';
 
+/**
+ * Returns a query that gives the `Rights` of each object in the schemas, and of each event trigger. A column has a row
+ * only if it has grants of its own, unless `withEveryColumn` is set.
+ */
 function rightsIn(namespaces: string[], withEveryColumn: boolean): string {
   const ownedOnly = OWNED_ONLY.map(
     ([kind, catalog, owner]) =>
@@ -54,14 +60,27 @@ function rightsIn(namespaces: string[], withEveryColumn: boolean): string {
     FROM objects, pg_identify_object(catalog, id, 0) ORDER BY kind DESC, part NULLS FIRST`;
 }
 
-/** The rights on what the schemas hold, where a new object of the user's would not have the same. */
+/** Reads the rights on what the schemas hold, where a new object of the user's would not have the same. */
 export function readRights(session: PostgresSession, namespaces: string[]): Promise<Rights[]> {
   return session.records<Rights>(
     `SELECT * FROM (${rightsIn(namespaces, false)}) rights WHERE grants IS NOT NULL OR owner <> quote_ident(current_user)`,
   );
 }
 
-/** The statements that hand old objects' owners and grants to the new ones of the same names. */
+/** `defaultGrantees` are the roles that ALTER DEFAULT PRIVILEGES may have given rights on the new object. */
+function transferRights(old: Rights, successor: Rights, defaultGrantees: string[]): string[] {
+  const { object, owner, grants } = old;
+  if (old.column !== null) return grants ?? [];
+  const statements: string[] = [];
+  if (owner !== successor.owner && !successor.followsTable) statements.push(`ALTER ${object} OWNER TO ${owner}`);
+  // Default privileges must not hand back what was revoked from the old object.
+  if (grants) {
+    statements.push(`REVOKE ALL ON ${object} FROM ${['PUBLIC', owner, ...defaultGrantees].join(', ')}`, ...grants);
+  }
+  return statements;
+}
+
+/** Returns the statements that hand old objects' owners and grants to the new ones of the same names. */
 export async function restoringRights(
   session: PostgresSession,
   before: Rights[],
@@ -76,17 +95,11 @@ export async function restoringRights(
   const grantees = await session.query(
     'SELECT DISTINCT grantee::regrole::text FROM pg_default_acl, aclexplode(defaclacl) WHERE grantee <> 0',
   );
-  return before.flatMap((old) => {
+  const defaultGrantees = grantees.flat().map(String);
+  const statements: string[] = [];
+  for (const old of before) {
     const successor = now.get(idOf(old));
-    if (!successor) return [];
-    const { object, owner, grants } = old;
-    if (old.column !== null) return grants ?? [];
-    const statements: string[] = [];
-    if (owner !== successor.owner && !successor.followsTable) statements.push(`ALTER ${object} OWNER TO ${owner}`);
-    // Default privileges must not hand back what was revoked from the old object.
-    if (grants) {
-      statements.push(`REVOKE ALL ON ${object} FROM ${['PUBLIC', owner, ...grantees.flat()].join(', ')}`, ...grants);
-    }
-    return statements;
-  });
+    if (successor) statements.push(...transferRights(old, successor, defaultGrantees));
+  }
+  return statements;
 }

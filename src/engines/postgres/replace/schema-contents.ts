@@ -1,6 +1,9 @@
 import { textArray } from '../quoter.js';
 
-/** A query for all that stands in the schemas, less extensions and their parts, which only a superuser might put back. */
+/**
+ * Returns a query for all that stands in the schemas, less extensions and their parts, which only a superuser might put
+ * back.
+ */
 export function contentsOf(namespaces: string[]): string {
   return `SELECT d.classid, d.objid FROM pg_depend d JOIN pg_namespace n ON n.oid = d.refobjid
     WHERE d.refclassid = 'pg_namespace'::regclass AND d.deptype = 'n' AND n.nspname = ANY (${textArray(namespaces)})
