@@ -9,6 +9,7 @@ export const sync: SyncDialect = {
   ...temporaryMemory,
   holds,
   modifier,
+  overlap: (left, right) => `${left} && ${right}`,
   opening: ['\\set ON_ERROR_STOP on', ...BEGIN, 'SET CONSTRAINTS ALL DEFERRED;'],
   closing: (rollback, keptIds) => [
     'SET CONSTRAINTS ALL IMMEDIATE;',
