@@ -4,7 +4,7 @@ import type { ConnectOptions, Identity, ServerEndpoint } from '../../model/endpo
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { emptySchema, type Table } from '../../model/schema.js';
 import { forCleanUp, MissingDatabase } from '../sql/connecting.js';
-import { countUpTo } from '../sql/select.js';
+import { countUpTo } from '../sql/count.js';
 import { ConnectionLost } from '../sql/session.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';

@@ -4,9 +4,9 @@ import type { DdlStatement } from '../../model/ddl.js';
 import type { LoadPlan } from '../../model/destination.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
+import { chunked } from '../../util/chunked.js';
 import { nameList } from '../sql/dialect.js';
-import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
-import { chunked } from '../sql/source.js';
+import { SqlLoad } from '../sql/sql-load.js';
 import { earlyIndexes, inPhases, lastDefinitions, statementsFor } from './ddl/plan-statements.js';
 import { dialect } from './dialect.js';
 import { BorrowedSequences } from './load/borrowed-sequences.js';
@@ -24,6 +24,7 @@ import {
   suspension,
 } from './load/suspensions.js';
 import { analyze } from './load/table-sql.js';
+import { mergeDialect } from './merge-dialect.js';
 import { type DatabaseFacts, type Settings, sourceDatabase } from './native/database-facts.js';
 import { quoter } from './quoter.js';
 import { Replacement } from './replace/replacement.js';
@@ -34,13 +35,6 @@ const NO_SEARCH_PATH = "SET LOCAL search_path = ''";
 const AHEAD_BYTES = 8 << 20;
 /** A table with this many rows is indexed while the next table is read. */
 const WORTH_INDEXING_EARLY = 10_000;
-
-const mergeDialect: MergeDialect = {
-  ...quoter,
-  digest: (columns) => `md5(ROW(${nameList(quoter, columns)})::text)`,
-  insertInto: (table, columns) => `INSERT INTO ${table} (${columns}) OVERRIDING SYSTEM VALUE`,
-  updateFrom,
-};
 
 /** A load is one transaction, which the destination has opened. */
 export class PostgresLoad extends SqlLoad {
