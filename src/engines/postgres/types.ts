@@ -102,7 +102,7 @@ function integerType(needed: number, counter: boolean): Typed {
 }
 
 function portableType(type: ValueType, counter: boolean): Typed {
-  const as = (declared: string, held = type): Typed => ({ declared, type: held });
+  const as = (declared: string, stored = type): Typed => ({ declared, type: stored });
   switch (type.kind) {
     case 'integer':
       return integerType(type.bits + (type.unsigned ? 1 : 0), counter);

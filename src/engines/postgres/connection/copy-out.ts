@@ -63,19 +63,19 @@ export async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator
     for (let at = text.indexOf(NEWLINE); at >= 0; at = text.indexOf(NEWLINE, at + 1)) length++;
     return { text, length };
   };
-  let held: Buffer[] = [];
+  let pending: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of chunks) {
     bytes += chunk.length;
     const cut = bytes < BATCH_BYTES ? 0 : chunk.lastIndexOf(NEWLINE) + 1;
     if (cut === 0) {
-      held.push(chunk);
+      pending.push(chunk);
     } else {
-      const text = Buffer.concat([...held, chunk.subarray(0, cut)]);
-      held = [chunk.subarray(cut)];
+      const text = Buffer.concat([...pending, chunk.subarray(0, cut)]);
+      pending = [chunk.subarray(cut)];
       bytes = chunk.length - cut;
       yield counted(text);
     }
   }
-  if (bytes > 0) yield counted(Buffer.concat(held));
+  if (bytes > 0) yield counted(Buffer.concat(pending));
 }
