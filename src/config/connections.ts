@@ -25,26 +25,28 @@ export class Connections {
     const own = config[side];
     if (own !== undefined) return this.named(own, side);
     const dbcut = config.databases?.[`${side}_uri`];
-    return dbcut ? this.named(dbcut, `databases.${side}_uri`) : this.condenser(side);
+    return dbcut ? this.named(dbcut, `databases.${side}_uri`) : this.fromConnectionInfo(side);
   }
 
+  /** Resolves a name from `connections`, a URL or a path. `setting` is the key or flag that an error names. */
   named(text: string, setting: string, folder = this.folder): Endpoint {
     const { connections = {} } = this.config;
-    if (Object.hasOwn(connections, text)) return this.url(connections[text], `connections.${text}`, this.folder);
+    if (Object.hasOwn(connections, text)) return this.fromUrl(connections[text], `connections.${text}`, this.folder);
     const known = Object.keys(connections);
     if (known.length > 0 && /^[\w-]+$/.test(text)) {
       const asFile = `For a SQLite file write ./${text}.`;
       throw new ConfigError(`${setting}: "${text}" is not in connections.${didYouMean(text, known)} ${asFile}`);
     }
-    return this.url(text, setting, folder);
+    return this.fromUrl(text, setting, folder);
   }
 
-  private url(text: string, setting: string, folder: string): Endpoint {
+  /** Fills in a URL's variables and parses it. The password is filled in apart, since it has rules of its own. */
+  private fromUrl(text: string, setting: string, folder: string): Endpoint {
     const { environment } = this;
     let filled = '';
     let rest = text;
     for (const place of PASSWORD_PLACES) {
-      const [, before, password] = place.exec(this.outline(rest)) ?? [];
+      const [, before, password] = place.exec(this.blankReferences(rest)) ?? [];
       if (before === undefined) continue;
       const end = before.length + password.length;
       const written = rest.slice(before.length, end);
@@ -58,16 +60,17 @@ export class Connections {
     return parseEndpoint(filled + environment.expand(rest, setting), folder, setting);
   }
 
-  /** The text with NULs in place of each reference, whose colons and signs are no part of the URL's own form. */
-  private outline(text: string): string {
-    let outline = text;
+  /** Puts NULs in place of each reference, whose colons and signs are no part of the URL's own form. */
+  private blankReferences(text: string): string {
+    let blanked = text;
     for (const { start, end } of this.environment.references(text)) {
-      outline = outline.slice(0, start) + '\0'.repeat(end - start) + outline.slice(end);
+      blanked = blanked.slice(0, start) + '\0'.repeat(end - start) + blanked.slice(end);
     }
-    return outline;
+    return blanked;
   }
 
-  private condenser(side: Side): Endpoint | undefined {
+  /** Reads Condenser's form: `db_type` with `source_db_connection_info` or `destination_db_connection_info`. */
+  private fromConnectionInfo(side: Side): Endpoint | undefined {
     const setting = `${side}_db_connection_info` as const;
     const info = this.config[setting];
     if (!info) return undefined;

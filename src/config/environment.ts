@@ -5,22 +5,24 @@ import { findReferences, type Reference } from './references.js';
 import { readText } from './text.js';
 
 const MAX_NESTING = 16;
-/** Forms that other tools fill in: `${NAME#x}`, `$(command)`, `{{ name }}`, `%NAME%` and backticks. */
+/** This matches the forms that other tools fill in: `${NAME#x}`, `$(command)`, `{{ name }}`, `%NAME%` and backticks. */
 const FOREIGN_FORM = /\$\{.*\}|^\$\(.+\)$|^\{\{.+\}\}$|^%\w+%$|^`.+`$/s;
 
-/** How one setting's text is filled in. */
-interface Filling {
+/** This says how the variables in one setting's text are filled in. */
+interface FillOptions {
   setting: string;
-  /** Whether `$NAME` is a reference here, and not text with a dollar in it. */
+  /** `$NAME` is a reference here, and not text with a dollar in it. */
   takesBare: boolean;
+  /** This is called for a `$NAME` that stays as text, because its variable is not set. */
   onUnset?(name: string): void;
+  /** This is called for each stretch of text between references. */
   onText?(text: string): void;
 }
 
 interface EnvironmentOptions {
-  /** The variables of each `.env` file, nearest first. */
+  /** These are the variables of each `.env` file, nearest first. */
   files: Record<string, string>[];
-  /** A `.env` file that could not be read. */
+  /** This is the path of a `.env` file that could not be read. */
   unreadable?: string;
   /** DBcut reads `$NAME` everywhere, demands that it be set, and takes `$$` for a dollar. */
   dbcut: boolean;
@@ -73,18 +75,18 @@ export class Environment {
     return first?.start === 0 && first.end === text.length;
   }
 
-  private fill(text: string, filling: Filling, depth = 0): string {
+  private fill(text: string, how: FillOptions, depth = 0): string {
     if (depth > MAX_NESTING) {
-      throw new ConfigError(`${filling.setting}: nests its variables deeper than the limit of ${MAX_NESTING} levels.`);
+      throw new ConfigError(`${how.setting}: nests its variables deeper than the limit of ${MAX_NESTING} levels.`);
     }
     const literal = (part: string): string => {
-      filling.onText?.(part);
+      how.onText?.(part);
       return this.options.dbcut ? part.replaceAll('$$', '$') : part;
     };
     let result = '';
     let position = 0;
     for (const reference of this.references(text)) {
-      const value = this.resolve(reference, filling, depth);
+      const value = this.resolve(reference, how, depth);
       if (value === undefined) continue;
       result += literal(text.slice(position, reference.start)) + value;
       position = reference.end;
@@ -92,21 +94,21 @@ export class Environment {
     return result + literal(text.slice(position));
   }
 
-  /** The result is undefined where the reference stays as text. */
-  private resolve({ name, bare, operator = '', word }: Reference, filling: Filling, depth: number): string | undefined {
-    if (bare && !filling.takesBare) return undefined;
+  /** Returns the text that a reference stands for, or undefined if the reference stays as it is written. */
+  private resolve({ name, bare, operator = '', word }: Reference, how: FillOptions, depth: number): string | undefined {
+    if (bare && !how.takesBare) return undefined;
     const value = this.lookUp(name);
     const isSet = value !== undefined && !(value === '' && operator.startsWith(':'));
-    if (operator.endsWith('+')) return isSet ? this.fill(word, filling, depth + 1) : '';
+    if (operator.endsWith('+')) return isSet ? this.fill(word, how, depth + 1) : '';
     if (isSet) return value;
-    if (operator.endsWith('-') || operator.endsWith('=')) return this.fill(word, filling, depth + 1);
+    if (operator.endsWith('-') || operator.endsWith('=')) return this.fill(word, how, depth + 1);
     if (bare && !this.options.dbcut) {
-      filling.onUnset?.(name);
+      how.onUnset?.(name);
       return undefined;
     }
     const state = value === '' ? 'is empty' : 'is not set in the environment or in .env';
     const note = this.options.unreadable ? ` (${this.options.unreadable} could not be read)` : '';
-    throw new ConfigError(`${filling.setting}: the variable ${name} ${state}${note}.`);
+    throw new ConfigError(`${how.setting}: the variable ${name} ${state}${note}.`);
   }
 
   private lookUp(name: string): string | undefined {
@@ -128,7 +130,7 @@ function nearestDotEnv(folder: string): string | undefined {
   return dirname(folder) === folder ? undefined : nearestDotEnv(dirname(folder));
 }
 
-/** The nearest `.env` at or above the config's folder, then the nearest at or above the working folder. */
+/** Finds the nearest `.env` at or above the config's folder, and then the nearest at or above the working folder. */
 export function findDotEnvFiles(folder: string): string[] {
   const paths = new Set([nearestDotEnv(folder), nearestDotEnv(process.cwd())]);
   return [...paths].filter((path) => path !== undefined);

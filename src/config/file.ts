@@ -2,23 +2,26 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ConfigError, messageOf } from '../model/errors.js';
-import { parseJson, parseYaml } from './syntax.js';
+import { parseJson } from './parse-json.js';
+import { parseYaml } from './parse-yaml.js';
 import { readText } from './text.js';
 
 export const DEFAULT_FILES = ['config.json', 'dbcut.yml', 'dbcut.yaml'];
 
-/** A config before validation, and the folder at which its relative paths start. */
+/** This holds a config before validation, and the folder at which its relative paths start. */
 export interface ConfigFile {
   content: unknown;
   folder: string;
 }
 
+/** Goes by the file's extension, or else by how the text starts. */
 function parse(text: string, name: string): Promise<unknown> {
   if (text.trim() === '') {
     throw new ConfigError(`${name} is empty. "subset init --source URL" writes a starter config.`);
   }
   if (/\.ya?ml$/i.test(name)) return parseYaml(text, name);
-  return /\.jsonc?$/i.test(name) || /^\s*(\{|\/[/*])/.test(text) ? parseJson(text, name) : parseYaml(text, name);
+  const isJson = /\.jsonc?$/i.test(name) || /^\s*(\{|\/[/*])/.test(text);
+  return isJson ? parseJson(text, name) : parseYaml(text, name);
 }
 
 async function importModule(path: string): Promise<unknown> {
@@ -47,6 +50,7 @@ export async function readConfigStream(stream: AsyncIterable<Buffer>): Promise<C
   return { content: await parse(await readText(name, stream), name), folder: process.cwd() };
 }
 
+/** Finds the config of a run without `--config`. Returns undefined if there is none. */
 export function findConfigFile(): string | undefined {
   return process.env.DBCUT_CONFIG || DEFAULT_FILES.find((name) => existsSync(name));
 }

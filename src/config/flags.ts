@@ -2,7 +2,7 @@ import { ConfigError } from '../model/errors.js';
 import type { RowSettings, Target } from '../model/job.js';
 import { didYouMean } from '../util/did-you-mean.js';
 
-/** The command-line flags that change a job. */
+/** These command-line flags change a job. */
 export interface JobFlags {
   source?: string;
   destination?: string;
@@ -16,7 +16,7 @@ export interface JobFlags {
   forceRefresh?: boolean;
 }
 
-/** `TABLE.COLUMN:VALUE`. The value may hold dots and colons. */
+/** Parses `TABLE.COLUMN:VALUE`. The value may hold dots and colons. */
 export function parseRowReference(text: string, setting: string): { table: string; column: string; value: string } {
   const [, table, column, value] = /^([^:]+)\.([^.:]+):(.*)$/s.exec(text) ?? [];
   if (table === undefined) throw new ConfigError(`${setting}: expected TABLE.COLUMN:VALUE, such as customers.id:42.`);
@@ -36,6 +36,7 @@ function percentTarget(text: string): Target {
   return { table, percent: Number(percent) };
 }
 
+/** Keeps the queries and targets that start from the tables after `--only`. */
 function onlyThese(rows: RowSettings, only: string[]): RowSettings {
   const wanted = only.flatMap((list) => list.split(',')).map((name) => name.trim().toLowerCase());
   const roots = [...rows.queries.map((query) => query.from), ...rows.targets.map((target) => target.table)];
@@ -50,14 +51,24 @@ function onlyThese(rows: RowSettings, only: string[]): RowSettings {
   };
 }
 
-/** The row settings as the flags leave them: the same object if no flag narrows them. */
-export function narrow(settings: RowSettings, { row = [], percent = [], only = [], lastOnly }: JobFlags): RowSettings {
-  let rows = settings;
-  if (row.length + percent.length > 0) {
-    const targets = [...row.map(rowTarget), ...percent.map(percentTarget)];
-    rows = { ...rows, targets, queries: [], childRows: row.length > 0 ? 'any_parent' : rows.childRows };
-  }
+/** Puts the roots from `--row` and `--percent` in the place of the config's. */
+function withRootsFromFlags(rows: RowSettings, { row = [], percent = [] }: JobFlags): RowSettings {
+  if (row.length === 0 && percent.length === 0) return rows;
+  const targets = [...row.map(rowTarget), ...percent.map(percentTarget)];
+  return { ...rows, targets, queries: [], childRows: row.length > 0 ? 'any_parent' : rows.childRows };
+}
+
+/** Keeps the last query for `--last-only`, or the last target if there is no query. */
+function onlyLast(rows: RowSettings): RowSettings {
+  if (rows.queries.length > 0) return { ...rows, queries: rows.queries.slice(-1), targets: [] };
+  return { ...rows, targets: rows.targets.slice(-1) };
+}
+
+/** Applies the flags that choose the roots. Returns the same object if there is no such flag. */
+export function narrowRows(settings: RowSettings, flags: JobFlags): RowSettings {
+  const { only = [], lastOnly } = flags;
+  let rows = withRootsFromFlags(settings, flags);
   if (only.length > 0) rows = onlyThese(rows, only);
-  if (!lastOnly) return rows;
-  return { ...rows, queries: rows.queries.slice(-1), targets: rows.queries.length > 0 ? [] : rows.targets.slice(-1) };
+  if (lastOnly) rows = onlyLast(rows);
+  return rows;
 }

@@ -1,76 +1,124 @@
 import * as z from 'zod';
+import { ConfigError } from '../model/errors.js';
 import { didYouMean } from '../util/did-you-mean.js';
 
 type Issue = z.core.$ZodIssue;
 type Path = readonly PropertyKey[];
 
-export function settingOf(path: Path): string {
-  const parts = path.map((part) => (typeof part === 'number' ? `[${part}]` : `.${String(part)}`));
-  return parts.join('').replace(/^\./, '');
+/** A mistake is one thing that is wrong in a config. */
+export interface Mistake {
+  /** This is the key at fault as users write it, such as `initial_targets[0].limit`, or "flags" for the command line. */
+  key: string;
+  /** The user sees this line. It starts with the key or flag. */
+  message: string;
 }
 
-export function valueAt(value: unknown, path: Path): unknown {
-  return path.reduce(
-    (inner, part) => (isRecord(inner) || Array.isArray(inner) ? Reflect.get(inner, part) : undefined),
-    value,
-  );
+/** A shape mistake is a key that is unknown, or whose value has the wrong form. */
+export interface ShapeMistake extends Mistake {
+  path: Path;
+  unknownKey: boolean;
+}
+
+/** This list gathers a config's mistakes, so that all of them can be reported at once. */
+export class MistakeList {
+  private readonly mistakes: Mistake[];
+
+  constructor(known: Mistake[]) {
+    this.mistakes = [...known];
+  }
+
+  /** Reads one key. If that throws a ConfigError, this notes its mistakes and returns undefined. */
+  attempt<T>(key: string, read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      for (const message of error.mistakes) this.mistakes.push({ key, message });
+      return undefined;
+    }
+  }
+
+  messages(): string[] {
+    return this.mistakes.map(({ message }) => message);
+  }
+}
+
+function keyAt(path: Path): string {
+  const parts = path.map((part) => (typeof part === 'number' ? `[${part}]` : `.${String(part)}`));
+  return parts.join('').replace(/^\./, '');
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** The keys that the object at `path` may have. */
-function keysAt(shape: z.core.$ZodType, path: Path): string[] {
-  if (shape instanceof z.ZodOptional || shape instanceof z.ZodNullable) return keysAt(shape.unwrap(), path);
-  if (shape instanceof z.ZodUnion) return shape.options.flatMap((option) => keysAt(option, path));
-  if (shape instanceof z.ZodArray) return keysAt(shape.element, path.slice(1));
-  if (shape instanceof z.ZodRecord) return keysAt(shape.valueType, path.slice(1));
+/** Follows a path into nested objects and lists. Returns undefined if the path leads nowhere. */
+export function valueAt(value: unknown, path: Path): unknown {
+  let inner = value;
+  for (const part of path) {
+    if (!isRecord(inner) && !Array.isArray(inner)) return undefined;
+    inner = Reflect.get(inner, part);
+  }
+  return inner;
+}
+
+/** Lists the keys that the object at `path` may have. */
+function knownKeysAt(shape: z.core.$ZodType, path: Path): string[] {
+  if (shape instanceof z.ZodOptional || shape instanceof z.ZodNullable) return knownKeysAt(shape.unwrap(), path);
+  if (shape instanceof z.ZodUnion) return shape.options.flatMap((option) => knownKeysAt(option, path));
+  if (shape instanceof z.ZodArray) return knownKeysAt(shape.element, path.slice(1));
+  if (shape instanceof z.ZodRecord) return knownKeysAt(shape.valueType, path.slice(1));
   if (!(shape instanceof z.ZodObject)) return [];
-  return path.length === 0 ? Object.keys(shape.shape) : keysAt(shape.shape[String(path[0])], path.slice(1));
+  return path.length === 0 ? Object.keys(shape.shape) : knownKeysAt(shape.shape[String(path[0])], path.slice(1));
+}
+
+/** A branch of a union that rejects a value with one of these codes was meant for another type. */
+const WRONG_TYPE = ['invalid_type', 'custom', 'invalid_union'];
+const WRONG_TYPE_OR_VALUE = [...WRONG_TYPE, 'invalid_value'];
+
+function rejectsWholeValue(branch: Issue[], codes: string[]): boolean {
+  return branch.some(({ path, code }) => path.length === 0 && codes.includes(code));
 }
 
 /** A union's own message is vague, so the complaint of the one branch that suits the value's type takes its place. */
-function sharpen(issue: Issue): Issue[] {
+function narrowUnionIssue(issue: Issue): Issue[] {
   if (issue.code !== 'invalid_union') return [issue];
-  const misses = (found: Issue, codes: string[]): boolean => found.path.length === 0 && codes.includes(found.code);
-  for (const codes of [
-    ['invalid_type', 'custom', 'invalid_union', 'invalid_value'],
-    ['invalid_type', 'custom', 'invalid_union'],
-  ]) {
-    const near = issue.errors.filter((branch) => !branch.some((found) => misses(found, codes)));
-    if (near.length !== 1) continue;
-    return near[0].flatMap((found) => sharpen({ ...found, path: [...issue.path, ...found.path] }));
+  for (const codes of [WRONG_TYPE_OR_VALUE, WRONG_TYPE]) {
+    const suitable = issue.errors.filter((branch) => !rejectsWholeValue(branch, codes));
+    if (suitable.length !== 1) continue;
+    return suitable[0].flatMap((found) => narrowUnionIssue({ ...found, path: [...issue.path, ...found.path] }));
   }
   return [issue];
 }
 
-export interface Mistake {
-  /** The key at fault. */
-  path: Path;
-  unknownKey: boolean;
-  message: string;
+/** A value is repeated only where a word from a fixed list was expected, since any other may be a secret. */
+function reasonFor(issue: Issue, found: unknown): string {
+  if (found === undefined && issue.code !== 'custom') return 'is missing.';
+  if (issue.code !== 'invalid_value') {
+    return `${issue.message.replace(/^Invalid input: /, '').replace(/^Invalid input$/, 'has the wrong form')}.`;
+  }
+  const valid = issue.values.map(String);
+  const choices = `must be one of ${valid.join(', ')}.`;
+  return typeof found === 'string' ? `"${found}" is unknown; it ${choices}${didYouMean(found, valid)}` : choices;
 }
 
-/** Zod's issues in the user's terms. Only words from a fixed list are repeated, since a value may be a secret. */
-export function describeIssues(shape: z.core.$ZodType, input: unknown, issues: Issue[]): Mistake[] {
-  return issues.flatMap(sharpen).flatMap((issue): Mistake[] => {
-    if (issue.code === 'unrecognized_keys') {
-      return issue.keys.map((key) => {
-        const path = [...issue.path, key];
-        const hint = didYouMean(key, keysAt(shape, issue.path));
-        return { path, unknownKey: true, message: `${settingOf(path)}: unknown key.${hint}` };
-      });
+function mistakeAt(path: Path, reason: string): ShapeMistake {
+  const key = keyAt(path);
+  return { key, message: `${key}: ${reason}`, path, unknownKey: false };
+}
+
+/** Puts Zod's issues into the user's terms. */
+export function describeIssues(shape: z.core.$ZodType, input: unknown, issues: Issue[]): ShapeMistake[] {
+  const mistakes: ShapeMistake[] = [];
+  for (const issue of issues.flatMap(narrowUnionIssue)) {
+    if (issue.code !== 'unrecognized_keys') {
+      mistakes.push(mistakeAt(issue.path, reasonFor(issue, valueAt(input, issue.path))));
+      continue;
     }
-    const found = valueAt(input, issue.path);
-    let reason = `${issue.message.replace(/^Invalid input: /, '').replace(/^Invalid input$/, 'has the wrong form')}.`;
-    if (found === undefined && issue.code !== 'custom') {
-      reason = 'is missing.';
-    } else if (issue.code === 'invalid_value') {
-      const valid = issue.values.map(String);
-      const known = `must be one of ${valid.join(', ')}.`;
-      reason = typeof found === 'string' ? `"${found}" is unknown; it ${known}${didYouMean(found, valid)}` : known;
+    for (const key of issue.keys) {
+      const hint = didYouMean(key, knownKeysAt(shape, issue.path));
+      mistakes.push({ ...mistakeAt([...issue.path, key], `unknown key.${hint}`), unknownKey: true });
     }
-    return [{ path: issue.path, unknownKey: false, message: `${settingOf(issue.path)}: ${reason}` }];
-  });
+  }
+  return mistakes;
 }

@@ -1,13 +1,13 @@
-/** A place where a text names a variable, in one of a shell's forms. */
+/** A reference is a place where a text names a variable, in one of a shell's forms. */
 export interface Reference {
   name: string;
   start: number;
   end: number;
-  /** It is `$NAME`, with no braces. */
+  /** The reference is written as `$NAME`, with no braces. */
   bare: boolean;
-  /** One of `-`, `=`, `+` and `?`. A colon before it makes an empty value count as unset. */
+  /** The operator is one of `-`, `=`, `+` and `?`. A colon before it makes an empty value count as unset. */
   operator?: string;
-  /** The text after the operator, which may hold references of its own. */
+  /** This is the text after the operator, which may hold references of its own. */
   word: string;
 }
 
@@ -26,7 +26,7 @@ function closingBrace(text: string, from: number): number | undefined {
   return undefined;
 }
 
-/** The outermost references in a text, in order. */
+/** Finds the outermost references in a text, in order. */
 export function findReferences(text: string, dbcut: boolean): Reference[] {
   const pattern = new RegExp(dbcut ? OPENING_OR_ESCAPE : OPENING);
   const references: Reference[] = [];

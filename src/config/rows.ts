@@ -1,5 +1,5 @@
 import { ConfigError } from '../model/errors.js';
-import type { MaskRule, Query, Resolver, RowSettings, SuppliedLink } from '../model/job.js';
+import type { MaskRule, Query, Resolver, RowSettings, SuppliedLink, Target } from '../model/job.js';
 import { describeIssues } from './mistakes.js';
 import { suppliedLink, type ValidConfig } from './shape.js';
 
@@ -15,7 +15,7 @@ function toLink({ fk_schema, target_schema, ...link }: Entry<'fk_augmentation'>)
 }
 
 /** What a resolver returns is held to the same shape as `fk_augmentation`. */
-function checked(resolver: Resolver, index: number): Resolver {
+function checkedResolver(resolver: Resolver, index: number): Resolver {
   const shape = suppliedLink.array();
   return async (schema) => {
     const links: unknown = await resolver(schema);
@@ -26,6 +26,19 @@ function checked(resolver: Resolver, index: number): Resolver {
   };
 }
 
+function toTarget({ table, target, order_by, ...rest }: Entry<'initial_targets'>): Target {
+  return { ...rest, table: table ?? target ?? '', orderBy: order_by };
+}
+
+function toBreak(entry: Entry<'dependency_breaks'>): RowSettings['breaks'][number] {
+  return {
+    child: entry.fk_table,
+    parent: entry.target_table,
+    preserve: entry.preserve_fk_opportunistically ?? entry.perserve_fk_opportunistically ?? false,
+  };
+}
+
+/** A query's own setting wins over `default_limit`, `default_backref_limit` and their like. */
 function toQuery(query: Entry<'queries'>, config: ValidConfig): Query {
   // null and false are values here: no limit, or a depth of 0.
   const setting = (key: 'limit' | 'backref_limit' | 'backref_depth' | 'join_depth', fallback: number): number => {
@@ -52,42 +65,41 @@ function toRule(rule: NonNullable<ValidConfig['mask']>[string]): MaskRule {
   return { ...rule, rule: rule.rule ?? 'null' };
 }
 
-function toCaps(caps: ValidConfig['max_rows_per_table']): RowSettings['maxRows'] {
-  if (typeof caps !== 'object') return typeof caps === 'number' ? caps : undefined;
+function toMaskSettings(config: ValidConfig, secret: string | undefined): RowSettings['mask'] {
+  return {
+    rules: Object.entries(config.mask ?? {}).map(([pattern, rule]) => [pattern, toRule(rule)]),
+    secret,
+    strict: config.mask_strict ?? false,
+  };
+}
+
+/** Reads `max_rows_per_table`, in which "ALL" stands for no limit. */
+function toMaxRows(caps: ValidConfig['max_rows_per_table']): RowSettings['maxRows'] {
+  if (typeof caps === 'number') return caps;
+  if (typeof caps !== 'object') return undefined;
   const bound = (cap: number | string): number => (typeof cap === 'number' ? cap : Number.POSITIVE_INFINITY);
   return Object.fromEntries(Object.entries(caps).map(([table, cap]) => [table, bound(cap)]));
 }
 
+/** Gathers the keys that bear on which rows and values a run gives, and fills in their defaults. */
 export function toRowSettings(config: ValidConfig, secret: string | undefined): RowSettings {
   return {
-    targets: (config.initial_targets ?? []).map(({ table, target, order_by, ...rest }) => ({
-      ...rest,
-      table: table ?? target ?? '',
-      orderBy: order_by,
-    })),
+    targets: (config.initial_targets ?? []).map(toTarget),
     queries: (config.queries ?? []).map((query) => toQuery(query, config)),
     seed: config.seed ?? '0',
     childRows: config.child_rows ?? 'all_parents',
     filters: config.upstream_filters ?? [],
-    maxRows: toCaps(config.max_rows_per_table),
+    maxRows: toMaxRows(config.max_rows_per_table),
     passthrough: config.passthrough_tables ?? [],
     excluded: config.excluded_tables ?? [],
     attached: config.attached_tables ?? [],
     keepDisconnected: config.keep_disconnected_tables ?? false,
     suppliedLinks: (config.fk_augmentation ?? []).map(toLink),
-    resolvers: (config.resolvers ?? []).map(checked),
+    resolvers: (config.resolvers ?? []).map(checkedResolver),
     inferLinks: config.infer_foreign_keys ?? false,
-    breaks: (config.dependency_breaks ?? []).map((entry) => ({
-      child: entry.fk_table,
-      parent: entry.target_table,
-      preserve: entry.preserve_fk_opportunistically ?? entry.perserve_fk_opportunistically ?? false,
-    })),
+    breaks: (config.dependency_breaks ?? []).map(toBreak),
     excludeColumns: config.exclude_columns ?? [],
     tolerateDangling: (config.pre_constraint_sql ?? []).length > 0,
-    mask: {
-      rules: Object.entries(config.mask ?? {}).map(([pattern, rule]) => [pattern, toRule(rule)]),
-      secret,
-      strict: config.mask_strict ?? false,
-    },
+    mask: toMaskSettings(config, secret),
   };
 }

@@ -2,9 +2,9 @@ import * as z from 'zod';
 import { type Exporter, MASK_RULES, type MaskFunction, type Resolver } from '../model/job.js';
 
 /** People quote numbers and booleans, and templates quote everything. */
-const numeric = (number: z.ZodNumber, spelling = /^\s*-?\d+(\.\d+)?\s*$/) =>
+const numeric = (number: z.ZodNumber, pattern = /^\s*-?\d+(\.\d+)?\s*$/) =>
   z
-    .union([number, z.string().regex(spelling, 'expected a number')], 'expected a number')
+    .union([number, z.string().regex(pattern, 'expected a number')], 'expected a number')
     .transform((value) => (typeof value === 'string' ? Number.parseFloat(value) : value))
     .pipe(number);
 const flag = z.union([z.boolean(), z.stringbool()], 'expected true or false');
@@ -103,6 +103,7 @@ const cache = z.union([
   }),
 ]);
 
+/** This lists every key of a config. `config.schema.json` is made from it. */
 export const configShape = z
   .strictObject({
     $schema: z.string(),
@@ -156,7 +157,8 @@ export const configShape = z
   })
   .partial();
 
-/** The config file's object. */
+/** This is the object in a config file. The library's functions take the same. */
 export type Config = z.input<typeof configShape>;
 
+/** A valid config has its quoted numbers and booleans converted, and its lone names made into lists. */
 export type ValidConfig = z.output<typeof configShape>;

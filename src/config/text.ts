@@ -4,9 +4,10 @@ import { ConfigError, codeOf, messageOf } from '../model/errors.js';
 
 const MAX_BYTES = 5 * 1024 * 1024;
 
-/** Windows-1252 from 0x80 to 0x9F. Node 20's own decoder takes this range for Latin-1. */
+/** These are the characters of Windows-1252 from 0x80 to 0x9F. Node 20's own decoder takes this range for Latin-1. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
 
+/** Tells the encoding by a byte order mark, or by the zero bytes that ASCII has in UTF-16 and UTF-32. */
 function decodeBytes(bytes: Buffer, name: string): string {
   const [first, second, third, fourth] = bytes;
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
@@ -20,7 +21,7 @@ function decodeBytes(bytes: Buffer, name: string): string {
 
 const pathsRead = new Set<string>();
 
-/** Every file that this process has read with `readText`. The command line keeps its outputs off them. */
+/** Lists every file that this process has read with `readText`. The command line keeps its outputs off them. */
 export function textFilesRead(): string[] {
   return [...pathsRead];
 }
@@ -30,7 +31,7 @@ function openFile(path: string): AsyncIterable<Buffer> {
   return createReadStream(path);
 }
 
-/** A file that a user wrote, in whichever encoding and line ends it was saved. */
+/** Reads a file that a user wrote, whichever encoding and line ends it was saved with. */
 export async function readText(name: string, stream: AsyncIterable<Buffer> = openFile(name)): Promise<string> {
   const chunks: Buffer[] = [];
   let size = 0;

@@ -1,24 +1,49 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
-import { type Endpoint, FILE_OPTIONS, type ServerEndpoint } from '../model/endpoint.js';
+import {
+  type Endpoint,
+  FILE_OPTIONS,
+  type FileEndpoint,
+  type ServerEndpoint,
+  type ServerEngineName,
+} from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
+import { engineNamed } from './engine-names.js';
 
-const SERVERS = new Map<string, ServerEndpoint['engine']>([
-  ['postgres', 'postgres'],
-  ['postgresql', 'postgres'],
-  ['mysql', 'mysql'],
-  ['mariadb', 'mysql'],
-]);
+/** This captures a URL's scheme and all that follows its slashes. It skips `jdbc:` and a `+driver` suffix. */
+const SCHEME_AND_REST = /^(?:jdbc:)?([a-z][a-z0-9]*)(?:\+\w+)?:\/\/(.*)$/is;
+/** This captures the host, the port, the database and the query. */
 const AFTER_LOGIN = /^(\[[^\]]*\]|[^:/?@]*)(?::(\d*))?(?:\/([^?@]*))?(?:\?([\w-]+=.*)?)?$/s;
+const ORACLE_OR_SQL_SERVER = /^(jdbc:)?(oracle|mssql|sqlserver)[+:]|(^|;)\s*(server|data source|initial catalog)\s*=/i;
 
-export function resolvePath(folder: string, path: string): string {
-  return resolve(
-    folder,
-    path.replace(/^~(?=$|[/\\])/, () => homedir()),
-  );
+/** This says where a URL was written: at which folder its relative paths start, and under which key or flag. */
+interface Origin {
+  folder: string;
+  setting: string;
 }
 
-/** A stray `%` stands for itself. */
+/** These are the parts of a server's URL, still percent-encoded. */
+interface UrlParts {
+  user: string;
+  password?: string;
+  host: string;
+  port?: string;
+  database: string;
+  query: string;
+}
+
+/** No reason may repeat the URL, which may hold a password. */
+function wrong({ setting }: Origin, reason: string): ConfigError {
+  return new ConfigError(`${setting}: ${reason}`);
+}
+
+/** Makes a path absolute. A leading `~` stands for the home folder. */
+export function resolvePath(folder: string, path: string): string {
+  const expanded = path.replace(/^~(?=$|[/\\])/, () => homedir());
+  return resolve(folder, expanded);
+}
+
+/** Decodes `%XX`. A stray `%` stands for itself. */
 function decode(text: string): string {
   try {
     return decodeURIComponent(text);
@@ -27,72 +52,103 @@ function decode(text: string): string {
   }
 }
 
+function serverEngineNamed(scheme: string): ServerEngineName | undefined {
+  const engine = engineNamed(scheme);
+  return engine === 'sqlite' ? undefined : engine;
+}
+
 function parseOptions(query: string, folder: string): Record<string, string> {
-  const pairs = query.split('&').flatMap((pair) => {
+  const options = new Map<string, string>();
+  for (const pair of query.split('&')) {
     const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
-    if (name === undefined) return [];
+    if (name === undefined) continue;
     const key = name.toLowerCase().replace(/^ssl_/, 'ssl-');
     const isFile = FILE_OPTIONS.includes(key) && value !== 'system';
-    return [[key, isFile ? resolvePath(folder, decode(value)) : decode(value)]];
-  });
-  return Object.fromEntries(pairs);
+    options.set(key, isFile ? resolvePath(folder, decode(value)) : decode(value));
+  }
+  return Object.fromEntries(options);
 }
 
 /** People paste passwords with `@`, `/` or `#` unescaped, so the login ends at the first `@` that a host follows. */
-function splitLogin(rest: string): { login: string; place: RegExpExecArray } | undefined {
+function splitUrl(afterScheme: string): UrlParts | undefined {
   let at = -1;
   do {
-    const place = AFTER_LOGIN.exec(rest.slice(at + 1));
-    if (place) return { login: rest.slice(0, Math.max(at, 0)), place };
-    at = rest.indexOf('@', at + 1);
+    const place = AFTER_LOGIN.exec(afterScheme.slice(at + 1));
+    if (place) {
+      const [, host, port, database = '', query = ''] = place;
+      const login = afterScheme.slice(0, Math.max(at, 0));
+      const [, user = '', password] = /^([^:]*)(?::(.*))?$/s.exec(login) ?? [];
+      return { user, password, host, port, database, query };
+    }
+    at = afterScheme.indexOf('@', at + 1);
   } while (at >= 0);
   return undefined;
 }
 
-/** A URL or the path of a SQLite file. Errors never repeat the text, which may hold a password. */
-export function parseEndpoint(text: string, folder: string, setting: string): Endpoint {
-  const wrong = (reason: string): ConfigError => new ConfigError(`${setting}: ${reason}`);
-  const [, written, rest] = /^(?:jdbc:)?([a-z][a-z0-9]*)(?:\+\w+)?:\/\/(.*)$/is.exec(text.trim()) ?? [];
-  const scheme = written?.toLowerCase();
-  if (/^(jdbc:)?(oracle|mssql|sqlserver)[+:]|(^|;)\s*(server|data source|initial catalog)\s*=/i.test(text.trim())) {
-    throw wrong('Oracle and SQL Server are not supported. Use PostgreSQL, MySQL/MariaDB or SQLite.');
-  }
-  if (scheme === undefined) {
-    if (text.trim() === '') throw wrong('is empty. Give a URL, or the path of a SQLite file.');
-    if (/:.*@|password=/is.test(text)) throw wrong('is not a URL. Write it as postgres://user:password@host/database.');
-    if (/^(postgres|postgresql|mysql|mariadb):/i.test(text.trim())) {
-      throw wrong('needs two slashes, as in postgres://host/database.');
-    }
-    // Rails and Prisma put these before a path.
-    return { engine: 'sqlite', path: resolvePath(folder, text.trim().replace(/^(sqlite3?|file):/i, '')) };
-  }
-  if (scheme === 'sqlite' || scheme === 'sqlite3') {
-    if (!/^\/./.test(rest) || rest === '/:memory:') {
-      throw wrong('write sqlite:///relative.db (three slashes) or sqlite:////absolute.db (four).');
-    }
-    return { engine: 'sqlite', path: resolvePath(folder, decode(rest.slice(1).replace(/\?\w+=.*$/, ''))) };
-  }
-  const engine = SERVERS.get(scheme);
-  if (!engine) throw wrong(`${scheme}:// is not supported. Use postgres://, mysql://, mariadb:// or sqlite://.`);
-  const parts = splitLogin(rest);
-  if (!parts) throw wrong(`is not a valid URL. Write it as ${scheme}://user:password@host:port/database.`);
-
-  const [, host, port, database = '', query = ''] = parts.place;
-  const [, user, password] = /^([^:]*)(?::(.*))?$/s.exec(parts.login) ?? [];
-  const { password: passwordOption, ...options } = parseOptions(query, folder);
+/** An option in the query wins over the part of the URL that says the same. */
+function toServerEndpoint(engine: ServerEngineName, parts: UrlParts, folder: string): ServerEndpoint {
+  const { password, ...options } = parseOptions(parts.query, folder);
   const socket = options.socket ?? options.unix_socket ?? options.socketpath;
-  const endpoint: ServerEndpoint = {
+  const hostInUrl = decode(parts.host).replace(/^\[|\]$/g, '') || undefined;
+  const port = options.port || parts.port;
+  return {
     engine,
-    host: socket ?? options.host ?? (decode(host).replace(/^\[|\]$/g, '') || undefined),
-    port: options.port || port ? Number(options.port || port) : undefined,
-    user: options.user ?? (decode(user) || undefined),
-    password: passwordOption ?? (password ? decode(password) : undefined),
-    database: options.dbname ?? decode(database),
+    host: socket ?? options.host ?? hostInUrl,
+    port: port ? Number(port) : undefined,
+    user: options.user ?? (decode(parts.user) || undefined),
+    password: password ?? (parts.password ? decode(parts.password) : undefined),
+    database: options.dbname ?? decode(parts.database),
     options,
   };
-  if (endpoint.database === '') throw wrong(`names no database. End the URL with one: ${scheme}://host/database.`);
+}
+
+function parseServerUrl(scheme: string, afterScheme: string, origin: Origin): ServerEndpoint {
+  const engine = serverEngineNamed(scheme);
+  if (!engine)
+    throw wrong(origin, `${scheme}:// is not supported. Use postgres://, mysql://, mariadb:// or sqlite://.`);
+  const parts = splitUrl(afterScheme);
+  if (!parts) throw wrong(origin, `is not a valid URL. Write it as ${scheme}://user:password@host:port/database.`);
+  const endpoint = toServerEndpoint(engine, parts, origin.folder);
+  if (endpoint.database === '') {
+    throw wrong(origin, `names no database. End the URL with one: ${scheme}://host/database.`);
+  }
   if (endpoint.port !== undefined && !(endpoint.port >= 1 && endpoint.port <= 65535)) {
-    throw wrong('the port must be a number from 1 to 65535.');
+    throw wrong(origin, 'the port must be a number from 1 to 65535.');
   }
   return endpoint;
+}
+
+function parseSqliteUrl(afterScheme: string, origin: Origin): FileEndpoint {
+  if (!/^\/./.test(afterScheme) || afterScheme === '/:memory:') {
+    throw wrong(origin, 'write sqlite:///relative.db (three slashes) or sqlite:////absolute.db (four).');
+  }
+  const path = afterScheme.slice(1).replace(/\?\w+=.*$/, '');
+  return { engine: 'sqlite', path: resolvePath(origin.folder, decode(path)) };
+}
+
+/** Takes a text with no scheme for the path of a SQLite file, unless it looks like a server's URL gone wrong. */
+function parsePath(text: string, origin: Origin): FileEndpoint {
+  if (text === '') throw wrong(origin, 'is empty. Give a URL, or the path of a SQLite file.');
+  if (/:.*@|password=/is.test(text)) {
+    throw wrong(origin, 'is not a URL. Write it as postgres://user:password@host/database.');
+  }
+  const beforeColon = /^(\w+):/.exec(text)?.[1] ?? '';
+  if (serverEngineNamed(beforeColon)) throw wrong(origin, 'needs two slashes, as in postgres://host/database.');
+  // Rails and Prisma put these before a path.
+  const path = text.replace(/^(sqlite3?|file):/i, '');
+  return { engine: 'sqlite', path: resolvePath(origin.folder, path) };
+}
+
+/** Parses a URL or the path of a SQLite file. `setting` is the key or flag that an error names. */
+export function parseEndpoint(written: string, folder: string, setting: string): Endpoint {
+  const origin = { folder, setting };
+  const text = written.trim();
+  if (ORACLE_OR_SQL_SERVER.test(text)) {
+    throw wrong(origin, 'Oracle and SQL Server are not supported. Use PostgreSQL, MySQL/MariaDB or SQLite.');
+  }
+  const url = SCHEME_AND_REST.exec(text);
+  if (!url) return parsePath(text, origin);
+  const scheme = url[1].toLowerCase();
+  if (scheme === 'sqlite' || scheme === 'sqlite3') return parseSqliteUrl(url[2], origin);
+  return parseServerUrl(scheme, url[2], origin);
 }

@@ -1,8 +1,8 @@
 import { ConfigError } from '../model/errors.js';
-import { describeIssues, isRecord } from './mistakes.js';
+import { describeIssues, isRecord, type Mistake } from './mistakes.js';
 import { configShape, type ValidConfig } from './shape.js';
 
-/** Keys for which null means something. Elsewhere it is a key left blank, as YAML files have them. */
+/** Null means something under these keys. Elsewhere it stands for a key that a YAML file leaves blank. */
 const NULLABLE = /^(cache|default_.*)$/;
 
 /** The keys under these are names from a database. Zod drops `__proto__`, so that one is checked under an alias. */
@@ -22,6 +22,7 @@ function renameKeys<T extends Record<string, unknown>>(config: T, from: string, 
   return { ...config, ...renamed };
 }
 
+/** Returns a copy of a value that lacks the key at the end of the path. */
 function without(value: unknown, [head, ...rest]: readonly PropertyKey[]): unknown {
   if (Array.isArray(value)) return value.map((item, index) => (index === head ? without(item, rest) : item));
   if (!isRecord(value)) return value;
@@ -33,18 +34,23 @@ function without(value: unknown, [head, ...rest]: readonly PropertyKey[]): unkno
  * Checks a config's shape. What is wrong is listed and left out of the result, so that the names in the rest can
  * still be checked and all mistakes reported at once.
  */
-export function validate(content: unknown): { config: ValidConfig; mistakes: string[]; warnings: string[] } {
+export function validate(content: unknown): { config: ValidConfig; mistakes: Mistake[]; warnings: string[] } {
   if (!isRecord(content)) throw new ConfigError('The config must be an object with keys such as "source".');
-  const mistakes: string[] = [];
+  const mistakes: Mistake[] = [];
   const warnings: string[] = [];
   const given = Object.entries(content).filter(([key, value]) => value !== null || NULLABLE.test(key));
   let rest: unknown = renameKeys(Object.fromEntries(given), PROTO, PROTO_ALIAS);
   for (;;) {
     const result = configShape.safeParse(rest);
     if (result.success) return { config: renameKeys(result.data, PROTO_ALIAS, PROTO), mistakes, warnings };
-    for (const { path, unknownKey, message } of describeIssues(configShape, rest, result.error.issues)) {
-      const tolerated = unknownKey && path.length === 1 && 'databases' in content;
-      (tolerated ? warnings : mistakes).push(message.replace(PROTO_ALIAS, PROTO));
+    for (const mistake of describeIssues(configShape, rest, result.error.issues)) {
+      const { path, unknownKey } = mistake;
+      const key = mistake.key.replace(PROTO_ALIAS, PROTO);
+      const message = mistake.message.replace(PROTO_ALIAS, PROTO);
+      // An unknown key at the top of a DBcut file is only warned of.
+      const isTolerated = unknownKey && path.length === 1 && 'databases' in content;
+      if (isTolerated) warnings.push(message);
+      else mistakes.push({ key, message });
       rest = without(rest, unknownKey ? path : path.slice(0, 1));
     }
   }

@@ -1,5 +1,6 @@
 import test from 'ava';
-import { parseJson, parseYaml } from '../../dist/config/syntax.js';
+import { parseJson } from '../../dist/config/parse-json.js';
+import { parseYaml } from '../../dist/config/parse-yaml.js';
 import { validate } from '../../dist/config/validate.js';
 import { cliPath } from '../support/cli.js';
 import { execute } from '../support/process.js';
@@ -38,7 +39,7 @@ test('a quoted "false" turns the cache off, and only a percent takes a percent s
   const { config } = validate({ cache: 'false', initial_targets: [{ table: 'a', percent: '5 %' }] });
   t.deepEqual(config, { cache: false, initial_targets: [{ table: 'a', percent: 5 }] });
   const { mistakes } = validate({ initial_targets: [{ table: 'a', limit: '5%' }] });
-  t.deepEqual(mistakes, ['initial_targets[0].limit: expected a number.']);
+  t.deepEqual(mistakes, [{ key: 'initial_targets[0].limit', message: 'initial_targets[0].limit: expected a number.' }]);
 });
 
 test('a column named __proto__ keeps its mask', (t) => {
@@ -47,7 +48,7 @@ test('a column named __proto__ keeps its mask', (t) => {
     ['__proto__', 'hash'],
     ['a', 'name'],
   ]);
-  t.regex(validate(JSON.parse('{"mask": {"__proto__": "hush"}}')).mistakes[0], /^mask\.__proto__: "hush"/);
+  t.regex(validate(JSON.parse('{"mask": {"__proto__": "hush"}}')).mistakes[0].message, /^mask\.__proto__: "hush"/);
 });
 
 test('a URL in the wrong place on the command line is not shown with its password', async (t) => {
