@@ -5,7 +5,7 @@ import type { Destination, Load, LoadPlan } from '../../model/destination.js';
 import type { ConnectOptions, Endpoint, Identity } from '../../model/endpoint.js';
 import { ConnectionError, codeOf, messageOf } from '../../model/errors.js';
 import { emptySchema, type Table } from '../../model/schema.js';
-import { countUpTo } from '../sql/select.js';
+import { countUpTo } from '../sql/count.js';
 import { type Catalog, readCatalog } from './catalog.js';
 import { SqliteSession } from './connect.js';
 import { folded } from './entries.js';

@@ -8,7 +8,7 @@ import { type Link, linksOf } from '../../model/link.js';
 import { isDirectlyCopied, RawText, type Row } from '../../model/values.js';
 import { nameList } from '../sql/dialect.js';
 import { valueList } from '../sql/insert.js';
-import { type MergeDialect, SqlLoad, updateFrom } from '../sql/load.js';
+import { SqlLoad } from '../sql/sql-load.js';
 import type { ApplicationParts } from './application-parts.js';
 import { AttachedSource } from './attached-source.js';
 import { readCatalog } from './catalog.js';
@@ -16,21 +16,13 @@ import type { SqliteSession } from './connect.js';
 import { withStringQuoted } from './create-table.js';
 import { statementsFor } from './ddl.js';
 import { type Entry, entriesOf, folded, isVirtual, same } from './entries.js';
+import { mergeDialect } from './merge-dialect.js';
 import { quoter } from './quoter.js';
 import { editSchema } from './schema-edits.js';
 import { SuspendedParts } from './suspended-parts.js';
 
 const { literal, quote, tableName } = quoter;
 const VALUES_PER_STATEMENT = 400;
-
-const mergeDialect: MergeDialect = {
-  ...quoter,
-  // quote() stops at a NUL, and hex() does not tell 1 from '1'.
-  digest: (columns) => columns.map(({ name }) => `quote(${quote(name)}) || hex(${quote(name)})`).join(" || ',' || "),
-  // A table's own ON CONFLICT REPLACE or IGNORE would lose rows without a word.
-  insertInto: (table, columns) => `INSERT OR ABORT INTO ${table} (${columns})`,
-  updateFrom: (...given) => updateFrom(...given).replace('UPDATE', 'UPDATE OR ABORT'),
-};
 
 /** Links cannot be switched on inside a transaction, so for the user's SQL triggers stand in for their actions. */
 function actionTriggers({ key, child, columns, parent, parentColumns }: Link, index: number): string[] {
@@ -109,7 +101,8 @@ export class SqliteLoad extends SqlLoad {
   protected async writeInto(name: string, data: TableData): Promise<void> {
     const { database } = this.session;
     const { columns } = data;
-    const insert = mergeDialect.insertInto(name, nameList(quoter, columns));
+    // A table's own ON CONFLICT REPLACE or IGNORE would lose rows without a word.
+    const insert = `INSERT OR ABORT INTO ${name} (${nameList(quoter, columns)})`;
     // An attached source stays in sight until the commit, and must not answer to a name in the user's SQL.
     const directCopy = this.plan.hasUserSql ? undefined : this.source.directCopy(insert);
     const head = `${insert} VALUES `;
