@@ -1,6 +1,6 @@
 import type { DdlStatement } from '../../model/ddl.js';
 import { emptySchema, type Schema, type Table, tableId } from '../../model/schema.js';
-import type { ShownLink } from './catalog/parse-create-table.js';
+import type { FoundTable } from './catalog/read-tables.js';
 import { readTables } from './catalog/read-tables.js';
 import { noteSequenceDefaults } from './catalog/sequence-defaults.js';
 import { quoteText } from './quoter.js';
@@ -8,11 +8,11 @@ import type { MysqlSession } from './session.js';
 
 export interface Catalog {
   schema: Schema;
-  /** The DDL of its tables. */
+  /** These statements create the schema's tables. */
   definitions: DdlStatement[];
 }
 
-async function readObjects(session: MysqlSession, database: string): Promise<Schema['objects']> {
+async function listObjects(session: MysqlSession, database: string): Promise<Schema['objects']> {
   const list = (kind: string, view: string, prefix: string, more = ''): string =>
     `SELECT ${kind}, ${prefix}_name FROM information_schema.${view} WHERE ${prefix}_schema = ${quoteText(database)}${more}`;
   const lists = [
@@ -38,57 +38,71 @@ async function readDefaults(session: MysqlSession, database: string): Promise<Sc
 }
 
 /**
- * A database's catalog. With `outside`, tables of other databases join it where a link leads to them, or where they
- * are among the given `database.table` names.
+ * Reads a database's catalog. With `outside`, tables of other databases join it where a link leads to them, or where
+ * they are among the given `database.table` names.
  */
 export function readCatalog(session: MysqlSession, database: string, outside?: string[]): Promise<Catalog> {
   return session.withRawResults(() => readRawCatalog(session, database, outside));
 }
 
-async function readRawCatalog(session: MysqlSession, database: string, outside?: string[]): Promise<Catalog> {
-  const found = await readTables(session, database, database);
-  const idOf = (link: ShownLink, child: Table): string =>
-    tableId(link.parentSchema ?? child.schema, link.parentName, database);
+/** Adds to `found` the tables of other databases that are mentioned, or that a chain of links leads to. */
+async function addOutsideTables(
+  session: MysqlSession,
+  found: FoundTable[],
+  { defaultDatabase, mentions }: { defaultDatabase: string; mentions: string[] },
+): Promise<void> {
   const asked = new Set(found.map(({ table }) => table.id));
-  const fetch = async (schema: string, name: string): Promise<void> => {
-    const id = tableId(schema, name, database);
-    if (schema === database || asked.has(id)) return;
+  const add = async (database: string, name: string): Promise<void> => {
+    const id = tableId(database, name, defaultDatabase);
+    if (database === defaultDatabase || asked.has(id)) return;
     asked.add(id);
-    found.push(...(await readTables(session, schema, database, [name])));
+    found.push(...(await readTables(session, { database, defaultDatabase, only: [name] })));
   };
-  for (const [schema, ...name] of (outside ?? []).map((mention) => mention.split('.'))) {
-    if (name.length > 0) await fetch(schema, name.join('.'));
+  for (const mention of mentions) {
+    const [database, ...name] = mention.split('.');
+    if (name.length > 0) await add(database, name.join('.'));
   }
-  for (const { table, shown } of outside ? found : []) {
-    for (const link of shown.links) await fetch(link.parentSchema ?? table.schema, link.parentName);
+  // This loop also visits the tables that it adds.
+  for (const { table, shown } of found) {
+    for (const link of shown.links) await add(link.parentSchema ?? table.schema, link.parentName);
   }
+}
 
+/** Returns the names in the letter case of the table's own columns, without those that the table lacks. */
+function exactColumnNames(table: Table | undefined, names: string[]): string[] {
+  return names
+    .map((name) => table?.columns.find((column) => column.name.toLowerCase() === name.toLowerCase())?.name)
+    .filter((name) => name !== undefined);
+}
+
+/** Adds the tables' foreign keys to the schema. One whose parent cannot be seen is left out, with a warning. */
+function addForeignKeys(schema: Schema, found: FoundTable[], warn?: (message: string) => void): void {
+  const byId = new Map(schema.tables.map((table) => [table.id, table]));
+  for (const { table, shown } of found) {
+    for (const { parentSchema, parentName, ...link } of shown.links) {
+      const parent = tableId(parentSchema ?? table.schema, parentName, schema.defaultSchema);
+      const parentColumns = exactColumnNames(byId.get(parent), link.parentColumns);
+      if (parentColumns.length === link.columns.length) {
+        schema.foreignKeys.push({ ...link, origin: 'declared', child: table.id, parent, parentColumns });
+      } else {
+        warn?.(`The link ${link.name} of ${table.id} is left out: ${parent} is missing, or needs a SELECT grant.`);
+      }
+    }
+  }
+}
+
+async function readRawCatalog(session: MysqlSession, database: string, outside?: string[]): Promise<Catalog> {
+  const found = await readTables(session, { database, defaultDatabase: database });
+  if (outside) await addOutsideTables(session, found, { defaultDatabase: database, mentions: outside });
   const schema: Schema = {
     ...emptySchema('mysql', database),
     flavour: session.flavour,
     defaults: await readDefaults(session, database),
     tables: found.map(({ table }) => table),
   };
-  const byId = new Map(schema.tables.map((table) => [table.id, table]));
-  const exactNames = (table: Table | undefined, names: string[]): string[] =>
-    names.flatMap(
-      (name) => table?.columns.find((column) => column.name.toLowerCase() === name.toLowerCase())?.name ?? [],
-    );
-  for (const { table, shown } of found) {
-    for (const link of shown.links) {
-      const { parentSchema, parentName, ...rest } = link;
-      const parent = idOf(link, table);
-      const parentColumns = exactNames(byId.get(parent), link.parentColumns);
-      if (parentColumns.length === link.columns.length) {
-        schema.foreignKeys.push({ ...rest, origin: 'declared', child: table.id, parent, parentColumns });
-      } else if (outside) {
-        session.context.warn(
-          `The link ${link.name} of ${table.id} is left out: ${parent} is missing, or needs a SELECT grant.`,
-        );
-      }
-    }
-  }
-  schema.objects = await readObjects(session, database);
+  // A link to another database is missed only where such tables were looked for.
+  addForeignKeys(schema, found, outside ? (message) => session.context.warn(message) : undefined);
+  schema.objects = await listObjects(session, database);
   await noteSequenceDefaults(session, schema);
   const definitions = found.flatMap(({ table, shown }) =>
     shown.definitions.map((piece) => ({ ...piece, table: table.id, flavour: session.flavour })),

@@ -18,6 +18,12 @@ const EXACT_JSON = '/*M!100207 json */ /*!80000 longtext */';
 
 type LeaveOut = (what: string) => void;
 
+interface TableContext {
+  table: Table;
+  schema: PortableSchema;
+  leaveOut: LeaveOut;
+}
+
 const vocabulary: Vocabulary = {
   now: (of, column) => {
     const precision = column && 'precision' in column.type ? column.type.precision : 0;
@@ -31,7 +37,7 @@ const vocabulary: Vocabulary = {
   length: 'char_length',
 };
 
-function columnItem(column: Column, table: Table, schema: PortableSchema, counter?: Column): string {
+function columnItem(column: Column, { table, schema }: TableContext, counter?: Column): string {
   const declared = column.type.kind === 'json' && column.type.verbatim ? EXACT_JSON : column.declared;
   const item = `${quote(column.name)} ${declared}${column.nullable ? '' : ' NOT NULL'}`;
   const fallback = schema.defaults.get(column);
@@ -100,18 +106,19 @@ function indexItem(table: Table, index: Index, leaveOut: LeaveOut): string | und
   return `${head} ${keyParts(table, shortened(table, index, 255))}`;
 }
 
-function tableBody(table: Table, schema: PortableSchema, leaveOut: LeaveOut): Pick<DdlStatement, 'sql' | 'options'> {
+function tableBody(context: TableContext): Pick<DdlStatement, 'sql' | 'options'> {
+  const { table, leaveOut } = context;
   const counters = table.columns.filter((column) => column.autoIncrement);
   const counter = counters.find((column) => table.primaryKey.includes(column.name)) ?? counters[0];
   for (const other of counters) if (other !== counter) leaveOut(`the auto-increment of ${table.id}.${other.name}`);
-  const items = table.columns.map((column) => columnItem(column, table, schema, counter));
+  const items = table.columns.map((column) => columnItem(column, context, counter));
   if (table.primaryKey.length > 0) items.push(primaryKeyItem(table, leaveOut));
   if (counter && table.primaryKey[0] !== counter.name) items.push(`KEY _counter (${quote(counter.name)})`);
   const start = BigInt(counter?.nextValue ?? 1);
   return { sql: items.join(',\n  '), options: start > 1 ? `AUTO_INCREMENT=${start} ${TABLE_OPTIONS}` : TABLE_OPTIONS };
 }
 
-function allowedChecks(table: Table, schema: PortableSchema, links: Link[], leaveOut: LeaveOut): string[] {
+function allowedChecks({ table, schema, leaveOut }: TableContext, links: Link[]): string[] {
   const closed = columnsClosedToChecks(table, links);
   const checks = (schema.checks.get(table) ?? []).filter(({ name, expression }) => {
     const isRefused = expression.some((part) => part.kind === 'column' && closed.includes(part.text));
@@ -152,9 +159,10 @@ export const define: Engine['define'] = (schema, allLinks, leaveOut) => {
   const definitions: DdlStatement[] = [];
   const links = allLinks.map((link) => supportedLink(link, leaveOut));
   for (const table of schema.tables) {
+    const context = { table, schema, leaveOut };
     const own = { name: table.name, table: table.id };
-    definitions.push({ ...own, phase: 'table', kind: 'TABLE', ...tableBody(table, schema, leaveOut) });
-    for (const sql of allowedChecks(table, schema, links, leaveOut)) {
+    definitions.push({ ...own, phase: 'table', kind: 'TABLE', ...tableBody(context) });
+    for (const sql of allowedChecks(context, links)) {
       definitions.push({ ...own, phase: 'table', kind: 'CHECK', sql });
     }
     for (const index of table.indexes) {

@@ -32,11 +32,10 @@ class MysqlDestination implements Destination {
     const { resources } = this;
     const { session, database } = resources;
     await resources.lock();
-    if (
-      !(await session.number(
-        `SELECT count(*) FROM information_schema.schemata WHERE schema_name = ${quoteText(database)}`,
-      ))
-    ) {
+    const exists = await session.number(
+      `SELECT count(*) FROM information_schema.schemata WHERE schema_name = ${quoteText(database)}`,
+    );
+    if (!exists) {
       resources.willCreateDatabase(database);
       resources.isNew = true;
       await session.execute(`CREATE DATABASE ${quote(database)} CHARACTER SET utf8mb4`);
@@ -92,13 +91,13 @@ export async function openDestination(
   options: ConnectOptions,
   context: Context,
 ): Promise<Destination> {
-  const session = await connect(endpoint, 'destination', options, context).catch((error: unknown) => {
+  const session = await connect(endpoint, { ...options, side: 'destination' }, context).catch((error: unknown) => {
     if (!(error instanceof MissingDatabase)) throw error;
-    return connect(endpoint, 'destination', { ...options, database: null }, context);
+    return connect(endpoint, { ...options, side: 'destination', database: null }, context);
   });
   try {
     return new MysqlDestination(
-      new LoadResources(session, endpoint, options, context),
+      new LoadResources(session, endpoint, options),
       await session.identify([endpoint.database]),
     );
   } catch (error) {

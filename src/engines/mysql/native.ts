@@ -25,10 +25,11 @@ export async function readNativeSchema(
   const { context } = session;
   const database = schema.defaultSchema;
   const routineGrant = session.mariadb ? 'GRANT SELECT ON mysql.proc' : 'GRANT SHOW_ROUTINE ON *.*';
-  const grantFor = (kind: string): string =>
-    /view|trigger/.test(kind)
-      ? `GRANT ${kind === 'view' ? 'SHOW VIEW' : 'TRIGGER'} ON ${quote(database)}.*`
-      : routineGrant;
+  const grantFor = (kind: string): string => {
+    if (kind === 'view') return `GRANT SHOW VIEW ON ${quote(database)}.*`;
+    if (kind === 'trigger') return `GRANT TRIGGER ON ${quote(database)}.*`;
+    return routineGrant;
+  };
   const missing = await missingGrants(session, database);
   if (missing.triggers) {
     context.warn(`Any triggers of the source are hidden and not copied. They need ${grantFor('trigger')}.`);

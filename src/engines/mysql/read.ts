@@ -128,7 +128,7 @@ class MysqlSource extends SqlSource {
 }
 
 export async function openSource(endpoint: ServerEndpoint, options: SourceOptions, context: Context): Promise<Source> {
-  const session = await connect(endpoint, 'source', options, context);
+  const session = await connect(endpoint, { ...options, side: 'source' }, context);
   try {
     await session.execute('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
     await session.execute('START TRANSACTION WITH CONSISTENT SNAPSHOT');

@@ -56,9 +56,7 @@ export class MysqlSession extends ServerSession {
 
   constructor(
     private readonly connection: Connection,
-    side: Side,
-    context: Context,
-    timeoutSeconds: number,
+    { side, context, timeoutSeconds }: { side: Side; context: Context; timeoutSeconds: number },
   ) {
     super(side, context, timeoutSeconds);
     connection.on('error', (error) => this.fail(error));
@@ -251,7 +249,8 @@ export class MysqlSession extends ServerSession {
         bytes += packet.end - packet.offset;
         if (batch.push(packet) < BATCH_ROWS && bytes < BATCH_BYTES) return;
         ready.push(batch);
-        [batch, bytes] = [[], 0];
+        batch = [];
+        bytes = 0;
         connection.pause();
         wake();
       });

@@ -33,7 +33,8 @@ export function namesFitInComment(sql: string): boolean {
 
 /** SQL that only this flavour runs. A backslash keeps a string from ending the comment, and changes nothing in it. */
 export function onlyOn(flavour: Flavour, sql: string): string {
-  let [content, at] = ['', 0];
+  let content = '';
+  let at = 0;
   for (const token of tokensOf(sql)) {
     let text = sql.slice(token.start, token.end);
     if (token.kind === 'comment') text = contentOf(text, flavour);
@@ -47,7 +48,8 @@ export function onlyOn(flavour: Flavour, sql: string): string {
 /** SQL that each flavour reads as its own variant. Only the stretch in which they differ goes into comments. */
 export function forEither({ mysql, mariadb }: Variants): string {
   if (mysql === mariadb) return mysql;
-  const [left, right] = [tokensOf(mysql), tokensOf(mariadb)];
+  const left = tokensOf(mysql);
+  const right = tokensOf(mariadb);
   const same = (a?: Token, b?: Token): boolean =>
     a !== undefined && b !== undefined && mysql.slice(a.start, a.end) === mariadb.slice(b.start, b.end);
   const shortest = Math.min(left.length, right.length);

@@ -8,7 +8,7 @@ import type { MysqlSession } from '../session.js';
 import { adaptCreatePlan, isStoredObject } from './adapt-create-plan.js';
 import { nearestCollation } from './collations.js';
 import { Rehearsal } from './rehearsal.js';
-import { describeChanges, readServer } from './server.js';
+import { describeChanges, readServer, type Target } from './server.js';
 
 /** A blueprint that is ready for one server. */
 export interface Prepared {
@@ -24,7 +24,7 @@ export async function prepareCreatePlan(session: MysqlSession, database: string,
   const { context, flavour } = session;
   if (given.definitions.length === 0) return { createPlan: given, plainColumns: [] };
   const changes = new Set<string>();
-  const target = { server: await readServer(session), report: (change: string) => void changes.add(change) };
+  const target: Target = { server: await readServer(session), report: (change) => changes.add(change) };
   const selfContained = withoutSourceReferences(given, (text) => context.warn(text), database);
   const createPlan = adaptCreatePlan(selfContained, target);
   if (createPlan.tables.length > 0) await checkRights(session, createPlan.definitions);

@@ -82,7 +82,8 @@ export class Rehearsal {
       if (fallback) this.report(fallback.change);
       if (fallback?.plainColumn) this.plainColumns.push(fallback.plainColumn);
     }
-    const [keptOptions, ...keptItems] = [options, ...items].map((part) => sqlOf(part, refused));
+    const keptOptions = sqlOf(options, refused);
+    const keptItems = items.map((part) => sqlOf(part, refused));
     const sql = keptItems.filter(Boolean).join(',\n  ');
     const gone = new Set([...refused].map(({ definition }) => definition));
     return definitions

@@ -64,7 +64,8 @@ function withMysqlTypes(definition: DdlStatement, sql: string): string {
 
 function withQuotedNames(sql: string, flavour: Flavour, sqlMode?: string): string {
   const rule: Rule = (tokens, at) => {
-    const [before, token] = [tokens[at - 1], tokens[at]];
+    const before = tokens[at - 1];
+    const token = tokens[at];
     if (token.kind !== 'word' || !RESERVED[flavour].test(token.value) || is(before, '@', '.')) return undefined;
     const isCall = is(tokens[at + 1], '(') && !is(before, 'INTO');
     // These are ON EMPTY, LIMIT … OFFSET, and the RETURNING that follows a path in JSON_VALUE.

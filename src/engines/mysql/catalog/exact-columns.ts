@@ -22,6 +22,7 @@ export interface ShownText {
   charsets: Map<string, string>;
 }
 
+type ColumnOfTable = ShownText & { column: string };
 type Edit = { start: number; end: number; text: string };
 
 function literalOf(bytes: Buffer): string {
@@ -34,8 +35,7 @@ function literalOf(bytes: Buffer): string {
  */
 async function selectDefault(
   session: MysqlSession,
-  { relation }: ShownText,
-  column: string,
+  { relation, column }: ColumnOfTable,
   read: (value: string) => string,
 ): Promise<Buffer | undefined> {
   const name = quote(column);
@@ -61,35 +61,49 @@ async function exactLabels(session: MysqlSession, table: ShownText, item: Token[
   return [...labels].map(([at, bytes]) => ({ start: tokens[at].start, end: tokens[at].end, text: literalOf(bytes) }));
 }
 
+/** A FLOAT is printed with six digits, so this reads the rest. It returns undefined if no digit was lost. */
+async function exactFloatDefault(
+  session: MysqlSession,
+  target: ColumnOfTable,
+  shown: number,
+): Promise<string | undefined> {
+  const stored = await selectDefault(session, target, (float) => `${float} * 1e0`);
+  if (!stored) return undefined;
+  const exact = Number(stored.toString());
+  return Math.abs(exact) === Math.fround(Math.abs(shown)) ? undefined : shortestFloat32(exact);
+}
+
+/** Reads the bytes of a default that is shown with a "?". It returns undefined if there is nothing to put right. */
+async function exactTextDefault(session: MysqlSession, target: ColumnOfTable): Promise<string | undefined> {
+  const charset = target.charsets.get(target.column) ?? '';
+  if (!WIDE_CHARSET.test(charset)) return undefined;
+  const readAs = charset === 'binary' ? 'binary' : 'utf8mb4';
+  const stored = await selectDefault(session, target, (text) => `CONVERT(${text} USING ${readAs})`);
+  if (stored) return literalOf(stored);
+  if (session.side === 'source') {
+    session.context.warn(
+      `The default of ${target.id}.${target.column} has a "?", and the server does not give its bytes. ` +
+        'If that stands for a character such as an emoji, the copy has a plain "?" there.',
+    );
+  }
+  return undefined;
+}
+
 async function exactDefault(session: MysqlSession, table: ShownText, item: Token[]): Promise<Edit[]> {
-  const column = item[0].value;
+  const target = { ...table, column: item[0].value };
   const at = item.findIndex((token) => is(token, 'DEFAULT'));
   if (at < 0) return [];
   const { start } = item[at + 1];
   const { kind, value, end } = item[is(item[at + 1], '-') ? at + 2 : at + 1];
-
-  // A FLOAT is printed with six digits. Zero is the one default that cannot have lost any.
+  let text: string | undefined;
   if (is(item[1], 'FLOAT') && !is(item[2], '(') && Math.abs(Number(value)) > 0) {
-    const stored = await selectDefault(session, table, column, (float) => `${float} * 1e0`);
-    const exact = Number(stored?.toString());
-    const isShownWhole = !stored || Math.abs(exact) === Math.fround(Math.abs(Number(value)));
-    return isShownWhole ? [] : [{ start, end, text: shortestFloat32(exact) }];
+    // Zero is the one default that cannot have lost any digits.
+    text = await exactFloatDefault(session, target, Number(value));
+  } else if (session.mariadb && kind === 'string' && value.includes('?') && !is(item[1], ...LARGE_TEXT)) {
+    // MySQL prints in hex what it cannot show, where MariaDB prints "?".
+    text = await exactTextDefault(session, target);
   }
-
-  // MySQL prints in hex what it cannot show, where MariaDB prints "?".
-  const charset = table.charsets.get(column) ?? '';
-  const mayBeLost = session.mariadb && kind === 'string' && value.includes('?') && !is(item[1], ...LARGE_TEXT);
-  if (!mayBeLost || !WIDE_CHARSET.test(charset)) return [];
-  const target = charset === 'binary' ? 'binary' : 'utf8mb4';
-  const stored = await selectDefault(session, table, column, (text) => `CONVERT(${text} USING ${target})`);
-  if (stored) return [{ start, end, text: literalOf(stored) }];
-  if (session.side === 'source') {
-    session.context.warn(
-      `The default of ${table.id}.${column} has a "?", and the server does not give its bytes. ` +
-        'If that stands for a character such as an emoji, the copy has a plain "?" there.',
-    );
-  }
-  return [];
+  return text === undefined ? [] : [{ start, end, text }];
 }
 
 /** SHOW CREATE TABLE's text, with the labels and defaults that it garbles put right. Most tables need no query. */

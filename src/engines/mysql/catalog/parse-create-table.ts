@@ -91,7 +91,9 @@ function readColumn(sql: string, item: Token[]): ShownColumn {
   };
 }
 
-/** MySQL prints the table's collation on a column that only inherits it. Sent back, it would become the column's own. */
+/**
+ * MySQL prints the table's collation on a column that only inherits it. Sent back, it would become the column's own.
+ */
 function withoutTableCollation(sql: string, item: Token[], options: string): string {
   const at = item.findIndex((token) => is(token, 'COLLATE'));
   const collation = /^[^']*?\bCOLLATE=(\w+)/.exec(options)?.[1].toUpperCase();
@@ -114,6 +116,38 @@ function localOptions(options: string): { options: string; foreign: boolean } {
   return { options: splice(options, folders).replace(TABLESPACE, ''), foreign: false };
 }
 
+/** Notes a column, or another item that stays in the table's body, with the check that it may carry. */
+function noteBodyItem(shown: ShownTable, item: Token[], { sql, name }: { sql: string; name: string }): void {
+  const column = item[0].value;
+  const [expression] = clausesAfter(sql, item, 'CHECK');
+  if (item[0].kind === 'name') shown.columns.set(column, readColumn(sql, item));
+  if (!expression) return;
+  if (/^json_valid\(`(``|[^`])+`\)$/.test(expression)) shown.jsonColumns.add(column);
+  else shown.checks.push({ name: `${name}_${column}`, expression });
+}
+
+/** Notes a foreign key or a check. */
+function noteConstraint(shown: ShownTable, item: Token[], sql: string): void {
+  const name = item[1].value;
+  if (is(item[2], 'FOREIGN')) {
+    const { link, actions } = readLink(sql, item);
+    shown.links.push(link);
+    shown.definitions.push({ phase: 'link', kind: 'LINK', name, sql: actions });
+    return;
+  }
+  const [expression] = clausesAfter(sql, item, 'CHECK');
+  shown.checks.push({ name, expression });
+  shown.definitions.push({ phase: 'table', kind: 'CHECK', name, sql: textIn(sql, item) });
+}
+
+/** A counter needs its index from the start, and without a primary key InnoDB orders the rows by a unique index. */
+function needsIndexesBeforeRows(items: Token[][]): boolean {
+  const counter = items.find((item) => item[0].kind === 'name' && item.some((token) => is(token, 'AUTO_INCREMENT')));
+  const primaryKey = items.find(([first]) => is(first, 'PRIMARY'));
+  if (!primaryKey) return counter !== undefined || items.some(([first]) => is(first, 'UNIQUE'));
+  return counter !== undefined && listAt(primaryKey, 0).items[0]?.[0].value !== counter[0].value;
+}
+
 /**
  * Takes SHOW CREATE TABLE apart, so that indexes and links can come after the rows. It is the source of links and
  * checks too, as MariaDB's catalog hides those from a user who may only SELECT.
@@ -132,39 +166,23 @@ export function parseCreateTable(sql: string, name: string): ShownTable {
     foreign,
     definitions: [],
   };
-  const counter = items.find(
-    (item) => item[0].kind === 'name' && item.some((token) => is(token, 'AUTO_INCREMENT')),
-  )?.[0];
-  const hasPrimaryKey = items.some(([first]) => is(first, 'PRIMARY'));
   const body: string[] = [];
   const indexes: Token[][] = [];
   for (const item of items) {
-    const text = textIn(sql, item);
-    const [expression] = clausesAfter(sql, item, 'CHECK');
-    if (is(item[0], 'CONSTRAINT') && is(item[2], 'FOREIGN')) {
-      const { link, actions } = readLink(sql, item);
-      shown.links.push(link);
-      shown.definitions.push({ phase: 'link', kind: 'LINK', name: link.name, sql: actions });
-    } else if (is(item[0], 'CONSTRAINT')) {
-      shown.checks.push({ name: item[1].value, expression });
-      shown.definitions.push({ phase: 'table', kind: 'CHECK', name: item[1].value, sql: text });
+    if (is(item[0], 'CONSTRAINT')) {
+      noteConstraint(shown, item, sql);
     } else if (is(item[0], 'KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR')) {
       indexes.push(item);
     } else {
       body.push(withoutTableCollation(sql, item, options));
-      if (item[0].kind === 'name') shown.columns.set(item[0].value, readColumn(sql, item));
-      if (/^json_valid\(`(``|[^`])+`\)$/.test(expression ?? '')) shown.jsonColumns.add(item[0].value);
-      else if (expression) shown.checks.push({ name: `${name}_${item[0].value}`, expression });
+      noteBodyItem(shown, item, { sql, name });
     }
   }
-  // A counter needs its index from the start, and without a primary key InnoDB orders the rows by a unique one.
-  const covers = (item: Token[]): boolean => listAt(item, 0).items[0]?.[0].value === counter?.value;
-  const counterCovered = !counter || items.some((item) => is(item[0], 'PRIMARY') && covers(item));
-  const early = !counterCovered || (!hasPrimaryKey && indexes.some(([first]) => is(first, 'UNIQUE')));
+  const indexesComeFirst = needsIndexesBeforeRows(items);
   for (const item of indexes) {
     const indexName = item.find(({ kind }) => kind === 'name')?.value ?? '';
     shown.indexParts.set(indexName, textIn(sql, listAt(item, 0).items.flat()));
-    if (early) body.push(textIn(sql, item));
+    if (indexesComeFirst) body.push(textIn(sql, item));
     else shown.definitions.push({ phase: 'index', kind: 'INDEX', name, sql: textIn(sql, item) });
   }
   shown.definitions.unshift({ phase: 'table', kind: 'TABLE', name, sql: body.join(',\n  '), options });

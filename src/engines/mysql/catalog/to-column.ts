@@ -27,6 +27,7 @@ function mariadbDefault(given: Row[number], shown: string | undefined, type: Col
   return String(given).includes('?') || type.kind === 'float' ? shown : String(given);
 }
 
+/** Builds a column from its row of information_schema.columns and from what SHOW CREATE TABLE says of it. */
 export function toColumn(row: Row, shown: ShownTable, mariadb: boolean): Column {
   const [, name, listedType, nullable, extra] = row.map(String);
   const own = shown.columns.get(name);
@@ -34,16 +35,19 @@ export function toColumn(row: Row, shown: ShownTable, mariadb: boolean): Column 
   const [given, generated, charset, collation] = row.slice(5);
   const type: Column['type'] = shown.jsonColumns.has(name) ? { kind: 'json', verbatim: true } : describeType(declared);
   const exactText = type.kind === 'text' && /_(nopad|0900)_bin$/.test(String(collation));
+  const isCounter = /auto_increment/.test(extra);
   return {
-    ...{ name, type, declared },
+    name,
+    type,
+    declared,
     nullable: nullable === 'YES',
     exact: exactText || ['integer', 'uuid', 'date'].includes(type.kind) || /^varbinary/.test(declared),
     default: mariadb ? mariadbDefault(given, own?.default, type) : mysqlDefault(given, own?.default, charset),
     generated: generated ? (own?.generated ?? String(generated)) : undefined,
-    autoIncrement: /auto_increment/.test(extra) || undefined,
-    nextValue: /auto_increment/.test(extra) ? shown.nextValue : undefined,
+    autoIncrement: isCounter || undefined,
+    nextValue: isCounter ? shown.nextValue : undefined,
     onUpdate: /on update (\S+)/i.exec(extra)?.[1],
-    charset: charset === null ? undefined : String(charset),
-    collation: collation === null ? undefined : String(collation),
+    charset: charset?.toString(),
+    collation: collation?.toString(),
   };
 }

@@ -22,20 +22,29 @@ export function addressOf({ host, port, user }: ServerEndpoint): ConnectionOptio
   return { ...(socketPath ? { socketPath } : { host: host ?? 'localhost', port }), user: user ?? userInfo().username };
 }
 
-/** The TLS settings to try in turn, by the rules of MySQL's own client; undefined is no TLS. */
+function impliedMode(options: ServerEndpoint['options'], hasCa: boolean): string {
+  if (hasCa) return 'VERIFY_CA';
+  return /^(true|1)$/.test(options.ssl) ? 'REQUIRED' : 'PREFERRED';
+}
+
+/**
+ * Returns the TLS settings to try in turn, by the rules for `ssl-mode` of MySQL's own client. Undefined means no TLS.
+ */
 export function tlsChoices(endpoint: ServerEndpoint): { choices: (SslOptions | undefined)[]; checksHost: boolean } {
   const { options } = endpoint;
   const ca = readTlsFile(options['ssl-ca'], 'ssl-ca');
-  const implied = ca ? 'VERIFY_CA' : /^(true|1)$/.test(options.ssl) ? 'REQUIRED' : 'PREFERRED';
-  const given = (options['ssl-mode'] ?? options.sslmode ?? implied).toUpperCase().replace('-', '_');
+  const given = (options['ssl-mode'] ?? options.sslmode ?? impliedMode(options, Boolean(ca)))
+    .toUpperCase()
+    .replace('-', '_');
   const mode = MODE_ALIASES[given] ?? given;
   if (!SSL_MODES.includes(mode)) throw new ConfigError(`ssl-mode: must be one of ${SSL_MODES.join(', ')}.`);
   if (mode === 'DISABLED' || (mode === 'PREFERRED' && addressOf(endpoint).socketPath)) {
     return { choices: [undefined], checksHost: false };
   }
-  // Any public authority would else vouch for any server.
+  // Any public authority would otherwise vouch for any server.
   if (mode === 'VERIFY_CA' && !ca) throw new ConfigError('ssl-mode: VERIFY_CA needs a CA file. Name it with ssl-ca.');
-  const [cert, key] = ['ssl-cert', 'ssl-key'].map((option) => readTlsFile(options[option], option));
+  const cert = readTlsFile(options['ssl-cert'], 'ssl-cert');
+  const key = readTlsFile(options['ssl-key'], 'ssl-key');
   const tls = { ca, cert, key, rejectUnauthorized: mode.startsWith('VERIFY') };
   return { choices: mode === 'PREFERRED' ? [tls, undefined] : [tls], checksHost: mode === 'VERIFY_IDENTITY' };
 }

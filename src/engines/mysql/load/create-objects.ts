@@ -1,15 +1,17 @@
 import type { DdlStatement } from '../../../model/ddl.js';
 import { codeOf, messageOf } from '../../../model/errors.js';
-import { ConnectionLost } from '../../sql/session.js';
 import { nearestCollation, withCollatedConversions } from '../adapt/collations.js';
 import { readServer } from '../adapt/server.js';
+import { isPassingFailure } from '../connection/unless-refused.js';
 import { withoutDefiner } from '../native/stored-definitions.js';
 import { LOAD_MODE, quote, quoteText } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 
 const LOAD_SETTINGS = `SET NAMES utf8mb4, sql_mode = '${LOAD_MODE}'`;
 
-/** MySQL cannot replace a routine in place, and dropping it drops its grants. The session has the routine's settings. */
+/**
+ * MySQL cannot replace a routine in place, and dropping it drops its grants. The session has the routine's settings.
+ */
 async function existsUnchanged(session: MysqlSession, { kind, name, sql }: DdlStatement): Promise<boolean> {
   const alike = await session.number(
     `SELECT count(*) FROM information_schema.routines
@@ -36,6 +38,19 @@ async function createObject(session: MysqlSession, { kind, flavour }: DdlStateme
   }
 }
 
+/** Creates an object in the place of any old one. Replacing it in place leaves no gap, and keeps a routine's grants. */
+async function replaceObject(session: MysqlSession, definition: DdlStatement): Promise<void> {
+  const { kind, name, sql } = definition;
+  if (kind === 'VIEW' || (session.mariadb && /FUNCTION|PROCEDURE|PACKAGE/.test(kind))) {
+    return createObject(session, definition, sql.replace(/^CREATE /, 'CREATE OR REPLACE '));
+  }
+  if (/FUNCTION|PROCEDURE/.test(kind)) {
+    if (await existsUnchanged(session, definition)) return;
+    await session.execute(`DROP ${kind} IF EXISTS ${quote(name)}`);
+  }
+  await createObject(session, definition, sql);
+}
+
 /**
  * Creates views, routines and triggers in the session's current database. They come after the swap, when the result
  * can no longer be taken back, so one that the server refuses is left out with a warning.
@@ -44,18 +59,13 @@ export async function createObjects(session: MysqlSession, definitions: DdlState
   if (definitions.length === 0) return;
   for (const definition of definitions) {
     const { kind, name, sql, options, optional } = definition;
-    // Replacing in place leaves no gap, and keeps a routine's grants.
-    const replaceable = !optional && (kind === 'VIEW' || (session.mariadb && /FUNCTION|PROCEDURE|PACKAGE/.test(kind)));
     try {
       if (options) await session.execute(options);
-      if (!optional && !replaceable && /FUNCTION|PROCEDURE/.test(kind)) {
-        if (await existsUnchanged(session, definition)) continue;
-        await session.execute(`DROP ${kind} IF EXISTS ${quote(name)}`);
-      }
-      await createObject(session, definition, replaceable ? sql.replace(/^CREATE /, 'CREATE OR REPLACE ') : sql);
+      if (optional) await createObject(session, definition, sql);
+      else await replaceObject(session, definition);
     } catch (error) {
+      if (isPassingFailure(error)) throw error;
       const code = codeOf(error) ?? '';
-      if (error instanceof ConnectionLost || /LOCK_|INTERRUPTED/.test(code)) throw error;
       if (optional && /EXISTS/.test(code)) continue;
       const remedy = code === 'ER_BINLOG_UNSAFE_ROUTINE' ? '. Set log_bin_trust_function_creators on the server.' : '';
       session.context.warn(`Left out the ${kind.toLowerCase()} ${name}. ${messageOf(error)}${remedy}`);

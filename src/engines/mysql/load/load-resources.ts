@@ -1,6 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
 import pLimit, { type LimitFunction } from 'p-limit';
-import type { Context } from '../../../model/context.js';
 import type { ConnectOptions, ServerEndpoint } from '../../../model/endpoint.js';
 import { codeOf, DatabaseError } from '../../../model/errors.js';
 import type { Table } from '../../../model/schema.js';
@@ -49,7 +48,6 @@ export class LoadResources {
     readonly session: MysqlSession,
     private readonly endpoint: ServerEndpoint,
     private readonly options: ConnectOptions,
-    private readonly context: Context,
   ) {
     this.database = endpoint.database;
     this.staging = new StagingDatabase(endpoint.database);
@@ -110,8 +108,8 @@ export class LoadResources {
     this.closed = true;
     await Promise.all([this.session, ...this.helpers].map((session) => session.close()));
     if (!failed) return;
-    const { options, context } = forCleanUp(this.options, this.context);
-    const session = await connect(this.endpoint, 'destination', { ...options, database: null }, context);
+    const { options, context } = forCleanUp(this.options, this.session.context);
+    const session = await connect(this.endpoint, { ...options, side: 'destination', database: null }, context);
     try {
       // A statement outlives its closed connection, and would keep its locks.
       const [ids] = await session.query(`SELECT ${this.tags.map((tag) => `IS_USED_LOCK('${tag}')`).join(', ')}`);
@@ -127,7 +125,8 @@ export class LoadResources {
 
   private async connectHelper(): Promise<MysqlSession | undefined> {
     if (this.options.concurrency === 1 || this.refusedHelper) return undefined;
-    const helper = await connect(this.endpoint, 'destination', this.options, this.context).catch(() => undefined);
+    const options = { ...this.options, side: 'destination' as const };
+    const helper = await connect(this.endpoint, options, this.session.context).catch(() => undefined);
     // The user may be allowed only one connection, and that one can do the work too.
     this.refusedHelper = !helper;
     if (helper) this.helpers.push(helper);

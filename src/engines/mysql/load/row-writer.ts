@@ -53,6 +53,11 @@ function needsInsert(value: Value, column: Column): boolean {
   return (column.autoIncrement === true && Number(value) === 0) || numbersAtRisk(value, column).length > 0;
 }
 
+function bytesOf(value: NonNullable<Value>): Buffer {
+  if (value instanceof RawText) return value.bytes;
+  return value instanceof Buffer ? value : Buffer.from(textOf(value));
+}
+
 function loadStatement(table: string, columns: Column[]): string {
   const assignments: string[] = [];
   const fields = columns.map((column, at) => {
@@ -64,7 +69,9 @@ function loadStatement(table: string, columns: Column[]): string {
   return `LOAD DATA LOCAL INFILE 'rows' INTO TABLE ${table} CHARACTER SET utf8mb4 (${fields.join(', ')})${set}`;
 }
 
-/** Writes rows on one connection. The server skips, cuts and clamps with a mere warning, so every warning is an error. */
+/**
+ * Writes rows on one connection. The server skips, cuts and clamps with a mere warning, so every warning is an error.
+ */
 export class RowWriter {
   private bulk?: boolean;
 
@@ -120,18 +127,22 @@ export class RowWriter {
   private async insert(table: string, data: TableData, rows: Row[]): Promise<void> {
     const head = `INSERT INTO ${table} (${nameList(quoter, data.columns)}) VALUES `;
     const capacity = this.session.packetBytes - Buffer.byteLength(head) - 64;
-    let [tuples, bytes, first]: [string[], number, number] = [[], 0, 0];
+    let tuples: string[] = [];
+    let bytes = 0;
+    let first = 0;
     const flush = async (): Promise<void> => {
       const some = rows.slice(first, first + tuples.length);
       if (some.length > 0) await this.check(await this.session.run(head + tuples.join(',')), data, some);
-      [tuples, bytes, first] = [[], 0, first + tuples.length];
+      first += tuples.length;
+      tuples = [];
+      bytes = 0;
     };
     for (const row of rows) {
       const tuple = `(${valueList(row, data.columns, quoter)})`;
       const size = Buffer.byteLength(tuple) + 1;
       if (bytes + size > capacity) await flush();
       if (size > capacity) {
-        await this.insertLarge(head, data, row, capacity);
+        await this.insertLarge(data, row, { head, capacity });
         first++;
       } else {
         tuples.push(tuple);
@@ -141,8 +152,14 @@ export class RowWriter {
     await flush();
   }
 
-  /** A row that is too long as SQL. Its values go up in pieces, each of which must fit max_allowed_packet once whole. */
-  private async insertLarge(head: string, data: TableData, row: Row, capacity: number): Promise<void> {
+  /**
+   * A row that is too long as SQL. Its values go up in pieces, each of which must fit max_allowed_packet once whole.
+   */
+  private async insertLarge(
+    data: TableData,
+    row: Row,
+    { head, capacity }: { head: string; capacity: number },
+  ): Promise<void> {
     const { session } = this;
     const fields: string[] = [];
     for (const [at, value] of row.entries()) {
@@ -151,8 +168,7 @@ export class RowWriter {
         fields.push(quoter.literal(value, column));
         continue;
       }
-      const bytes =
-        value instanceof RawText ? value.bytes : value instanceof Buffer ? value : Buffer.from(textOf(value));
+      const bytes = bytesOf(value);
       if (bytes.length > session.packetBytes) {
         throw new DataError(
           `${data.table.id}.${column.name} (${describeRow(data, row)}): the value has ${bytes.length} bytes, and the ` +

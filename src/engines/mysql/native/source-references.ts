@@ -16,7 +16,7 @@ function sqlModeOf({ options }: DdlStatement): string {
 }
 
 /** The part of a body that may run: all but its comments and, unless `keepStrings` is set, its strings. */
-function codeOf(definition: DdlStatement, keepStrings: boolean): string {
+function runnablePart(definition: DdlStatement, keepStrings: boolean): string {
   const mode = sqlModeOf(definition);
   const string = (mark: string): string =>
     mode.includes('NO_BACKSLASH_ESCAPES') ? `${mark}[^${mark}]*${mark}` : `${mark}(?:[^${mark}\\\\]|\\\\[^])*${mark}`;
@@ -56,14 +56,12 @@ function namesAsQualifier(code: string, database: string, source: Schema): boole
 /** The database of the source that a body could reach, if there is one. */
 function reachedBy(
   definition: DdlStatement,
-  databases: string[],
-  source: Schema,
-  schemaRunsStrings: boolean,
+  { databases, source, schemaRunsStrings }: { databases: string[]; source: Schema; schemaRunsStrings: boolean },
 ): string | undefined {
-  const code = codeOf(definition, false);
+  const code = runnablePart(definition, false);
   const passesStringsOn = schemaRunsStrings && definition.kind === 'PROCEDURE' && /\bCALL\b/i.test(code);
   const runsStrings = RUNS_STRINGS.test(code) || passesStringsOn;
-  const text = runsStrings ? codeOf(definition, true) : code;
+  const text = runsStrings ? runnablePart(definition, true) : code;
   return databases.find((database) => {
     // A view can do no harm by reading a further database.
     if (definition.kind === 'VIEW' && database !== source.defaultSchema) return false;
@@ -95,7 +93,7 @@ export function withoutSourceReferences(
     // An entry of the cache may come from a release that missed some qualifiers.
     const sql = requalify(given.sql, { database: source.defaultSchema, sqlMode: sqlModeOf(given) });
     const definition = { ...given, sql };
-    const reached = reachedBy(definition, databases, source, schemaRunsStrings);
+    const reached = reachedBy(definition, { databases, source, schemaRunsStrings });
     if (reached === undefined) return [definition];
     warn(
       `Left out the ${given.kind.toLowerCase()} ${given.name}. It names the database ${reached}, so from the copy it ` +

@@ -93,6 +93,11 @@ export async function readObjects(
       definitions.push(...found.map((definition) => ({ ...definition, flavour: session.flavour })));
     }
   });
+  return inCreationOrder(definitions);
+}
+
+/** Puts triggers first, then sequences and routines, and then each view after the views that it reads. */
+function inCreationOrder(definitions: DdlStatement[]): DdlStatement[] {
   const views = new Map(definitions.filter(({ kind }) => kind === 'VIEW').map((view) => [view.name, view]));
   const uses = [...views.values()].flatMap((view) =>
     tokenize(view.sql, 'mysql').flatMap(({ value }, at, tokens) => {

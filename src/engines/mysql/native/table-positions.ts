@@ -1,25 +1,24 @@
 import type { Token } from '../../../codec/sql-lexer.js';
 import { is } from '../../../codec/sql-tokens.js';
 
+const wordList = (words: string): string[] => words.split(/\s+/);
+
 /** The name of a table or routine follows each of these words, and a comma then leads to another. */
-const OPENS_TABLES = [
-  ...['FROM', 'JOIN', 'STRAIGHT_JOIN', 'USING', 'INSERT', 'REPLACE', 'UPDATE', 'DELETE', 'TABLE', 'TABLES', 'VIEW'],
-  ...['TRUNCATE', 'CALL', 'REFERENCES', 'HANDLER', 'DESCRIBE', 'EXPLAIN', 'TRIGGER', 'PROCEDURE', 'FUNCTION', 'EVENT'],
-  ...['SEQUENCE', 'PACKAGE', 'RENAME'],
-];
+const OPENS_TABLES =
+  wordList(`FROM JOIN STRAIGHT_JOIN USING INSERT REPLACE UPDATE DELETE TABLE TABLES VIEW TRUNCATE CALL
+  REFERENCES HANDLER DESCRIBE EXPLAIN TRIGGER PROCEDURE FUNCTION EVENT SEQUENCE PACKAGE RENAME`);
 /** After one of these words, a comma leads to another expression. */
-const OPENS_EXPRESSIONS = [
-  ...['SELECT', 'SET', 'WHERE', 'HAVING', 'BY', 'VALUES', 'VALUE', 'LIMIT', 'RETURNING', 'WINDOW', 'DO', 'RETURN', ';'],
-];
+const OPENS_EXPRESSIONS = wordList('SELECT SET WHERE HAVING BY VALUES VALUE LIMIT RETURNING WINDOW DO RETURN ;');
 /** These may stand between a word that opens a list of tables and its first name. */
-const MODIFIERS = [
-  ...['INTO', 'IGNORE', 'LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED', 'QUICK', 'EXISTS', 'TO', 'BODY', ',', '('],
-];
+const MODIFIERS = wordList('INTO IGNORE LOW_PRIORITY HIGH_PRIORITY DELAYED QUICK EXISTS TO BODY , (');
+
 const FUNCTIONS_WITH_FROM = ['EXTRACT', 'TRIM', 'SUBSTRING', 'SUBSTR', 'MID'];
 const SEQUENCE_FUNCTIONS = ['NEXTVAL', 'LASTVAL', 'SETVAL'];
 
 function opensTables(tokens: Token[], at: number, enclosingFunction: Token | undefined): boolean {
-  const [before, token, after] = [tokens[at - 1], tokens[at], tokens[at + 1]];
+  const before = tokens[at - 1];
+  const token = tokens[at];
+  const after = tokens[at + 1];
   if (is(token, 'FROM')) return !is(enclosingFunction, ...FUNCTIONS_WITH_FROM);
   if (is(token, 'UPDATE') && is(before, 'KEY', 'FOR', 'ON')) return false;
   if (is(token, 'INSERT', 'REPLACE', 'TRUNCATE', 'USING') && is(after, '(')) return false;

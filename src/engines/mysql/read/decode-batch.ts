@@ -11,7 +11,8 @@ function decodeText(bytes: Buffer): Value {
   if (!text.includes('\ufffd') || isUtf8(bytes)) return text;
   if (bytes[0] !== 0xff) return new RawText(Buffer.from(bytes));
   const colon = bytes.indexOf(':');
-  const [stored, unicode] = [Buffer.from(bytes.toString('latin1', 1, colon), 'hex'), bytes.toString('utf8', colon + 1)];
+  const stored = Buffer.from(bytes.toString('latin1', 1, colon), 'hex');
+  const unicode = bytes.toString('utf8', colon + 1);
   // The server puts a question mark for a character that Unicode lacks.
   const whole = unicode.split('?').length === stored.toString('latin1').split('?').length;
   return new RawText(stored, whole ? unicode : undefined);
@@ -31,7 +32,9 @@ function specialDecoder({ type, declared }: Column): Decode | undefined {
   return /zerofill/.test(declared) ? (bytes) => bytes.toString().replace(/^0+(?=\d)/, '') : undefined;
 }
 
-/** A result's rows. They stay unparsed if every value is text in UTF-8. Fields past the given columns are taken for text. */
+/**
+ * A result's rows. They stay unparsed if every value is text in UTF-8. Fields past the given columns are taken for text.
+ */
 export function decodeBatch(packets: Packet[], columns: readonly Column[]): Batch {
   const special = columns.map(specialDecoder);
   const text = special.some(Boolean) ? undefined : linesOf(packets);
