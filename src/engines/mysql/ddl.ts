@@ -50,7 +50,10 @@ function columnItem(column: Column, { table, schema }: TableContext, counter?: C
 
 type Key = Pick<Index, 'columns' | 'descending' | 'prefixLengths'>;
 
-/** The length of each part's prefix. One that covers the whole of a short column, or is not on text or bytes, goes. */
+/**
+ * Returns the length of each part's prefix. A prefix is dropped if it covers its whole column, or is not on text or
+ * bytes.
+ */
 function prefixesOf(table: Table, { columns, prefixLengths }: Key): (number | undefined)[] {
   return columnsNamed(table, columns).map((column, at) => {
     const prefix = prefixLengths?.[at] ?? undefined;
@@ -64,7 +67,7 @@ function isTooLong(table: Table, key: Key): boolean {
   return sizes.reduce((sum, bytes) => sum + bytes, 0) > KEY_BYTES;
 }
 
-/** The key on no more than `most` characters of each long column, so that it fits. */
+/** Returns the key cut down to `most` characters of each long column, so that it fits. */
 function shortened(table: Table, key: Key, most: number): Key {
   const share = Math.floor(KEY_BYTES / 4 / key.columns.length);
   const prefixes = prefixesOf(table, key);
@@ -128,7 +131,7 @@ function allowedChecks({ table, schema, leaveOut }: TableContext, links: Link[])
   return checkItems(table, { ...schema, checks: new Map([[table, checks]]) }, quoter, vocabulary);
 }
 
-/** The link with only those actions that MySQL has. */
+/** Returns the link with only those actions that MySQL has. */
 function supportedLink(link: Link, leaveOut: LeaveOut): Link {
   const { onDelete, onUpdate, onDeleteColumns, deferral, matchFull } = link.key;
   const supported = (action: typeof onDelete): typeof onDelete =>
@@ -150,11 +153,12 @@ function supportedLink(link: Link, leaveOut: LeaveOut): Link {
   return { ...link, key };
 }
 
-/** Whether `define` wrote the blueprint's tables. */
+/** Tells whether `define` wrote the plan's tables, as it does for `"schema": "portable"`. */
 export function isPortable({ definitions }: CreatePlan): boolean {
   return definitions.some(({ options }) => options?.endsWith(TABLE_OPTIONS));
 }
 
+/** Writes the DDL of a portable schema, and reports to `leaveOut` what MySQL cannot have. */
 export const define: Engine['define'] = (schema, allLinks, leaveOut) => {
   const definitions: DdlStatement[] = [];
   const links = allLinks.map((link) => supportedLink(link, leaveOut));

@@ -6,12 +6,12 @@ import type { Value } from '../../model/values.js';
 /** Matches every number of over 15 digits, with an exponent, or with a zero at its end that a double would drop. */
 const AT_RISK = /[\d.]{17}|\d{16}|\d[eE][-+]?\d|\.\d+0\b/;
 
-/** MySQL's own JSON type, and not MariaDB's, which is text. */
+/** Tells whether a column has MySQL's own JSON type, and not MariaDB's, which is text. */
 export const isBinaryJson = ({ type }: Column): boolean => type.kind === 'json' && !type.verbatim;
 
 /**
  * MySQL's JSON parser gets the last digit of many doubles wrong, and rounds decimals, while its SQL parser is exact.
- * This gives each number that is at risk as its path and an SQL literal, for JSON_REPLACE.
+ * This returns each number that is at risk as its path and an SQL literal, for JSON_REPLACE.
  */
 export function numbersAtRisk(json: Value, column: Column): [path: string, literal: string][] {
   if (typeof json !== 'string' || !isBinaryJson(column) || !AT_RISK.test(json)) return [];

@@ -17,7 +17,7 @@ function divisionSetting(session: MysqlSession, { tables }: Schema): DdlStatemen
   return [{ phase: 'setup', kind: 'SETTING', name, sql: `SET ${name} = ${Number(value)}`, flavour: session.flavour }];
 }
 
-/** All of a source's DDL, with a warning for what its user's rights hide. */
+/** Reads all of a source's DDL for `"schema": "copy"`, with a warning for what its user's rights hide. */
 export async function readNativeSchema(
   session: MysqlSession,
   { schema, definitions }: Catalog,

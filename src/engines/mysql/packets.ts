@@ -1,4 +1,4 @@
-/** One row as the server sent it: for each value, its length and then its bytes. */
+/** This is one row as the server sent it: for each value, its length and then its bytes. */
 export interface Packet {
   buffer: Buffer;
   offset: number;
@@ -7,10 +7,13 @@ export interface Packet {
 
 export type RawRow = (Buffer | null)[];
 
-/** In the place of a length. A smaller byte is the length, and a larger one says how many bytes hold it. */
+/**
+ * This byte stands in the place of a length for a NULL. A smaller byte is the length, and a larger one says how many
+ * bytes hold it.
+ */
 const NULL = 0xfb;
 const [TAB, NEWLINE, BACKSLASH, N] = Buffer.from('\t\n\\N');
-/** For each byte that COPY's text escapes, what follows the backslash. */
+/** This maps each byte that COPY's text escapes to the letter that follows the backslash. */
 const ESCAPES = new Uint8Array(256);
 for (const [byte, letter] of ['\tt', '\nn', '\rr', '\\\\'].map((pair) => Buffer.from(pair))) ESCAPES[byte] = letter;
 /** Long values are quicker to decode by themselves than to copy byte by byte. */
@@ -35,7 +38,7 @@ export function fieldsOf({ buffer, offset, end }: Packet): RawRow {
   return fields;
 }
 
-/** The first `count` values of a row, and the row without them. */
+/** Returns the first `count` values of a row, and the row without them. */
 export function splitPacket(packet: Packet, count: number): { fields: RawRow; rest: Packet } {
   const { buffer } = packet;
   let at = packet.offset;
@@ -45,7 +48,7 @@ export function splitPacket(packet: Packet, count: number): { fields: RawRow; re
 
 let scratch = Buffer.alloc(0);
 
-/** The rows in COPY's text format, unless one is long. */
+/** Returns the rows in COPY's text format, or undefined if one of them is long. */
 export function linesOf(packets: readonly Packet[]): Buffer | undefined {
   let bytes = 0;
   for (const { offset, end } of packets) {
@@ -75,6 +78,7 @@ export function linesOf(packets: readonly Packet[]): Buffer | undefined {
   return Buffer.from(lines.subarray(0, size));
 }
 
+/** Puts parsed values together again as the server would send them. */
 export function packetFrom(fields: RawRow): Packet {
   const pieces = fields.flatMap((bytes) => {
     if (!bytes) return [Buffer.of(NULL)];

@@ -14,14 +14,14 @@ const ESCAPES: Record<string, string> = {
 const NUMBER = /^-?\d+(\.\d+)?$/;
 const LARGE_BYTES = 1 << 20;
 
-/** Lets through every value that a table can hold: a key of 0, zero dates, the 31st of February. */
+/** This sql_mode lets through every value that a table can hold: a key of 0, zero dates, the 31st of February. */
 export const LOAD_MODE = 'NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES,NO_ENGINE_SUBSTITUTION';
 
 export function quote(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-/** Needs a sql_mode without NO_BACKSLASH_ESCAPES. */
+/** Quotes a string. The result needs a sql_mode without NO_BACKSLASH_ESCAPES. */
 export function quoteText(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: the client would mangle these
   return `'${text.replace(/[\0\n\r\x1a'\\]/g, (character) => ESCAPES[character])}'`;
@@ -32,12 +32,14 @@ export function floatText(value: NonNullable<Value>, bits: number): string {
   return textOf(bits === 32 ? Math.fround(Number(value)) : Number(value));
 }
 
-/** The empty string that stands for an invalid ENUM value, which strict mode refuses to store. */
+/**
+ * Tells whether a value is the empty string that stands for an invalid ENUM value, which strict mode refuses to store.
+ */
 export function isEnumError(value: Value, { type }: Column): boolean {
   return value === '' && type.kind === 'enum' && !type.labels.includes('');
 }
 
-/** `sql` gives the value as text. */
+/** Wraps `sql`, which gives a JSON value as text, so that MySQL stores its numbers exactly. */
 export function withExactNumbers(sql: string, value: Value, column?: Column): string {
   const numbers = column ? numbersAtRisk(value, column) : [];
   if (numbers.length === 0) return sql;

@@ -24,7 +24,7 @@ import type { MysqlSession } from './session.js';
 const exactDialect = new MysqlDialect(EXACT_SETTINGS);
 const MD5_OF_A = '0cc175b9c0f1b6a831c399e269772661';
 
-/** A snapshot cannot be shared without locks, so all is read on one connection. */
+/** Reads a MySQL source. A snapshot cannot be shared without locks, so everything is read on one connection. */
 class MysqlSource extends SqlSource {
   readonly batchLimit: Source['batchLimit'];
   private readonly clientDialect: MysqlDialect;
@@ -100,7 +100,10 @@ class MysqlSource extends SqlSource {
     return needsClientSettings(query) ? this.clientDialect : exactDialect;
   }
 
-  /** MySQL 9.6 has no MD5(), and in FIPS mode older servers give a wrong one. */
+  /**
+   * Tells whether `percent` must be worked out in the client. MySQL 9.6 has no MD5(), and in FIPS mode older servers
+   * give a wrong one.
+   */
   private async samplesHere({ where }: Pick<RowQuery, 'where'>): Promise<boolean> {
     if (!where.some(isSample)) return false;
     this.hasMd5 ??=

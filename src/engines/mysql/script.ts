@@ -37,7 +37,9 @@ const insert = insertWriter({
   holds,
 });
 
-/** The settings that decide what a CREATE TABLE makes, each with the comment that the servers which have it run. */
+/**
+ * These settings decide what a CREATE TABLE makes. `servers` opens a comment that only servers with the setting run.
+ */
 const DDL_SETTINGS = [
   { servers: '/*!80027', name: 'explicit_defaults_for_timestamp', value: 'ON' },
   { servers: '/*M!101000', name: 'explicit_defaults_for_timestamp', value: 'ON' },

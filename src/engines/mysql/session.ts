@@ -13,7 +13,7 @@ import { LOAD_MODE, quoteText } from './quoter.js';
 const BAD_SQL =
   /^ER_(PARSE_ERROR|SYNTAX_ERROR|BAD_FIELD|NO_SUCH_TABLE|SP_DOES_NOT_EXIST|NON_UNIQ|OPERAND_COLUMNS|WRONG_PARAM|INVALID_GROUP|CANT_AGGREGATE|UNKNOWN_|ILLEGAL_PARAMETER|FUNC_INEXISTENT)/;
 const LOST = /^(PROTOCOL_|E[A-Z]+$|ER_(CONNECTION_KILLED|SERVER_SHUTDOWN))/;
-/** The longest timeout that the servers take everywhere. */
+/** This is the longest timeout that the servers take everywhere. */
 const A_LONG_TIME = 2_147_483;
 /** The driver's own conversions round, shift and parse, so every value is taken as bytes. */
 const RAW = { rowsAsArray: true, typeCast: false };
@@ -35,22 +35,23 @@ const NOTED_SETTINGS = [
   'div_precision_increment',
 ];
 
-/** A message about a duplicate, less the value that it quotes, unless that is the row's primary key. */
+/** Returns a message about a duplicate without the value that it quotes, unless that is the row's primary key. */
 export function withoutEntry(message: string): string {
   if (/ for key '([^']*\.)?PRIMARY'$/.test(message)) return message;
   return message.replace(/(Duplicate entry|record) '[\s\S]*' (for key|would lead)/, '$1 $2');
 }
 
+/** This is one connection, with settings that make it behave alike on every server. */
 export class MysqlSession extends ServerSession {
   mariadb = false;
   packetBytes = 0;
-  /** Some of the settings that the session began with, which are those that the server's own client gets. */
+  /** These are some of the settings that the session began with, which are those that the server's own client gets. */
   initialSettings: Settings = {};
-  /** The names of the pinned settings that this user or server does not let a session change. */
+  /** This user or server does not let a session change the pinned settings with these names. */
   readonly unpinned: string[] = [];
-  /** How many warnings the last stream ended with. */
+  /** The last stream ended with this many warnings. */
   streamWarnings = 0;
-  /** A query on a dead connection may never settle by itself, so each is told. */
+  /** A query on a dead connection may never settle by itself, so these callbacks reject the pending ones. */
   private readonly waiting = new Set<(error: unknown) => void>();
   private failure?: unknown;
 
@@ -120,7 +121,7 @@ export class MysqlSession extends ServerSession {
     return this.mariadb ? 'mariadb' : 'mysql';
   }
 
-  /** Whether the server ignores letter case in the names of databases and tables. */
+  /** Tells whether the server ignores letter case in the names of databases and tables. */
   get caselessNames(): boolean {
     return this.initialSettings.lower_case_table_names !== '0';
   }
@@ -173,7 +174,7 @@ export class MysqlSession extends ServerSession {
     return { databases: names.map((name) => `mysql:${server}:${name}`) };
   }
 
-  /** The server rolls back what is open. */
+  /** Closes the connection, on which the server rolls back any open transaction. */
   async close(): Promise<void> {
     this.shield();
     if (this.failure === undefined && this.waiting.size === 0) {

@@ -8,7 +8,7 @@ const INTEGERS: Record<string, number> = { tinyint: 8, smallint: 16, mediumint: 
 const LOB_BYTES: Record<string, number> = { tiny: 255, '': 65_535, medium: 2 ** 24 - 1, long: 2 ** 32 - 1 };
 const GEOMETRY = /^(geometry|(multi)?(point|linestring|polygon)|geom(etry)?collection)$/;
 
-/** What a type such as `decimal(10,2) unsigned` holds. */
+/** Returns what a type such as `decimal(10,2) unsigned` holds. */
 export function describeType(declared: string): ValueType {
   const [, name, first, second] = /^(\w+)(?:\((\d+)(?:,(\d+))?\))?/.exec(declared.toLowerCase()) ?? [];
   const size = Number(first ?? 0);
@@ -66,7 +66,7 @@ export function describeType(declared: string): ValueType {
   }
 }
 
-/** The most that a row's short columns may take together, in bytes. */
+/** A row's short columns may take at most this many bytes together. */
 const ROW_BYTES = 65_000;
 /** A column up to this size cannot be moved off its page, of which a row may take half. */
 const INLINE_BYTES = 255;

@@ -23,8 +23,8 @@ import { requalify } from './native/requalify.js';
 import type { MysqlSession } from './session.js';
 
 /**
- * DDL commits, so new tables are filled as shadows and swapped in by one RENAME TABLE. Tables that stay are written in
- * one transaction.
+ * DDL commits, so new tables are filled under work names and swapped in by one RENAME TABLE. Tables that stay are
+ * written in one transaction.
  */
 export class MysqlLoad extends SqlLoad {
   readonly checksLinks = false;
@@ -33,10 +33,10 @@ export class MysqlLoad extends SqlLoad {
   private readonly newTables: NewTables;
   private readonly writer: RowWriter;
   private readonly inStaging: boolean;
-  /** An XA transaction, as in a plain one the user's DDL would commit half the load. */
+  /** This names an XA transaction. In a plain one the user's DDL would commit half the load. */
   private readonly transaction?: string;
   private readonly objects: DdlStatement[];
-  /** MySQL allows no temporary table in an XA transaction. So work tables are made before it, and swept after it. */
+  /** MySQL allows no temporary table in an XA transaction. So work tables are made before it, and dropped after it. */
   private readonly readyStages = new Map<Table, string>();
   private linksInPlace = false;
 
@@ -112,9 +112,9 @@ export class MysqlLoad extends SqlLoad {
       : { newRenames: newTables.renames(), objects: this.objects };
     const renames = [...(plan.replace ? renamesOfOldTables(state, plan.create) : []), ...newRenames];
     const swap = renames.length > 0 ? [`RENAME TABLE ${renames.join(', ')}`] : [];
-    // Sent together, so that the server goes from one to the next even if this process dies.
-    const steps = transaction ? [`XA END ${transaction}`, `XA COMMIT ${transaction} ONE PHASE`, ...swap] : swap;
-    await session.commit(steps.join('; ') || 'COMMIT');
+    // These are sent together, so that the server goes from one to the next even if this process dies.
+    const statements = transaction ? [`XA END ${transaction}`, `XA COMMIT ${transaction} ONE PHASE`, ...swap] : swap;
+    await session.commit(statements.join('; ') || 'COMMIT');
     resources.mergedInto = [];
     newTables.useRealNames();
     try {

@@ -10,12 +10,12 @@ const NAME_LENGTH = 64;
 
 export const isStoredObject = ({ phase }: DdlStatement): boolean => phase === 'object' || phase === 'setup';
 
-/** The name of a CHECK definition's constraint. */
+/** Returns the name of a CHECK definition's constraint. */
 export function checkName({ sql }: Pick<DdlStatement, 'sql'>): string {
   return tokensOf(sql)[1].value;
 }
 
-/** A check under another name. */
+/** Returns the check under another name. */
 export function renameCheck(sql: string, name: string): string {
   return `CONSTRAINT ${quote(name)}${sql.slice(tokensOf(sql)[1].end)}`;
 }
@@ -40,7 +40,7 @@ function withDistinctChecks(definitions: DdlStatement[], { report }: Target): Dd
   });
 }
 
-/** A blueprint with its DDL rewritten for a server, which may be older than the source or of the other flavour. */
+/** Returns the plan with its DDL rewritten for a server, which may be older than the source or of the other flavour. */
 export function adaptCreatePlan(createPlan: CreatePlan, target: Target): CreatePlan {
   const { flavour } = target.server;
   const pieces = groupBy(

@@ -3,7 +3,7 @@ import { is, listAt, nameIn, textIn } from '../../../codec/sql-tokens.js';
 import { type Rule, rewrite } from './rewrite.js';
 import type { Target } from './server.js';
 
-/** MySQL's code for each language that has rules of its own on both servers, and MariaDB's name for it. */
+/** This pairs MySQL's code with MariaDB's name for each language that has rules of its own on both servers. */
 const LANGUAGES = new Map([
   ['cs', 'czech'],
   ['da', 'danish'],
@@ -31,7 +31,7 @@ const LANGUAGES = new Map([
 
 const charsetOf = (collation: string): string => collation.split('_')[0];
 
-/** For one of MySQL's `0900` collations, all of which tell trailing spaces apart. */
+/** Lists the substitutes for one of MySQL's `0900` collations, all of which tell trailing spaces apart. */
 function mariadbCandidates(name: string): string[] {
   const [, code, strength] = /^utf8mb4_(?:(\w+)_)?0900_(a[is]_c[is])/.exec(name) ?? [];
   if (!strength) return [];
@@ -41,7 +41,10 @@ function mariadbCandidates(name: string): string[] {
   return candidates;
 }
 
-/** For one of MariaDB's `uca1400` collations. MySQL has NO PAD and accent-sensitive collations only in utf8mb4. */
+/**
+ * Lists the substitutes for one of MariaDB's `uca1400` collations. MySQL has NO PAD and accent-sensitive collations only
+ * in utf8mb4.
+ */
 function mysqlCandidates(name: string): string[] {
   const [, language, nopad, strength] = /_uca1400_(?:(?!nopad)([a-z\d]+)_)?(nopad_)?(a[is]_c[is])$/.exec(name) ?? [];
   if (!strength) return [];
@@ -54,7 +57,10 @@ function mysqlCandidates(name: string): string[] {
   return [`utf8mb4_0900_${strength}`, ...padded, 'utf8mb4_0900_as_cs'];
 }
 
-/** The best comes first. Where no collation has the same rules, one that tells more values apart keeps keys unique. */
+/**
+ * Lists a collation's substitutes, the best first. Where no collation has the same rules, one that tells more values
+ * apart keeps keys unique.
+ */
 function candidatesFor(name: string): string[] {
   const candidates = [...mariadbCandidates(name), ...mysqlCandidates(name)];
   if (/_unicode(_520)?_nopad_ci$/.test(name)) candidates.push('utf8mb4_0900_ai_ci');
@@ -64,7 +70,7 @@ function candidatesFor(name: string): string[] {
   return [...candidates, 'utf8mb4_0900_bin', 'utf8mb4_nopad_bin'];
 }
 
-/** The collation itself where the server has it, else the one that compares most like it. */
+/** Returns the collation itself where the server has it, else the one that compares most like it. */
 export function nearestCollation(name: string, { server, report }: Target): string {
   const wanted = name.toLowerCase();
   // Other words may follow COLLATE in a body, such as DEFAULT.
@@ -74,7 +80,7 @@ export function nearestCollation(name: string, { server, report }: Target): stri
   return nearest;
 }
 
-/** The position of the value of a clause such as `COLLATE x` or `CHARSET=x`, whose keyword is at `at`. */
+/** Returns the position of the value of a clause such as `COLLATE x` or `CHARSET=x`, whose keyword is at `at`. */
 const valueAfter = (tokens: Token[], at: number): number => (is(tokens[at + 1], '=') ? at + 2 : at + 1);
 
 /**

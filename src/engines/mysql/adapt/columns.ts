@@ -6,24 +6,24 @@ import { expressionQuoter } from '../quoter.js';
 import { findKeyword, type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
 import type { Target } from './server.js';
 
-/** MariaDB's own types, each with the MySQL type that holds its text. */
+/** This maps each of MariaDB's own types to the MySQL type that holds its text. */
 export const TYPES_FOR_MYSQL = new Map([
   ['UUID', 'char(36) CHARACTER SET ascii'],
   ['INET4', 'varchar(15) CHARACTER SET ascii'],
   ['INET6', 'varchar(45) CHARACTER SET ascii'],
 ]);
 
-/** A column of a table, and the server that it is adapted to. `where` is its name in a report. */
+/** This is a column of a table, and the server that it is adapted to. `where` is its name in a report. */
 export interface ColumnTarget extends Target {
   column: Column;
   where: string;
 }
 
 interface Clause {
-  /** The expression or value. */
+  /** This is the clause's expression or value. */
   tokens: Token[];
   text: string;
-  /** Gives the column's item with other text in the place of the whole clause. */
+  /** Returns the column's item with other text in the place of the whole clause. */
   replace(text: string): string;
 }
 
@@ -37,7 +37,7 @@ function clauseOf(item: string, tokens: Token[], span: { keyword: number; first:
   };
 }
 
-/** A column's DEFAULT, CHECK or GENERATED clause, in the form in which SHOW CREATE TABLE prints it. */
+/** Finds a column's DEFAULT, CHECK or GENERATED clause, in the form in which SHOW CREATE TABLE prints it. */
 export function findClause(item: string, word: 'DEFAULT' | 'CHECK' | 'GENERATED'): Clause | undefined {
   const tokens = tokensOf(item);
   const keyword = findKeyword(tokens, word);
@@ -55,7 +55,7 @@ export function findClause(item: string, word: 'DEFAULT' | 'CHECK' | 'GENERATED'
   return clauseOf(item, tokens, { keyword, first, last });
 }
 
-/** Whether a default is worked out for each row, other than by the CURRENT_TIMESTAMP that every server has. */
+/** Tells whether a default is worked out for each row, other than by the CURRENT_TIMESTAMP that every server has. */
 export function isExpression({ tokens }: Clause): boolean {
   return !is(tokens[0], 'CURRENT_TIMESTAMP') && (tokens[0].kind === 'name' || tokens.some((token) => is(token, '(')));
 }

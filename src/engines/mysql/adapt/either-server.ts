@@ -3,13 +3,13 @@ import { is } from '../../../codec/sql-tokens.js';
 import { tokensOf } from './rewrite.js';
 import type { Flavour } from './server.js';
 
-/** One piece of a script, as each flavour of server is to read it. */
+/** This is one piece of a script, as each flavour of server is to read it. */
 export type Variants<T = string> = Record<Flavour, T>;
 
 /** Each flavour runs what such a comment holds, and the other one passes over it. */
 const OPENINGS: Variants = { mysql: '/*!50700', mariadb: '/*M!100200' };
 
-/** What a server of this flavour makes of a comment. */
+/** Returns what a server of this flavour makes of a comment. */
 function contentOf(comment: string, flavour: Flavour): string {
   const [, mark, version, content] = /^\/\*(M?)!(\d+)(.*)\*\/$/s.exec(comment) ?? [];
   if (content === undefined) return '';
@@ -18,12 +18,12 @@ function contentOf(comment: string, flavour: Flavour): string {
   return runs ? content : '';
 }
 
-/** SQL that holds no comment, inside one that only this flavour runs. */
+/** Puts SQL that holds no comment inside a comment that only this flavour runs. */
 export function inComment(sql: string, flavour: Flavour): string {
   return `${OPENINGS[flavour]} ${sql} */`;
 }
 
-/** Whether SQL could stand inside a comment just as it is. */
+/** Tells whether SQL could stand inside a comment just as it is. */
 export const fitsInComment = (sql: string): boolean => !/\/\*|\*\//.test(sql);
 
 /** A name has no escapes, so SQL with one that would end a comment can have only one variant. */
@@ -31,7 +31,10 @@ export function namesFitInComment(sql: string): boolean {
   return fitsInComment(sql) || tokensOf(sql).every(({ kind, value }) => kind !== 'name' || fitsInComment(value));
 }
 
-/** SQL that only this flavour runs. A backslash keeps a string from ending the comment, and changes nothing in it. */
+/**
+ * Returns SQL that only this flavour runs. A backslash keeps a string from ending the comment, and changes nothing in
+ * it.
+ */
 export function onlyOn(flavour: Flavour, sql: string): string {
   let content = '';
   let at = 0;
@@ -45,7 +48,7 @@ export function onlyOn(flavour: Flavour, sql: string): string {
   return content.trim() === '' ? '' : inComment(content.trim(), flavour);
 }
 
-/** SQL that each flavour reads as its own variant. Only the stretch in which they differ goes into comments. */
+/** Returns SQL that each flavour reads as its own variant. Only the stretch in which they differ goes into comments. */
 export function forEither({ mysql, mariadb }: Variants): string {
   if (mysql === mariadb) return mysql;
   const left = tokensOf(mysql);
@@ -78,7 +81,9 @@ function identityOf(item: string): string {
   return name < 0 ? item : item.slice(0, tokens[name].end);
 }
 
-/** The body of a CREATE TABLE whose items may differ by flavour. An item that only one has takes its comma along. */
+/**
+ * Returns the body of a CREATE TABLE whose items may differ by flavour. An item that only one has takes its comma along.
+ */
 export function itemsForEither(items: Variants<string[]>): string {
   const unpaired = new Map(items.mariadb.map((item) => [identityOf(item), item]));
   let body = '';

@@ -3,7 +3,7 @@ import { is, listAt, textIn } from '../../../codec/sql-tokens.js';
 import { type Replacement, rewrite, tokensOf } from './rewrite.js';
 import type { Flavour } from './server.js';
 
-/** Gives the same meaning in the other server's SQL, or nothing for a form of the call that needs or has none. */
+/** Returns the call in the other server's SQL, or undefined if this form of it needs no translation or has none. */
 type Translation = (...args: string[]) => string | undefined;
 
 function uuidToBytes(uuid: string, swap = '0'): string | undefined {
@@ -33,7 +33,7 @@ function jsonValue(json: string, rest = ''): string | undefined {
   return path && `cast(json_value(${json}, ${path}) as ${type})`;
 }
 
-/** By the server that lacks them, the functions that can be said in other words. */
+/** These functions can be said in other words. They are listed under the server that lacks them. */
 const TRANSLATIONS: Record<Flavour, Map<string, Translation>> = {
   mariadb: new Map<string, Translation>([
     ['ANY_VALUE', (value) => `(${value})`],
@@ -51,7 +51,10 @@ const TRANSLATIONS: Record<Flavour, Map<string, Translation>> = {
   ]),
 };
 
-/** By the server that lacks them, functions that have no translation. A load finds any others by trying. */
+/**
+ * These functions have no translation. They are listed under the server that lacks them. A load finds any others by
+ * trying.
+ */
 const LACKED: Record<Flavour, RegExp> = {
   mariadb:
     /^(REGEXP_LIKE|UUID_TO_BIN|BIN_TO_UUID|IS_UUID|JSON_SCHEMA_\w+|JSON_STORAGE_\w+|RANDOM_BYTES|ST_(LATITUDE|LONGITUDE|TRANSFORM))$/,
@@ -62,7 +65,7 @@ const LACKED: Record<Flavour, RegExp> = {
 const isCall = (tokens: Token[], at: number): boolean =>
   tokens[at].kind === 'word' && is(tokens[at + 1], '(') && !is(tokens[at - 1], '.', 'FUNCTION', 'PROCEDURE');
 
-/** MySQL's `column->'path'` and `column->>'path'`, where the column's name ends at `at`. */
+/** Rewrites MySQL's `column->'path'` and `column->>'path'`, where the column's name ends at `at`. */
 function jsonArrow(sql: string, tokens: Token[], at: number): Replacement | undefined {
   const arrow = tokens[at + 1] && /^->>?/.exec(sql.slice(tokens[at + 1].start, tokens[at + 1].start + 3))?.[0];
   if (!arrow || !/word|name/.test(tokens[at].kind)) return undefined;
@@ -97,7 +100,7 @@ export function adaptExpressions(sql: string, flavour: Flavour, sqlMode?: string
   return rewrite(sql, rule, sqlMode);
 }
 
-/** Whether the SQL calls a function that a server of this flavour is known to lack. */
+/** Tells whether the SQL calls a function that a server of this flavour is known to lack. */
 export function callsLackedFunction(sql: string, flavour: Flavour): boolean {
   const tokens = tokensOf(sql);
   return tokens.some((token, at) => isCall(tokens, at) && LACKED[flavour].test(token.value));

@@ -6,12 +6,14 @@ import { quote } from '../quoter.js';
 import { type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
 import type { Target } from './server.js';
 
-/** A table, and the server that it is adapted to. */
+/** This is a table, and the server that it is adapted to. */
 export interface TableTarget extends Target {
   table: Table;
 }
 
-/** An index as the server can have it, with the columns that it needs added. It has no `sql` if it is left out. */
+/**
+ * This is an index as the server can have it, with the columns that it needs added. It has no `sql` if it is left out.
+ */
 export interface AdaptedIndex {
   sql?: string;
   columns?: string[];
@@ -79,7 +81,7 @@ function typeOfColumn({ declared, collation }: Column): string {
   return collation ? `${declared} COLLATE ${collation}` : declared;
 }
 
-/** The type of an indexed expression, for those forms whose type shows without asking a server. */
+/** Returns the type of an indexed expression, for those forms whose type shows without asking a server. */
 function typeOfExpression(sql: string, table: Table): string | undefined {
   const tokens = tokensOf(sql);
   const columns = tokens.flatMap((token) => columnOf(table, token) ?? []);

@@ -10,12 +10,12 @@ import { nearestCollation } from './collations.js';
 import { Rehearsal } from './rehearsal.js';
 import { describeChanges, readServer, type Target } from './server.js';
 
-/** A blueprint that is ready for one server. */
+/** This is a plan that is ready for one server. */
 export interface Prepared {
   createPlan: CreatePlan;
-  /** The generated columns that the server can only have as plain ones. */
+  /** The server can have these generated columns only as plain ones. */
   plainColumns: Column[];
-  /** The source database's default collation, or the nearest one. It is absent for a portable schema. */
+  /** This is the source database's default collation, or the nearest one. It is absent for a portable schema. */
   collation?: string;
 }
 
@@ -50,7 +50,7 @@ export async function prepareCreatePlan(session: MysqlSession, database: string,
   return { createPlan, plainColumns: [...periods, ...rehearsal.plainColumns], collation };
 }
 
-/** Whether MariaDB wrote the DDL that MySQL is to run, or the other way round. */
+/** Tells whether MariaDB wrote the DDL that MySQL is to run, or the other way round. */
 export function isFromOtherFlavour({ definitions }: CreatePlan, session: MysqlSession): boolean {
   return definitions.some(({ flavour }) => flavour !== undefined && flavour !== session.flavour);
 }

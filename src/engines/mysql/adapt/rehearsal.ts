@@ -14,7 +14,7 @@ import { withoutPartitioning } from './table-options.js';
 const TRIAL = `${WORK_PREFIX}trial`;
 const JSON_CHECK = /CHECK \(json_valid\(`[^`]+`\)\)$/;
 
-/** Whether the server objects to the DDL itself, and not to the user, the moment or the state of its disk. */
+/** Tells whether the server objects to the DDL itself, and not to the user, the moment or the state of its disk. */
 export function isRefusal(error: unknown): error is DatabaseError {
   if (!(error instanceof DatabaseError) || error instanceof ConnectionLost) return false;
   return !/DENIED|LOCK_|INTERRUPTED|_FULL$|READ_ONLY|OPTION_PREVENTS|OUT_?OF_?(MEMORY|RESOURCES)/.test(
@@ -22,12 +22,12 @@ export function isRefusal(error: unknown): error is DatabaseError {
   );
 }
 
-/** An item or the options of a CREATE TABLE. */
+/** A part is an item or the options of a CREATE TABLE. */
 interface Part {
   sql: string;
-  /** Present on a part that the table can do without, or with less of. */
+  /** This is set on a part that the table can do without, or with less of. */
   fallback?: { sql: string; change: string; plainColumn?: Column };
-  /** Present on an index or a check that is not in the table's body. */
+  /** This is set on an index or a check that is not in the table's body. */
   definition?: DdlStatement;
 }
 
@@ -57,7 +57,7 @@ function partOf(item: string, table: Table): Part {
  * partitioning that the server refuses. No list could hold every function and limit of every version.
  */
 export class Rehearsal {
-  /** The generated columns that became plain ones, and so need their values written. */
+  /** These generated columns became plain ones, and so need their values written. */
   readonly plainColumns: Column[] = [];
 
   constructor(
@@ -65,7 +65,7 @@ export class Rehearsal {
     private readonly report: (change: string) => void,
   ) {}
 
-  /** Gives the table's definitions, less what the server refuses. */
+  /** Returns the table's definitions without what the server refuses. */
   async run(table: Table, definitions: DdlStatement[]): Promise<DdlStatement[]> {
     const body = definitions.find(({ kind }) => kind === 'TABLE');
     if (!body) return definitions;

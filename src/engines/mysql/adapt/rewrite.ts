@@ -44,12 +44,12 @@ export function rewrite(sql: string, rule: Rule, sqlMode?: string): string {
   return splice(sql, edits);
 }
 
-/** Whether these keywords or symbols stand in a row from a position on. */
+/** Tells whether these keywords or symbols stand in a row from a position on. */
 export function standsAt(tokens: Token[], at: number, ...words: string[]): boolean {
   return words.every((word, offset) => is(tokens[at + offset], word));
 }
 
-/** The position of a keyword outside all parentheses, or -1. */
+/** Returns the position of a keyword outside all parentheses, or -1. */
 export function findKeyword(tokens: Token[], word: string): number {
   for (let at = 0; at < tokens.length; at++) {
     if (is(tokens[at], word)) return at;
@@ -58,13 +58,13 @@ export function findKeyword(tokens: Token[], word: string): number {
   return -1;
 }
 
-/** The columns, keys and other items of a table's body. */
+/** Returns the columns, keys and other items of a table's body. */
 export function splitItems(body: string): string[] {
   const list = `(${body}\n)`;
   return listAt(tokensOf(list), 0).items.map((item) => textIn(list, item));
 }
 
-/** Whether SQL from SHOW CREATE TABLE, where every name is quoted, uses one of these columns. */
+/** Tells whether SQL from SHOW CREATE TABLE, where every name is quoted, uses one of these columns. */
 export function mentions(sql: string, columns: string[]): boolean {
   const names = new Set(columns.map((name) => name.toLowerCase()));
   return tokensOf(sql).some(({ kind, value }) => kind === 'name' && names.has(value.toLowerCase()));

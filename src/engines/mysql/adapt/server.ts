@@ -3,7 +3,7 @@ import type { MysqlSession } from '../session.js';
 
 export type Flavour = NonNullable<Schema['flavour']>;
 
-/** What the server that is to run some DDL can do. */
+/** This says what the server that is to run some DDL can do. */
 export interface Server {
   flavour: Flavour;
   hasCollation(name: string): boolean;
@@ -12,18 +12,20 @@ export interface Server {
   distrustsFunctions: boolean;
 }
 
-/** The server that DDL is adapted to, and the way to say what could not stay as it was. */
+/** This is the server that DDL is adapted to, and the way to say what could not stay as it was. */
 export interface Target {
   server: Server;
   report(change: string): void;
 }
 
-/** The one warning that lists what could not stay as it was. */
+/** Returns the one warning that lists what could not stay as it was. */
 export function describeChanges(flavour: Flavour, changes: Iterable<string>): string {
   return `Changed for this ${flavour === 'mysql' ? 'MySQL' : 'MariaDB'} server: ${[...changes].join('; ')}.`;
 }
 
-/** A script cannot ask, so it assumes these of a server whose flavour is not the source's: MySQL 8 and MariaDB 10.11. */
+/**
+ * A script cannot ask, so it assumes these of a server whose flavour is not the source's: MySQL 8 and MariaDB 10.11.
+ */
 export const USUAL_SERVERS: Record<Flavour, Server> = {
   mysql: {
     flavour: 'mysql',

@@ -8,12 +8,13 @@ import { adaptExpressions } from './expressions.js';
 import { type Rule, rewrite, standsAt, tokensOf } from './rewrite.js';
 import type { Flavour, Target } from './server.js';
 
-/** The words of MariaDB's sql_mode that MySQL lacks, and whose loss changes what a body does. */
+/** MySQL lacks these words of MariaDB's sql_mode, and their loss changes what a body does. */
 const LOST_MODES = ['EMPTY_STRING_IS_NULL', 'SIMULTANEOUS_ASSIGNMENT'];
 
 /**
- * By the server that gets them, the words that go without a loss. Some have no bearing on a body, and some stand for
- * others that are listed beside them. MariaDB's ONLY_FULL_GROUP_BY would refuse queries that MySQL's allows.
+ * These words can be dropped without a loss, and are listed under the server that gets the body. Some have no bearing on
+ * a body, and some stand for others that are listed beside them. MariaDB's ONLY_FULL_GROUP_BY would refuse queries that
+ * MySQL's allows.
  */
 const IDLE_MODES: Record<Flavour, RegExp> = {
   mysql:
@@ -21,7 +22,7 @@ const IDLE_MODES: Record<Flavour, RegExp> = {
   mariadb: /^(TIME_TRUNCATE_FRACTIONAL|ONLY_FULL_GROUP_BY|ANSI)$/,
 };
 
-/** By the server that reserves them, words that the other one takes as names without quotes. */
+/** Each server reserves these words, which the other one takes as names without quotes. */
 const RESERVED: Record<Flavour, RegExp> = {
   mysql:
     /^(CUBE|CUME_DIST|(DENSE_|PERCENT_)?RANK|EMPTY|(FIRST|LAST|NTH)_VALUE|GROUPING|GROUPS|LAG|LATERAL|LEAD|LIBRARY|MANUAL|NTILE|PARALLEL|QUALIFY|SYSTEM|TABLESAMPLE)$/,
@@ -31,7 +32,7 @@ const RESERVED: Record<Flavour, RegExp> = {
 const MODE = /(?<=sql_mode = ')[^']*/;
 const COLLATION = /(?<=collation_connection = ')[^']*/;
 
-/** The sql_mode that a view, routine or trigger was made under. */
+/** Returns the sql_mode that a view, routine or trigger was made under. */
 export function sqlModeOf({ options }: DdlStatement): string | undefined {
   return MODE.exec(options ?? '')?.[0];
 }
@@ -43,7 +44,7 @@ function adaptMode(mode: string, label: string, { server, report }: Target): str
   return words.filter((word) => !lost.includes(word)).join(',');
 }
 
-/** Whether the word at a position is the type of a parameter, of a function's result or of a variable. */
+/** Tells whether the word at a position is the type of a parameter, of a function's result or of a variable. */
 function isDeclaredType(tokens: Token[], at: number, hasParameters: boolean): boolean {
   if (is(tokens[at + 1], '(')) return false;
   if (is(tokens[at - 1], 'RETURNS')) return true;
@@ -102,7 +103,7 @@ function withResultCollation({ kind, sql, flavour }: DdlStatement, wanted: Flavo
   return sql.replace(/\) RETURNS [^\n]* CHARSET utf8mb4(?=\n)/, '$& COLLATE utf8mb4_0900_ai_ci');
 }
 
-/** A view, routine, trigger or sequence as the server can have it, or nothing if it cannot. */
+/** Returns a view, routine, trigger or sequence as the server can have it, or undefined if it cannot. */
 export function adaptStoredObject(definition: DdlStatement, target: Target): DdlStatement | undefined {
   const { server, report } = target;
   const { kind, name, flavour } = definition;

@@ -14,11 +14,11 @@ import { adaptTableOptions } from './table-options.js';
 /** Rewrites the DDL of one table, which a server of the other flavour or `define` wrote, in a server's own syntax. */
 export class TableAdapter {
   private readonly table: Table;
-  /** The columns that indexes need, which go after the table's own. */
+  /** Indexes need these columns, which go after the table's own. */
   private readonly addedColumns: string[] = [];
   /** MySQL lets a column's check name no other column, so those become the table's. */
   private readonly movedChecks: DdlStatement[] = [];
-  /** A column that took its values from a sequence, and now counts by itself. */
+  /** This column took its values from a sequence, and now counts by itself. */
   private counter?: Column;
 
   constructor(

@@ -6,13 +6,13 @@ import type { Flavour } from './server.js';
 
 const SHARED_ENGINES = ['INNODB', 'MYISAM', 'MEMORY', 'CSV', 'ARCHIVE', 'BLACKHOLE'];
 
-/** By the server that lacks them, the options of the form `NAME=value`. */
+/** These options of the form `NAME=value` are listed under the server that lacks them. */
 const LACKED: Record<Flavour, string[]> = {
   mysql: ['PAGE_CHECKSUM', 'TRANSACTIONAL', 'SEQUENCE'],
   mariadb: ['COMPRESSION', 'ENCRYPTION', 'SECONDARY_ENGINE', 'SECONDARY_LOAD'],
 };
 
-/** The options less the table's partitioning, which always comes last. */
+/** Returns the options without the table's partitioning, which always comes last. */
 export function withoutPartitioning(options: string): string {
   const start = tokensOf(options).find(
     (token) => is(token, 'PARTITION') || (token.kind === 'comment' && /^\/\*!\d+ PARTITION/.test(token.value)),

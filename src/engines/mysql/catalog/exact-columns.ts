@@ -13,12 +13,12 @@ const WIDE_CHARSET = /^(utf8mb4|utf16|utf16le|utf32|gb18030|binary)$/;
 const LARGE_TEXT = ['TINYTEXT', 'TEXT', 'MEDIUMTEXT', 'LONGTEXT'];
 
 export interface ShownText {
-  /** The table's name as messages give it. */
+  /** Messages call the table by this name. */
   id: string;
-  /** Its qualified and quoted name. */
+  /** SQL calls the table by this qualified and quoted name. */
   relation: string;
   sql: string;
-  /** By column name, the character set of each column of text. */
+  /** This maps the name of each text column to its character set. */
   charsets: Map<string, string>;
 }
 
@@ -30,8 +30,8 @@ function literalOf(bytes: Buffer): string {
 }
 
 /**
- * A column's default, as `read` makes it of DEFAULT(). That function needs a row. An outer join supplies one, except
- * to a NOT NULL column on MySQL, where a row of the table must do.
+ * Selects a column's default through DEFAULT(), wrapped by `read`. DEFAULT() needs a row. An outer join provides one,
+ * except to a NOT NULL column on MySQL, where a row of the table must do.
  */
 async function selectDefault(
   session: MysqlSession,
@@ -106,7 +106,9 @@ async function exactDefault(session: MysqlSession, table: ShownText, item: Token
   return text === undefined ? [] : [{ start, end, text }];
 }
 
-/** SHOW CREATE TABLE's text, with the labels and defaults that it garbles put right. Most tables need no query. */
+/**
+ * Returns SHOW CREATE TABLE's text with the labels and defaults that it garbles put right. Most tables need no query.
+ */
 export async function withExactColumns(session: MysqlSession, table: ShownText): Promise<string> {
   const { sql } = table;
   if (!/\?| float /.test(sql)) return sql;

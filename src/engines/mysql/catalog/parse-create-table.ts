@@ -3,20 +3,20 @@ import { clausesAfter, is, listAt, splice, textIn } from '../../../codec/sql-tok
 import type { DdlStatement } from '../../../model/ddl.js';
 import type { ForeignKey, LinkAction, Table } from '../../../model/schema.js';
 
-/** Engines whose rows live on another server, in other tables or in outside files. */
+/** These engines keep their rows on another server, in other tables or in outside files. */
 const REMOTE_ENGINE = /^(FEDERATED|CONNECT|SPIDER|MRG_MYISAM|MERGE|SPHINX|S3)$/;
 
 const TABLESPACE = /^\/\*!50100 TABLESPACE `(``|[^`])*` \*\/ /;
 
-/** A link as SHOW CREATE TABLE gives it. */
+/** This is a link as SHOW CREATE TABLE gives it. */
 export interface ShownLink extends Pick<ForeignKey, 'name' | 'columns' | 'parentColumns' | 'onDelete' | 'onUpdate'> {
   parentSchema?: string;
   parentName: string;
 }
 
-/** The parts of a column, as SQL, whose text the catalog's own views garble. */
+/** This holds, as SQL, the parts of a column whose text the catalog's own views garble. */
 export interface ShownColumn {
-  /** The type of an ENUM or SET. */
+  /** This is the type of an ENUM or SET. */
   labelledType?: string;
   default?: string;
   generated?: string;
@@ -28,9 +28,12 @@ export interface ShownTable {
   /** MariaDB's JSON is text with a check. */
   jsonColumns: Set<string>;
   columns: Map<string, ShownColumn>;
-  /** By index name, the SQL that lists its parts. */
+  /** This maps each index's name to the SQL that lists its parts. */
   indexParts: Map<string, string>;
-  /** The number that the table's AUTO_INCREMENT gives out next. MySQL's catalog has only a cached statistic of it. */
+  /**
+   * This is the number that the table's AUTO_INCREMENT gives out next. MySQL's catalog has only a cached statistic of
+   * it.
+   */
   nextValue: string;
   foreign: boolean;
   definitions: Omit<DdlStatement, 'table'>[];
@@ -56,7 +59,7 @@ function readLink(sql: string, item: Token[]): { link: ShownLink; actions: strin
   return { link, actions: actions && ` ${actions}` };
 }
 
-/** What follows a column's default in its definition. */
+/** Each of these words ends a column's default in its definition. */
 const AFTER_DEFAULT = [
   'ON',
   'COMMENT',
@@ -102,7 +105,7 @@ function withoutTableCollation(sql: string, item: Token[], options: string): str
   return sql.slice(item[0].start, item[at - 1].end) + sql.slice(item[at + 1].end, item[item.length - 1].end);
 }
 
-/** Table options less those that would put the copy's rows outside its own database. */
+/** Returns the table options without those that would put the copy's rows outside its own database. */
 function localOptions(options: string): { options: string; foreign: boolean } {
   const tokens = tokenize(options, 'mysql');
   const engine = tokens[tokens.findIndex((token) => is(token, 'ENGINE')) + 2];

@@ -3,18 +3,18 @@ import type { RawRow } from '../packets.js';
 import { quote } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 
-/** An ENUM or SET column with a "?" in some labels, which is how the catalog prints an emoji too. */
+/** This is an ENUM or SET column with a "?" in some labels, which is how the catalog prints an emoji too. */
 export interface LabelledColumn {
   id: string;
   relation: string;
   column: string;
   charset: string;
   isSet: boolean;
-  /** The labels as the catalog prints them. */
+  /** These are the labels as the catalog prints them. */
   shown: string[];
 }
 
-/** Gives rows of a value's number and its text, for the values with these numbers. */
+/** A probe is one way to read labels. For each value that it finds, it returns a row of the number and the text. */
 type Probe = (session: MysqlSession, column: LabelledColumn, numbers: bigint[]) => Promise<RawRow[]>;
 
 const WORK_TABLE = '_subset_labels';
@@ -68,7 +68,7 @@ const fromRows: Probe = (session, column, numbers) => {
   return session.queryBytes(selects.join(' UNION ALL '));
 };
 
-/** The labels that a value is made of, each with its position in the type. */
+/** Returns the labels that a value is made of, each with its position in the type. */
 function labelsIn([digits, text]: RawRow, { isSet, shown }: LabelledColumn): [number, Buffer][] {
   if (digits === null || text === null) return [];
   const number = BigInt(digits.toString());
@@ -89,7 +89,7 @@ function standInFor(at: number, { shown }: LabelledColumn): Buffer {
   return Buffer.from(isRepeated ? `${shown[at]}${at + 1}` : shown[at]);
 }
 
-/** By position, the bytes of each label that is shown with a "?". */
+/** Returns the bytes of each label that is shown with a "?", by the label's position. */
 export async function readLabels(session: MysqlSession, column: LabelledColumn): Promise<Map<number, Buffer>> {
   const { shown } = column;
   const labels = new Map<number, Buffer>();

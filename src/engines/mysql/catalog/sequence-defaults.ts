@@ -6,7 +6,7 @@ import type { MysqlSession } from '../session.js';
 
 const NEXTVAL = /^nextval\(`(``|[^`])+`\.`(``|[^`])+`\)$/;
 
-/** The number that a rising sequence gives out next, or a higher one. */
+/** Returns the number that a rising sequence gives out next, or a higher one. */
 async function nextValueOf(session: MysqlSession, sequence: string): Promise<string | undefined> {
   const rows = await unlessRefused(session.query(`SELECT next_not_cached_value FROM ${sequence} WHERE increment >= 0`));
   return rows?.[0]?.[0]?.toString();

@@ -4,7 +4,7 @@ import { is, splice } from '../../../codec/sql-tokens.js';
 import type { RawRow } from '../packets.js';
 import type { MysqlSession } from '../session.js';
 
-/** A view, routine or trigger as the server shows it. */
+/** This is a view, routine or trigger as the server shows it. */
 export interface ShownObject {
   sql: string;
   /** A view has none, as the server prints it anew. */
@@ -23,7 +23,9 @@ function asHexLiteral(token: Token, previous: Token | undefined): { start: numbe
   return { start: token.start, end: token.end, text: previous?.end === token.start ? ` ${literal}` : literal };
 }
 
-/** DDL as text. The server prints some strings as raw bytes, and those that are not UTF-8 become hex literals. */
+/**
+ * Decodes DDL to text. The server prints some strings as raw bytes, and those that are not UTF-8 become hex literals.
+ */
 export function decodeDdl(bytes: Buffer, sqlMode?: string): string {
   if (isUtf8(bytes)) return bytes.toString();
   const bytewise = bytes.toString('latin1');
@@ -46,13 +48,15 @@ function withReadableComment(sql: string, sqlMode = ''): string {
   });
 }
 
-/** The session must be within `withRawResults`. */
+/** Reads a table's DDL. The session must be within `withRawResults`. */
 export async function showCreateTable(session: MysqlSession, table: string): Promise<string> {
   const [[, sql]] = await session.queryBytes(`SHOW CREATE TABLE ${table}`);
   return decodeDdl(sql ?? Buffer.alloc(0));
 }
 
-/** The session must be within `withRawResults`. There is no result where the user's rights hide the body. */
+/**
+ * Reads a view, routine or trigger, within `withRawResults`. It returns undefined if the user's rights hide the body.
+ */
 export async function showCreateObject(
   session: MysqlSession,
   kind: string,

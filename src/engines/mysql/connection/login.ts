@@ -6,7 +6,7 @@ import { ConfigError } from '../../../model/errors.js';
 import { readTlsFile } from '../../sql/connecting.js';
 
 const SSL_MODES = ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDENTITY'];
-/** Condenser's `ssl_mode` has PostgreSQL's words. */
+/** Condenser's `ssl_mode` uses PostgreSQL's words. */
 const MODE_ALIASES: Record<string, string> = {
   DISABLE: 'DISABLED',
   ALLOW: 'PREFERRED',

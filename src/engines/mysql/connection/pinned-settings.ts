@@ -1,6 +1,6 @@
 import type { Side } from '../../sql/session.js';
 
-/** Session variables by name, each with its value as SHOW VARIABLES prints it. */
+/** This maps the names of session variables to their values as SHOW VARIABLES prints them. */
 export type Settings = Record<string, string>;
 
 /** These decide what the catalog shows, and whether a warning can be read. */
@@ -43,7 +43,7 @@ export const RESTRICTED_SETTINGS = [
   'sql_generate_invisible_primary_key',
 ];
 
-/** The settings that a session needs, whatever the server's defaults are. No server has all of them. */
+/** Returns the settings that a session needs, whatever the server's defaults are. No server has all of them. */
 export function pinnedSettings(side: Side): Settings {
   return side === 'source' ? ON_BOTH_SIDES : { ...ON_BOTH_SIDES, ...ON_THE_DESTINATION };
 }

@@ -1,7 +1,10 @@
 import type { Link } from '../../../model/link.js';
 import type { Table } from '../../../model/schema.js';
 
-/** The columns that no check may name, as the server changes them without checking: counters, and by links' actions. */
+/**
+ * Returns the columns that no check may name, because the server changes them without checking. These are the
+ * auto-increment columns and those that a link's action sets.
+ */
 export function columnsClosedToChecks(table: Table, links: Link[]): string[] {
   const changing = links.filter(
     ({ child, key }) => child === table && (key.onDelete === 'SET NULL' || /CASCADE|SET NULL/.test(key.onUpdate ?? '')),

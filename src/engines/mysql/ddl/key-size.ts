@@ -1,9 +1,9 @@
 import type { Column } from '../../../model/schema.js';
 
-/** InnoDB's longest key, in bytes. */
+/** An InnoDB key can have at most this many bytes. */
 export const KEY_BYTES = 3072;
 
-/** Such a column can be in a key only by its start, and on MySQL has only an expression as its default. */
+/** A large column can be in a key only by its start, and on MySQL has only an expression as its default. */
 export const isLarge = ({ declared }: Column): boolean => /^\w*(text|blob|json)\b/.test(declared);
 
 /** A column of a portable schema has no character set of its own, and gets utf8mb4. */
@@ -12,7 +12,7 @@ function bytesPerCharacter({ charset = 'utf8mb4' }: Column): number {
   return /^utf8(mb3)?$/.test(charset) ? 3 : 4;
 }
 
-/** The most bytes that a column takes in a key, by itself or by a prefix of this length. */
+/** Returns the most bytes that a column takes in a key, by itself or by a prefix of this length. */
 export function keyBytes(column: Column, prefix?: number | null): number {
   const { type } = column;
   if (!prefix && isLarge(column)) return Number.POSITIVE_INFINITY;

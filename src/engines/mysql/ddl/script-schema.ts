@@ -40,7 +40,7 @@ function compound(statements: string[]): string {
   return `DELIMITER ${delimiter}\n${statements.map((sql) => `${sql}\n${delimiter}\n`).join('')}DELIMITER ;`;
 }
 
-/** Whether two variants of a function differ only in the type of its result and in an added characteristic. */
+/** Tells whether two variants of a function differ only in the type of its result and in an added characteristic. */
 function differInHeader({ mysql, mariadb }: Variants): boolean {
   const [shorter, longer] = [mysql, mariadb]
     .map((sql) => /\) RETURNS [^\n]*(\n.*)$/s.exec(sql)?.[1] ?? sql)
@@ -49,8 +49,8 @@ function differInHeader({ mysql, mariadb }: Variants): boolean {
 }
 
 /**
- * The DDL of a script. A script cannot know its server, so what differs between MySQL and MariaDB is there in both
- * forms, each in a comment that only its own flavour runs.
+ * Writes the DDL of a script. A script cannot know its server, so what differs between MySQL and MariaDB is there in
+ * both forms, each in a comment that only its own flavour runs.
  */
 export class ScriptSchema {
   private readonly createPlan: CreatePlan;
@@ -72,7 +72,7 @@ export class ScriptSchema {
     );
   }
 
-  /** What comes before the rows. The client prints the warnings that apply to its server. */
+  /** Returns the statements that come before the rows. The client prints the warnings that apply to its server. */
   tables(): string[] {
     const statements = eachFlavour((flavour) => new TableStatements(this.variants[flavour], quoter.tableName));
     const changed = FLAVOURS.filter((flavour) => this.changes[flavour].size > 0);
@@ -83,7 +83,7 @@ export class ScriptSchema {
     ];
   }
 
-  /** What comes after the rows. */
+  /** Returns the statements that come after the rows. */
   objects(): string[] {
     const settings = this.createPlan.definitions.filter(({ kind }) => kind === 'SETTING');
     return [

@@ -17,7 +17,7 @@ function inIndexOrder(link: Link): Link {
   return { ...link, columns: inOrder(columns), parentColumns: inOrder(parentColumns) };
 }
 
-/** Puts a blueprint's pieces together, under whichever names its tables have for now. */
+/** Puts the pieces of a plan's DDL together into statements, under whichever names the tables have at the time. */
 export class TableStatements {
   private readonly pieces: Map<string | undefined, DdlStatement[]>;
   private readonly links: Map<Table, Link[]>;
@@ -47,7 +47,7 @@ export class TableStatements {
     return this.linksOf(table).map((link) => this.linkItem(link));
   }
 
-  /** The table's columns and options. */
+  /** Returns the table's columns and options. */
   body(table: Table): DdlStatement {
     return this.of(table, 'TABLE')[0];
   }

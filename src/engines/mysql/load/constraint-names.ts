@@ -4,11 +4,11 @@ import { WORK_PREFIX } from '../catalog/work-prefix.js';
 
 type Kind = 'link' | 'check';
 
-/** What follows the table's name in the name that a server gives to a constraint that has none. */
+/** A server names an unnamed constraint after its table, with one of these suffixes. */
 const GENERATED: Record<Kind, RegExp> = { link: /^_ibfk_[1-9]\d*$/, check: /^_chk_[1-9]\d*$/ };
 
 /**
- * A link's name is unique in its database, and on MySQL so is a check's. While an old table holds the name, the new
+ * A link's name is unique in its database, and on MySQL so is a check's. While an old table has the name, the new
  * constraint borrows another.
  */
 export class ConstraintNames {
@@ -26,26 +26,29 @@ export class ConstraintNames {
     this.taken = { link: namesOf(before.foreignKeys), check: namesOf(checks) };
   }
 
-  /** The name to make a constraint under. */
+  /** Returns the name under which to create a constraint, which is its own if no old table has that. */
   temporaryName(kind: Kind, table: Table, name: string): string {
     if (!this.taken[kind].has(name.toLowerCase())) return name;
     const workName = this.workNames.get(table);
     const suffix = name.slice(table.name.length);
     // RENAME TABLE renames such a constraint along with its table, which saves an ALTER TABLE after the swap.
     const followsTable = /^\w+$/.test(table.name) && name.startsWith(table.name) && GENERATED[kind].test(suffix);
-    if (workName && followsTable && this.isHeldByNamesake(kind, table, name)) return workName + suffix;
+    if (workName && followsTable && this.belongsToOldTable(kind, table, name)) return workName + suffix;
     const borrowed = `${WORK_PREFIX}${this.run}_${this.borrowed.size}`;
     this.borrowed.set(`${kind} ${name}`, borrowed);
     return borrowed;
   }
 
-  /** The name that a constraint has to give up after the swap, if any. */
+  /** Returns the name that a constraint has to give up after the swap, if any. */
   borrowedFor(kind: Kind, name: string): string | undefined {
     return this.borrowed.get(`${kind} ${name}`);
   }
 
-  /** Only then does the swap free the name, by renaming the old constraint too. */
-  private isHeldByNamesake(kind: Kind, table: Table, name: string): boolean {
+  /**
+   * Tells whether the name belongs to the old table of the same name. Only then does the swap free it, by renaming the
+   * old constraint too.
+   */
+  private belongsToOldTable(kind: Kind, table: Table, name: string): boolean {
     const { before } = this;
     if (kind === 'link') return before.foreignKeys.some((key) => key.name === name && key.child === table.name);
     return before.tables.some((old) => old.name === table.name && old.checks.some((check) => check.name === name));

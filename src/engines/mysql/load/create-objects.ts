@@ -74,7 +74,9 @@ export async function createObjects(session: MysqlSession, definitions: DdlState
   await session.execute(LOAD_SETTINGS);
 }
 
-/** Runs the user's SQL under the server's own rules, links included where they are in place. */
+/**
+ * Runs `pre_constraint_sql` or `post_subset_sql` under the server's own rules, links included where they are in place.
+ */
 export async function runAsUser(session: MysqlSession, sql: string, checkLinks: boolean): Promise<void> {
   await session.execute(`SET sql_mode = DEFAULT, foreign_key_checks = ${Number(checkLinks)}`);
   await session.run(sql);

@@ -4,12 +4,15 @@ import { ConnectionLost } from '../../sql/session.js';
 import { quote, quoteText } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 
-/** The default collation of the source database, where the blueprint is its own DDL and not a portable schema. */
+/** Returns the default collation of the source database, or undefined if the plan is a portable schema. */
 export function sourceCollation({ source, definitions }: CreatePlan): string | undefined {
   return definitions.some(({ flavour }) => flavour !== undefined) ? source?.defaults?.collation : undefined;
 }
 
-/** The parameters and variables of these take on the collation that their database has when they are made. */
+/**
+ * The parameters and variables of routines and triggers take on the collation that their database has when they are
+ * made.
+ */
 export function dependsOnCollation({ kind }: DdlStatement): boolean {
   return /^(FUNCTION|PROCEDURE|TRIGGER|PACKAGE)/.test(kind);
 }

@@ -26,20 +26,20 @@ async function runUndo(session: MysqlSession, { sql, inUse }: Undo): Promise<voi
   }
 }
 
-/** A run's hold on a destination: its lock, its connections, and what it makes there for its own use. */
+/** Owns what a run has on a destination, and cleans it up: the lock, the connections and the work tables. */
 export class LoadResources {
   readonly database: string;
   readonly staging: StagingDatabase;
   /** Each is noted before its CREATE, whose answer may never arrive. */
   readonly undo: Undo[] = [];
-  /** The tables that stay and get rows, whose counters a failed load sets back. */
+  /** These existing tables get rows, so a failed load sets their counters back. */
   mergedInto: Table[] = [];
   /** This run made the database. */
   isNew = false;
   private readonly helpers: MysqlSession[] = [];
   private readonly idle: MysqlSession[] = [];
   private readonly limit: LimitFunction;
-  /** One named lock for each connection, by which another can find it. */
+  /** Each connection takes one of these named locks, by which another can find it. */
   private readonly tags: string[] = [];
   private closed = false;
   private refusedHelper = false;
@@ -71,7 +71,7 @@ export class LoadResources {
     });
   }
 
-  /** Drops what this run, or a killed one, left behind. It takes the lock to be held. */
+  /** Drops what this run, or a killed one, left behind. The caller must have the lock. */
   async dropWorkTables(session = this.session): Promise<void> {
     await session.execute('SET foreign_key_checks = 0');
     const listed = await session.query(
@@ -89,8 +89,8 @@ export class LoadResources {
   }
 
   /**
-   * Does work on a further connection, so that indexes are built while other tables load. Gives false if it found no
-   * connection for it.
+   * Does work on a further connection, so that indexes are built while other tables load. It returns false if it found
+   * no connection for it.
    */
   inBackground(work: (session: MysqlSession) => Promise<void>): Promise<boolean> {
     return this.limit(async () => {
@@ -103,7 +103,7 @@ export class LoadResources {
     });
   }
 
-  /** Ends the connections. After a failure it sweeps on a new one, as the others may be dead or busy. */
+  /** Ends the connections. After a failure it cleans up on a new one, as the others may be dead or busy. */
   async close(failed: boolean): Promise<void> {
     this.closed = true;
     await Promise.all([this.session, ...this.helpers].map((session) => session.close()));

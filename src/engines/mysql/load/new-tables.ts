@@ -21,12 +21,15 @@ interface Refusal {
   reason: string;
 }
 
-/** New tables, built out of sight: under work names in the destination, or under their own in its sibling. */
+/**
+ * Builds a load's new tables where no reader sees them: under work names in the destination, or under their own names in
+ * the staging database.
+ */
 export class NewTables {
   private readonly names = new Map<Table, string>();
   private readonly statements: TableStatements;
   private readonly constraintNames: ConstraintNames;
-  /** Whether each table's indexes were built on a further connection. */
+  /** For each table, this tells whether its indexes were built on a further connection. */
   private readonly indexing = new Map<Table, Promise<boolean>>();
   private readonly refusedLinks = new Set<Link>();
   private readonly isForeign: boolean;
@@ -113,7 +116,7 @@ export class NewTables {
     for (const table of tables) await this.addLinks(table);
   }
 
-  /** The clauses of a RENAME TABLE that put the tables in place. */
+  /** Returns the clauses of a RENAME TABLE that put the tables in place. */
   renames(): string[] {
     return [...this.names].map(([table, name]) => `${name} TO ${this.realName(table)}`);
   }
@@ -134,7 +137,7 @@ export class NewTables {
     this.names.clear();
   }
 
-  /** What gives constraints their own names, once the old tables are gone. */
+  /** Returns the statements that give constraints their own names, once the old tables are gone. */
   renamedConstraints(): DdlStatement[] {
     const { statements, constraintNames, createPlan } = this;
     return createPlan.tables.flatMap((table): DdlStatement[] => {
@@ -185,7 +188,7 @@ export class NewTables {
     }
   }
 
-  /** Adds indexes or links. Those of the other flavour that this server refuses are given back, and the rest added. */
+  /** Adds indexes or links. Those of the other flavour that this server refuses are returned, and the rest added. */
   private async addItems(session: MysqlSession, table: Table, items: string[]): Promise<Refusal[]> {
     try {
       if (items.length > 0) await session.execute(this.statements.add(table, items));

@@ -13,6 +13,7 @@ async function warnOfHiddenTriggers(session: MysqlSession, database: string): Pr
   );
 }
 
+/** Stops a load whose rows would fire triggers of the destination. `--allow-triggers` skips this check. */
 export async function refuseTriggers(session: MysqlSession, database: string, tables: Table[]): Promise<void> {
   const names = tables.map(({ name }) => quoteText(name)).join(', ');
   const triggers = await session.query(

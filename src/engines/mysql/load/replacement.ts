@@ -8,12 +8,12 @@ import type { SameName } from './same-name.js';
 
 type OldObject = Schema['objects'][number];
 
-/** What a load meets on the server. */
+/** This is what a load finds on the server. */
 export interface DestinationState {
-  /** The destination's catalog before the load. */
+  /** This is the destination's catalog before the load. */
   before: Schema;
   sameName: SameName;
-  /** The default collation that the source's DDL expects of its database. */
+  /** The source's DDL expects its database to have this default collation. */
   collation?: string;
 }
 
@@ -40,7 +40,10 @@ export async function refuseOutsideLinks(session: MysqlSession, database: string
   );
 }
 
-/** The clauses of a RENAME TABLE that move the old tables aside, and the views and sequences whose names new tables take. */
+/**
+ * For `"on_existing": "replace"`, returns the clauses of a RENAME TABLE that move the old tables aside, and the views
+ * and sequences whose names new tables take.
+ */
 export function renamesOfOldTables({ before, sameName }: DestinationState, { tables }: CreatePlan): string[] {
   const inTheWay = before.objects.filter(
     ({ kind, name }) => /view|sequence/.test(kind) && tables.some((table) => sameName(kind, table.name, name)),
@@ -49,8 +52,8 @@ export function renamesOfOldTables({ before, sameName }: DestinationState, { tab
 }
 
 /**
- * InnoDB renames a link called `table_ibfk_1` in place if the table's new file name is no longer than its old one.
- * A file name spends five bytes on a character such as "-", so the link's name may still grow, which crashes the server.
+ * InnoDB renames a link called `table_ibfk_1` in place if the table's new file name is no longer than its old one. A
+ * file name spends five bytes on a character such as "-", so the link's name may still grow, which crashes the server.
  */
 function asideName(name: string, index: number): string {
   const aside = `${WORK_PREFIX}old_${index}`;
@@ -59,8 +62,8 @@ function asideName(name: string, index: number): string {
 }
 
 /**
- * What follows the swap, most urgent first. The new tables are without their triggers until then, and the old tables'
- * triggers hold the names. Old views and routines serve until they are replaced.
+ * Returns the statements that follow the swap, most urgent first. The new tables are without their triggers until then,
+ * and the old tables' triggers have the names. Old views and routines serve until they are replaced.
  */
 export function statementsAfterSwap(
   { before, sameName }: DestinationState,

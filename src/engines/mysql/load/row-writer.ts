@@ -12,7 +12,7 @@ import { isBinaryJson, numbersAtRisk } from '../json-numbers.js';
 import { floatText, isEnumError, quote, quoter, withExactNumbers } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
 
-/** Warnings about the statement, not about its values: unsafe for statement-based logging, deprecated syntax. */
+/** These warnings are about the statement and not its values: unsafe for statement-based logging, deprecated syntax. */
 const HARMLESS = ['1592', '1287', '1681'];
 const DIVISION_BY_ZERO = '1365';
 const MOST_WARNINGS = 65_535;
@@ -26,7 +26,10 @@ function withJsonAsText(column: Column): Column {
   return isBinaryJson(column) ? { ...column, type: { kind: 'json', verbatim: true } } : column;
 }
 
-/** A warning in the user's terms, without the names of work tables or the values of a key that is not the row's own. */
+/**
+ * Rewords a warning in the user's terms, without the names of work tables or the values of a key that is not the row's
+ * own.
+ */
 function reasonOf(message: string, table: Table): string {
   return message
     .replace(/ at row \d+/, '')
@@ -35,7 +38,7 @@ function reasonOf(message: string, table: Table): string {
     .replace(/_subset_(new|stage)_\d+/g, () => table.name);
 }
 
-/** The columns that the server works out itself. */
+/** Returns the columns that the server works out itself. */
 function computedColumns({ table, columns }: TableData): Column[] {
   return table.columns.filter(({ name, generated }) => generated && !columns.some((column) => column.name === name));
 }
@@ -47,7 +50,10 @@ function isHarmless([, code, text]: Row, computed: Column[]): boolean {
   return computed.some(({ name }) => String(text).startsWith(`Data truncated for column '${name}' at row`));
 }
 
-/** What LOAD DATA cannot carry. With a SET clause, MariaDB's renumbers a key of 0 whatever the sql_mode says. */
+/**
+ * Tells whether LOAD DATA cannot carry a value. With a SET clause, MariaDB's LOAD DATA renumbers a key of 0 whatever the
+ * sql_mode says.
+ */
 function needsInsert(value: Value, column: Column): boolean {
   if (value instanceof RawText || isEnumError(value, column)) return true;
   return (column.autoIncrement === true && Number(value) === 0) || numbersAtRisk(value, column).length > 0;
@@ -94,7 +100,7 @@ export class RowWriter {
     await sending;
   }
 
-  /** Each generated column may warn for each row, and the server must have room to list them all. */
+  /** Each generated column may warn for each row, and the server must be able to list them all. */
   private rowsAtOnce(data: TableData): number {
     const { unpinned, initialSettings } = this.session;
     const computed = computedColumns(data).length;

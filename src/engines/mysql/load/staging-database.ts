@@ -8,13 +8,13 @@ import type { MysqlSession } from '../session.js';
 import { createObjects } from './create-objects.js';
 import type { SameName } from './same-name.js';
 
-/** Tells a later run that the database is ours to drop. */
+/** A table of this name tells a later run that the database is ours to drop. */
 const MARKER = `${WORK_PREFIX}marker`;
 
 /** A trigger would keep its table from moving to another database. The rest may be of use to the user's SQL. */
 const isCreatedInStaging = ({ kind }: DdlStatement): boolean => kind !== 'TRIGGER' && kind !== 'SEQUENCE SET';
 
-/** A query that finds a row if a database holds anything that dropping it would lose. */
+/** Returns a query that finds a row if a database holds anything that dropping it would lose. */
 export function contentsOf(database: string): string {
   const lists = [
     ['tables', 'table'],
@@ -24,7 +24,10 @@ export function contentsOf(database: string): string {
   return lists.join(' UNION ALL ');
 }
 
-/** The database beside the destination, where tables are built when the user's SQL needs their real names. */
+/**
+ * This is a database beside the destination. New tables are built in it when `pre_constraint_sql` or `post_subset_sql`
+ * needs them under their real names.
+ */
 export class StagingDatabase {
   readonly name: string;
   private readonly tables: string;
@@ -34,7 +37,10 @@ export class StagingDatabase {
     this.tables = `information_schema.tables WHERE table_schema = ${quoteText(this.name)}`;
   }
 
-  /** Its routines and any tables that the user's SQL makes take on `collation`, as they would in the destination. */
+  /**
+   * Creates the database. Its routines and any tables that the user's SQL makes take on `collation`, as they would in
+   * the destination.
+   */
   async create(session: MysqlSession, collation: string): Promise<void> {
     const { name } = this;
     if ((await session.query(`${contentsOf(name)} LIMIT 1`)).length > 0) {
@@ -55,12 +61,15 @@ export class StagingDatabase {
     }
   }
 
+  /** Makes this the session's database, and creates the views and routines that the user's SQL may use. */
   async enter(session: MysqlSession, objects: DdlStatement[]): Promise<void> {
     await session.execute(`USE ${quote(this.name)}`);
     await createObjects(session, objects.filter(isCreatedInStaging));
   }
 
-  /** Takes stock of what the user's SQL left: the renames that move the tables over, and the objects to follow them. */
+  /**
+   * Reads what the user's SQL left, and returns the renames that move the tables over, and the objects to follow them.
+   */
   async leave(
     session: MysqlSession,
     objects: DdlStatement[],

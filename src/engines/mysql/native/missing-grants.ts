@@ -1,6 +1,6 @@
 import type { MysqlSession } from '../session.js';
 
-/** Without these rights the server lists no triggers or routines, and says nothing of it. */
+/** Tells which rights the user lacks. Without them the server lists no triggers or routines, and says nothing of it. */
 export async function missingGrants(
   session: MysqlSession,
   database: string,

@@ -6,9 +6,9 @@ import { tablePositions } from './table-positions.js';
 
 export interface RequalifyOptions {
   database: string;
-  /** The database to name instead. Without one, the qualifier is dropped. */
+  /** The SQL names this database instead. Without one, the qualifier is dropped. */
   to?: string;
-  /** The mode that the SQL is read under. */
+  /** The SQL is read under this mode. */
   sqlMode?: string;
   /** The server ignores letter case in the names of databases. */
   ignoreCase?: boolean;
@@ -29,8 +29,8 @@ function needsQuotesAlone(token: Token | undefined): boolean {
 }
 
 /**
- * The positions of the database's name where it qualifies another. `shop.x` may also be a column of a table or alias
- * called `shop`. So where the SQL has one of those, or `isFragment` says that it may, the place decides.
+ * Returns the positions of the database's name where it qualifies another. `shop.x` may also be a column of a table or
+ * alias called `shop`. So where the SQL has one of those, or `isFragment` says that it may, the place decides.
  */
 function qualifiersIn({ sql, tokens, isFragment }: LexedSql, options: RequalifyOptions): number[] {
   const fold = (name: string): string => (options.ignoreCase ? name.toLowerCase() : name);
@@ -65,7 +65,7 @@ function qualifierEdits(lexed: LexedSql, options: RequalifyOptions): Edit[] {
   });
 }
 
-/** The strings of a body that runs SQL from strings, with the qualifiers in them rewritten. */
+/** Returns the edits that rewrite qualifiers within strings, for a body that runs SQL from strings. */
 function stringEdits(sql: string, tokens: Token[], options: RequalifyOptions): Edit[] {
   const escapesBackslashes = !/NO_BACKSLASH_ESCAPES/i.test(options.sqlMode ?? '');
   return tokens.flatMap(({ kind, value, start, end }) => {

@@ -1,4 +1,4 @@
-/** The words that MySQL or MariaDB take for a name only in quotes, or after a dot. */
+/** MySQL or MariaDB takes each of these words for a name only in quotes, or after a dot. */
 export const RESERVED_WORDS = new Set(
   `ACCESSIBLE ADD ALL ALTER ANALYZE AND AS ASC ASENSITIVE BEFORE BETWEEN BIGINT BINARY BLOB BOTH BY CALL CASCADE
   CASE CHANGE CHAR CHARACTER CHECK COLLATE COLUMN CONDITION CONSTRAINT CONTINUE CONVERT CREATE CROSS CUME_DIST

@@ -15,7 +15,7 @@ function sqlModeOf({ options }: DdlStatement): string {
   return /sql_mode = '([^']*)'/.exec(options ?? '')?.[1] ?? '';
 }
 
-/** The part of a body that may run: all but its comments and, unless `keepStrings` is set, its strings. */
+/** Returns the part of a body that may run: all but its comments and, unless `keepStrings` is set, its strings. */
 function runnablePart(definition: DdlStatement, keepStrings: boolean): string {
   const mode = sqlModeOf(definition);
   const string = (mark: string): string =>
@@ -30,7 +30,7 @@ function runnablePart(definition: DdlStatement, keepStrings: boolean): string {
   );
 }
 
-/** A pattern for the name, bare or in any quotes. */
+/** Returns a pattern for the name, bare or in any quotes. */
 function patternFor(name: string): string {
   const escaped = name.replace(/[.*+?^${}()|[\]\\]/g, '\\$&').replace(/[`"']/g, '$&+');
   return `(?:[\`"[]${escaped}\\\\?[\`"\\]]|(?<!${LETTER}|[@\`"[])${escaped}(?!${LETTER}))`;
@@ -53,7 +53,7 @@ function namesAsQualifier(code: string, database: string, source: Schema): boole
   });
 }
 
-/** The database of the source that a body could reach, if there is one. */
+/** Returns the database of the source that a body could reach, if there is one. */
 function reachedBy(
   definition: DdlStatement,
   { databases, source, schemaRunsStrings }: { databases: string[]; source: Schema; schemaRunsStrings: boolean },
@@ -73,7 +73,7 @@ function reachedBy(
 }
 
 /**
- * The blueprint less each view, trigger and routine that would read or write the source from the copy.
+ * Returns the plan without each view, trigger and routine that would read or write the source from the copy.
  * `destination` is the database that gets them, which on another server may have the source's name.
  */
 export function withoutSourceReferences(

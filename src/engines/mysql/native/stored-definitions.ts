@@ -19,7 +19,7 @@ export function withoutDefiner(sql: string): string {
   return sql.replace(DEFINER, '');
 }
 
-/** The table that a trigger is on. MariaDB shows its name as it was typed, in whichever letter case. */
+/** Returns the table that a trigger is on. MariaDB shows its name as it was typed, in whichever letter case. */
 function tableOfTrigger(sql: string, sqlMode: string, { tables }: Schema): string {
   const tokens = tokenize(sql, 'mysql', { sqlMode });
   const typed = nameIn(sql, tokens[tokens.findIndex((token) => is(token, 'ON')) + 1]);

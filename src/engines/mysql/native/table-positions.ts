@@ -29,7 +29,7 @@ function opensTables(tokens: Token[], at: number, enclosingFunction: Token | und
   return is(token, ...OPENS_TABLES);
 }
 
-/** Whether the words before a name show by themselves that it is a table's or a sequence's. */
+/** Tells whether the words before a name show by themselves that it is a table's or a sequence's. */
 function followsTablePhrase(tokens: Token[], at: number): boolean {
   const before = (count: number, ...words: string[]): boolean => is(tokens[at - count], ...words);
   if (before(1, 'ON')) return before(2, 'INSERT', 'UPDATE', 'DELETE') || before(3, 'INDEX');
@@ -38,7 +38,7 @@ function followsTablePhrase(tokens: Token[], at: number): boolean {
   return (before(1, 'FOR') && before(2, 'VALUE')) || (before(1, 'OF') && before(3, 'ROW'));
 }
 
-/** The positions at which the grammar wants the name of a table or routine, and not an expression. */
+/** Returns the positions at which the grammar wants the name of a table or routine, and not an expression. */
 export function tablePositions(tokens: Token[]): Set<number> {
   const positions = new Set<number>();
   const outer: { inTables: boolean; opener?: Token }[] = [];

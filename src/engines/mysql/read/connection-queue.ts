@@ -12,7 +12,7 @@ export class ConnectionQueue {
 
   constructor(private readonly session: MysqlSession) {}
 
-  /** Waits for the earlier turns to end, and gives the function that ends this one. */
+  /** Waits for the earlier turns to end, and returns the function that ends this one. */
   async begin(settings: QuerySettings): Promise<() => void> {
     const earlier = this.last;
     let end = (): void => undefined;

@@ -18,7 +18,7 @@ function decodeText(bytes: Buffer): Value {
   return new RawText(stored, whole ? unicode : undefined);
 }
 
-/** Nothing where the bytes are the value's text. */
+/** Returns the decoder that a column's type needs, or undefined if its bytes are simply the value's text. */
 function specialDecoder({ type, declared }: Column): Decode | undefined {
   if (type.kind === 'bytes' || type.kind === 'geometry') return (bytes) => bytes;
   if (type.kind === 'float' && type.bits === 32) return (bytes) => shortestFloat32(Number(bytes.toString()));

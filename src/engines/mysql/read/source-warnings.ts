@@ -2,7 +2,7 @@ import { DataError } from '../../../model/errors.js';
 import type { Row } from '../../../model/values.js';
 import type { MysqlSession } from '../session.js';
 
-/** The server gave NULL for a result that is longer than max_allowed_packet. */
+/** This code means that the server gave NULL for a result that is longer than max_allowed_packet. */
 const TOO_LONG = '1301';
 /**
  * These say that a character has no Unicode form, which the query tests for and then sends the stored bytes, or that
@@ -16,7 +16,7 @@ export class SourceWarnings {
 
   constructor(private readonly session: MysqlSession) {}
 
-  /** `subject` names what the last statement read. */
+  /** Checks the warnings of the last statement. `subject` names what that statement read. */
   async check(subject: string): Promise<void> {
     if (this.session.streamWarnings === 0) return;
     const warnings = await this.session.query('SHOW WARNINGS');
