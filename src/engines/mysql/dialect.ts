@@ -1,22 +1,30 @@
-import { MysqlQueryCompiler } from 'kysely';
+import { type Expression, MysqlQueryCompiler, sql } from 'kysely';
 import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
-import { type Dialect, keyList } from '../sql/dialect.js';
+import { eb, type Predicate, tuple } from '../sql/builder.js';
+import { type Dialect, keyList, type SortOptions } from '../sql/dialect.js';
 import { EXACT_SETTINGS, type QuerySettings } from './client-settings.js';
 import { quote, quoter } from './quoter.js';
 
-/** Character sets in which every stored byte sequence has a Unicode form that leads back to it. */
+/** In these character sets, every stored byte sequence has a Unicode form that leads back to it. */
 const LOSSLESS = /^(utf8|utf16|utf32|ucs2|latin1$)/;
-/** The length of a timestamp's text, up to its seconds. */
+/** This is the length of a timestamp's text, up to its seconds. */
 const WHOLE_SECONDS = 19;
+
+/** This is one column of a `KeyMatch`, with its part of every key. */
+interface MatchedColumn {
+  column: Column;
+  comparedAs: Column;
+  parts: KeyPart[];
+}
 
 /** CAST(… AS BINARY) would give NULL for a result that is longer than max_allowed_packet. */
 const bytesOf = (text: string): string => `CONVERT(${text} USING binary)`;
 const inUnicode = (text: string): string => `CONVERT(${text} USING utf8mb4)`;
 
-/** A literal that means the same under every sql_mode. Modes differ on backslashes, and on the empty string. */
+/** Returns a literal that means the same under every sql_mode. Modes differ on backslashes, and on the empty string. */
 function literal(value: Value, column?: Column): string {
   const plain = quoter.literal(value, column);
   if (plain !== "''" && !(plain.startsWith("'") && plain.includes('\\'))) return plain;
@@ -24,7 +32,7 @@ function literal(value: Value, column?: Column): string {
 }
 
 /** Values are escaped here and not by the driver, which would take a `?` in the user's SQL for a placeholder. */
-class Compiler extends MysqlQueryCompiler {
+class InliningCompiler extends MysqlQueryCompiler {
   protected override appendValue(value: unknown): void {
     this.append(literal(value as Value));
   }
@@ -41,19 +49,19 @@ function timestampLength({ type }: Column): number {
   return type.kind === 'timestamp' && type.precision > 0 ? WHOLE_SECONDS + 1 + type.precision : WHOLE_SECONDS;
 }
 
-/** A timestamp's text with as many decimals as the column prints, where that loses nothing. */
+/** Returns a timestamp's text with as many decimals as the column prints, where that loses nothing. */
 function withDecimalsOf(column: Column, text: string): string {
   const decimals = text.slice(WHOLE_SECONDS + 1).replace(/0+$/, '');
   return `${text.slice(0, WHOLE_SECONDS)}.${decimals}`.padEnd(timestampLength(column), '0').replace(/\.$/, '');
 }
 
-/** SQL for reading rows, which gives the same values whichever settings the session has. */
+/** Writes SQL for reading rows that gives the same values whichever settings the session has. */
 export class MysqlDialect implements Dialect {
   readonly quote = quote;
   readonly tableName = quoter.tableName;
   readonly literal = literal;
   readonly noLimit = '18446744073709551615';
-  /** Columns that no table has, each with the SQL that it stands for. */
+  /** Maps columns that no table has to the SQL that they stand for. */
   readonly computed = new WeakMap<Column, string>();
   private readonly padsChars: boolean;
 
@@ -61,8 +69,8 @@ export class MysqlDialect implements Dialect {
     this.padsChars = settings.sqlMode.includes('PAD_CHAR_TO_FULL_LENGTH');
   }
 
-  compiler(): Compiler {
-    return new Compiler();
+  compiler(): InliningCompiler {
+    return new InliningCompiler();
   }
 
   relation({ schema, name }: Table): string {
@@ -83,38 +91,20 @@ export class MysqlDialect implements Dialect {
       CONCAT(x'ff', HEX(${value}), ':', ${bytesOf(unicode)}))`;
   }
 
-  keyMatch({ columns, comparedAs }: KeyMatch, parts: KeyParts, table: Table): string {
+  keyMatch(match: KeyMatch, parts: KeyParts, table: Table): Predicate {
+    const { columns, comparedAs } = match;
     if (columns[0].pseudo) {
       const digests = new Set(parts[0].map((digest) => literal(String(digest))));
-      return `${this.digestOf(table.columns)} IN (${[...digests].join(',')})`;
+      return eb(sql.raw(this.digestOf(table.columns)), 'in', sql.raw(`(${[...digests].join(',')})`));
     }
-    const terms = columns.map((column, at) => {
-      const { charset, collation } = comparedAs[at];
-      const differs = column.collation && collation && column.collation !== collation;
-      return differs ? `CONVERT(${this.stored(column)} USING ${charset}) COLLATE ${collation}` : this.stored(column);
-    });
-    const collated = columns.map((column, at) =>
-      column.collation && comparedAs[at].collation ? comparedAs[at] : column,
-    );
-    const matchOn = (positions: number[]): string => {
-      const list = keyList(
-        positions.map((at) => parts[at]),
-        (part, index) => {
-          const at = positions[index];
-          const value = this.keyLiteral(part, columns[at]);
-          return positions.length > 1 ? inCharsetOf(collated[at], value) : value;
-        },
-      );
-      const matched = positions.map((at) => terms[at]).join(', ');
-      return `${positions.length === 1 ? matched : `(${matched})`} IN (${list})`;
-    };
-    const all = [...columns.keys()];
-    const plain = all.filter((at) => this.stored(columns[at]) === quote(columns[at].name));
+    const all = columns.map((column, at) => ({ column, comparedAs: comparedAs[at], parts: parts[at] }));
+    const plain = all.filter(({ column }) => this.stored(column) === quote(column.name));
+    if (plain.length === 0 || plain.length === all.length) return this.inList(all);
     // No index serves an expression, so the plain columns are matched by themselves too.
-    return plain.length === 0 || plain.length === all.length ? matchOn(all) : `(${matchOn(plain)} AND ${matchOn(all)})`;
+    return eb.and([this.inList(plain), this.inList(all)]);
   }
 
-  sortTerm(column: Column, { table, bytewise, descending }: Parameters<Dialect['sortTerm']>[1]): string {
+  sortTerm(column: Column, { table, bytewise, descending }: SortOptions): string {
     const { kind } = column.type;
     let term = column.pseudo ? this.read(column, table) : quote(column.name);
     if (bytewise && !column.pseudo && (kind === 'text' || kind === 'enum' || kind === 'uuid')) {
@@ -128,13 +118,13 @@ export class MysqlDialect implements Dialect {
     return `left(md5(concat_ws(':', ${bytesOf(literal(seed))}, ${parts.join(', ')})), 8)`;
   }
 
-  /** The bytes that a column adds to the text by which a row is sampled. */
+  /** Returns SQL for the bytes that a column adds to the text by which a row is sampled. */
   samplePart(column: Column): string {
     const value = this.stored(column);
     return `coalesce(${bytesOf(column.charset ? inUnicode(value) : `CONCAT(${value})`)}, x'')`;
   }
 
-  /** It uses SHA-2, as MySQL 9.6 has no MD5(). */
+  /** Returns SQL for the row id of a table without a key. It uses SHA-2, as MySQL 9.6 has no MD5(). */
   digestOf(columns: Column[]): string {
     const parts = columns.map((column) => `coalesce(sha2(${this.whole(column)}, 256), '-')`);
     return `left(sha2(concat(${parts.join(', ')}), 256), 32)`;
@@ -144,15 +134,15 @@ export class MysqlDialect implements Dialect {
     return typeof value === 'boolean' ? Number(value) : value;
   }
 
-  asText(expression: string): string {
-    return expression;
+  asText(column: Expression<unknown>): Expression<unknown> {
+    return column;
   }
 
   private isShownInLocalTime({ type }: Column): boolean {
     return type.kind === 'timestamp' && type.zoned === true && this.settings.timeZone !== EXACT_SETTINGS.timeZone;
   }
 
-  /** The column as it would be printed in UTC, and without padding. */
+  /** Returns the column as it would be printed in UTC, and without padding. */
   private stored(column: Column): string {
     const name = quote(column.name);
     // In MariaDB's ORACLE mode, RTRIM gives NULL for an empty result.
@@ -166,10 +156,32 @@ export class MysqlDialect implements Dialect {
     return `IF(UNIX_TIMESTAMP(${name}) > 0, ${text}, CONCAT(${name}))`;
   }
 
-  /** A FLOAT is printed with only six digits, unless it is widened first. */
+  /** Returns the column with all its digits. A FLOAT is printed with only six, unless it is widened first. */
   private whole(column: Column): string {
     const { name, type } = column;
     return type.kind === 'float' && type.bits === 32 ? `(${quote(name)} * 1e0)` : this.stored(column);
+  }
+
+  private inList(matched: MatchedColumn[]): Predicate {
+    const operands = matched.map((each) => sql.raw(this.keyOperand(each)));
+    const parts = matched.map((each) => each.parts);
+    const columns = matched.map(({ column }) => column);
+    if (matched.length === 1) {
+      const list = keyList(parts, (part) => this.keyLiteral(part, columns[0]));
+      return eb(operands[0], 'in', sql.raw(`(${list})`));
+    }
+    const collated = matched.map(({ column, comparedAs }) =>
+      column.collation && comparedAs.collation ? comparedAs : column,
+    );
+    const list = keyList(parts, (part, at) => inCharsetOf(collated[at], this.keyLiteral(part, columns[at])));
+    return eb(tuple(operands), 'in', sql.raw(`(${list})`));
+  }
+
+  /** Returns the column under the collation by which its link compares. */
+  private keyOperand({ column, comparedAs: { charset, collation } }: MatchedColumn): string {
+    const value = this.stored(column);
+    const differs = column.collation && collation && column.collation !== collation;
+    return differs ? `CONVERT(${value} USING ${charset}) COLLATE ${collation}` : value;
   }
 
   private keyLiteral(part: KeyPart, column: Column): string | number {
@@ -178,7 +190,7 @@ export class MysqlDialect implements Dialect {
   }
 }
 
-/** SQL for 32 hex digits that tell a row from every different one. */
+/** Returns SQL for 32 hex digits that tell a row from every different one. */
 export function digestOf(columns: Column[]): string {
   return new MysqlDialect(EXACT_SETTINGS).digestOf(columns);
 }

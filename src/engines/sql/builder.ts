@@ -47,6 +47,8 @@ export const eb = expressionBuilder<Tables, string>();
 /** This is the selection of a query whose rows matter and whose values do not. */
 export const ONE = sql.lit(1).as('_subset_one');
 export const ROW_COUNT = eb.fn.countAll().as('_subset_count');
+export const ALWAYS: Predicate = eb.and([]);
+export const NEVER: Predicate = eb.or([]);
 
 export function compile(query: Query, compiler: QueryCompiler): Statement {
   const { sql: text, parameters } = compiler.compileQuery(query.toOperationNode(), createQueryId());

@@ -21,7 +21,7 @@ export const TARGET = 't';
 /** This is the alias of the staging table. */
 export const STAGE = 's';
 
-/** The two tables of a merge, both as SQL, and the columns that are written. */
+/** A merge has two tables, both given as SQL, and the columns that are written. */
 export interface Merge {
   target: string;
   stage: string;

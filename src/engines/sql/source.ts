@@ -6,17 +6,18 @@ import { type Column, type Schema, SMALL_TABLE, type Table } from '../../model/s
 import type { Reader, Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import { chunked } from '../../util/chunked.js';
-import { matchKeys } from './conditions.js';
-import { countUpTo } from './count.js';
+import { compile, fieldName, selectWithoutTable } from './builder.js';
+import { rowCount } from './count.js';
 import type { Dialect, Statement } from './dialect.js';
-import { countStatement, selectStatement } from './select.js';
-
-const SELECTS_PER_STATEMENT = 200;
-const NUMBER: Column = { name: '', type: { kind: 'integer', bits: 64 }, declared: '', nullable: false, exact: true };
+import { countStatement, matchEachStatement, selectStatement } from './select.js';
 
 export { chunked };
 
-/** What reading a source takes on any SQL engine. */
+const SELECTS_PER_STATEMENT = 200;
+/** This column describes a selected count or place, which belongs to no table. */
+const NUMBER: Column = { name: '', type: { kind: 'integer', bits: 64 }, declared: '', nullable: false, exact: true };
+
+/** Does the part of reading a source that is the same on every SQL engine. */
 export abstract class SqlSource implements Source {
   abstract readonly batchLimit: Source['batchLimit'];
   readonly spareReaders: number = 0;
@@ -29,6 +30,7 @@ export abstract class SqlSource implements Source {
   ) {}
 
   abstract close(): Promise<void>;
+  /** Runs one statement and streams its rows, whose values belong to `columns`. */
   protected abstract stream(statement: Statement, columns: Column[]): AsyncIterable<Batch>;
   /** Runs one statement, and leaves the snapshot usable if it fails. */
   protected abstract attempt(statement: Statement): Promise<Row[]>;
@@ -48,31 +50,26 @@ export abstract class SqlSource implements Source {
   }
 
   async matchEach(table: Table, match: KeyMatch): Promise<(Row | undefined)[]> {
-    const { dialect } = this;
-    const fields = match.columns
-      .map((column, index) => `${dialect.read(column, table)} AS _subset_${index}`)
-      .join(', ');
     const found = new Array<Row | undefined>(match.keys.length);
-    for (const chunk of chunked([...match.keys.entries()], SELECTS_PER_STATEMENT)) {
-      const selects = chunk.map(([index, key]) => {
-        const condition = matchKeys({ ...match, keys: [key] }, table, dialect);
-        return `SELECT ${index} AS _subset_key, ${fields} FROM ${dialect.relation(table)} WHERE ${condition}`;
-      });
-      const statement = { text: selects.join(' UNION ALL '), parameters: [], isUnion: selects.length > 1 };
-      for (const [index, ...row] of await this.collect(statement, [NUMBER, ...match.columns])) {
-        found[Number(index)] = row;
+    for (let start = 0; start < match.keys.length; start += SELECTS_PER_STATEMENT) {
+      const keys = match.keys.slice(start, start + SELECTS_PER_STATEMENT);
+      const statement = matchEachStatement(table, { ...match, keys }, this.dialect);
+      for (const [place, ...row] of await this.collect(statement, [NUMBER, ...match.columns])) {
+        found[start + Number(place)] = row;
       }
     }
     return found;
   }
 
   async countSmallTables(): Promise<void> {
+    const { dialect } = this;
     const small = this.schema.tables.filter((table) => table.estimatedRows < SMALL_TABLE && !table.foreign);
     for (const tables of chunked(small, SELECTS_PER_STATEMENT)) {
-      const counts = tables.map((table) => `(${countUpTo(this.dialect.relation(table), SMALL_TABLE)})`);
+      const counts = tables.map((table, index) => rowCount(dialect.relation(table), SMALL_TABLE).as(fieldName(index)));
+      const [row] = await this.attempt(compile(selectWithoutTable(counts), dialect.compiler())).catch(() => []);
       // A table that may not be read keeps its estimate. If it is needed, reading it will say what is wrong.
-      const [row] = await this.attempt({ text: `SELECT ${counts.join(', ')}`, parameters: [] }).catch(() => []);
-      for (const [index, table] of row ? tables.entries() : []) {
+      if (!row) continue;
+      for (const [index, table] of tables.entries()) {
         table.estimatedRows = Number(row[index]);
         table.counted = table.estimatedRows < SMALL_TABLE;
       }
@@ -81,17 +78,18 @@ export abstract class SqlSource implements Source {
 
   async storedBytes(): Promise<Map<Table, number>> {
     const text = this.sizesQuery();
-    // Only speed depends on the answer.
+    // Only speed depends on the answer, so a failure is ignored.
     const rows = text ? await this.attempt({ text, parameters: [] }).catch(() => []) : [];
-    const sizes = new Map(rows.map(([schema, name, bytes]) => [JSON.stringify([schema, name]), bytes]));
-    const known = this.schema.tables.flatMap((table): [Table, number][] => {
-      const bytes = sizes.get(JSON.stringify([table.schema, table.name]));
-      return typeof bytes === 'string' && !table.foreign ? [[table, Number(bytes)]] : [];
-    });
-    return new Map(known);
+    const bytesByName = new Map(rows.map(([schema, name, bytes]) => [JSON.stringify([schema, name]), bytes]));
+    const sizes = new Map<Table, number>();
+    for (const table of this.schema.tables) {
+      const bytes = bytesByName.get(JSON.stringify([table.schema, table.name]));
+      if (typeof bytes === 'string' && !table.foreign) sizes.set(table, Number(bytes));
+    }
+    return sizes;
   }
 
-  /** A query for each table's schema, name and bytes. */
+  /** Returns a query for each table's schema, name and bytes, or undefined if the engine has none. */
   protected sizesQuery(): string | undefined {
     return undefined;
   }

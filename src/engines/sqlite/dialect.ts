@@ -1,49 +1,14 @@
-import { SqliteQueryCompiler } from 'kysely';
-import type { KeyPart, KeyParts } from '../../model/keys.js';
-import type { KeyMatch } from '../../model/query.js';
-import { type Column, isIndexed } from '../../model/schema.js';
-import { type Dialect, keyList, singleQuote } from '../sql/dialect.js';
+import { SqliteQueryCompiler, sql } from 'kysely';
+import { isIndexed } from '../../model/schema.js';
+import { asFields, eb, selectFrom } from '../sql/builder.js';
+import { type Dialect, singleQuote } from '../sql/dialect.js';
+import { keyMatch, MANY_KEYS } from './key-match.js';
 import { quoter } from './quoter.js';
-import { affinityOf } from './types.js';
 
 const { quote } = quoter;
 
-/** Registered by the source, as SQLite has no MD5. */
+/** The source registers this function, as SQLite has no MD5. */
 export const DIGEST_FUNCTION = 'subset_md5';
-
-const MANY_KEYS = 500;
-
-const literal = (part: KeyPart): string => (Number.isSafeInteger(part) ? String(part) : quoter.literal(part));
-
-function fitsJson({ type }: Column, parts: KeyPart[]): boolean {
-  if (type.kind === 'integer') return parts.every(Number.isSafeInteger);
-  return type.kind === 'text' && parts.every((part) => typeof part === 'string' && !part.includes('\0'));
-}
-
-function inList({ columns, comparedAs }: KeyMatch, parts: KeyParts): string {
-  // A link compares by its parent's collation and affinity.
-  const names = columns.map((column, at) => {
-    const parent = comparedAs[at];
-    const [own, wanted] = [column.collation ?? 'BINARY', parent.collation ?? 'BINARY'];
-    return own === wanted ? quote(column.name) : `${quote(column.name)} COLLATE ${quote(wanted)}`;
-  });
-  if (parts[0].length >= MANY_KEYS && columns.every((column, at) => fitsJson(column, parts[at]))) {
-    // A statement with a literal for each key takes megabytes, which are freed only when V8 gets round to it.
-    const fields = columns.length === 1 ? ['+value'] : columns.map((_, at) => `value ->> ${at}`);
-    const json = JSON.stringify(
-      columns.length === 1 ? parts[0] : parts[0].map((_, key) => parts.map((list) => list[key])),
-    );
-    return `(${names.join(', ')}) IN (SELECT ${fields.join(', ')} FROM json_each(${singleQuote(json)}))`;
-  }
-  if (columns.length === 1) {
-    const untyped = affinityOf(columns[0].declared) === 'BLOB' && affinityOf(comparedAs[0].declared) === 'INTEGER';
-    const render = (part: KeyPart): string =>
-      untyped && typeof part === 'number' ? `${part},'${part}'` : literal(part);
-    return `${names[0]} IN (${keyList(parts, render)})`;
-  }
-  // Without the SELECT around them, the values are not looked up in an index.
-  return `(${names.join(', ')}) IN (SELECT ${columns.map((_, at) => `+column${at + 1}`).join(', ')} FROM (VALUES ${keyList(parts, literal)}))`;
-}
 
 export const dialect: Dialect = {
   ...quoter,
@@ -52,14 +17,14 @@ export const dialect: Dialect = {
   read: (column) => quote(column.name),
 
   keyMatch(match, parts, table) {
+    const hasKey = keyMatch(match, parts);
     const [rowid] = table.pseudoKey;
-    const direct = match.columns.some((column) => column.autoIncrement || column.pseudo);
-    if (!rowid || direct || parts[0].length < MANY_KEYS || !isIndexed(table, match.columns)) {
-      return inList(match, parts);
-    }
+    const matchesRowid = match.columns.some((column) => column.autoIncrement || column.pseudo);
+    if (!rowid || matchesRowid || parts[0].length < MANY_KEYS || !isIndexed(table, match.columns)) return hasKey;
     // Gathering the row ids first has the table read in its own order, and not by a jump for each row.
-    const name = quote(rowid.name);
-    return `${name} IN (SELECT ${name} FROM ${this.relation(table)} WHERE ${inList(match, parts)})`;
+    const name = sql.id(rowid.name);
+    const rowids = selectFrom(this.relation(table)).select(asFields([name]));
+    return eb(name, 'in', rowids.where(hasKey));
   },
 
   sortTerm: ({ name, collation }, { bytewise, descending }) =>
@@ -70,10 +35,11 @@ export const dialect: Dialect = {
     return `${DIGEST_FUNCTION}(${[singleQuote(seed), ...parts].join(" || ':' || ")})`;
   },
 
+  // The driver binds a number as a REAL, and only a bigint as an INTEGER.
   operand(value) {
     if (typeof value === 'boolean') return value ? 1n : 0n;
     return typeof value === 'number' && Number.isSafeInteger(value) ? BigInt(value) : value;
   },
-  asText: (expression) => expression,
+  asText: (column) => column,
   noLimit: '-1',
 };
