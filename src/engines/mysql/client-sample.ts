@@ -1,17 +1,20 @@
 import { createHash } from 'node:crypto';
 import type { Condition, RowQuery } from '../../model/query.js';
-import { type Column, keyOf } from '../../model/schema.js';
+import type { Column } from '../../model/schema.js';
+import { sampleBound, sampledColumns } from '../sql/sample.js';
 import type { MysqlDialect } from './dialect.js';
 import { type Packet, splitPacket } from './packets.js';
 
 type Sample = Extract<Condition, { kind: 'sample' }>;
 
-export const isSample = (condition: Condition): condition is Sample => condition.kind === 'sample';
+export function isSample(condition: Condition): condition is Sample {
+  return condition.kind === 'sample';
+}
 
-function isInSample({ seed, percent }: Sample, parts: (Buffer | null)[]): boolean {
+function isInSample(seed: string, bound: number, parts: (Buffer | null)[]): boolean {
   const hash = createHash('md5').update(seed);
   for (const part of parts) hash.update(':').update(part ?? '');
-  return hash.digest().readUInt32BE() < Math.ceil((percent / 100) * 2 ** 32);
+  return hash.digest().readUInt32BE() < bound;
 }
 
 /**
@@ -19,36 +22,35 @@ function isInSample({ seed, percent }: Sample, parts: (Buffer | null)[]): boolea
  * other conditions, in order, with its key in front.
  */
 export class ClientSample {
-  /** What to ask the server in place of the given query. */
+  /** This query is sent to the server in place of the given one. */
   readonly query: RowQuery;
-  private readonly samples: Sample[];
+  private readonly samples: { seed: string; bound: number }[];
   private readonly keyWidth: number;
   private readonly first: number;
   private readonly end: number;
   private seen = 0;
 
   constructor({ limit, offset = 0, ...query }: RowQuery, dialect: MysqlDialect) {
-    const key = keyOf(query.table);
-    const parts = (key.length > 0 ? key : query.table.columns).map((column) => {
+    const parts = sampledColumns(query.table).map((column) => {
       const part: Column = { ...column };
       dialect.computed.set(part, dialect.samplePart(column));
       return part;
     });
     const where = query.where.filter((condition) => !isSample(condition));
     this.query = { ...query, where, columns: [...parts, ...query.columns] };
-    this.samples = query.where.filter(isSample);
+    this.samples = query.where.filter(isSample).map(({ seed, percent }) => ({ seed, bound: sampleBound(percent) }));
     this.keyWidth = parts.length;
     this.first = offset;
     this.end = offset + (limit ?? Number.POSITIVE_INFINITY);
   }
 
-  /** Those of the next rows that the given query picks, less the key in front. */
+  /** Returns those of the next rows that the given query picks, less the key in front. */
   pick(packets: Packet[]): Packet[] {
     const picked: Packet[] = [];
     for (const packet of packets) {
       if (this.seen >= this.end) break;
       const { fields, rest } = splitPacket(packet, this.keyWidth);
-      if (!this.samples.every((sample) => isInSample(sample, fields))) continue;
+      if (!this.samples.every(({ seed, bound }) => isInSample(seed, bound, fields))) continue;
       if (this.seen >= this.first) picked.push(rest);
       this.seen++;
     }

@@ -1,7 +1,7 @@
 import type { Condition, RowQuery } from '../../model/query.js';
 import type { MysqlSession } from './session.js';
 
-/** The settings that decide which rows a condition picks. */
+/** These settings decide which rows a condition picks. */
 export interface QuerySettings {
   sqlMode: string;
   timeZone: string;
@@ -12,7 +12,7 @@ export const EXACT_SETTINGS: QuerySettings = { sqlMode: '', timeZone: '+00:00' }
 
 const ZERO_IN_DATE = /'\d{4}-(00-\d\d|\d\d-00)/;
 
-/** The settings that the server gives its own client. */
+/** Returns the settings that the server gives its own client. */
 export function clientSettings({ initialSettings }: MysqlSession): QuerySettings {
   const zone = initialSettings.time_zone === 'SYSTEM' ? initialSettings.system_time_zone : initialSettings.time_zone;
   return {
@@ -21,7 +21,7 @@ export function clientSettings({ initialSettings }: MysqlSession): QuerySettings
   };
 }
 
-/** The settings less the modes that would only make the server refuse this statement. */
+/** Returns the settings less the modes that would only make the server refuse this statement. */
 export function lenientFor(sql: string, settings: QuerySettings): QuerySettings {
   // ANSI and TRADITIONAL are listed beside the modes that they stand for, and would bring those back.
   const refusing = ['ONLY_FULL_GROUP_BY', 'ANSI', 'TRADITIONAL'];
@@ -38,7 +38,7 @@ function isFromConfig(condition: Condition): boolean {
   return 'of' in condition && [condition.of].flat().some(isFromConfig);
 }
 
-/** Whether the query holds SQL or a time of day from the config, which mean what they mean in the server's own client. */
+/** Tells whether the query holds SQL or a time of day from the config, which mean what they mean in the server's own client. */
 export function needsClientSettings({
   where,
   flags = [],

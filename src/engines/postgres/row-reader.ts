@@ -1,25 +1,49 @@
 import { codeOf, DataError } from '../../model/errors.js';
-import type { Condition, RowQuery } from '../../model/query.js';
+import { type Condition, conditionsIn, type RowQuery } from '../../model/query.js';
 import { type Column, isIndexed, keyOf, type Table } from '../../model/schema.js';
 import { type Batch, RawText, type Row, showValue } from '../../model/values.js';
+import { countUpTo } from '../sql/count.js';
 import { selectStatement } from '../sql/select.js';
 import { dialect } from './dialect.js';
 import { type OwnSettings, setConfig } from './own-settings.js';
 import type { Decoder } from './server-encoding.js';
 import type { PostgresSession } from './session.js';
-import { comparesExtensionTypes, holdsUserSql, stagedSelect } from './staged-select.js';
+import { stagedSelect } from './staged-select.js';
 
 const MANY_KEYS = 1000;
-/** The server's codes for a function, an operator, a type or a relation that it cannot find. */
+/** These are the server's codes for a function, an operator, a type or a relation that it cannot find. */
 const NOT_FOUND = ['42883', '42704', '42P01'];
 
-/** For these the planner would scan the table, batch after batch. A bitmap of the index reads no more pages, and fewer rows. */
+/**
+ * Tells whether a condition looks up so many keys that the planner would scan the table, batch after batch.
+ * A bitmap of the index reads no more pages, and fewer rows.
+ */
 function isLargeLookup(condition: Condition, table: Table): boolean {
   if (condition.kind !== 'keys' || condition.keys.length < MANY_KEYS) return false;
   return condition.columns[0].pseudo !== undefined || isIndexed(table, condition.columns);
 }
 
-/** A statement, with the SQL to run before and after it where it needs other settings than the session has. */
+/** Tells whether a query holds SQL or values that the user wrote. */
+function holdsUserInput({ where, flags = [], order = [] }: RowQuery): boolean {
+  const conditions = conditionsIn([...where, ...flags]);
+  return [...conditions, ...order].some(({ kind }) => kind === 'sql' || kind === 'compare');
+}
+
+function comparedColumns(condition: Condition): Column[] {
+  if (condition.kind === 'keys') return [...condition.columns, ...condition.from];
+  if (condition.kind !== 'compare') return [];
+  const { column, path = [] } = condition;
+  return [column, ...path.flatMap(({ link }) => link.parentColumns)];
+}
+
+/** Tells whether a query has comparisons of ours on a type whose operators only the search path can find. */
+function comparesExtensionTypes({ where }: RowQuery): boolean {
+  return conditionsIn(where)
+    .flatMap(comparedColumns)
+    .some(({ type, pseudo, baseType }) => !pseudo && type.kind !== 'enum' && !baseType?.startsWith('pg_catalog.'));
+}
+
+/** This is a statement, with the SQL to run before and after it where it needs other settings than the session has. */
 interface Prepared {
   text: string;
   before?: string;
@@ -50,11 +74,12 @@ export class RowReader {
   async count(session: PostgresSession, { table, where }: Pick<RowQuery, 'table' | 'where'>): Promise<number> {
     const { text, before, after } = this.prepare({ table, where, columns: [] });
     await runAll(session, [before]);
-    const count = await session.number(`SELECT count(*) FROM (${text}) counted`);
+    const count = await session.number(countUpTo(`(${text}) counted`));
     await runAll(session, [after]);
     return count;
   }
 
+  /** Has the server parse a query. If a name in it is not found, it tries once more with the extensions' schemas. */
   async check(session: PostgresSession, query: RowQuery): Promise<void> {
     const { text, before } = this.prepare({ ...query, limit: 0 });
     try {
@@ -77,7 +102,7 @@ export class RowReader {
     const { exact } = this.settings;
     const own = { ...this.settings.own };
     if (this.needsExtensions || comparesExtensionTypes(query)) delete own.search_path;
-    if (Object.keys(own).length === 0 || !holdsUserSql(query)) return { text: selectStatement(query, dialect).text };
+    if (Object.keys(own).length === 0 || !holdsUserInput(query)) return { text: selectStatement(query, dialect).text };
     return {
       text: stagedSelect(query, exact),
       before: `SELECT ${setConfig(own)}`,

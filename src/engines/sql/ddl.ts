@@ -4,15 +4,16 @@ import type { Link } from '../../model/link.js';
 import type { Column, Index, Table } from '../../model/schema.js';
 import { nameList } from './dialect.js';
 
-/** How an engine spells the few functions that portable defaults and checks use. */
+/** This is how an engine writes the few functions that portable defaults and checks use. */
 export interface Vocabulary {
   now(of: 'timestamp' | 'date' | 'time', column?: Column): string;
   uuid: string;
   length: string;
-  /** A column as an operand, where its name alone will not do. */
+  /** Returns a column as an operand, where its name alone will not do. */
   operand?(column: Column): string;
 }
 
+/** Renders a portable default or check as an engine's SQL. */
 export function render(
   expression: PortableExpression,
   { table, column }: { table: Table; column?: Column },
@@ -30,7 +31,7 @@ export function render(
   return parts.join(' ');
 }
 
-/** A table's checks, as items of CREATE TABLE. */
+/** Renders a table's checks, as items of CREATE TABLE. */
 export function checkItems(table: Table, schema: PortableSchema, quoter: Quoter, vocabulary: Vocabulary): string[] {
   return (schema.checks.get(table) ?? []).map(
     ({ name, expression }) =>
@@ -47,18 +48,23 @@ export function createIndex(table: Table, index: Index, quoter: Quoter): string 
   return `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${quoter.quote(index.name)} ON ${on}`;
 }
 
-export function linkActions({ key }: Link, deferrable: boolean): string {
-  const action = (event: string, what?: string): string => (what && what !== 'NO ACTION' ? ` ON ${event} ${what}` : '');
-  const deferral = deferrable && key.deferral ? ` DEFERRABLE INITIALLY ${key.deferral.toUpperCase()}` : '';
-  return action('DELETE', key.onDelete) + action('UPDATE', key.onUpdate) + deferral;
+function actionClause(event: string, action: string | undefined): string {
+  return action && action !== 'NO ACTION' ? ` ON ${event} ${action}` : '';
 }
 
-/** A link up to its actions. */
+/** Renders a link's ON DELETE and ON UPDATE clauses, and its deferral where the engine has that. */
+export function linkActions({ key }: Link, deferrable: boolean): string {
+  const deferral = deferrable && key.deferral ? ` DEFERRABLE INITIALLY ${key.deferral.toUpperCase()}` : '';
+  return actionClause('DELETE', key.onDelete) + actionClause('UPDATE', key.onUpdate) + deferral;
+}
+
+/** Renders a link as a constraint, up to where `linkActions` goes on. */
 export function linkClause(link: Link, quoter: Quoter, name = link.key.name, parent?: string): string {
   const target = `${parent ?? quoter.tableName(link.parent)} (${nameList(quoter, link.parentColumns)})`;
   return `CONSTRAINT ${quoter.quote(name)} FOREIGN KEY (${nameList(quoter, link.columns)}) REFERENCES ${target}`;
 }
 
+/** Renders the bracketed body of a CREATE TABLE, with one item a line. */
 export function itemList(items: string[]): string {
   return `(\n  ${items.join(',\n  ')}\n)`;
 }

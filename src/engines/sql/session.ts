@@ -4,20 +4,21 @@ import type { Row } from '../../model/values.js';
 
 export type Side = 'source' | 'destination';
 
-/** What a driver's error means. */
+/** A fault is what a driver's error means. */
 export interface Fault {
   code?: string;
-  /** `data`: the message may quote a stored value. `lock`: a wait for a lock timed out. */
+  /** With `data`, the message may quote a stored value. With `lock`, a wait for a lock timed out. */
   kind: 'sql' | 'data' | 'lock' | 'connection' | 'other';
   detail?: string;
-  /** It takes the place of the driver's message, which may quote values that are not to be shown. */
+  /** This takes the place of the driver's message, which may quote values that are not to be shown. */
   message?: string;
 }
 
+/** `--verbose` shows this many characters of a statement. */
 const SHOWN_SQL = 1500;
 
-/** The statement with its strings and numbers blanked. */
-function withoutValues(sql: string): string {
+/** Returns the statement with its strings and numbers blanked. */
+function redactLiterals(sql: string): string {
   // Whether a backslash escapes a quote depends on the engine and its settings, so nothing after the first is trusted.
   const backslash = sql.indexOf('\\');
   const plain = backslash < 0 ? sql : `${sql.slice(0, backslash)}…`;
@@ -27,7 +28,7 @@ function withoutValues(sql: string): string {
 
 export class ConnectionLost extends DatabaseError {}
 
-/** One connection: its statements are timed, and its errors are put in the user's terms. */
+/** A session is one connection. It times its statements, and puts their errors in the user's terms. */
 export abstract class Session {
   constructor(
     readonly side: Side,
@@ -35,23 +36,24 @@ export abstract class Session {
     readonly timeoutSeconds: number,
   ) {}
 
-  /** The rows of one statement, with every value as text. */
+  /** Runs one statement and returns its rows, with every value as text. */
   abstract query(sql: string): Promise<Row[]>;
-  /** The number of rows that one statement changed. */
+  /** Runs one statement and returns the number of rows that it changed. */
   abstract execute(sql: string): Promise<number>;
   protected abstract diagnose(error: unknown): Fault;
 
+  /** Runs a query whose answer is one number. */
   async number(sql: string): Promise<number> {
     const [[value]] = await this.query(sql);
     return Number(value);
   }
 
-  /** Gives the function to call when the statement is over. */
+  /** Starts timing a statement for `--verbose`, and returns the function to call when it is over. */
   protected startTrace(sql: string): () => void {
     const started = performance.now();
     return () => {
       let shown = sql.slice(0, SHOWN_SQL) + (sql.length > SHOWN_SQL ? '…' : '');
-      if (this.context.redact && this.side === 'source') shown = withoutValues(shown);
+      if (this.context.redact && this.side === 'source') shown = redactLiterals(shown);
       this.context.emit({ type: 'query', side: this.side, sql: shown, milliseconds: performance.now() - started });
     };
   }
@@ -78,26 +80,32 @@ export abstract class Session {
     }
   }
 
+  /** Turns a driver's error into one that the user can read. */
   explain(error: unknown): SubsetError {
     if (error instanceof SubsetError) return error;
+    const fault = this.diagnose(error);
+    if (fault.kind === 'connection') {
+      return new ConnectionLost(`The connection to the ${this.side} was lost: ${messageOf(error)}`, fault.code);
+    }
+    return new DatabaseError(this.describeFault(fault, error), fault.code, fault.kind === 'sql');
+  }
+
+  private describeFault({ code, kind, detail, message }: Fault, error: unknown): string {
     const { side, timeoutSeconds } = this;
-    const { code, kind, detail, message: said = messageOf(error) } = this.diagnose(error);
-    if (kind === 'connection') {
-      return new ConnectionLost(`The connection to the ${side} was lost: ${messageOf(error)}`, code);
-    }
-    let message = `The ${side} says: ${said}${detail ? ` (${detail})` : ''}`;
     if (kind === 'lock') {
-      message =
+      return (
         `The ${side} is locked by another session or run, and stayed so for ${timeoutSeconds} s. ` +
-        'Try again later, or raise "timeout".';
-    } else if (kind === 'data' && side === 'source' && this.context.redact) {
-      message = `The source refused a query with error ${code}. Its text is withheld, as it may quote an unmasked value.`;
+        'Try again later, or raise "timeout".'
+      );
     }
-    return new DatabaseError(message, code, kind === 'sql');
+    if (kind === 'data' && side === 'source' && this.context.redact) {
+      return `The source refused a query with error ${code}. Its text is withheld, as it may quote an unmasked value.`;
+    }
+    return `The ${side} says: ${message ?? messageOf(error)}${detail ? ` (${detail})` : ''}`;
   }
 }
 
-/** A connection to a server, which a signal cuts. */
+/** This is a connection to a server. It is cut when the run's abort signal fires. */
 export abstract class ServerSession extends Session {
   private readonly onAbort = (): void => this.cut();
 
@@ -113,7 +121,7 @@ export abstract class ServerSession extends Session {
     this.context.signal.removeEventListener('abort', this.onAbort);
   }
 
-  /** Runs what makes a load visible. A signal that comes after this is too late. */
+  /** Runs the statement that makes a load visible. A signal that comes after this is too late. */
   async commit(sql: string): Promise<void> {
     this.context.signal.throwIfAborted();
     this.shield();

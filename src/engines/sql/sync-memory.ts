@@ -1,6 +1,9 @@
 import type { SyncDialect } from '../../model/sync.js';
 
-/** For engines without variables: a temporary table, whose values take their type from the destination's column. */
+/**
+ * On an engine without variables, a sync script remembers values in a temporary table. The values take their type
+ * from the destination's column.
+ */
 export const temporaryMemory: Pick<SyncDialect, 'memory' | 'dropTemporary'> = {
   memory: (name, table, column) => ({
     opening: [
