@@ -70,7 +70,7 @@ testEngines('of two refreshes, the second gives up after the timeout or waits it
   t.regex(stderr, /another (session or )?run.* 2 s\b.*"timeout"/i);
 
   await passDay(config.source, 'third');
-  const second = await pausedAt(t, config, /source.*LIMIT 0/);
+  const second = await pausedAt(t, config, /source.*limit 0/);
   second.resume();
   if (engine !== 'sqlite') await untilBlocked(asAdmin(config.destination));
   first.resume();
@@ -82,7 +82,7 @@ testEngines('of two refreshes, the second gives up after the timeout or waits it
 testEngines('a failed run does not drop the new database from under the run that waited for it', async (t, engine) => {
   const config = { ...(await firstNight(t, engine)), ...EVERYONE };
   const first = await pausedAt(t, { ...config, post_subset_sql: ['SELECT absent'] }, HALF_COPIED);
-  const second = await pausedAt(t, config, /source.*LIMIT 0/);
+  const second = await pausedAt(t, config, /source.*limit 0/);
   second.resume();
   if (engine !== 'sqlite') await untilBlocked(config.destination);
   first.resume();

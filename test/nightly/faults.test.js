@@ -40,7 +40,7 @@ const PHASES = {
   claim: { destination: /advisory_xact_lock|GET_LOCK/, log: /BEGIN IMMEDIATE/ },
   create: { destination: /CREATE TABLE \S*(orders|new_1)/, log: /CREATE TABLE \S*orders/, modes: REPLACING },
   empty: { destination: /DELETE FROM (ONLY )?\S*orders/, log: /DELETE FROM \S*orders/, modes: ['schema: existing'] },
-  read: { source: /SELECT.*note.* FROM (ONLY )?\S*orders/s, log: /customers: 2 rows/, modes: ALL },
+  read: { source: /select.*note.* from (ONLY )?\S*orders/s, log: /customers: 2 rows/, modes: ALL },
   write: { destination: /(COPY|LOAD DATA|INSERT INTO).*note/, log: /orders: 2 rows/, modes: ALL },
   pre_constraint_sql: { destination: /'early'/, log: /'early'/, modes: WITH_SQL },
   constraints: { destination: /(CREATE INDEX|ADD KEY) \S*notes/, log: /CREATE INDEX/, modes: REPLACING },

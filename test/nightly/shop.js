@@ -20,7 +20,7 @@ export const EVERYONE = wholeTables('customers');
 export const REPLACE = { ...EVERYONE, on_existing: 'replace' };
 
 /** A server's statement that reads the root rows, and the one that makes a load visible. */
-export const WALK = /1 = 1\s*\)(?!\s*LIMIT 0)/;
+export const WALK = /1 = 1\s*\)(?!\s*limit 0)/;
 export const COMMIT = /^Q.{4}COMMIT|RENAME TABLE .*_subset_old|XA COMMIT/s;
 
 /** The rows of both tables, from one statement. */

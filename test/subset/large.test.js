@@ -72,7 +72,7 @@ const NUMBERS = `CREATE TABLE digits (d INTEGER); INSERT INTO digits VALUES ${DI
 const readsOf = ({ stderr }, table) =>
   stderr
     .split('\n')
-    .filter((line) => new RegExp(`^\\[source .* AS _subset_0.* FROM (ONLY )?\\S*${table}\\b`).test(line));
+    .filter((line) => new RegExp(`^\\[source .* as ._subset_0.* from (ONLY )?\\S*${table}\\b`).test(line));
 
 for (const [title, length] of [
   ['rows that the walk reads are not read again', 10],
@@ -128,7 +128,7 @@ testEngines('a table with far fewer rows than there are keys is scanned once', a
   });
   t.like(await destination.counts(), { owners: 108_000, pets: 900 });
   t.deepEqual(await destination.danglingLinks(), []);
-  t.is(readsOf(run, 'pets').filter((line) => !line.includes('WHERE')).length, 1);
+  t.is(readsOf(run, 'pets').filter((line) => !line.includes(' where ')).length, 1);
 });
 
 testWith(['sqlite'], 'sqlite: many text keys match as text, whatever they hold', async (t) => {
@@ -183,7 +183,7 @@ testEngines(
     const pets = await source.rows('SELECT * FROM pets WHERE id % 10 <> 0 AND id <> 1 ORDER BY id');
     t.deepEqual(await destination.rows('SELECT * FROM pets ORDER BY id'), pets);
     t.like(await destination.counts(), { owners: 108_000 });
-    t.is(readsOf(run, 'pets').filter((line) => !line.includes('WHERE')).length, 1);
+    t.is(readsOf(run, 'pets').filter((line) => !line.includes(' where ')).length, 1);
   },
   ['mysql', 'sqlite'],
 );
