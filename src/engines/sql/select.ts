@@ -6,8 +6,6 @@ import { Conditions } from './conditions.js';
 import type { Dialect, Statement } from './dialect.js';
 import { matchKeys } from './match-keys.js';
 
-export { countUpTo } from './count.js';
-
 type Filter = Pick<RowQuery, 'table' | 'where'>;
 
 /** Tells whether a query holds SQL from the config: in a condition, in its order, or on a link that it joins along. */

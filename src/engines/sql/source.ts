@@ -11,8 +11,6 @@ import { rowCount } from './count.js';
 import type { Dialect, Statement } from './dialect.js';
 import { countStatement, matchEachStatement, selectStatement } from './select.js';
 
-export { chunked };
-
 const SELECTS_PER_STATEMENT = 200;
 /** This column describes a selected count or place, which belongs to no table. */
 const NUMBER: Column = { name: '', type: { kind: 'integer', bits: 64 }, declared: '', nullable: false, exact: true };
