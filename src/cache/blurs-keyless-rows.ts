@@ -1,21 +1,28 @@
+import type { Context } from '../model/context.js';
 import type { RowSettings } from '../model/job.js';
 import { keyOf, type Schema } from '../model/schema.js';
-import { Run } from '../pipeline/run.js';
 import { reflect } from '../reflect/graph.js';
 import { NameResolver } from '../reflect/name-resolver.js';
 
 /** These rules never give two values one result. */
 const ONE_TO_ONE = ['keep', 'hash', 'scramble'];
 
+/** The warnings of this look at the schema are dropped, as `compile` gives them. */
+function silentContext(): Context {
+  const ignore = (): void => undefined;
+  const { signal } = new AbortController();
+  return { signal, emit: ignore, warn: ignore, notice: ignore, redact: false, blocking: async (call) => call() };
+}
+
 /**
- * Whether the settings can make two rows of a table without a key look alike. If different queries took those rows,
+ * Tells whether the settings can make two rows of a keyless table look alike. If different queries took those rows,
  * a union of the queries' results would take them for one. Mistakes in the settings are left for `compile` to report.
  */
 export async function blursKeylessRows(settings: RowSettings, schema: Schema): Promise<boolean> {
   const keyless = schema.tables.filter((table) => keyOf(table).length === 0);
   if (keyless.length === 0) return false;
   const names = new NameResolver(schema, () => undefined);
-  const { unread, nulled, excluded } = await reflect(settings, names, new Run());
+  const { unread, nulled, excluded } = await reflect(settings, names, silentContext());
   const masked = settings.mask.rules
     .filter(([, { rule }]) => !ONE_TO_ONE.includes(rule))
     .flatMap(([pattern]) => names.anyColumns(pattern, 'mask'))

@@ -7,9 +7,10 @@ import { EXTENSION, type Manifest } from './format.js';
 import { Entry } from './read.js';
 import { entryChunks } from './write.js';
 
-/** Entries and their drafts. Nothing else in the folder is ours. */
+/** This matches entries and their temp files. Nothing else in the folder is ours. */
 const OWN_FILE = /^([\da-f]{64}\.subset-cache|\.[\da-f]{64}\.subset-cache\.\d+-[\da-f]+\.subset-draft)$/;
 
+/** A cache folder holds one file for each entry, named by its key. */
 export class CacheFolder {
   constructor(readonly directory: string) {}
 
@@ -37,9 +38,9 @@ export class CacheFolder {
     await writeFile(join(this.directory, about.key + EXTENSION), entryChunks(extraction, about), {
       signal,
       mode: 0o600,
-      // Opened before it is published, so that this run reads its own rows whatever others do.
-      beforeRename: async (draft) => {
-        entry = await Entry.open(draft, about.key);
+      // The entry is opened before it is published, so that this run reads its own rows whatever others do.
+      beforeRename: async (tempFile) => {
+        entry = await Entry.open(tempFile, about.key);
       },
     }).catch(async (error: unknown) => {
       await entry?.close();
@@ -58,7 +59,7 @@ export class CacheFolder {
     return { entries: sizes.length, bytes: sizes.reduce((sum, size) => sum + size, 0) };
   }
 
-  /** Gives the number of files removed. */
+  /** Removes every entry, and returns the number of files removed. */
   async purge(): Promise<number> {
     const files = await this.files();
     for (const path of files) await rm(path, { force: true });

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Endpoint } from '../model/endpoint.js';
+import type { ClientEnvironment, Endpoint } from '../model/endpoint.js';
 import type { RowSettings } from '../model/job.js';
 import type { Schema, Table } from '../model/schema.js';
 
@@ -19,20 +19,22 @@ export function isCacheable({ resolvers, mask }: RowSettings): boolean {
   return resolvers.length === 0 && mask.rules.every(([, { rule }]) => rule !== 'function');
 }
 
-/** Covers the source, less its password, and every setting that bears on the rows. */
-export function cacheKey(source: Endpoint, rows: RowSettings, nesting: boolean): string {
-  const { PGHOST, PGPORT, PGUSER, PGOPTIONS } = process.env;
-  const place =
-    source.engine === 'postgres'
-      ? { ...source, host: source.host ?? PGHOST, port: source.port ?? PGPORT, user: source.user ?? PGUSER }
-      : source;
-  // The order of the caps' globs matters, which sorting their keys would hide.
+export interface KeyInputs {
+  source: Endpoint;
+  /** The session's settings in here, such as its time zone, decide which rows the config's SQL picks. */
+  environment: ClientEnvironment;
+  rows: RowSettings;
+  nesting: boolean;
+}
+
+/** Returns an entry's key. It covers the source, less its password, and every setting that bears on the rows. */
+export function cacheKey({ source, environment, rows, nesting }: KeyInputs): string {
+  // The order of the globs in `max_rows_per_table` matters, and sorting their keys would hide it.
   const ordered = JSON.stringify([rows.maxRows ?? null], (_, value) =>
     value === Number.POSITIVE_INFINITY ? 'ALL' : value,
   );
-  // The session's settings, such as its time zone, decide which rows the config's SQL picks.
-  const session = source.engine === 'postgres' ? PGOPTIONS || undefined : undefined;
-  return digest({ source: { ...place, password: undefined }, session, rows, ordered, nesting });
+  const login = { ...source, ...environment.login, password: undefined };
+  return digest({ source: login, session: environment.session, rows, ordered, nesting });
 }
 
 /** Leaves out what changes with the rows: their number, and how far each counter has got. */
@@ -40,7 +42,7 @@ function withoutCounts({ estimatedRows, counted, ...table }: Table): unknown {
   return { ...table, columns: table.columns.map(({ nextValue, ...column }) => column) };
 }
 
-/** Equal for two schemas with the same tables, columns and links. */
+/** Returns a digest that is equal for two schemas with the same tables, columns and links. */
 export function schemaDigest({ tables, foreignKeys }: Schema): string {
   return digest([tables.map(withoutCounts), foreignKeys]);
 }

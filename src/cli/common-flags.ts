@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { ENGINE_CHOICES, engineNamed } from '../config/engine-names.js';
 import type { JobFlags } from '../config/flags.js';
 import type { EngineName } from '../model/schema.js';
 
-/** The flags that every command takes, before or after its name. */
+/** Every command takes these flags, before or after its name. */
 export interface CommonFlags extends JobFlags {
   config?: string;
   stdin?: boolean;
@@ -14,28 +15,31 @@ export interface CommonFlags extends JobFlags {
   report?: string;
 }
 
-const DIALECTS: Record<string, EngineName> = {
-  postgres: 'postgres',
-  postgresql: 'postgres',
-  mysql: 'mysql',
-  mariadb: 'mysql',
-  sqlite: 'sqlite',
-};
-
-export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-
-export function dialectOption(description: string): Option {
-  return new Option('--dialect <engine>', `postgres, mysql or sqlite; ${description}`).argParser((name) => {
-    if (Object.hasOwn(DIALECTS, name.toLowerCase())) return DIALECTS[name.toLowerCase()];
-    throw new InvalidArgumentError('Use postgres, mysql or sqlite. Oracle and SQL Server are not supported.');
-  });
+/** Collects the values of a flag that may be given more than once. */
+export function repeatable(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
 }
 
-export function addExamples(command: Command, ...examples: string[]): Command {
-  return command.addHelpText(
-    'after',
-    `\n${examples.length > 1 ? 'Examples' : 'Example'}:\n${examples.map((line) => `  ${line}`).join('\n')}`,
-  );
+/** Returns the file that `-o` names, or undefined for standard output, which `-o -` names too. */
+export function outputFileOf({ output }: { output?: string }): string | undefined {
+  return output === '-' ? undefined : output;
+}
+
+function parseDialect(name: string): EngineName {
+  const engine = engineNamed(name);
+  if (!engine) throw new InvalidArgumentError(`Use ${ENGINE_CHOICES}. Oracle and SQL Server are not supported.`);
+  return engine;
+}
+
+export function dialectOption(description: string): Option {
+  return new Option('--dialect <engine>', `${ENGINE_CHOICES}; ${description}`).argParser(parseDialect);
+}
+
+/** Ends a command's `--help` with some command lines. */
+export function addExamples(command: Command, ...examples: string[]): void {
+  const title = examples.length > 1 ? 'Examples' : 'Example';
+  const lines = examples.map((line) => `  ${line}`);
+  command.addHelpText('after', `\n${title}:\n${lines.join('\n')}`);
 }
 
 export function addCommonFlags(program: Command): void {

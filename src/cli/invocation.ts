@@ -1,33 +1,35 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { inspect } from 'node:util';
 import { findDotEnvFiles } from '../config/environment.js';
 import { type ConfigFile, DEFAULT_FILES, findConfigFile, readConfigFile, readConfigStream } from '../config/file.js';
 import { textFilesRead } from '../config/text.js';
 import { FileGuard } from '../files/file-guard.js';
 import { writeOutput } from '../files/output.js';
-import { ConfigError, messageOf, SubsetError } from '../model/errors.js';
+import { ConfigError, messageOf } from '../model/errors.js';
 import type { Job } from '../model/job.js';
 import { jobFrom } from '../pipeline/job.js';
 import type { Report } from '../pipeline/report.js';
 import { Run } from '../pipeline/run.js';
 import type { CommonFlags } from './common-flags.js';
-import { ReportFile } from './report-file.js';
 import { formatSummary } from './terminal/format-summary.js';
-import { Interrupts } from './terminal/interrupts.js';
-import { Printer } from './terminal/printer.js';
+import type { Interrupts } from './terminal/interrupts.js';
+import type { Printer } from './terminal/printer.js';
 import { terminalPrompts } from './terminal/prompts.js';
 
-/** One start of the program: its flags and terminal, and the runs that its commands make. */
-export class Invocation {
+function hasTables(report: Report): boolean {
+  return Object.keys(report.tables).length > 0;
+}
+
+/** An invocation is one start of the program. It has the flags, the terminal and the runs that its commands make. */
+export class Invocation<Flags extends CommonFlags = CommonFlags> {
   readonly files = new FileGuard();
   private readonly runs: Run[] = [];
   private file?: Promise<ConfigFile | undefined>;
 
   constructor(
-    readonly flags: CommonFlags,
+    readonly flags: Flags,
     readonly printer: Printer,
-    private readonly interrupts: Interrupts,
+    readonly interrupts: Interrupts,
   ) {}
 
   /** Does one command's work in a run of its own, and sums up the rows that it copied. */
@@ -38,29 +40,29 @@ export class Invocation {
     this.runs.push(run);
     const result = await run.perform(() => work(run));
     const report = run.report();
-    if (Object.keys(report.tables).length > 0 && !run.cutShort) printer.info(`\n${formatSummary(report)}`);
+    if (hasTables(report) && !run.cutShort) printer.info(`\n${formatSummary(report)}`);
     return result;
   }
 
-  /** The config that the flags name, else the one in the working folder, if any. */
+  /** Reads the config that the flags name, or else the one in the working folder, if any. It is read only once. */
   configFile(): Promise<ConfigFile | undefined> {
-    const path = this.flags.config ?? findConfigFile();
-    this.file ??= this.flags.stdin
-      ? readConfigStream(process.stdin)
-      : Promise.resolve(path ? readConfigFile(path) : undefined);
+    this.file ??= this.readConfig();
     return this.file;
   }
 
+  /** Builds the job from the config and the flags. With `--source`, no config is needed. */
   async job(run: Run, flags: CommonFlags = this.flags): Promise<Job> {
     const file = await this.configFile();
     this.protectInputs();
-    if (file || flags.source !== undefined) return jobFrom(file ?? { content: {}, folder: process.cwd() }, flags, run);
-    throw new ConfigError(
-      `There is no ${DEFAULT_FILES.join(' or ')} here. Name a config with --config, or write one with "subset init --source URL".`,
-    );
+    if (!file && flags.source === undefined) {
+      throw new ConfigError(
+        `There is no ${DEFAULT_FILES.join(' or ')} here. Name a config with --config, or write one with "subset init --source URL".`,
+      );
+    }
+    return jobFrom(file ?? { content: {}, folder: process.cwd() }, flags, run);
   }
 
-  /** Tells the guard of the files that the flags name, and of those that have been read so far. */
+  /** Tells the file guard of the files that the flags name, and of those that have been read so far. */
   protectInputs(): void {
     const { files, flags } = this;
     for (const path of textFilesRead()) files.protect(path, `the input ${path}`);
@@ -77,53 +79,28 @@ export class Invocation {
     else this.files.claim(file, '-o');
   }
 
-  /** A command's result goes to stdout, or to a file. */
+  /** Writes a command's result to a file, or else to standard output. */
   async print(text: string, run: Run, file?: string): Promise<void> {
     this.claimOutput(file);
     await writeOutput(file ?? process.stdout, [text], run.signal);
   }
 
-  /** Of a chain, the last run that copied rows gives the tables, and all give their warnings. */
+  /** Returns the report of a whole chain. The last run that copied rows gives the tables, and all give their warnings. */
   report(error: unknown): Report {
-    const reports = (this.runs.length > 0 ? this.runs : [new Run()]).map((run) => run.report());
-    return {
-      ...(reports.findLast(({ tables }) => Object.keys(tables).length > 0) ?? reports[reports.length - 1]),
-      ...(error ? { status: 'failed', error: messageOf(error) } : {}),
-      warnings: [...new Set(reports.flatMap(({ warnings }) => warnings))],
-    };
-  }
-}
-
-/** Runs a command, and turns its end into a message, a report and an exit status. */
-export async function invoke(
-  flags: CommonFlags,
-  dataOnStdout: boolean,
-  command: (invocation: Invocation) => Promise<unknown>,
-): Promise<void> {
-  const interrupts = new Interrupts();
-  const printer = await Printer.create(flags, dataOnStdout);
-  const invocation = new Invocation(flags, printer, interrupts);
-  const fail = (error: unknown): unknown => {
-    printer.alert(`Error: ${messageOf(error)}`);
-    if (flags.debug) {
-      for (let link = error; link instanceof Error; link = link.cause) printer.alert(link.stack ?? inspect(link));
+    const runs = this.runs.length > 0 ? this.runs : [new Run()];
+    const reports = runs.map((run) => run.report());
+    const report = { ...(reports.findLast(hasTables) ?? reports[reports.length - 1]) };
+    report.warnings = [...new Set(reports.flatMap(({ warnings }) => warnings))];
+    if (error) {
+      report.status = 'failed';
+      report.error = messageOf(error);
     }
-    process.exitCode ||= interrupts.exitCode ?? (error instanceof SubsetError ? error.exitCode : 1);
-    return error;
-  };
-  interrupts.listen();
-  const reportFile = flags.report ? new ReportFile(flags.report, invocation.files) : undefined;
-  const start = async (): Promise<void> => {
-    invocation.protectInputs();
-    reportFile?.prepare();
-    await command(invocation);
-  };
-  const error = await start().then(() => undefined, fail);
-  printer.endBar();
-  // A command that failed may have read files before it made a job.
-  if (error) invocation.protectInputs();
-  await reportFile?.write(invocation.report(error)).catch((refusal: unknown) => {
-    if (messageOf(refusal) !== messageOf(error)) fail(refusal);
-  });
-  interrupts.stop();
+    return report;
+  }
+
+  private async readConfig(): Promise<ConfigFile | undefined> {
+    if (this.flags.stdin) return readConfigStream(process.stdin);
+    const path = this.flags.config ?? findConfigFile();
+    return path ? readConfigFile(path) : undefined;
+  }
 }

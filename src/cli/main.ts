@@ -28,10 +28,11 @@ function buildProgram(): Command {
   return program;
 }
 
+/** Runs the command line, and leaves its exit status in `process.exitCode`. */
 export async function main(args: string[]): Promise<void> {
   // With memory to spare, V8 lets the heap grow to four times what is in use before it collects.
   setFlagsFromString('--heap-growing-percent=50');
-  // Without this, which Node has from 21 on, pg loads all of fetch to learn that it is not on Cloudflare.
+  // Node has `navigator` from version 21 on. Without it, pg loads all of fetch to learn that it is not on Cloudflare.
   if (!('navigator' in globalThis)) {
     Reflect.set(globalThis, 'navigator', { userAgent: `Node.js/${process.versions.node}` });
   }

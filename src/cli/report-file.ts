@@ -8,7 +8,7 @@ const SETTING = '--report';
 const HEAD_BYTES = 4096;
 const REPORT_HEAD = /^\{\s*("version":\s*\d+,\s*)?"status":\s*"(complete|failed)"/;
 
-/** The first bytes of a regular file. The result is empty for anything else. */
+/** Returns the first bytes of a regular file, or an empty string for anything else. */
 function headOf(path: string): string {
   try {
     if (!statSync(path).isFile()) return '';
@@ -34,7 +34,7 @@ function protectByContent(path: string, files: FileGuard): void {
   if (/^-----BEGIN /m.test(headOf(path))) files.protect(path, 'a certificate or key');
 }
 
-/** The file that `--report` names. It is written on failure too, but never over an input or another output. */
+/** This is the file that `--report` names. It is written on failure too, but never over an input or another output. */
 export class ReportFile {
   constructor(
     private readonly path: string,

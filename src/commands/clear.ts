@@ -1,25 +1,17 @@
-import { askBefore } from '../load/consent.js';
 import { loadTables } from '../load/load-tables.js';
 import type { LoadPlan } from '../model/destination.js';
-import { describeEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
-import { claimDestination, destinationOf } from '../pipeline/open-destination.js';
+import type { Table } from '../model/schema.js';
+import { claimDestination } from '../pipeline/open-destination.js';
 import { openSource } from '../pipeline/open-source.js';
 import type { Run } from '../pipeline/run.js';
 
-/** Under `schema: existing` the tables belong to the user's migrations, so a flush keeps them, and deletes their rows. */
-export function emptyingFor(command: 'clear' | 'flush', job: Job): 'clear' | 'flush' {
-  return job.load.schema === 'existing' ? 'clear' : command;
-}
-
-export async function confirmLoss(what: 'clear' | 'flush', job: Job, run: Run): Promise<void> {
-  const loss = emptyingFor(what, job) === 'clear' ? 'deletes every row' : 'drops every table';
-  await askBefore(
-    `${what} ${loss} in ${describeEndpoint(destinationOf(job))}.`,
-    'Pass -y to agree, or run it on a terminal.',
-    run,
-  );
+function refuseForeignTables(tables: Table[], job: Job): void {
+  const foreign = tables.find((table) => table.foreign);
+  if (!foreign) return;
+  const advice = job.load.schema === 'existing' ? 'Use flush with "schema": "copy".' : 'Use flush.';
+  throw new ConfigError(`destination: ${foreign.id} keeps rows on another server, which is never written. ${advice}`);
 }
 
 /** Deletes every row of the destination. The source is opened only to make sure that it is another database. */
@@ -28,17 +20,19 @@ export async function clearDestination(job: Job, run: Run): Promise<void> {
   const { destination } = await claimDestination(job, source.identity, run);
   const { tables } = destination.schema;
   if (tables.length === 0) return run.notice('The destination has no tables.');
-  const remote = tables.find((table) => table.foreign);
-  if (remote) {
-    const advice = job.load.schema === 'existing' ? 'Use flush with "schema": "copy".' : 'Use flush.';
-    throw new ConfigError(`destination: ${remote.id} keeps rows on another server, which is never written. ${advice}`);
-  }
+  refuseForeignTables(tables, job);
+
+  // A clear is a load that empties every table, and creates and writes none.
   const plan: LoadPlan = {
-    ...{ replace: false, reuse: tables, empty: tables, dangling: [], hasUserSql: false },
+    replace: false,
     create: { tables: [], namespaces: [], definitions: [], constraints: true, links: [], dangling: new Set() },
+    reuse: tables,
+    empty: tables,
+    dangling: [],
+    hasUserSql: false,
     allowTriggers: job.load.allowTriggers,
   };
   const settings = { ...job.load, preConstraintSql: [], postSubsetSql: [] };
-  await loadTables(destination, { plan, links: [] }, [], settings, run);
+  await loadTables(destination, { plan, links: [], tables: [], settings }, run);
   run.notice(`Deleted the rows of ${tables.length} tables.`);
 }

@@ -1,3 +1,4 @@
+import { splitByQuery } from '../cache/split-by-query.js';
 import { fitForJson } from '../dump/json.js';
 import { Nester, nestedDocument } from '../dump/nested.js';
 import { type Output, writeOutput } from '../files/output.js';
@@ -7,63 +8,97 @@ import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import type { Tree } from '../model/walk.js';
 import type { Compiled } from '../pipeline/compile.js';
-import { openExtractionSet, type Part, queryByQuery } from '../pipeline/extraction-set.js';
+import { type CompiledPart, compileParts, extractionSetOf, showQueryTrees } from '../pipeline/compile-parts.js';
 import type { Run } from '../pipeline/run.js';
-import { planTree } from '../subset/compile/queries/tree.js';
+import { walkSource } from '../pipeline/walk-source.js';
+import { planQueryTree } from '../subset/compile/queries/plan-query-tree.js';
 import { warnOfUserSql } from './dump.js';
 
-const ANY_DEPTH = { backrefDepth: Number.POSITIVE_INFINITY, joinDepth: Number.POSITIVE_INFINITY };
-
-/** A tree for each root, over the extraction's own links. Targets have none, so each gets one without depths. */
-function treesOf({ walk, trees }: Compiled, links: Iterable<Link>): Tree[] {
-  const { graph } = walk;
-  const none = { include: new Set<Table>(), exclude: new Set<Table>() };
-  const planned =
-    trees.length > 0
-      ? trees
-      : walk.nodes.flatMap(({ table, roots }) => roots.map(() => planTree(ANY_DEPTH, table, graph, none).tree));
-  // A cached extraction has link objects of its own, in the same order.
-  const own = [...links];
-  const rebind = ({ node, branches }: Tree): Tree => ({
-    node,
-    branches: branches.map(({ edge, tree }) => ({
-      edge: { ...edge, link: own[graph.links.indexOf(edge.link)] },
-      tree: rebind(tree),
-    })),
-  });
-  return planned.map(rebind);
+interface NestedPart {
+  part: CompiledPart;
+  nester: Nester;
 }
 
-/** DBcut's nested JSON: one array in `output`, or without one a file for each query in the working folder. */
-export async function dumpNested(job: Job, output: Output | undefined, run: Run): Promise<void> {
+/** Returns a tree for each root. A query has its own, and a target gets one that follows every link to any depth. */
+function treesOf({ walk, trees }: Compiled): Tree[] {
+  if (trees.length > 0) return trees;
+  const unbounded = {
+    backrefDepth: Number.POSITIVE_INFINITY,
+    joinDepth: Number.POSITIVE_INFINITY,
+    include: new Set<Table>(),
+    exclude: new Set<Table>(),
+  };
+  return walk.nodes.flatMap(({ table, roots }) => roots.map(() => planQueryTree(table, walk.graph, unbounded).tree));
+}
+
+/** Swaps a tree's links for the extraction's. A cached extraction has link objects of its own, in the graph's order. */
+function rebindLinks({ node, branches }: Tree, graphLinks: Link[], ownLinks: Link[]): Tree {
+  return {
+    node,
+    branches: branches.map(({ edge, tree }) => ({
+      edge: { ...edge, link: ownLinks[graphLinks.indexOf(edge.link)] },
+      tree: rebindLinks(tree, graphLinks, ownLinks),
+    })),
+  };
+}
+
+/**
+ * Checks the job, and returns its queries that have rows. Unlike `runPipeline`, this does not unite them: each is
+ * extracted only when the one before it has been written.
+ */
+async function openNestedParts(job: Job, run: Run): Promise<AsyncIterable<NestedPart>> {
   warnOfUserSql(job, run);
-  const { parts } = await openExtractionSet(
+  const cache = extractionSetOf(
     job,
-    { parts: queryByQuery(job.rows), ordered: true, nesting: true, native: false, dumping: true },
+    { parts: splitByQuery(job.rows), ordered: true, nesting: true, native: false },
     run,
   );
-  const nesterOf = async (part: Part): Promise<Nester | undefined> => {
-    const extraction = run.track(await part.extract());
-    const policy = run.misfitPolicy(extraction, job.load.onMisfit);
-    const fit = (data: TableData): TableData => fitForJson(data, policy);
-    const fitted = { ...extraction, tables: extraction.tables.map(fit), ...mapNestingData(extraction, fit) };
-    const trees = treesOf(part.compiled, extraction.links.keys());
-    if (!extraction.noRootMatched) return new Nester(fitted, trees, run.scratch);
-    run.warn(`No row of ${trees[0].node.table.id} matched.`);
-    return undefined;
-  };
+  const lookup = await cache.lookUp();
+  const parts = await compileParts(job, lookup, run);
 
-  if (output !== undefined) {
-    async function* nesters(): AsyncGenerator<Nester> {
-      for (const part of parts) yield* [await nesterOf(part)].filter((nester) => nester !== undefined);
+  async function* extractParts(): AsyncGenerator<NestedPart> {
+    for (const part of parts) {
+      const { compiled } = part;
+      showQueryTrees(part, job, run);
+      const extraction = run.track(
+        await cache.extract(part, lookup, async (source, options) => {
+          return (await walkSource(compiled, source, options, run)).extraction;
+        }),
+      );
+      const links = [...extraction.links.keys()];
+      const trees = treesOf(compiled).map((tree) => rebindLinks(tree, compiled.walk.graph.links, links));
+      if (extraction.noRootMatched) {
+        run.warn(`No row of ${trees[0].node.table.id} matched.`);
+        continue;
+      }
+      const policy = run.misfitPolicy(extraction, job.load.onMisfit);
+      const fit = (data: TableData): TableData => fitForJson(data, policy);
+      const fitted = { ...extraction, tables: extraction.tables.map(fit), ...mapNestingData(extraction, fit) };
+      yield { part, nester: new Nester(fitted, trees, run.scratch) };
     }
-    run.cutShort = !(await writeOutput(output, nestedDocument(nesters()), run.signal));
-    return;
   }
-  for (const part of parts) {
-    const nester = await nesterOf(part);
-    if (!nester) continue;
-    const file = `${part.compiled.walk.nodes[0].table.id.replace(/[^\p{L}\p{N}_.-]|^\./gu, '_')}-${part.key.slice(0, 40)}.json`;
+  return extractParts();
+}
+
+/** Writes DBcut's nested JSON as one array. The caller has claimed the output. */
+export async function dumpNested(job: Job, output: Output, run: Run): Promise<void> {
+  const parts = await openNestedParts(job, run);
+  async function* nesters(): AsyncGenerator<Nester> {
+    for await (const { nester } of parts) yield nester;
+  }
+  run.cutShort = !(await writeOutput(output, nestedDocument(nesters()), run.signal));
+}
+
+/** Names a query's file for its table and its cache key. */
+function fileNameOf({ compiled, key }: CompiledPart): string {
+  const table = compiled.walk.nodes[0].table.id.replace(/[^\p{L}\p{N}_.-]|^\./gu, '_');
+  return `${table}-${key.slice(0, 40)}.json`;
+}
+
+/** Writes DBcut's nested JSON as one file for each query, in the working folder. */
+export async function dumpNestedFiles(job: Job, run: Run): Promise<void> {
+  for await (const { part, nester } of await openNestedParts(job, run)) {
+    const file = fileNameOf(part);
     run.files.claim(file, file);
     await writeOutput(file, nestedDocument([nester]), run.signal);
     run.notice(`Wrote ${file}.`);

@@ -4,29 +4,35 @@ import { fitForXml, xmlDataSet } from '../dump/xml.js';
 import { loadEngine } from '../engines/index.js';
 import { chunksWrittenBy, type Output, writeOutput } from '../files/output.js';
 import type { Chunks } from '../files/write-file.js';
+import { hasUserSql } from '../load/user-sql.js';
 import { ConfigError, messageOf, SubsetError } from '../model/errors.js';
-import type { Extraction } from '../model/extraction.js';
-import type { Exporter, Job } from '../model/job.js';
+import type { Extraction, TableData } from '../model/extraction.js';
+import type { Job } from '../model/job.js';
 import { cyclesOf } from '../model/link.js';
 import type { EngineName } from '../model/schema.js';
-import { chooseTargetSchema, copiesSchema } from '../pipeline/choose-target-schema.js';
-import { openExtractionSet } from '../pipeline/extraction-set.js';
 import type { Run } from '../pipeline/run.js';
+import { runPipeline, type Sink } from '../pipeline/run-pipeline.js';
+import { copiesSchema, translateSchema } from '../pipeline/translate-schema.js';
 import { fitRows } from '../translate/rows.js';
 import { createPlanOf } from '../translate/target-schema.js';
 import { didYouMean } from '../util/did-you-mean.js';
 
 export interface DumpJobOptions {
-  /** `sql`, `json`, `xml`, or a name from the config's `exporters`. */
+  /** The format is `sql`, `json`, `xml`, or a name from the config's `exporters`. */
   format: string;
   output: Output;
-  /** For `sql`: the engine that the script is for. The default is the destination's, else the source's. */
+  /** A `sql` dump is written for this engine. The default is the destination's, or else the source's. */
   dialect?: EngineName;
-  /** For `sql`: rows only, for tables that exist. */
+  /** A `sql` dump then holds only rows, for tables that exist. */
   dataOnly?: boolean;
 }
 
-const FORMATS = ['sql', 'json', 'xml'];
+/** A format turns an extraction into the chunks of a dump. */
+interface Format {
+  /** The dump holds the engine's own DDL. */
+  native: boolean;
+  chunksOf(extraction: Extraction): Chunks | Promise<Chunks>;
+}
 
 function defaultDialect(job: Job, run: Run): EngineName {
   try {
@@ -40,72 +46,93 @@ function defaultDialect(job: Job, run: Run): EngineName {
 
 async function sqlChunks(
   extraction: Extraction,
-  job: Job,
-  dialect: EngineName,
-  creates: boolean,
+  { job, dialect, creates }: { job: Job; dialect: EngineName; creates: boolean },
   run: Run,
 ): Promise<Chunks> {
   const to = await loadEngine(dialect);
-  const { targetSchema, from } = await chooseTargetSchema(extraction, job, to, creates, run);
+  const { targetSchema, from } = await translateSchema(extraction, { job, to, creates }, run);
   const { onDuplicate = 'error', onMisfit, constraints } = job.load;
-  const tables = fitRows(extraction, targetSchema, { from, to }, run.misfitPolicy(extraction, onMisfit));
-  const dangling = [...extraction.links].flatMap(([link, state]) => (state.dangling ? [link] : []));
-  const all = tables.map(({ table }) => table);
+  const fitted = fitRows(extraction, targetSchema, { from, to }, run.misfitPolicy(extraction, onMisfit));
+  const written = creates ? fitted : fitted.filter(({ expectedRows }) => expectedRows !== 0);
+  const tables = written.map(({ table }) => table);
+  const links = [...extraction.links.keys()];
+  const dangling = links.filter((link) => extraction.links.get(link)?.dangling);
   if (creates) targetSchema.announce();
-  return sqlScript(tables, to.script, {
-    create: creates ? createPlanOf(targetSchema, all, dangling, constraints) : undefined,
-    tables: creates ? all : tables.filter(({ expectedRows }) => expectedRows !== 0).map(({ table }) => table),
-    cyclic: cyclesOf(extraction.schema.tables, [...extraction.links.keys()]).length > 0,
+  return sqlScript(fitted, to.script, {
+    create: creates ? createPlanOf(targetSchema, tables, dangling, constraints) : undefined,
+    tables,
+    cyclic: cyclesOf(extraction.schema.tables, links).length > 0,
     dangling: dangling.flatMap((link) => targetSchema.links.get(link) ?? []),
     onDuplicate,
+    scratch: run.scratch,
     warn: (message) => run.warn(message),
   });
 }
 
-function exporterChunks(name: string, exporter: Exporter, tables: Extraction['tables']): Chunks {
+function sqlFormat(job: Job, options: DumpJobOptions, run: Run): Format {
+  const dialect = options.dialect ?? defaultDialect(job, run);
+  const creates = !options.dataOnly && job.load.schema !== 'existing';
+  return {
+    native: creates && copiesSchema(job, dialect),
+    chunksOf: (extraction) => sqlChunks(extraction, { job, dialect, creates }, run),
+  };
+}
+
+/** Runs one of the config's `exporters`. */
+function exporterChunks(job: Job, name: string, tables: TableData[]): Chunks {
+  const exporter = job.exporters[name];
   return chunksWrittenBy(async (out) => {
     try {
       await exporter(exportedTables(tables), out);
     } catch (cause) {
-      throw cause instanceof SubsetError
-        ? cause
-        : new SubsetError(`exporters.${name} threw: ${messageOf(cause)}`, { cause });
+      if (cause instanceof SubsetError) throw cause;
+      throw new SubsetError(`exporters.${name} threw: ${messageOf(cause)}`, { cause });
     }
   });
 }
 
-/** Dumps never connect to the destination, so they cannot run the SQL that is meant for it. */
+/** Returns the format that `--format` names. One of the config's `exporters` goes before a built-in format. */
+function chooseFormat(job: Job, options: DumpJobOptions, run: Run): Format {
+  const { format } = options;
+  const ofRows = (fit: typeof fitForJson, write: (tables: TableData[]) => Chunks): Format => ({
+    native: false,
+    chunksOf(extraction) {
+      const policy = run.misfitPolicy(extraction, job.load.onMisfit);
+      return write(extraction.tables.map((data) => fit(data, policy)));
+    },
+  });
+  if (Object.hasOwn(job.exporters, format)) return ofRows(fitForJson, (tables) => exporterChunks(job, format, tables));
+  if (format === 'json') return ofRows(fitForJson, jsonDocument);
+  if (format === 'xml') return ofRows(fitForXml, xmlDataSet);
+  return sqlFormat(job, options, run);
+}
+
+function checkFormatName(format: string, job: Job): void {
+  const known = ['sql', 'json', 'xml', ...Object.keys(job.exporters)];
+  if (known.includes(format)) return;
+  throw new ConfigError(
+    `--format: "${format}" is unknown; it must be one of ${known.join(', ')}.${didYouMean(format, known)}`,
+  );
+}
+
+/** A dump never connects to the destination, so it cannot run the SQL that is meant for it. */
 export function warnOfUserSql(job: Job, run: Run): void {
-  if (job.load.preConstraintSql.length + job.load.postSubsetSql.length > 0) {
-    run.warn('A dump does not run pre_constraint_sql or post_subset_sql.');
-  }
+  if (hasUserSql(job.load)) run.warn('A dump does not run pre_constraint_sql or post_subset_sql.');
 }
 
 /** Writes a job's rows, parents first and in key order. The caller has claimed the output. */
-export async function dumpJob(job: Job, { format, output, ...choices }: DumpJobOptions, run: Run): Promise<void> {
-  const exporter = Object.hasOwn(job.exporters, format) ? job.exporters[format] : undefined;
-  const known = [...FORMATS, ...Object.keys(job.exporters)];
-  if (!known.includes(format)) {
-    throw new ConfigError(
-      `--format: "${format}" is unknown; it must be one of ${known.join(', ')}.${didYouMean(format, known)}`,
-    );
-  }
+export async function dumpJob(job: Job, options: DumpJobOptions, run: Run): Promise<void> {
+  checkFormatName(options.format, job);
   warnOfUserSql(job, run);
-  const dialect = format === 'sql' && !exporter ? (choices.dialect ?? defaultDialect(job, run)) : undefined;
-  const creates = !choices.dataOnly && job.load.schema !== 'existing';
-  const native = dialect !== undefined && creates && copiesSchema(job, dialect);
-  const { parts } = await openExtractionSet(job, { parts: [job.rows], ordered: true, native, dumping: true }, run);
-  const extraction = run.track(await parts[0].extract());
-  if (extraction.noRootMatched) {
-    run.warn('No root row matched, so the result has only the schema and any whole tables.');
-  }
-
-  const policy = run.misfitPolicy(extraction, job.load.onMisfit);
-  const fitted = (fit: typeof fitForJson): Extraction['tables'] => extraction.tables.map((data) => fit(data, policy));
-  run.emit({ type: 'phase', phase: 'copy' });
-  let chunks: Chunks;
-  if (exporter) chunks = exporterChunks(format, exporter, fitted(fitForJson));
-  else if (dialect) chunks = await sqlChunks(extraction, job, dialect, creates, run);
-  else chunks = format === 'xml' ? xmlDataSet(fitted(fitForXml)) : jsonDocument(fitted(fitForJson));
-  run.cutShort = !(await writeOutput(output, chunks, run.signal));
+  const format = chooseFormat(job, options, run);
+  const sink: Sink<Chunks> = {
+    async translate(extraction) {
+      run.emit({ type: 'phase', phase: 'copy' });
+      return format.chunksOf(extraction);
+    },
+    async write(chunks) {
+      run.cutShort = !(await writeOutput(options.output, chunks, run.signal));
+    },
+  };
+  await runPipeline(job, { parts: [job.rows], ordered: true, native: format.native, openSink: async () => sink }, run);
 }

@@ -1,11 +1,13 @@
+import { dropsTables } from '../load/on-existing-policy.js';
 import type { Job } from '../model/job.js';
 import type { Run } from '../pipeline/run.js';
-import { clearDestination, emptyingFor } from './clear.js';
+import { clearDestination } from './clear.js';
 import { loadJob } from './load.js';
 
-/** Replaces the destination with the source's schema and no rows. */
+/** Replaces the destination with the source's schema and no rows. Under `schema: existing` it only deletes the rows. */
 export async function flushDestination(job: Job, run: Run): Promise<void> {
-  if (emptyingFor('flush', job) === 'clear') return clearDestination(job, run);
+  if (!dropsTables('flush', job.load)) return clearDestination(job, run);
+  // A flush is a load of a job that has no roots.
   const rows = {
     ...job.rows,
     targets: [],

@@ -2,15 +2,16 @@ import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
 import type { JobFlags } from '../config/flags.js';
+import { clientOf } from '../engines/index.js';
 import { personalColumns } from '../explain/personal.js';
-import { addressFor } from '../explain/starter/address.js';
 import { chooseLookups, choosePercent, chooseRoot } from '../explain/starter/choices.js';
+import { databaseSetting } from '../explain/starter/database-setting.js';
 import { acceptedMasks, entryOf, type MaskEntry } from '../explain/starter/masks.js';
 import { type Starter, starterText } from '../explain/starter/text.js';
 import { counted } from '../explain/words.js';
 import { type Output, writeOutput } from '../files/output.js';
 import { planMasking } from '../mask/index.js';
-import type { Endpoint } from '../model/endpoint.js';
+import { type Endpoint, isFileEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import { linksOf } from '../model/link.js';
 import type { Walk } from '../model/walk.js';
@@ -21,20 +22,26 @@ import { Run } from '../pipeline/run.js';
 import { inferLinks } from '../reflect/infer.js';
 import { NameResolver } from '../reflect/name-resolver.js';
 
-/** Asks the mask stage itself, in a run whose remarks nobody hears. */
+/** A config of this name needs no `--config`. One that goes to a stream is written as if it had this name. */
+const USUAL_FILE = 'config.json';
+
+/** Asks the mask stage whether it accepts some rules, in a run whose warnings are dropped. */
 async function acceptsMasks(entries: MaskEntry[], walk: Walk): Promise<boolean> {
   const names = new NameResolver(walk.graph.schema, () => undefined);
   await planMasking({ rules: entries.map(([name, rule]) => [name, { rule }]), strict: false }, walk, names, new Run());
   return names.mistakes.length === 0;
 }
 
+/** Names a new file for the destination, after the source. */
 function unusedFileName(source: Endpoint, folder: string): string {
-  const stem = (source.engine === 'sqlite' ? parse(source.path).name : source.database).replace(/[^\w-]+/g, '_');
+  const database = isFileEndpoint(source) ? parse(source.path).name : source.database;
+  const stem = database.replace(/[^\w-]+/g, '_');
   let name = `${stem}-subset.db`;
   for (let number = 2; existsSync(join(folder, name)); number++) name = `${stem}-subset-${number}.db`;
   return name;
 }
 
+/** Reads the source's schema, and chooses a root, lookup tables and masks. */
 async function propose({ source, destination }: JobFlags, folder: string, run: Run): Promise<Starter> {
   if (source === undefined) throw new ConfigError('--source: is missing. Give a database URL, or a SQLite file.');
   const job = await jobFrom({ content: {}, folder: process.cwd() }, { source, destination }, run);
@@ -51,9 +58,9 @@ async function propose({ source, destination }: JobFlags, folder: string, run: R
   const masks = await acceptedMasks(wanted, (entries) => acceptsMasks(entries, walk));
   const masked = new Map(masks);
   return {
-    source: addressFor(job.source(), source, folder),
+    source: databaseSetting(job.source(), { given: source, folder, clientOf }),
     destination: target
-      ? addressFor(target, destination ?? '', folder)
+      ? databaseSetting(target, { given: destination ?? '', folder, clientOf })
       : { text: unusedFileName(job.source(), folder) },
     ownDestination: !target,
     root,
@@ -61,32 +68,45 @@ async function propose({ source, destination }: JobFlags, folder: string, run: R
     lookups: chooseLookups(tables, links, root),
     suggestedLinks,
     masks,
-    unmaskable: wanted.flatMap(([name]) => (masked.has(name) ? [] : name)),
+    unmaskable: wanted.map(([name]) => name).filter((name) => !masked.has(name)),
   };
 }
 
-/** Writes a config that runs as it is, and never over a file. */
-export async function writeStarter(flags: JobFlags, output: Output, run: Run): Promise<void> {
-  const file = typeof output === 'string' ? output : 'config.json';
-  if (file === output && existsSync(file)) {
-    throw new ConfigError(`${file} already exists, and init never overwrites. Name another file with -o.`);
-  }
-  if (file === output) run.files.claim(file, '-o');
-  const folder = dirname(resolve(file));
-  const starter = await propose(flags, folder, run);
-  const text = starterText(starter, file);
+function warnOfGaps(starter: Starter, run: Run): void {
   for (const name of starter.unmaskable) run.warn(`${name} looks personal, but no rule fits it, so it is not masked.`);
   for (const side of ['source', 'destination'] as const) {
     if (starter[side].advice) run.warn(`The ${side}'s password is not written. ${starter[side].advice}`);
   }
-  if (file !== output) return void (await writeOutput(output, [text], run.signal));
+}
 
-  await mkdir(folder, { recursive: true });
-  await writeFile(file, text, { flag: 'wx' });
-  const { percent, root, lookups, masks, destination } = starter;
-  const command = file === 'config.json' ? 'subset' : `subset -c ${file}`;
-  run.notice(
+async function composeConfig(flags: JobFlags, file: string, run: Run): Promise<{ starter: Starter; text: string }> {
+  const starter = await propose(flags, dirname(resolve(file)), run);
+  const text = starterText(starter, file);
+  warnOfGaps(starter, run);
+  return { starter, text };
+}
+
+function describeStarter({ percent, root, lookups, masks, destination }: Starter, file: string): string {
+  const command = file === USUAL_FILE ? 'subset' : `subset -c ${file}`;
+  return (
     `Wrote ${file}: ${percent}% of ${root.id}, ${counted(lookups.length, 'lookup table')}, ${counted(masks.length, 'masked column')}.\n` +
-      `"${command} plan" shows what it takes, and "${command}" copies that to ${destination.text}.`,
+    `"${command} plan" shows what it takes, and "${command}" copies that to ${destination.text}.`
   );
+}
+
+/** Writes a config that runs as it is. It never overwrites a file. */
+export async function writeStarter(flags: JobFlags, output: Output, run: Run): Promise<void> {
+  if (typeof output !== 'string') {
+    const { text } = await composeConfig(flags, USUAL_FILE, run);
+    await writeOutput(output, [text], run.signal);
+    return;
+  }
+  if (existsSync(output)) {
+    throw new ConfigError(`${output} already exists, and init never overwrites. Name another file with -o.`);
+  }
+  run.files.claim(output, '-o');
+  const { starter, text } = await composeConfig(flags, output, run);
+  await mkdir(dirname(resolve(output)), { recursive: true });
+  await writeFile(output, text, { flag: 'wx' });
+  run.notice(describeStarter(starter, output));
 }

@@ -11,15 +11,13 @@ import { dumpNested } from './dump-nested.js';
 import { loadJob } from './load.js';
 
 export interface DumpOptions extends RunOptions, Omit<DumpJobOptions, 'format' | 'output'> {
-  /** `sql` (the default), `json`, `xml`, or a name from the config's `exporters`. */
+  /** The format is `sql` (the default), `json`, `xml`, or a name from the config's `exporters`. */
   format?: string;
-  /** A file's path (`.gz` compresses), or a stream, which is left open. */
+  /** The output is a file's path (`.gz` compresses), or a stream, which is left open. */
   output: Output;
-  /** For `json`: DBcut's nested shape. */
+  /** A `json` dump then has each root with its related rows inside, as DBcut writes it. */
   nested?: boolean;
 }
-
-export { withJob };
 
 /**
  * Cuts a subset and loads it into the destination, all or nothing.
@@ -53,7 +51,8 @@ export async function dump(config: Config, { format = 'sql', ...options }: DumpO
     }
     run.files.claim(output, 'output');
     requireRoots(job);
-    return nested && format === 'json' ? dumpNested(job, output, run) : dumpJob(job, { ...options, format }, run);
+    if (nested && format === 'json') return dumpNested(job, output, run);
+    return dumpJob(job, { ...options, format }, run);
   });
   return report;
 }
@@ -66,7 +65,8 @@ export async function dump(config: Config, { format = 'sql', ...options }: DumpO
  */
 export async function plan(config: Config, options: RunOptions = {}): Promise<Plan> {
   const { planJob } = await import('./plan.js');
-  return (await withJob(config, options, planJob)).result;
+  const { result } = await withJob(config, options, planJob);
+  return result;
 }
 
 /** Gives a module config its types. */

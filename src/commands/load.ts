@@ -1,126 +1,84 @@
-import { unite } from '../cache/unite.js';
-import { askBefore, listTables, tablesWithRows } from '../load/consent.js';
-import { loadTables } from '../load/load-tables.js';
-import { arrange, type Mode } from '../load/plan-load.js';
+import { hasIndependentQueries, splitByQuery } from '../cache/split-by-query.js';
+import { type LoadTask, loadTables } from '../load/load-tables.js';
+import { type LoadOptions, OnExistingPolicy } from '../load/on-existing-policy.js';
+import { planLoad } from '../load/plan-load.js';
 import { userSqlMistakes } from '../load/user-sql.js';
 import { verifySchema } from '../load/verify/verify-schema.js';
-import type { Destination } from '../model/destination.js';
-import { ConfigError, SubsetError, throwIfAny } from '../model/errors.js';
+import { throwIfAny } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
-import type { Job, RowSettings } from '../model/job.js';
-import { chooseTargetSchema, copiesSchema } from '../pipeline/choose-target-schema.js';
-import { openExtractionSet, queryByQuery } from '../pipeline/extraction-set.js';
-import { claimDestination, destinationOf } from '../pipeline/open-destination.js';
+import type { Job } from '../model/job.js';
+import { claimDestination, destinationOf, type OpenDestination } from '../pipeline/open-destination.js';
 import type { Run } from '../pipeline/run.js';
+import { runPipeline, type Sink } from '../pipeline/run-pipeline.js';
+import { currentSourceIdentity } from '../pipeline/source-identity.js';
+import { copiesSchema, translateSchema } from '../pipeline/translate-schema.js';
 import { fitRows } from '../translate/rows.js';
+import type { TargetSchema } from '../translate/target-schema.js';
 
-export interface LoadOptions {
-  /** `-y`: the destination's contents may go. */
-  yes?: boolean;
-  /** The `load` command: merge and ignore duplicates unless the config says otherwise, and cache query by query. */
-  merging?: boolean;
-  /** A `clear` or `flush` that is part of the same all-or-nothing step. */
-  first?: 'clear' | 'flush';
+interface TranslatedLoad extends LoadTask {
+  targetSchema: TargetSchema;
 }
 
-const ADVICE = 'Pass -y to replace it, or set on_existing to "replace" or "merge".';
+/** This sink ends the pipeline in the destination database. */
+class DatabaseSink implements Sink<TranslatedLoad> {
+  constructor(
+    private readonly job: Job,
+    private readonly target: OpenDestination & { policy: OnExistingPolicy },
+    private readonly run: Run,
+  ) {}
 
-/** Queries are cached apart only where no setting makes one's rows depend on another's. */
-function partsOf({ rows, cache }: Job, { merging }: LoadOptions): RowSettings[] {
-  const interwoven =
-    rows.keepDisconnected || rows.maxRows !== undefined || rows.breaks.some(({ preserve }) => preserve);
-  return merging && cache && rows.queries.length > 0 && !interwoven ? queryByQuery(rows) : [rows];
-}
+  async translate(extraction: Extraction): Promise<TranslatedLoad> {
+    const { job, run } = this;
+    const { destination, engine, policy } = this.target;
+    const { settings } = policy;
+    const staying = policy.replaces ? undefined : destination.schema;
+    const schemaOptions = { job, to: engine, creates: true, destination: staying };
+    const { targetSchema, from } = await translateSchema(extraction, schemaOptions, run);
 
-/** What the config and flags ask for. `fail` stands where the user has yet to agree to a loss. */
-function wishOf({ load, narrowed }: Job, { yes, merging, first }: LoadOptions): Mode | 'fail' {
-  if (first) return first === 'flush' ? 'replace' : 'clear';
-  const wish = load.onExisting ?? (merging ? 'merge' : 'fail');
-  if (wish === 'merge') return wish;
-  return yes || (wish === 'replace' && !narrowed) ? 'replace' : 'fail';
-}
+    const inputs = { extraction, targetSchema, destination: destination.schema, engine, settings };
+    const mode = await policy.chooseMode(destination, inputs);
+    const { plan, mapping, links } = planLoad(mode, inputs);
+    if (plan.create.tables.length > 0) targetSchema.announce();
 
-/** Asks before tables or rows go, where neither the config nor `-y` has agreed to it. */
-function agreeToLoss(loss: string, job: Job, run: Run): Promise<void> {
-  if (!job.narrowed) return askBefore(loss, ADVICE, run);
-  return askBefore(
-    loss,
-    'A run narrowed by --row, --percent, --only or --last-only replaces only with -y, whatever on_existing says.',
-    {},
-  );
-}
+    // A generated column that the server can only have as a plain one needs the source's values.
+    const plainColumns = (await destination.rehearse?.(plan.create)) ?? [];
+    for (const column of plainColumns) mapping.columns.set(column, { ...column, generated: undefined });
 
-async function refuseEmptyReplacement(extraction: Extraction, destination: Destination, job: Job): Promise<void> {
-  if (!extraction.noRootMatched || job.load.allowEmpty) return;
-  if ((await tablesWithRows(destination, destination.schema.tables)).length === 0) return;
-  throw new SubsetError(
-    'No root row matched, so the filled destination was left as it is. Set allow_empty to true to replace it all the same.',
-  );
+    const tables = fitRows(extraction, mapping, { from, to: engine }, run.misfitPolicy(extraction, settings.onMisfit));
+    return { plan, links, tables, settings, targetSchema };
+  }
+
+  async write(task: TranslatedLoad): Promise<void> {
+    const { run } = this;
+    const { destination, engine } = this.target;
+    const { targetSchema, plan, settings } = task;
+    await loadTables(destination, task, run);
+    const messages = [...run.warnings, ...run.notices];
+    await verifySchema(destination, { targetSchema, created: plan.create, engine, settings, messages }, run);
+  }
 }
 
 /** Extracts a job's rows and loads them into its destination, all or nothing. */
-export async function loadJob(job: Job, choices: LoadOptions, run: Run): Promise<void> {
-  const { engine: engineName } = destinationOf(job);
-  const { mask } = job.rows;
-  let mode = wishOf(job, choices);
+export async function loadJob(job: Job, options: LoadOptions, run: Run): Promise<void> {
+  const engineName = destinationOf(job).engine;
   throwIfAny(userSqlMistakes(job.load, engineName));
-  if (mode === 'merge' && mask.rules.length > 0 && mask.secret === undefined) {
-    throw new ConfigError('mask_secret: is missing, and a merge needs it to give the same values in every run.');
-  }
-  const supply = await openExtractionSet(
+  const policy = new OnExistingPolicy(job, options, run);
+  policy.checkConfig();
+
+  // The `load` command caches each query apart, so that changing one does not read the others anew.
+  const cachesByQuery = options.merging && job.cache && hasIndependentQueries(job.rows);
+  await runPipeline(
     job,
-    { parts: partsOf(job, choices), ordered: false, native: copiesSchema(job, engineName) },
+    {
+      parts: cachesByQuery ? splitByQuery(job.rows) : [job.rows],
+      ordered: false,
+      native: copiesSchema(job, engineName),
+      async openSink(lookup) {
+        const opened = await claimDestination(job, await currentSourceIdentity(job, lookup, run), run);
+        await policy.confirmDroppingTables(opened.destination);
+        return new DatabaseSink(job, { ...opened, policy }, run);
+      },
+    },
     run,
   );
-  const { destination, engine } = await claimDestination(job, supply.identity, run);
-  const held = destination.schema.tables;
-  if (mode === 'fail' && job.load.schema !== 'existing' && held.length > 0) {
-    await agreeToLoss(`The destination holds ${listTables(held)}, which replacing it would drop.`, job, run);
-    mode = 'replace';
-  }
-
-  const parts: Extraction[] = [];
-  for (const part of supply.parts) parts.push(await part.extract());
-  const extraction = run.track(unite(parts, run.scratch));
-  if (extraction.noRootMatched) {
-    run.warn('No root row matched, so the result has only the schema and any whole tables.');
-  }
-
-  const settings = { ...job.load, onDuplicate: job.load.onDuplicate ?? (choices.merging ? 'ignore' : 'error') };
-  const { targetSchema, from } = await chooseTargetSchema(
-    extraction,
-    job,
-    engine,
-    true,
-    run,
-    mode === 'replace' ? undefined : destination.schema,
-  );
-  const arrangeAs = (as: Mode) => arrange(extraction, targetSchema, destination, { mode: as, settings, engine });
-  if (mode === 'fail') {
-    const inTheWay = await tablesWithRows(destination, arrangeAs('create').plan.reuse);
-    if (inTheWay.length > 0) {
-      await agreeToLoss(
-        `The destination has rows in ${listTables(inTheWay)}, which replacing it would delete.`,
-        job,
-        run,
-      );
-    }
-    mode = inTheWay.length > 0 ? 'replace' : 'create';
-  }
-  if (mode === 'replace' || mode === 'clear') await refuseEmptyReplacement(extraction, destination, job);
-
-  const arrangement = arrangeAs(mode);
-  if (arrangement.plan.create.tables.length > 0) targetSchema.announce();
-  for (const column of (await destination.rehearse?.(arrangement.plan.create)) ?? []) {
-    arrangement.mapping.columns.set(column, { ...column, generated: undefined });
-  }
-  const tables = fitRows(
-    extraction,
-    arrangement.mapping,
-    { from, to: engine },
-    run.misfitPolicy(extraction, settings.onMisfit),
-  );
-  await loadTables(destination, arrangement, tables, settings, run);
-  const intent = { targetSchema, created: arrangement.plan.create, engine, settings };
-  await verifySchema(destination, intent, [...run.warnings, ...run.notices], run);
 }

@@ -1,12 +1,10 @@
 import { join } from 'node:path';
-import { compilePackage } from '../compat/buldozer/compile-package.js';
-import type { PackageDefaults, PackageScript } from '../compat/buldozer/types.js';
 import { loadEngine } from '../engines/index.js';
 import { writeFile } from '../files/write-file.js';
 import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
-import type { EngineName } from '../model/schema.js';
+import type { Column, EngineName } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import { openSource } from '../pipeline/open-source.js';
 import type { Run } from '../pipeline/run.js';
@@ -14,37 +12,31 @@ import { compileConfigScript, type ScriptTask } from '../pipeline/script-task.js
 import { translateRows } from '../pipeline/translate-rows.js';
 import { walkSource } from '../pipeline/walk-source.js';
 import { withoutRequiredParents } from '../subset/compile/plain-walk.js';
-import { bindRows } from '../sync/bind.js';
-import { fingerprint, fingerprintsOf, type HeldRow, holdRows } from '../sync/held-rows.js';
-import { type ScriptRow, scriptRows } from '../sync/rows.js';
-import { Spelling } from '../sync/spelling.js';
-import { tablePlans } from '../sync/table-plan.js';
-import { scriptText } from '../sync/text.js';
+import { fingerprintsOf, planScript, renderScript, type ScriptRow, type Translation } from '../sync/index.js';
 
 export interface ScriptOptions {
   folder: string;
   dialect?: EngineName;
-  /** Without one, the job's own roots make the script. */
-  package?: { scripts: PackageScript[]; defaults: PackageDefaults };
+  /** This says which scripts to write. Without it, the job's own roots make one script. */
+  compileTasks?(job: Job, source: Source, run: Run): Promise<ScriptTask[]>;
 }
 
-interface Tools {
+interface ScriptContext {
   job: Job;
   source: Source;
   to: Engine;
   run: Run;
 }
 
-/** A package writes only what its own steps reach. The parents that those rows need besides are looked up. */
-async function askedTest({ compiled, writesParents }: ScriptTask, tools: Tools): Promise<(row: HeldRow) => boolean> {
-  if (writesParents) return () => true;
+/** Returns the fingerprints of the rows that the walk reaches by its own edges, without their required parents. */
+async function rowsAskedFor({ compiled }: ScriptTask, { source, run }: ScriptContext): Promise<Set<string>> {
   const walk = { ...compiled.walk, graph: withoutRequiredParents(compiled.walk.graph) };
-  const { extraction } = await walkSource({ ...compiled, walk }, tools.source, { ordered: false }, tools.run);
-  const asked = await fingerprintsOf(extraction.tables);
-  return ({ data, values }) => asked.has(fingerprint(data, values));
+  const { extraction } = await walkSource({ ...compiled, walk }, source, { ordered: false }, run);
+  return fingerprintsOf(extraction.tables);
 }
 
-async function spellingFor(rows: ScriptRow[], extraction: Extraction, tools: Tools): Promise<Spelling> {
+/** Translates the names and values of a script's rows for the engine that it is for. */
+async function translationOf(rows: ScriptRow[], extraction: Extraction, context: ScriptContext): Promise<Translation> {
   // A value that is not written need not fit the destination.
   const used = new Map(
     rows.map(({ held, columns }) => {
@@ -52,66 +44,47 @@ async function spellingFor(rows: ScriptRow[], extraction: Extraction, tools: Too
       return [held, { data: held.data, values }];
     }),
   );
-  const { mapping, translated } = await translateRows([...used.values()], extraction, tools);
-  return new Spelling(tools.to.quoter, tools.to.sync, {
+  const { mapping, translated } = await translateRows([...used.values()], extraction, context);
+  const targetColumn = (column: Column): Column => mapping.columns.get(column) ?? column;
+  return {
     table: (table) => mapping.tables.get(table) ?? table,
-    column: (column) => mapping.columns.get(column) ?? column,
-    value(held, column) {
-      const own = used.get(held);
-      const row = own && translated.get(own);
-      if (!row) throw new Error(`A row of ${held.data.table.id} was not translated`);
-      return row.values[row.data.columns.indexOf(this.column(column))];
+    column: targetColumn,
+    value(sourceRow, column) {
+      const usedValues = used.get(sourceRow);
+      const row = usedValues && translated.get(usedValues);
+      if (!row) throw new Error(`A row of ${sourceRow.data.table.id} was not translated`);
+      return row.values[row.data.columns.indexOf(targetColumn(column))];
     },
-  });
+  };
 }
 
-/** Packages rely on Buldozer's own reading of this option, which is the opposite of its name. */
-function warnOfRequiredRows(fileName: string, rows: ScriptRow[], run: Run): void {
-  const required = rows.filter(({ writes, plan }) => writes && plan.rule.insertedByBuldozer);
-  const tables = [...new Set(required.map(({ plan }) => plan.table.id))];
-  if (tables.length === 0) return;
-  run.warn(
-    `${fileName} stops if the destination lacks one of its rows of ${tables.join(', ')}, where Buldozer would insert ` +
-      'that row. Set ThrowExecptionIfNotExists="false" in the SqlBuildStrategy to have it inserted.',
-  );
-}
-
-async function textOf(task: ScriptTask, tools: Tools): Promise<string[]> {
-  const { source, to, run } = tools;
-  const { fileName, frame } = task;
+async function textOf(task: ScriptTask, context: ScriptContext): Promise<string[]> {
+  const { source, to, run } = context;
   const { extraction } = await walkSource(task.compiled, source, { ordered: true, nesting: true }, run);
-  if (extraction.noRootMatched) run.warn(`${fileName}: no root row matched.`);
+  if (extraction.noRootMatched) run.warn(`${task.fileName}: no root row matched.`);
   task.warnOfFrame?.(to);
-  if (frame.rollback) run.warn(`${fileName} ends in ROLLBACK. Set Rollback="false" in ExtractConfig.xml to commit.`);
-  if (frame.database && !to.sync.use) {
-    run.warn(`TargetDatabase is left out, as ${to.title} has one database to a file.`);
-  }
 
-  const links = [...extraction.links.keys()];
-  const planOf = tablePlans(extraction, task.ruleOf);
-  const rows = scriptRows(await holdRows(extraction), await askedTest(task, tools), planOf, task.mistakes);
-  for (const { writes, plan } of rows) {
-    if (writes && plan.table.nonTransactional) run.warn(`${plan.table.id} cannot roll back if the script fails.`);
+  const written = task.writesParents ? undefined : await rowsAskedFor(task, context);
+  const plan = await planScript(extraction, { ruleOf: task.ruleOf, written, mistakes: task.mistakes });
+  for (const row of plan.rows) {
+    const { table } = row.plan;
+    if (row.writes && table.nonTransactional) run.warn(`${table.id} cannot roll back if the script fails.`);
   }
-  task.warnOfRows?.(rows);
-  warnOfRequiredRows(fileName, rows, run);
-  const spelling = await spellingFor(rows, extraction, tools);
-  return scriptText(bindRows(rows, links, planOf, spelling), links, frame, spelling);
+  task.warnOfRows?.(plan.rows);
+  const translation = await translationOf(plan.rows, extraction, context);
+  return renderScript(plan, { to, translation, frame: task.frame });
 }
 
 /** Writes scripts that match rows by natural key. No file is written unless all can be made. */
-export async function scriptJob(job: Job, choices: ScriptOptions, run: Run): Promise<void> {
-  const to = await loadEngine(choices.dialect ?? job.source().engine);
+export async function scriptJob(job: Job, { folder, dialect, compileTasks }: ScriptOptions, run: Run): Promise<void> {
+  const to = await loadEngine(dialect ?? job.source().engine);
   const source = await openSource(job, run);
-  const tasks = choices.package
-    ? await compilePackage(choices.package, job, source, run)
-    : [await compileConfigScript(job, source, run)];
-  for (const { fileName } of tasks) run.files.claim(join(choices.folder, fileName), `-o (${fileName})`);
-  const files = new Map<string, string[]>();
-  for (const task of tasks) {
-    files.set(join(choices.folder, task.fileName), await textOf(task, { job, source, to, run }));
-  }
-  for (const [path, text] of files) {
+  const tasks = compileTasks ? await compileTasks(job, source, run) : [await compileConfigScript(job, source, run)];
+  for (const { fileName } of tasks) run.files.claim(join(folder, fileName), `-o (${fileName})`);
+
+  const texts = new Map<string, string[]>();
+  for (const task of tasks) texts.set(join(folder, task.fileName), await textOf(task, { job, source, to, run }));
+  for (const [path, text] of texts) {
     await writeFile(path, text, { signal: run.signal });
     run.notice(`Wrote ${path}.`);
   }

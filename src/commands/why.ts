@@ -17,7 +17,8 @@ import { NameResolver } from '../reflect/name-resolver.js';
 import { compare } from '../subset/compile/compare.js';
 import { tableReader } from '../subset/read/build-extraction.js';
 
-function resolve(asked: ReturnType<typeof parseRowReference>, schema: Schema): { table: Table; match: Condition } {
+/** Resolves `TABLE.COLUMN:VALUE` to a table and a condition on it. */
+function resolveRow(asked: ReturnType<typeof parseRowReference>, schema: Schema): { table: Table; match: Condition } {
   const names = new NameResolver(schema, () => undefined);
   const table = names.table(asked.table, 'why');
   const column = table && names.column(table, asked.column, 'why');
@@ -34,19 +35,20 @@ export async function explainRow(job: Job, reference: string, run: Run): Promise
   const source = await openSource(job, run);
   // A run that stops at a link into an excluded table is just when one asks how a row got there.
   const compiled = await compile({ ...job.rows, tolerateDangling: true }, source, run);
-  const { table, match } = resolve(asked, source.schema);
+  const { table, match } = resolveRow(asked, source.schema);
   const { selection, audit, extraction } = await walkSource(compiled, source, { ordered: false, traced: true }, run);
 
   const { masking } = compiled;
   const reached = tablesReached(compiled.walk);
   const dataOf = tableReader(selection, audit, masking?.conditionalLinks ?? []);
+  // A row is named by its masked key, so that the answer shows no value that a dump would hide.
   const name = async (row: RowAt): Promise<string> => {
     // The masks need not cover a table that no run would copy.
     if (masking && !reached.has(row.table)) return `A row of ${row.table.id}`;
-    const clear = dataOf(row.table, (targetSchema) =>
-      source.select(targetSchema.query({ where: [isRow(row)], limit: 1 })),
+    const unmasked = dataOf(row.table, (projection) =>
+      source.select(projection.query({ where: [isRow(row)], limit: 1 })),
     );
-    const [data] = masking?.apply({ ...extraction, links: audit.links, tables: [clear] }).tables ?? [clear];
+    const [data] = masking?.apply({ ...extraction, links: audit.links, tables: [unmasked] }).tables ?? [unmasked];
     let key = '';
     for await (const [values] of rowBatches(data)) key = previewRow(data, values);
     return `${row.table.id} (${key})`;

@@ -1,28 +1,22 @@
 import type { Context } from '../model/context.js';
-import type { Destination, Load, OnDuplicate } from '../model/destination.js';
+import type { Destination, Load, LoadPlan } from '../model/destination.js';
 import { codeOf, DatabaseError, DataError, messageOf } from '../model/errors.js';
 import type { TableData } from '../model/extraction.js';
 import type { LoadSettings } from '../model/job.js';
 import { describeLink, type Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
-import type { Arrangement } from './plan-load.js';
-import { userStatements } from './user-sql.js';
+import { type UserStatement, userStatements } from './user-sql.js';
 
-/** Writes one table, and gives the number of rows that it must then hold. */
-async function writeTable(
-  load: Load,
-  data: TableData,
-  mayHoldRows: boolean,
-  onDuplicate: OnDuplicate,
-): Promise<number> {
-  const before = mayHoldRows ? await load.countRows(data.table) : 0;
-  if (before > 0) {
-    const added = await load.merge(data, onDuplicate).catch((error: unknown) => {
-      if (error instanceof DatabaseError) error.message = `Merging into ${data.table.id} failed. ${error.message}`;
-      throw error;
-    });
-    return before + added;
-  }
+export interface LoadTask {
+  plan: LoadPlan;
+  /** These constraints have to hold when the load ends. */
+  links: Link[];
+  tables: TableData[];
+  settings: LoadSettings;
+}
+
+/** Writes into a table that has no rows, and returns the number of rows sent. */
+async function writeTable(load: Load, data: TableData): Promise<number> {
   let sent = 0;
   await load.write({
     ...data,
@@ -36,7 +30,26 @@ async function writeTable(
   return sent;
 }
 
-async function runUserSql(load: Load, statements: ReturnType<typeof userStatements>): Promise<void> {
+/** Merges into a table that has rows, as `on_duplicate` says, and returns the number of rows added. */
+async function mergeTable(load: Load, data: TableData, settings: LoadSettings): Promise<number> {
+  try {
+    return await load.merge(data, settings.onDuplicate ?? 'error');
+  } catch (error) {
+    if (error instanceof DatabaseError) error.message = `Merging into ${data.table.id} failed. ${error.message}`;
+    throw error;
+  }
+}
+
+async function checkRowCounts(load: Load, expected: Map<Table, number>, settings: LoadSettings): Promise<void> {
+  for (const [table, count] of expected) {
+    const found = await load.countRows(table);
+    // Under --allow-triggers, a trigger may add rows of its own.
+    if (found === count || (found > count && settings.allowTriggers)) continue;
+    throw new DataError(`${table.id}: should hold ${count} rows in the destination, but holds ${found}.`);
+  }
+}
+
+async function runUserSql(load: Load, statements: UserStatement[]): Promise<void> {
   for (const { setting, sql } of statements) {
     try {
       await load.runUserSql(sql);
@@ -46,10 +59,19 @@ async function runUserSql(load: Load, statements: ReturnType<typeof userStatemen
   }
 }
 
-/** `before` has what each link broke already. The user's SQL may have dropped a link's table or column. */
+/** Counts the values of each link that had no parent before the load, for which the load is not to blame. */
+async function countDanglingBefore(load: Load, links: Link[], keepsRows: Set<Table>): Promise<Map<Link, number>> {
+  const counts = new Map<Link, number>();
+  if (load.checksLinks) return counts;
+  for (const link of links) counts.set(link, keepsRows.has(link.child) ? await load.countDangling(link) : 0);
+  return counts;
+}
+
+/** Throws if a link has more values without a parent than it had before the load. */
 async function checkLinks(load: Load, before: Map<Link, number>, afterUserSql: boolean): Promise<void> {
   for (const [link, allowed] of before) {
     const found = await load.countDangling(link).catch((error: unknown) => {
+      // The user's SQL may have dropped the link's table or column.
       if (afterUserSql && error instanceof DatabaseError && error.badSql) return 0;
       throw error;
     });
@@ -62,41 +84,32 @@ async function checkLinks(load: Load, before: Map<Link, number>, afterUserSql: b
 }
 
 /** Writes the tables, checks what arrived, and makes it visible all at once. */
-export async function loadTables(
-  destination: Destination,
-  { plan, links }: Pick<Arrangement, 'plan' | 'links'>,
-  tables: TableData[],
-  settings: LoadSettings,
-  context: Context,
-): Promise<void> {
-  const written = tables.filter((data) => data.expectedRows !== 0);
+export async function loadTables(destination: Destination, task: LoadTask, context: Context): Promise<void> {
+  const { plan, settings } = task;
+  const written = task.tables.filter((data) => data.expectedRows !== 0);
   const load = await destination.begin(plan, written);
-  const kept = new Set<Table>(plan.reuse.filter((table) => !plan.empty.includes(table)));
-  const broken = new Map<Link, number>();
-  for (const link of load.checksLinks ? [] : links) {
-    broken.set(link, kept.has(link.child) ? await load.countDangling(link) : 0);
-  }
+  const keepsRows = new Set(plan.reuse.filter((table) => !plan.empty.includes(table)));
+  const danglingBefore = await countDanglingBefore(load, task.links, keepsRows);
 
   context.emit({ type: 'phase', phase: 'copy' });
   const expected = new Map<Table, number>();
   for (const data of written) {
-    expected.set(data.table, await writeTable(load, data, kept.has(data.table), settings.onDuplicate ?? 'error'));
+    const before = keepsRows.has(data.table) ? await load.countRows(data.table) : 0;
+    const added = before > 0 ? await mergeTable(load, data, settings) : await writeTable(load, data);
+    expected.set(data.table, before + added);
   }
-  for (const [table, count] of expected) {
-    const found = await load.countRows(table);
-    // Triggers that were let fire may add rows of their own.
-    if (found === count || (found > count && settings.allowTriggers)) continue;
-    throw new DataError(`${table.id}: should hold ${count} rows in the destination, but holds ${found}.`);
-  }
+  await checkRowCounts(load, expected, settings);
 
   context.emit({ type: 'phase', phase: 'constraints' });
-  const [pre, post] = [userStatements(settings, 'pre'), userStatements(settings, 'post')];
-  await runUserSql(load, pre);
+  const preConstraint = userStatements('pre_constraint_sql', settings.preConstraintSql);
+  await runUserSql(load, preConstraint);
   await load.addConstraints();
-  await checkLinks(load, broken, pre.length > 0);
+  await checkLinks(load, danglingBefore, preConstraint.length > 0);
   await load.finishSchema();
-  await runUserSql(load, post);
-  if (post.length > 0) await checkLinks(load, broken, true);
+  const postSubset = userStatements('post_subset_sql', settings.postSubsetSql);
+  await runUserSql(load, postSubset);
+  if (postSubset.length > 0) await checkLinks(load, danglingBefore, true);
+
   context.emit({ type: 'phase', phase: 'commit' });
   context.signal.throwIfAborted();
   await load.commit();

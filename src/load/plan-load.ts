@@ -1,77 +1,48 @@
-import type { Destination, LoadPlan } from '../model/destination.js';
+import type { LoadPlan } from '../model/destination.js';
 import type { Engine } from '../model/engine.js';
 import { throwIfAny } from '../model/errors.js';
-import type { Extraction } from '../model/extraction.js';
+import type { Extraction, TableData } from '../model/extraction.js';
 import type { LoadSettings } from '../model/job.js';
 import { type Link, linksOf } from '../model/link.js';
-import type { Table } from '../model/schema.js';
+import type { Column, Schema, Table } from '../model/schema.js';
 import { createPlanOf, type SchemaMapping, type TargetSchema } from '../translate/target-schema.js';
-import { matchExisting } from './match-existing.js';
+import { type ExistingMatch, matchExisting } from './match-existing.js';
+import { hasUserSql } from './user-sql.js';
 
 /**
- * `create`: the destination has no tables, or under `schema: existing` no rows in the way. `replace` and `merge` are as
- * in `on_existing`. `clear`: every table stays, and loses its rows first.
+ * The mode says what becomes of the destination's contents.
+ *
+ * - `create`: It has no tables, or under `schema: existing` no rows in the way.
+ * - `replace` and `merge`: These are as in `on_existing`.
+ * - `clear`: Every table stays, and loses its rows first.
  */
-export type Mode = 'create' | 'replace' | 'merge' | 'clear';
+export type LoadMode = 'create' | 'replace' | 'merge' | 'clear';
 
-export interface Arrangement {
+export interface LoadInputs {
+  extraction: Extraction;
+  targetSchema: TargetSchema;
+  /** This is what the destination holds before the load. */
+  destination: Schema;
+  engine: Engine;
+  settings: LoadSettings;
+}
+
+export interface PlannedLoad {
   plan: LoadPlan;
+  /** This leads from the source's tables and columns to those that get their rows. */
   mapping: SchemaMapping;
-  /** The constraints that have to hold when the load ends. */
+  /** These constraints have to hold when the load ends. */
   links: Link[];
 }
 
-/** The destination's own links that a load can break, between the tables as the load knows them. */
-function linksTouching({ schema }: Destination, written: Table[], emptied: Table[]): Link[] {
-  const isAmong = (tables: Table[], { columns }: Table): Table | undefined =>
-    tables.find((table) => table.columns === columns);
-  return linksOf(schema.tables, schema.foreignKeys).flatMap((link) => {
-    const child = isAmong(written, link.child);
-    return child || isAmong(emptied, link.parent) ? [{ ...link, child: child ?? link.child }] : [];
-  });
+function getsRows({ expectedRows }: TableData): boolean {
+  return expectedRows !== 0;
 }
 
-/** Decides which tables are made, kept and emptied. */
-export function arrange(
-  extraction: Extraction,
-  targetSchema: TargetSchema,
-  destination: Destination,
-  { mode, settings, engine }: { mode: Mode; settings: LoadSettings; engine: Engine },
-): Arrangement {
-  const useExisting = settings.schema === 'existing';
-  const replace = mode === 'replace' && !useExisting;
-  const existing = matchExisting(
-    extraction,
-    targetSchema,
-    replace ? { ...destination.schema, tables: [] } : destination.schema,
-    engine,
-  );
-  const { mistakes } = existing;
-
-  const missing = extraction.tables.filter(({ table }) => !existing.tables.has(table));
-  for (const { table, expectedRows } of useExisting ? missing : []) {
-    if (expectedRows !== 0) {
-      mistakes.push(`destination: has no table ${table.id}. Run its migrations, or list it in excluded_tables.`);
-    }
-  }
-  const created = useExisting ? [] : missing.flatMap(({ table }) => targetSchema.tables.get(table) ?? []);
-
-  const matched = (keep: (data: Extraction['tables'][number]) => boolean): Table[] =>
-    extraction.tables.filter(keep).flatMap(({ table }) => existing.tables.get(table) ?? []);
-  const getsRows = matched(({ expectedRows }) => expectedRows !== 0);
-  let empty =
-    mode === 'replace'
-      ? matched(({ table, expectedRows }) => expectedRows !== 0 || !extraction.disconnected.has(table))
-      : [];
-  if (mode === 'clear') {
-    const all = matched(() => true);
-    empty = [
-      ...all,
-      ...destination.schema.tables.filter(({ columns }) => !all.some((table) => table.columns === columns)),
-    ];
-  }
-  const reuse = [...new Set([...getsRows, ...empty])];
-  for (const { id, foreign, nonTransactional } of reuse) {
+/** Returns a mistake for each table that a load cannot safely write. */
+function unwritableTableMistakes(tables: Table[]): string[] {
+  const mistakes: string[] = [];
+  for (const { id, foreign, nonTransactional } of tables) {
     if (foreign) {
       mistakes.push(
         `destination: ${id} keeps rows on another server, which is never written. Replace the destination.`,
@@ -82,31 +53,121 @@ export function arrange(
       );
     }
   }
-  throwIfAny(mistakes);
+  return mistakes;
+}
 
-  const orphaned = [...extraction.links].flatMap(([link, { dangling }]) => (dangling === 'orphans' ? [link] : []));
-  const own = linksTouching(destination, reuse, empty);
-  const isOrphaned = (link: Link): boolean =>
-    orphaned.some(({ columns }) =>
-      columns.every((column) => link.columns.some((other) => other === existing.columns.get(column))),
-    );
-  const create = createPlanOf(targetSchema, created, orphaned, settings.constraints);
-  const dangling = settings.constraints ? own.filter(isOrphaned) : own;
-  const hasUserSql = settings.preConstraintSql.length + settings.postSubsetSql.length > 0;
-  return {
-    plan: { replace, create, reuse, empty, dangling, hasUserSql, allowTriggers: settings.allowTriggers },
-    mapping: {
-      tables: new Map([...(useExisting ? [] : targetSchema.tables), ...existing.tables]),
-      columns: new Map([
-        ...missing.flatMap(({ columns }) =>
-          columns.map((column) => [column, targetSchema.columns.get(column) ?? column] as const),
-        ),
-        ...existing.columns,
-      ]),
-    },
-    links: [
-      ...create.links.filter((link) => !create.dangling.has(link)),
-      ...own.filter((link) => !dangling.includes(link)),
-    ],
-  };
+class LoadPlanner {
+  /** Under `schema: existing`, the tables belong to the user's migrations, so none is created or dropped. */
+  private readonly keepsSchema: boolean;
+  private readonly dropsTables: boolean;
+  private readonly existing: ExistingMatch;
+  /** The destination lacks these tables, or will once it has been replaced. */
+  private readonly missing: TableData[];
+
+  constructor(
+    private readonly mode: LoadMode,
+    private readonly inputs: LoadInputs,
+  ) {
+    const { extraction, targetSchema, destination, engine, settings } = inputs;
+    this.keepsSchema = settings.schema === 'existing';
+    this.dropsTables = mode === 'replace' && !this.keepsSchema;
+    const tables = this.dropsTables ? [] : destination.tables;
+    this.existing = matchExisting(extraction, targetSchema, { tables, engine });
+    this.missing = extraction.tables.filter(({ table }) => !this.existing.tables.has(table));
+  }
+
+  plan(): PlannedLoad {
+    const { extraction, targetSchema, settings } = this.inputs;
+    const empty = this.tablesToEmpty();
+    const reuse = [...new Set([...this.existingTablesFor(extraction.tables.filter(getsRows)), ...empty])];
+    throwIfAny([...this.existing.mistakes, ...this.missingTableMistakes(), ...unwritableTableMistakes(reuse)]);
+
+    const withOrphans = [...extraction.links].filter(([, state]) => state.dangling === 'orphans').map(([link]) => link);
+    const create = createPlanOf(targetSchema, this.tablesToCreate(), withOrphans, settings.constraints);
+    const atRisk = this.existingLinksAtRisk(reuse, empty);
+    const dangling = atRisk.filter((link) => !settings.constraints || this.getsOrphans(link, withOrphans));
+    const plan: LoadPlan = {
+      replace: this.dropsTables,
+      create,
+      reuse,
+      empty,
+      dangling,
+      hasUserSql: hasUserSql(settings),
+      allowTriggers: settings.allowTriggers,
+    };
+    const newLinks = create.links.filter((link) => !create.dangling.has(link));
+    const existingLinks = atRisk.filter((link) => !dangling.includes(link));
+    return { plan, mapping: this.mapping(), links: [...newLinks, ...existingLinks] };
+  }
+
+  private existingTablesFor(tables: TableData[]): Table[] {
+    return tables.flatMap(({ table }) => this.existing.tables.get(table) ?? []);
+  }
+
+  private tablesToCreate(): Table[] {
+    if (this.keepsSchema) return [];
+    return this.missing.flatMap(({ table }) => this.inputs.targetSchema.tables.get(table) ?? []);
+  }
+
+  private tablesToEmpty(): Table[] {
+    const { extraction, destination } = this.inputs;
+    if (this.mode === 'replace') {
+      // A disconnected table that gets no rows, such as the record of migrations, keeps its own.
+      const replaced = extraction.tables.filter((data) => getsRows(data) || !extraction.disconnected.has(data.table));
+      return this.existingTablesFor(replaced);
+    }
+    if (this.mode === 'clear') {
+      const matched = new Set(this.existing.originals.values());
+      const unmatched = destination.tables.filter((table) => !matched.has(table));
+      return [...this.existingTablesFor(extraction.tables), ...unmatched];
+    }
+    return [];
+  }
+
+  private missingTableMistakes(): string[] {
+    if (!this.keepsSchema) return [];
+    return this.missing
+      .filter(getsRows)
+      .map(({ table }) => `destination: has no table ${table.id}. Run its migrations, or list it in excluded_tables.`);
+  }
+
+  /** Returns the destination's own links that the load can break: their child is written, or their parent emptied. */
+  private existingLinksAtRisk(written: Table[], emptied: Table[]): Link[] {
+    const { tables, foreignKeys } = this.inputs.destination;
+    const originalOf = (table: Table): Table => this.existing.originals.get(table) ?? table;
+    const emptiedOriginals = new Set(emptied.map(originalOf));
+    const links: Link[] = [];
+    for (const link of linksOf(tables, foreignKeys)) {
+      const child = written.find((table) => originalOf(table) === link.child);
+      if (child) links.push({ ...link, child });
+      else if (emptiedOriginals.has(link.parent)) links.push(link);
+    }
+    return links;
+  }
+
+  /** Tells whether a link of the destination covers the columns of one that has orphans in the source. */
+  private getsOrphans(link: Link, withOrphans: Link[]): boolean {
+    const isCovered = (column: Column): boolean => {
+      const match = this.existing.columns.get(column);
+      return match !== undefined && link.columns.includes(match);
+    };
+    return withOrphans.some(({ columns }) => columns.every(isCovered));
+  }
+
+  private mapping(): SchemaMapping {
+    const { targetSchema } = this.inputs;
+    const tables = new Map(this.keepsSchema ? [] : targetSchema.tables);
+    for (const [table, match] of this.existing.tables) tables.set(table, match);
+    const columns = new Map<Column, Column>();
+    for (const column of this.missing.flatMap((data) => data.columns)) {
+      columns.set(column, targetSchema.columns.get(column) ?? column);
+    }
+    for (const [column, match] of this.existing.columns) columns.set(column, match);
+    return { tables, columns };
+  }
+}
+
+/** Decides which tables are created, reused and emptied. It throws if the rows do not fit the tables that stay. */
+export function planLoad(mode: LoadMode, inputs: LoadInputs): PlannedLoad {
+  return new LoadPlanner(mode, inputs).plan();
 }

@@ -3,6 +3,12 @@ import { is } from '../codec/sql-tokens.js';
 import type { LoadSettings } from '../model/job.js';
 import type { EngineName } from '../model/schema.js';
 
+export interface UserStatement {
+  /** This is the statement's place in the config, such as `post_subset_sql[0]`. */
+  setting: string;
+  sql: string;
+}
+
 function endsTransaction(tokens: Token[]): boolean {
   // The body of a trigger or routine has a BEGIN and an END of its own.
   const body = tokens.findIndex((token, at) => is(token, 'BEGIN') && at > 0 && !is(tokens[at - 1], ';'));
@@ -16,15 +22,23 @@ function endsTransaction(tokens: Token[]): boolean {
   });
 }
 
-/** The config's statements for the destination, each with its key. */
-export function userStatements(settings: LoadSettings, when: 'pre' | 'post'): { setting: string; sql: string }[] {
-  const [key, list] =
-    when === 'pre' ? ['pre_constraint_sql', settings.preConstraintSql] : ['post_subset_sql', settings.postSubsetSql];
+/** Pairs the statements under a config key with their places, and leaves out the blank ones. */
+export function userStatements(key: 'pre_constraint_sql' | 'post_subset_sql', list: string[]): UserStatement[] {
   return list.map((sql, index) => ({ setting: `${key}[${index}]`, sql })).filter(({ sql }) => sql.trim() !== '');
 }
 
+/** Tells whether the config has `pre_constraint_sql` or `post_subset_sql`. */
+export function hasUserSql(settings: LoadSettings): boolean {
+  return settings.preConstraintSql.length > 0 || settings.postSubsetSql.length > 0;
+}
+
+/** Returns a mistake for each of the user's statements that would break out of the load's transaction. */
 export function userSqlMistakes(settings: LoadSettings, engine: EngineName): string[] {
-  return [...userStatements(settings, 'pre'), ...userStatements(settings, 'post')]
+  const statements = [
+    ...userStatements('pre_constraint_sql', settings.preConstraintSql),
+    ...userStatements('post_subset_sql', settings.postSubsetSql),
+  ];
+  return statements
     .filter(({ sql }) => readingsOf(sql, engine).some(endsTransaction))
     .map(
       ({ setting }) =>

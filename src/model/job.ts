@@ -111,7 +111,14 @@ export interface LoadSettings {
   postSubsetSql: string[];
 }
 
-/** A validated config, whichever file format or flags it came from. */
+export interface CacheSettings {
+  directory: string;
+  maxAgeSeconds: number;
+  /** This is `--force-refresh`: entries are written, but none is read. */
+  refresh: boolean;
+}
+
+/** A job is a validated config, whichever file format or flags it came from. */
 export interface Job {
   /** Resolved on demand, so that a dump needs no destination password in the environment. */
   source(): Endpoint;
@@ -119,7 +126,8 @@ export interface Job {
   schemaSource(): Endpoint | undefined;
   rows: RowSettings;
   load: LoadSettings;
-  cache?: { directory: string; maxAgeSeconds: number; refresh: boolean };
+  /** This is absent if the job uses no cache. */
+  cache?: CacheSettings;
   concurrency: number;
   timeoutSeconds: number;
   naturalKeys: Record<string, string[]>;

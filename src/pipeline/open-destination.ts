@@ -1,5 +1,5 @@
 import { loadEngine } from '../engines/index.js';
-import { refuseSource } from '../load/consent.js';
+import { refuseSource } from '../load/refuse-source.js';
 import type { Destination } from '../model/destination.js';
 import type { Endpoint, Identity } from '../model/endpoint.js';
 import type { Engine } from '../model/engine.js';
@@ -7,6 +7,12 @@ import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
 import type { Run } from './run.js';
 
+export interface OpenDestination {
+  destination: Destination;
+  engine: Engine;
+}
+
+/** Returns the job's `destination`, or throws if it has none. */
 export function destinationOf(job: Job): Endpoint {
   const endpoint = job.destination();
   if (endpoint) return endpoint;
@@ -16,14 +22,14 @@ export function destinationOf(job: Job): Endpoint {
 }
 
 /** Connects to the destination, which stays open until the run ends. */
-export async function openDestination(job: Job, run: Run): Promise<{ destination: Destination; engine: Engine }> {
+export async function openDestination(job: Job, run: Run): Promise<OpenDestination> {
   const endpoint = destinationOf(job);
   const engine = await loadEngine(endpoint.engine);
   return { engine, destination: run.own(await engine.openDestination(endpoint, job, run)) };
 }
 
 /** Opens the destination for writing, unless it is the source. */
-export async function claimDestination(job: Job, source: Identity, run: Run): ReturnType<typeof openDestination> {
+export async function claimDestination(job: Job, source: Identity, run: Run): Promise<OpenDestination> {
   const opened = await openDestination(job, run);
   refuseSource(source, opened.destination.identity);
   run.files.claimDestination();

@@ -1,7 +1,7 @@
 import { findDotEnvFiles } from '../config/environment.js';
-import { loginFilesOf } from '../config/login-files.js';
+import { loginFilesOf } from '../engines/index.js';
 import type { FileGuard } from '../files/file-guard.js';
-import type { Endpoint } from '../model/endpoint.js';
+import { type Endpoint, isFileEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
 
@@ -15,15 +15,15 @@ function ifValid(read: () => Endpoint | undefined): Endpoint | undefined {
   }
 }
 
-/** Tells the guard of every file that a job reads, so that no output can replace one. `folder` is the config's. */
+/** Protects every file that a job reads, so that no output can replace one. `folder` is the config's. */
 export function protectInputs(job: Job, folder: string, files: FileGuard): void {
   for (const path of findDotEnvFiles(folder)) files.protect(path, 'the .env file');
   const source = ifValid(job.source);
   const destination = ifValid(job.destination);
-  if (source && 'path' in source) files.protectDatabase(source.path, 'the source database');
-  if (destination && 'path' in destination) files.protectDestination(destination.path);
+  if (source && isFileEndpoint(source)) files.protectDatabase(source.path, 'the source database');
+  if (destination && isFileEndpoint(destination)) files.protectDestination(destination.path);
   for (const endpoint of [source, destination, ifValid(job.schemaSource)]) {
-    if (!endpoint || 'path' in endpoint) continue;
+    if (!endpoint || isFileEndpoint(endpoint)) continue;
     for (const path of loginFilesOf(endpoint)) files.protect(path, "a connection's certificate, key or password file");
   }
 }

@@ -5,13 +5,13 @@ import type { Source } from '../model/source.js';
 import type { SyncFrame, SyncRule } from '../model/sync.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
 import { compileWalk } from '../subset/compile/compile-walk.js';
-import type { ScriptRow } from '../sync/rows.js';
+import type { ScriptRow } from '../sync/index.js';
 import type { Compiled } from './compile.js';
 import { compileWith } from './compile-with.js';
 import { requireRoots } from './job.js';
 import type { Run } from './run.js';
 
-/** One script to write. */
+/** A task describes one script to write. */
 export interface ScriptTask {
   fileName: string;
   frame: SyncFrame;
@@ -19,7 +19,7 @@ export interface ScriptTask {
   /** Required parents are written too, and not only looked up. */
   writesParents: boolean;
   ruleOf(table: Table): SyncRule;
-  /** Those that `ruleOf` finds after the walk, in tables that only a pattern names. */
+  /** `ruleOf` adds the mistakes that it finds after the walk, in tables that only a pattern names. */
   mistakes: string[];
   /** Warns of parts of `frame` that may surprise. It is called after the walk. */
   warnOfFrame?(to: Engine): void;
@@ -27,15 +27,18 @@ export interface ScriptTask {
   warnOfRows?(rows: ScriptRow[]): void;
 }
 
+/** Resolves the config's `natural_keys`. Mistakes go to `names`. */
 export function naturalKeysOf({ naturalKeys }: Job, names: NameResolver): Map<Table, Column[] | undefined> {
-  const entries = Object.entries(naturalKeys).flatMap(([name, columns]) =>
-    [...names.tables([name], 'natural_keys')].map(
-      (table) => [table, names.columns(table, columns, `natural_keys.${name}`)] as const,
-    ),
-  );
-  return new Map(entries);
+  const keys = new Map<Table, Column[] | undefined>();
+  for (const [name, columns] of Object.entries(naturalKeys)) {
+    for (const table of names.tables([name], 'natural_keys')) {
+      keys.set(table, names.columns(table, columns, `natural_keys.${name}`));
+    }
+  }
+  return keys;
 }
 
+/** Makes the one script of a job that has no package, from the config's own roots. */
 export async function compileConfigScript(job: Job, source: Source, run: Run): Promise<ScriptTask> {
   requireRoots(job);
   const { compiled, keys } = await compileWith(job.rows, source, run, (graph, names) => ({

@@ -1,4 +1,5 @@
 import type { Extraction } from '../model/extraction.js';
+import type { Link } from '../model/link.js';
 import type { Source } from '../model/source.js';
 import { extract } from '../subset/read/build-extraction.js';
 import { SelectionReader } from '../subset/read/selection-reader.js';
@@ -11,30 +12,75 @@ import type { Run } from './run.js';
 export interface WalkSourceOptions {
   /** The rows will be read in key order. */
   ordered: boolean;
-  /** Also give what nesting needs: see `NestingData`. */
+  /** The extraction also gets what nesting needs: see `NestingData`. */
   nesting?: boolean;
-  /** Hold every row's address, to be able to tell how it came. */
+  /** The walk keeps every row's id, so that `why` can tell how the row came. */
   traced?: boolean;
-  /** Every table will be read, so reading may start early. */
+  /** Every table will be read, so a table's read may start as soon as its rows are settled. */
   eager?: boolean;
 }
 
-/** Chooses the rows. The extraction reads and masks them on demand. */
+/** The walk gives the keys of the chosen rows, and how each link stands among them. */
+export interface Walked {
+  selection: Selection;
+  audit: Audit;
+}
+
+/** These are the three stages that need the source. They share a reader, as reads may start during the walk. */
+export class SourceWalk {
+  private readonly conditionalLinks: Link[];
+  private readonly reader: SelectionReader;
+
+  constructor(
+    private readonly compiled: Compiled,
+    private readonly options: WalkSourceOptions & { source: Source },
+    private readonly run: Run,
+  ) {
+    const { source, ordered } = options;
+    this.conditionalLinks = compiled.masking?.conditionalLinks ?? [];
+    this.reader = new SelectionReader(source, run.scratch, compiled.walk.graph, this.conditionalLinks, ordered);
+  }
+
+  /** Chooses the rows, and checks that each link among them holds. */
+  async walk(): Promise<Walked> {
+    const { compiled, run } = this;
+    const { source, ordered, traced, eager } = this.options;
+    const { scratch, signal } = run;
+    run.emit({ type: 'phase', phase: 'walk' });
+    const kept = eager ? this.reader.kept : undefined;
+    const onSettled = (table: TableSelection): void => this.readAhead(table);
+    const selection = await select(compiled.walk, { source, scratch, signal, ordered, traced, kept, onSettled });
+    const audit = await auditLinks(selection, compiled.settings.tolerateDangling, { source, scratch, context: run });
+    return { selection, audit };
+  }
+
+  /** Returns the chosen rows as lazy streams. */
+  read({ selection, audit }: Walked): Extraction {
+    const { reader, conditionalLinks } = this;
+    const { source, ordered, nesting = false } = this.options;
+    const extraction = extract(selection, audit, { source, reader, ordered, nesting, conditionalLinks });
+    for (const { table } of extraction.tables) this.readAhead(tableSelectionOf(selection, table));
+    return extraction;
+  }
+
+  /** Applies the config's `mask` rules to the streams. */
+  mask(extraction: Extraction): Extraction {
+    return this.compiled.masking?.apply(extraction) ?? extraction;
+  }
+
+  private readAhead(table: TableSelection): void {
+    if (this.options.eager) this.reader.start(table);
+  }
+}
+
+/** Walks, reads and masks in one call, for a command that does not go through `runPipeline`. */
 export async function walkSource(
-  { walk, settings, masking }: Compiled,
+  compiled: Compiled,
   source: Source,
-  { ordered, nesting = false, traced, eager }: WalkSourceOptions,
+  options: WalkSourceOptions,
   run: Run,
-): Promise<{ selection: Selection; audit: Audit; extraction: Extraction }> {
-  const { scratch, signal } = run;
-  run.emit({ type: 'phase', phase: 'walk' });
-  const conditionalLinks = masking?.conditionalLinks ?? [];
-  const reader = new SelectionReader(source, scratch, walk.graph, conditionalLinks, ordered);
-  const onSettled = (chosen: TableSelection): void => (eager ? reader.start(chosen) : undefined);
-  const kept = eager ? reader.kept : undefined;
-  const selection = await select(walk, { source, scratch, signal, ordered, traced, kept, onSettled });
-  const audit = await auditLinks(selection, settings.tolerateDangling, { source, scratch, context: run });
-  const clear = extract(selection, audit, { source, reader, ordered, nesting, conditionalLinks });
-  for (const { table } of clear.tables) onSettled(tableSelectionOf(selection, table));
-  return { selection, audit, extraction: masking ? masking.apply(clear) : clear };
+): Promise<Walked & { extraction: Extraction }> {
+  const stages = new SourceWalk(compiled, { source, ...options }, run);
+  const walked = await stages.walk();
+  return { ...walked, extraction: stages.mask(stages.read(walked)) };
 }

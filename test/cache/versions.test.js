@@ -74,10 +74,11 @@ testWith(['postgres'], 'postgres: an entry in format 1 is a miss where it could 
 test('an entry in format 1 is outdated if a generated column in it shows an excluded one', (t) => {
   const columns = [{ name: 'name' }, { name: 'age' }, { name: 'shout', generated: 'upper(name)' }];
   const schema = { engine: 'sqlite', tables: [{ id: 'visits', columns }] };
+  const engine = { hasTableInheritance: false, hasSessionSettings: true };
   const faultWithout = (excluded) => {
     const stored = columns.map(({ name }) => name).filter((name) => name !== excluded);
     const settings = { mask: { rules: [] }, excluded: [], excludeColumns: [excluded], suppliedLinks: [] };
-    return whyOutdated({ schema, tables: [{ table: 'visits', columns: stored, rows: 1 }] }, settings);
+    return whyOutdated({ schema, tables: [{ table: 'visits', columns: stored, rows: 1 }] }, settings, engine);
   };
   t.regex(faultWithout('name'), /generated columns/);
   t.is(faultWithout('age'), undefined);

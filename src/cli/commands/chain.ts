@@ -1,102 +1,42 @@
-import { type Command, Option } from 'commander';
-import type { EngineName } from '../../model/schema.js';
+import type { Command } from 'commander';
 import { didYouMean } from '../../util/did-you-mean.js';
-import { addExamples, type CommonFlags, dialectOption } from '../common-flags.js';
+import { addExamples } from '../common-flags.js';
+import { CHAIN_COMMANDS, isChainCommand } from './chain-commands.js';
+import { CHAIN_OPTIONS } from './chain-flags.js';
 
-export interface ChainFlags extends CommonFlags {
-  output?: string;
-  format?: string;
-  dialect?: EngineName;
-  dataOnly?: boolean;
-  nested?: boolean;
-  withCache?: boolean;
-  estimate?: boolean;
+function refuseCommand(name: string, command: Command): never {
+  const program = command.parent ?? command;
+  const known = program.commands.map((other) => other.name());
+  if (known.includes(name)) command.error(`error: ${name} cannot be chained.`);
+  command.error(`error: unknown command "${name}".${didYouMean(name, known)}`);
 }
 
-const OPTIONS = {
-  output: () => new Option('-o, --output <file>', 'write to a file, not to stdout; .gz compresses'),
-  format: () => new Option('-f, --format <name>', "sql (the default), json, xml, or one of the config's exporters"),
-  dialect: () => dialectOption("the default is the destination's, else the source's"),
-  dataOnly: () => new Option('--data-only', 'rows only, for tables that exist'),
-  nested: () => new Option('--nested', "DBcut's shape: each root with its related rows inside"),
-  flat: () => new Option('--no-nested', 'the flat shape, even for a DBcut file'),
-  withCache: () => new Option('--with-cache', 'purge the cache too'),
-  estimate: () => new Option('--estimate', 'estimate the rows of large source tables (the default)'),
-  exact: () => new Option('--no-estimate', 'count the rows of large source tables too'),
-};
-
-/** The commands that can follow one another, as in `subset -y clear load`. */
-const COMMANDS = {
-  load: {
-    does: 'add the subset to the destination, keeping the rows that it has',
-    shows: [],
-    example: '-y clear load --last-only',
-  },
-  dumpsql: {
-    does: "write a script for the engine's own client",
-    shows: ['output', 'dialect', 'dataOnly'],
-    example: 'dumpsql --dialect sqlite -o fixture.sql',
-  },
-  dumpjson: {
-    does: 'write the rows as JSON',
-    shows: ['output', 'nested', 'flat'],
-    example: 'dumpjson --row customers.id:42 -o customer.json',
-  },
-  dumpxml: {
-    does: 'write the rows as a DbUnit flat XML data set',
-    shows: ['output'],
-    example: 'dumpxml -o dataset.xml',
-  },
-  dump: {
-    does: 'write the rows in a named format',
-    shows: ['format', 'output', 'dialect', 'dataOnly', 'nested'],
-    example: 'dump --format json --source prod --row accounts.id:1',
-  },
-  inspect: {
-    does: 'compare the row counts of source and destination',
-    shows: ['exact'],
-    example: 'inspect --no-estimate',
-  },
-  clear: { does: "delete the destination's rows", shows: [], example: '-y clear load' },
-  flush: {
-    does: "replace the destination with the source's empty schema",
-    shows: ['withCache'],
-    example: '-y flush --with-cache',
-  },
-  purgecache: { does: 'remove all cache entries', shows: [], example: 'purgecache load' },
-} satisfies Record<string, { does: string; shows: (keyof typeof OPTIONS)[]; example: string }>;
-
-export type ChainCommand = keyof typeof COMMANDS;
-
-function isChainCommand(name: string): name is ChainCommand {
-  return Object.hasOwn(COMMANDS, name);
-}
-
-async function start(names: string[], command: Command): Promise<void> {
+async function startChain(names: string[], command: Command): Promise<void> {
   const unknown = names.find((name) => !isChainCommand(name));
-  if (unknown !== undefined) {
-    const known = (command.parent ?? command).commands.map((other) => other.name());
-    const reason = known.includes(unknown)
-      ? `${unknown} cannot be chained.`
-      : `unknown command "${unknown}".${didYouMean(unknown, known)}`;
-    command.error(`error: ${reason}`);
-  }
-  await (await import('./run-chain.js')).runChain(names.filter(isChainCommand), command.optsWithGlobals());
+  if (unknown !== undefined) refuseCommand(unknown, command);
+  const { runChain } = await import('./run-chain.js');
+  await runChain(names.filter(isChainCommand), command.optsWithGlobals());
 }
 
-/** Adds the bare command and those that chain. A flag counts for the whole chain, wherever it stands. */
+/** Adds the bare `subset` command, and those that can be chained. The rest of a chain arrives as arguments. */
 export function addChainCommands(program: Command): void {
-  for (const [name, { does, shows, example }] of Object.entries(COMMANDS)) {
-    const command = program.command(name).description(does).usage('[options] [more commands]').allowExcessArguments();
-    for (const [key, create] of Object.entries(OPTIONS)) {
-      command.addOption(create().hideHelp(!shows.some((shown) => shown === key)));
+  for (const [name, { description, shownOptions, example }] of Object.entries(CHAIN_COMMANDS)) {
+    const command = program
+      .command(name)
+      .description(description)
+      .usage('[options] [more commands]')
+      .allowExcessArguments();
+    for (const [key, createOption] of Object.entries(CHAIN_OPTIONS)) {
+      const isShown = shownOptions.some((shown) => shown === key);
+      command.addOption(createOption().hideHelp(!isShown));
     }
-    addExamples(command, `subset ${example}`).action(() => start([name, ...command.args], command));
+    command.action(() => startChain([name, ...command.args], command));
+    addExamples(command, `subset ${example}`);
   }
   program
     .allowExcessArguments()
     .helpCommand(true)
-    .action(() => start(program.args, program));
+    .action(() => startChain(program.args, program));
   addExamples(
     program,
     'subset --config config.json',

@@ -10,20 +10,19 @@ interface ExtractFlags extends CommonFlags {
   directory: string;
 }
 
-const TYPES = ['console', 'xml', 'sql'];
+const OUTPUT_TYPES = ['console', 'xml', 'sql'];
 
-function outputTypes(text: string, earlier: string[] = []): string[] {
+function parseOutputTypes(text: string, earlier: string[] = []): string[] {
   const types = text.toLowerCase().split(',');
-  if (!types.every((type) => TYPES.includes(type))) throw new InvalidArgumentError('Use console, xml or sql.');
+  if (!types.every((type) => OUTPUT_TYPES.includes(type))) throw new InvalidArgumentError('Use console, xml or sql.');
   return [...earlier, ...types];
 }
 
-async function start(flags: ExtractFlags): Promise<void> {
-  const { invoke } = await import('../invocation.js');
-  const { readDataSet } = await import('../../compat/db-unit-extractor/read-data-set.js');
-  const { extractJob } = await import('../../compat/db-unit-extractor/extract-job.js');
-  const { schema: path, outputType: types = TYPES, formattedOutput: formatted = false, directory } = flags;
-  await invoke(flags, types.includes('console'), (invocation) =>
+async function runExtract(flags: ExtractFlags): Promise<void> {
+  const { invoke } = await import('../invoke.js');
+  const { extractJob, readDataSet } = await import('../../compat/db-unit-extractor/index.js');
+  const { schema: path, outputType: types = OUTPUT_TYPES, formattedOutput: formatted = false, directory } = flags;
+  await invoke(flags, { dataOnStdout: types.includes('console') }, (invocation) =>
     invocation.perform(async (run) => {
       const entries = await readDataSet(path, flags.references ?? []);
       const job = await invocation.job(run, { ...flags, source: flags.dataSourceName ?? flags.source });
@@ -39,12 +38,12 @@ export function addExtractCommand(program: Command): void {
     .requiredOption('-s, --schema <file>', 'the YAML file')
     .option('-n, --data-source-name <url>', 'the same as --source')
     .option('-r, --references <name=value>', 'a parameter of the file (repeatable)', repeatable)
-    .option('-t, --output-type <type>', 'console, xml or sql (repeatable; default: all three)', outputTypes)
+    .option('-t, --output-type <type>', 'console, xml or sql (repeatable; default: all three)', parseOutputTypes)
     .option('-f, --formatted-output', 'indent the XML and the SQL')
     .option('-d, --directory <folder>', 'where the files go', '.')
-    // Taken so that existing command lines run. The config's `concurrency` bounds the connections.
+    // These are accepted so that existing command lines run. The config's `concurrency` bounds the connections.
     .addOption(new Option('--max-open-conn <n>').hideHelp())
     .addOption(new Option('--max-idle-conn <n>').hideHelp())
-    .action((): Promise<void> => start(command.optsWithGlobals()));
+    .action((): Promise<void> => runExtract(command.optsWithGlobals()));
   addExamples(command, 'subset extract -s owner.yml -n postgres://localhost/clinic -r owner_id=42 -t xml -f');
 }

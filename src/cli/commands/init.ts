@@ -1,14 +1,17 @@
 import type { Command } from 'commander';
 import { addExamples, type CommonFlags } from '../common-flags.js';
 
-async function runInit(flags: CommonFlags & { output?: string }): Promise<void> {
-  const [{ invoke }, { writeStarter }] = await Promise.all([
-    import('../invocation.js'),
-    import('../../commands/init.js'),
-  ]);
+interface InitFlags extends CommonFlags {
+  output?: string;
+}
+
+async function runInit(flags: InitFlags): Promise<void> {
+  const { invoke } = await import('../invoke.js');
+  const { writeStarter } = await import('../../commands/init.js');
   const file = flags.output ?? flags.config ?? 'config.json';
-  await invoke(flags, file === '-', (invocation) =>
-    invocation.perform((run) => writeStarter(flags, file === '-' ? process.stdout : file, run)),
+  const dataOnStdout = file === '-';
+  await invoke(flags, { dataOnStdout }, (invocation) =>
+    invocation.perform((run) => writeStarter(flags, dataOnStdout ? process.stdout : file, run)),
   );
 }
 

@@ -2,13 +2,27 @@ import { type Command, Option } from 'commander';
 import type { EngineName } from '../../model/schema.js';
 import { addExamples, type CommonFlags, dialectOption } from '../common-flags.js';
 
-export interface ScriptFlags extends CommonFlags {
+interface ScriptFlags extends CommonFlags {
   package?: string;
   connectionName?: string;
   serverName?: string;
   database?: string;
   outputFolder: string;
   dialect?: EngineName;
+}
+
+async function runScript(flags: ScriptFlags): Promise<void> {
+  const { invoke } = await import('../invoke.js');
+  const { scriptJob } = await import('../../commands/script.js');
+  const { chooseSource, readBuldozerPackage } = await import('../../compat/buldozer/index.js');
+  await invoke(flags, { dataOnStdout: false }, (invocation) =>
+    invocation.perform(async (run) => {
+      const compileTasks = flags.package === undefined ? undefined : await readBuldozerPackage(flags.package);
+      const source = await chooseSource(flags, () => invocation.configFile());
+      const job = await invocation.job(run, { ...flags, source });
+      await scriptJob(job, { folder: flags.outputFolder, dialect: flags.dialect, compileTasks }, run);
+    }),
+  );
 }
 
 export function addScriptCommand(program: Command): void {
@@ -23,8 +37,9 @@ export function addScriptCommand(program: Command): void {
     )
     .option('-o, --outputFolder <folder>', 'where the scripts go', 'Output')
     .addOption(dialectOption("the default is the source's"))
+    // Buldozer has these two. They are accepted so that the refusal can say what to use in their place.
     .addOption(new Option('-s, --serverName <server>').hideHelp())
     .addOption(new Option('-d, --database <name>').hideHelp())
-    .action(async (): Promise<void> => (await import('./script-action.js')).runScript(command.optsWithGlobals()));
+    .action((): Promise<void> => runScript(command.optsWithGlobals()));
   addExamples(command, 'subset script -p package.xml --source postgres://localhost/shop -o scripts');
 }

@@ -1,13 +1,16 @@
 import type { Command } from 'commander';
 import { addExamples, type CommonFlags } from '../common-flags.js';
-import { printable } from '../terminal/format-table.js';
+import { printable } from '../terminal/printable.js';
 
 async function runWhy(reference: string, flags: CommonFlags): Promise<void> {
-  const [{ invoke }, { explainRow }] = await Promise.all([import('../invocation.js'), import('../../commands/why.js')]);
-  await invoke(flags, true, (invocation) =>
-    invocation.perform(async (run) =>
-      invocation.print(printable(await explainRow(await invocation.job(run), reference, run)), run),
-    ),
+  const { invoke } = await import('../invoke.js');
+  const { explainRow } = await import('../../commands/why.js');
+  await invoke(flags, { dataOnStdout: true }, (invocation) =>
+    invocation.perform(async (run) => {
+      const job = await invocation.job(run);
+      const explanation = await explainRow(job, reference, run);
+      await invocation.print(printable(explanation), run);
+    }),
   );
 }
 

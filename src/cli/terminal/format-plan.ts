@@ -1,20 +1,23 @@
-import type { Plan, PlannedLink, PlannedTable } from '../../explain/plan/types.js';
+import type { Plan, PlannedTable } from '../../explain/plan/types.js';
 import { counted } from '../../explain/words.js';
 import { groupBy } from '../../util/group-by.js';
-import { formatShare, MANY_TABLES } from './format-summary.js';
-import { formatCount, formatTable, printable } from './format-table.js';
+import { formatCount, formatShare, formatTable, MANY_TABLES } from './format-table.js';
+import { printable } from './printable.js';
 
-/** The most tables that one line names. The JSON has them all. */
-const NAMED = 12;
-const WAYS = ['roots', 'children', 'whole', 'parents'] as const;
+/** One line names at most this many tables. The JSON has them all. */
+const MAX_NAMES = 12;
+const ORIGINS = ['roots', 'children', 'whole', 'parents'] as const;
 
-function cells(name: string, tables: PlannedTable[]): string[] {
+/** Returns one line of the table, which sums up the given tables. */
+function cellsOf(name: string, tables: PlannedTable[]): string[] {
   const sum = (count: (table: PlannedTable) => number): number => tables.reduce((all, table) => all + count(table), 0);
-  const [rows, sourceRows] = [sum((table) => table.rows), sum((table) => table.source_rows)];
+  const rows = sum((table) => table.rows);
+  const sourceRows = sum((table) => table.source_rows);
   const estimated = tables.some((table) => table.estimated);
-  const origins = WAYS.map((way) => sum((table) => table.origins[way])).map((count) =>
-    count ? formatCount(count) : '-',
-  );
+  const origins = ORIGINS.map((origin) => {
+    const count = sum((table) => table.origins[origin]);
+    return count ? formatCount(count) : '-';
+  });
   return [
     printable(name),
     formatCount(sourceRows, estimated),
@@ -24,48 +27,70 @@ function cells(name: string, tables: PlannedTable[]): string[] {
   ];
 }
 
-function listed(names: string[]): string {
-  const more = names.length > NAMED ? ` and ${names.length - NAMED} more` : '';
-  return names.slice(0, NAMED).join(', ') + more;
-}
-
-function describeLoad({ name, brings }: PlannedLink): string {
-  return `${name}: ${counted(brings.children + brings.parents, 'row')}`;
-}
-
-function findings(plan: Plan): Record<string, string[]> {
-  const tables = Object.entries(plan.tables);
-  const empty = groupBy(
-    tables.filter(([, { rows }]) => rows === 0),
-    ([, table]) => table.empty_because,
-  );
-  return {
-    'Left empty': [...empty].map(([reason, own]) => `${listed(own.map(([name]) => name))}: ${reason}`),
-    Thinned: tables.flatMap(([name, { rows, note }]) => (rows > 0 && note ? `${name}: ${note}` : [])),
-    'The link that brings most rows': plan.heaviest_link ? [describeLoad(plan.heaviest_link)] : [],
-    Cycles: plan.cycles.map((cycle) => (cycle.length > 1 ? listed(cycle) : `${cycle[0]}, which points at itself`)),
-    'Links set to NULL': plan.links.flatMap(({ name, set_to_null }) =>
-      set_to_null ? `${name}${set_to_null === 'always' ? '' : ', where the parent is not in the subset'}` : [],
-    ),
-    'Look-ups that lack an index in the source': plan.missing_indexes.map(({ sql }) => sql),
-    'Columns that look personal and have no mask': [...groupBy(plan.unmasked_columns, ({ table }) => table)].map(
-      ([, columns]) => columns.map(({ table, column }) => `${table}.${column}`).join(', '),
-    ),
-  };
-}
-
-export function formatPlan(plan: Plan): string {
-  const all = Object.values(plan.tables);
-  const filled = Object.entries(plan.tables).filter(([, { rows }]) => rows > 0);
-  const shown = all.length > MANY_TABLES ? filled : Object.entries(plan.tables);
-  const table = formatTable([
+function formatCounts(plan: Plan): string {
+  const all = Object.entries(plan.tables);
+  const shown = all.length > MANY_TABLES ? all.filter(([, { rows }]) => rows > 0) : all;
+  const text = formatTable([
     ['Table', 'Source rows', 'Chosen', 'Share', 'Roots', 'Children', 'Whole', 'Parents'],
-    ...shown.map(([name, own]) => cells(name, [own])),
-    cells('Total', all),
+    ...shown.map(([name, table]) => cellsOf(name, [table])),
+    cellsOf('Total', Object.values(plan.tables)),
   ]);
-  const legend = all.some(({ estimated }) => estimated) ? '\n~ marks an estimate. Chosen rows are exact.' : '';
-  const sections = Object.entries(findings(plan))
+  const hasEstimates = all.some(([, { estimated }]) => estimated);
+  return hasEstimates ? `${text}\n~ marks an estimate. Chosen rows are exact.` : text;
+}
+
+function listNames(names: string[]): string {
+  const more = names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : '';
+  return names.slice(0, MAX_NAMES).join(', ') + more;
+}
+
+function emptyTables(plan: Plan): string[] {
+  const empty = Object.keys(plan.tables).filter((name) => plan.tables[name].rows === 0);
+  const byReason = groupBy(empty, (name) => plan.tables[name].empty_because);
+  return [...byReason].map(([reason, names]) => `${listNames(names)}: ${reason}`);
+}
+
+function thinnedTables(plan: Plan): string[] {
+  return Object.entries(plan.tables)
+    .filter(([, { rows, note }]) => rows > 0 && note)
+    .map(([name, { note }]) => `${name}: ${note}`);
+}
+
+function heaviestLink({ heaviest_link: link }: Plan): string[] {
+  if (!link) return [];
+  return [`${link.name}: ${counted(link.brings.children + link.brings.parents, 'row')}`];
+}
+
+function describeCycle(cycle: string[]): string {
+  return cycle.length > 1 ? listNames(cycle) : `${cycle[0]}, which points at itself`;
+}
+
+function linksSetToNull(plan: Plan): string[] {
+  return plan.links
+    .filter((link) => link.set_to_null)
+    .map(({ name, set_to_null }) =>
+      set_to_null === 'always' ? name : `${name}, where the parent is not in the subset`,
+    );
+}
+
+function unmaskedColumns(plan: Plan): string[] {
+  const byTable = groupBy(plan.unmasked_columns, ({ table }) => table);
+  return [...byTable.values()].map((columns) => columns.map(({ table, column }) => `${table}.${column}`).join(', '));
+}
+
+/** Returns a plan as text: its counts, and then a section for each kind of finding that it has. */
+export function formatPlan(plan: Plan): string {
+  const findings = {
+    'Left empty': emptyTables(plan),
+    Thinned: thinnedTables(plan),
+    'The link that brings most rows': heaviestLink(plan),
+    Cycles: plan.cycles.map(describeCycle),
+    'Links set to NULL': linksSetToNull(plan),
+    'Look-ups that lack an index in the source': plan.missing_indexes.map(({ sql }) => sql),
+    'Columns that look personal and have no mask': unmaskedColumns(plan),
+  };
+  const sections = Object.entries(findings)
     .filter(([, lines]) => lines.length > 0)
     .map(([title, lines]) => [`${title}:`, ...lines].join('\n  '));
-  return `${printable([table + legend, ...sections].join('\n\n'))}\n`;
+  return `${printable([formatCounts(plan), ...sections].join('\n\n'))}\n`;
 }

@@ -1,47 +1,45 @@
 import type { Report, TableReport } from '../../pipeline/report.js';
-import { formatCount, formatTable } from './format-table.js';
+import { formatCount, formatShare, formatTable, MANY_TABLES } from './format-table.js';
 
-/** Past this many tables, the empty ones that need no remark are only counted. */
-export const MANY_TABLES = 40;
+type NamedTable = [name: string, table: TableReport];
 
-export function formatShare(rows: number, sourceRows: number): string {
-  if (sourceRows === 0) return '-';
-  const share = (rows / sourceRows) * 100;
-  return share > 0 && share < 0.05 ? '<0.1%' : `${share.toFixed(1)}%`;
+function cellsOf([name, { rows, source_rows, estimated }]: NamedTable): string[] {
+  return [name, formatCount(source_rows, estimated), formatCount(rows), formatShare(rows, source_rows)];
 }
 
-function tallyLine(title: string, tables: [string, TableReport][], key: 'masked' | 'changed'): string[] {
+function totalOf(tables: TableReport[]): TableReport {
+  return {
+    rows: tables.reduce((sum, table) => sum + table.rows, 0),
+    source_rows: tables.reduce((sum, table) => sum + table.source_rows, 0),
+    estimated: tables.some((table) => table.estimated),
+  };
+}
+
+/** Lists each column with its number of masked or changed values. The result is empty if there are none. */
+function listColumnCounts(tables: NamedTable[], key: 'masked' | 'changed'): string {
   const counts = tables.flatMap(([name, table]) =>
     Object.entries(table[key] ?? {}).map(([column, count]) => `${name}.${column} ${formatCount(count)}`),
   );
-  return counts.length > 0 ? [`${title}: ${counts.join(', ')}`] : [];
+  return counts.join(', ');
 }
 
-/** The table that ends a run. */
+/** Returns the table of row counts that ends a run, and the notes below it. */
 export function formatSummary({ tables, timings }: Report): string {
   const all = Object.entries(tables);
-  const shown = all.filter(([, { rows, note }]) => all.length <= MANY_TABLES || rows > 0 || note);
-  const sum = (key: 'rows' | 'source_rows'): number => all.reduce((total, [, table]) => total + table[key], 0);
-  const total = {
-    rows: sum('rows'),
-    source_rows: sum('source_rows'),
-    estimated: all.some(([, table]) => table.estimated),
-  };
-  const cells = ([name, { rows, source_rows, estimated }]: [string, TableReport]): string[] => [
-    name,
-    formatCount(source_rows, estimated),
-    formatCount(rows),
-    formatShare(rows, source_rows),
-  ];
-  return [
-    formatTable([['Table', 'Source rows', 'Copied', 'Share'], ...shown.map(cells), cells(['Total', total])]),
-    ...(total.estimated ? ['~ marks an estimate.'] : []),
-    ...(shown.length < all.length ? [`${all.length - shown.length} more tables are empty.`] : []),
-    ...all.flatMap(([name, { rows, note }]) =>
-      note ? [`${name} ${rows === 0 ? 'is empty' : 'was thinned'}: ${note}.`] : [],
-    ),
-    ...tallyLine('Masked values', all, 'masked'),
-    ...tallyLine('Values changed under on_misfit', all, 'changed'),
-    `Done in ${timings.total.toFixed(1)} s.`,
-  ].join('\n');
+  const shown = all.length > MANY_TABLES ? all.filter(([, { rows, note }]) => rows > 0 || note) : all;
+  const total = totalOf(Object.values(tables));
+  const heading = ['Table', 'Source rows', 'Copied', 'Share'];
+  const lines = [formatTable([heading, ...shown.map(cellsOf), cellsOf(['Total', total])])];
+
+  if (total.estimated) lines.push('~ marks an estimate.');
+  if (shown.length < all.length) lines.push(`${all.length - shown.length} more tables are empty.`);
+  for (const [name, { rows, note }] of all) {
+    if (note) lines.push(`${name} ${rows === 0 ? 'is empty' : 'was thinned'}: ${note}.`);
+  }
+  const masked = listColumnCounts(all, 'masked');
+  if (masked) lines.push(`Masked values: ${masked}`);
+  const changed = listColumnCounts(all, 'changed');
+  if (changed) lines.push(`Values changed under on_misfit: ${changed}`);
+  lines.push(`Done in ${timings.total.toFixed(1)} s.`);
+  return lines.join('\n');
 }

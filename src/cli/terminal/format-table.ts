@@ -1,15 +1,23 @@
-export const formatCount = (count: number, estimated = false): string =>
-  `${estimated ? '~' : ''}${String(count).replace(/\B(?=(\d{3})+$)/g, ',')}`;
+/** In a schema with more tables than this, the empty ones get no line of their own. */
+export const MANY_TABLES = 40;
 
-/** A name from a database may hold characters that a terminal would obey. */
-export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+/** Groups the digits by thousands, and marks an estimate with `~`. */
+export function formatCount(count: number, estimated = false): string {
+  const digits = String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+  return estimated ? `~${digits}` : digits;
 }
 
-/** Columns under a heading. The first is aligned left, the others right. */
+/** Returns the percentage of the source's rows. A share that is not zero never shows as zero. */
+export function formatShare(rows: number, sourceRows: number): string {
+  if (sourceRows === 0) return '-';
+  const share = (rows / sourceRows) * 100;
+  return share > 0 && share < 0.05 ? '<0.1%' : `${share.toFixed(1)}%`;
+}
+
+/** Lines up cells in columns. The first column is aligned left, and the others right. */
 export function formatTable(rows: string[][]): string {
-  const widths = rows[0].map((_, at) => Math.max(...rows.map((row) => row[at].length)));
-  const line = (row: string[]): string =>
-    row.map((cell, at) => (at === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[at]))).join('  ');
-  return rows.map((row) => line(row).trimEnd()).join('\n');
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const pad = (cell: string, column: number): string =>
+    column === 0 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }

@@ -8,7 +8,7 @@ const GRACE_MILLISECONDS = 15_000;
 export class Interrupts {
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
-  /** As shells report a death by that signal. */
+  /** After a signal, this is the exit status that a shell gives to a process that the signal killed. */
   exitCode?: number;
 
   private readonly onSignal = (name: (typeof SIGNALS)[number]): void => {
@@ -26,9 +26,13 @@ export class Interrupts {
     for (const name of SIGNALS) process.off(name, this.onSignal);
   }
 
-  /** A handler cannot run while the thread is blocked. Without one, a signal ends the process, which is as safe. */
+  /**
+   * Runs a call that blocks the thread, with the signal handlers removed. A handler could not run during the call.
+   * Without one, a signal ends the process, which is as safe.
+   */
   readonly blocking = async <T>(call: () => T): Promise<T> => {
-    // A signal that waits for its handler would be lost with it. Only two turns are sure to have a poll between them.
+    // A signal that waits for its handler would be lost with it. It takes two turns of the event loop to be
+    // sure that the loop has polled for signals.
     await setImmediate();
     await setImmediate();
     this.signal.throwIfAborted();

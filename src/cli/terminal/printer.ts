@@ -1,7 +1,8 @@
 import type { SingleBar } from 'cli-progress';
 import type { ProgressEvent } from '../../model/context.js';
 import type { CommonFlags } from '../common-flags.js';
-import { formatCount, printable } from './format-table.js';
+import { formatCount } from './format-table.js';
+import { printable } from './printable.js';
 
 const PHASES: Record<string, string> = {
   walk: 'Choosing rows',
@@ -9,7 +10,7 @@ const PHASES: Record<string, string> = {
   constraints: 'Adding constraints',
 };
 
-/** Writes all but data to stderr: a bar for each table on a terminal, else plain lines fit for a log. */
+/** Writes everything but data to stderr. A table gets a progress bar on a terminal, and a plain line in a log. */
 export class Printer {
   private bar?: SingleBar;
 
@@ -19,33 +20,26 @@ export class Printer {
     private readonly besideData: boolean,
     private readonly createBar?: () => SingleBar,
   ) {
-    // The log's reader going away must not stop the job.
+    // The job must go on if the reader of the log goes away.
     process.stderr.on('error', () => undefined);
   }
 
   static async create(flags: CommonFlags, dataOnStdout: boolean): Promise<Printer> {
     const besideData = dataOnStdout && process.stdout.isTTY;
-    const crowded = flags.quiet || flags.verbose || flags.debug || besideData;
-    if (!process.stderr.isTTY || crowded) return new Printer(flags, besideData);
+    const barWouldIntrude = flags.quiet || flags.verbose || flags.debug || besideData;
+    if (!process.stderr.isTTY || barWouldIntrude) return new Printer(flags, besideData);
     const { default: progress } = await import('cli-progress');
-    const format = '{bar} {rows}  {table}';
-    return new Printer(
-      flags,
-      false,
-      () =>
-        new progress.SingleBar(
-          { format, barsize: 24, linewrap: true, gracefulExit: false },
-          progress.Presets.shades_classic,
-        ),
-    );
+    const options = { format: '{bar} {rows}  {table}', barsize: 24, linewrap: true, gracefulExit: false };
+    return new Printer(flags, false, () => new progress.SingleBar(options, progress.Presets.shades_classic));
   }
 
-  /** Shown even under --quiet. */
+  /** Prints a line, even under `--quiet`. */
   alert(text: string): void {
     this.endBar();
     process.stderr.write(`${printable(text)}\n`);
   }
 
+  /** Prints a line, except under `--quiet`. */
   info(text: string): void {
     if (!this.flags.quiet) this.alert(text);
   }

@@ -1,7 +1,8 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
+import type { Context } from '../../model/context.js';
 
-/** On a terminal Ctrl-C arrives as a key while a question is open, so it is passed on as the signal. */
+/** Asks one question. Ctrl-C arrives as a key while it is open, so it is passed on as the signal. */
 async function ask(question: string, hidden: boolean, signal: AbortSignal): Promise<string> {
   const silence = new Writable({ write: (_chunk, _encoding, done) => done() });
   const lines = createInterface({ input: process.stdin, output: hidden ? silence : process.stderr, terminal: true });
@@ -18,11 +19,8 @@ async function ask(question: string, hidden: boolean, signal: AbortSignal): Prom
   }
 }
 
-/** Nothing where there is no one to ask. */
-export function terminalPrompts(signal: AbortSignal): {
-  confirm?(question: string): Promise<boolean>;
-  askPassword?(prompt: string): Promise<string>;
-} {
+/** Returns the functions that ask the user, or none of them if there is no terminal. */
+export function terminalPrompts(signal: AbortSignal): Pick<Context, 'confirm' | 'askPassword'> {
   if (!process.stdin.isTTY || !process.stderr.isTTY) return {};
   return {
     confirm: async (question) => /^y(es)?$/i.test((await ask(`${question} [y/N] `, false, signal)).trim()),

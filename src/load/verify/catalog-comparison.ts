@@ -6,14 +6,19 @@ import { columnFaults } from './column-faults.js';
 import type { Comparison, Difference } from './difference.js';
 import { sameExpression } from './same-expression.js';
 
-const sameList = (a: readonly unknown[], b: readonly unknown[]): boolean => JSON.stringify(a) === JSON.stringify(b);
+/** A difference within a table has that table as its subject, which `ofTable` fills in. */
+type TableDifference = Omit<Difference, 'subjects'>;
 
-/** A link's pairs of columns, in an order that does not depend on how it was declared. */
+function sameList(a: readonly unknown[], b: readonly unknown[]): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** Returns a link's pairs of columns, in an order that does not depend on how it was declared. */
 function columnPairsOf({ columns, parentColumns }: ForeignKey): string[] {
   return columns.map((name, at) => JSON.stringify([name, parentColumns[at]])).sort();
 }
 
-/** Holds the destination's catalog against the tables, links and objects that were meant to be there. */
+/** Compares the destination's catalog with the tables, links and objects that were meant to be there. */
 export class CatalogComparison {
   private readonly tablesByName: Map<string, Table[]>;
   private readonly linksByChild: Map<string, ForeignKey[]>;
@@ -71,22 +76,24 @@ export class CatalogComparison {
 
   private find({ schema, name }: Table): Table | undefined {
     const namesakes = this.tablesByName.get(name.toLowerCase()) ?? [];
-    const near = namesakes.filter((table) => !this.hasSchemas || table.schema === schema);
-    return matching(near, name, (table) => [table.name])[0];
+    const inSchema = namesakes.filter((table) => !this.hasSchemas || table.schema === schema);
+    return matching(inSchema, name, (table) => [table.name])[0];
   }
 
-  private ofColumns(meant: Table, found: Table): Omit<Difference, 'subjects'>[] {
+  private ofColumns(meant: Table, found: Table): TableDifference[] {
     const foundColumns = new Map(found.columns.map((column) => [column.name, column]));
     return meant.columns.flatMap((column) => {
       const own = foundColumns.get(column.name);
-      const faults = own ? columnFaults(column, own, this.comparison, this.found) : ['is missing'];
+      const faults = own
+        ? columnFaults(column, own, { comparison: this.comparison, schema: this.found })
+        : ['is missing'];
       const name = `${meant.id}.${column.name}`;
       return faults.map((fault) => ({ text: `${name} ${fault}`, names: [[name]] }));
     });
   }
 
-  private ofKeysAndIndexes(meant: Table, found: Table): Omit<Difference, 'subjects'>[] {
-    const differences: Omit<Difference, 'subjects'>[] = [];
+  private ofKeysAndIndexes(meant: Table, found: Table): TableDifference[] {
+    const differences: TableDifference[] = [];
     if (meant.primaryKey.length > 0 && !sameList(meant.primaryKey, found.primaryKey)) {
       differences.push({ text: `the primary key of ${meant.id} is missing`, names: [[meant.id, 'primary key']] });
     }
@@ -104,7 +111,7 @@ export class CatalogComparison {
     return this.comparison === 'structural' || sameExpression(meant.expression, found.expression, this.found);
   }
 
-  private ofChecks(meant: Table, found: Table): Omit<Difference, 'subjects'>[] {
+  private ofChecks(meant: Table, found: Table): TableDifference[] {
     const spare = [...found.checks];
     const unmatched = meant.checks.filter((check) => {
       const at = spare.findIndex(

@@ -2,10 +2,10 @@ import type { Column, Schema, ValueType } from '../../model/schema.js';
 import type { Comparison } from './difference.js';
 import { sameExpression } from './same-expression.js';
 
-/** An engine keeps in these what it has no type of its own for. */
+/** An engine uses these kinds for values that it has no proper type for. */
 const CATCH_ALL_KINDS = ['text', 'other', 'any'];
 
-/** The bounds of a type, by name. An absent bound is no bound. */
+/** Returns the bounds of a type, by name. An absent bound is no bound. */
 function boundsOf(type: ValueType): Record<string, number | undefined> {
   switch (type.kind) {
     case 'integer':
@@ -70,8 +70,12 @@ function counterFaults(meant: Column, found: Column): string[] {
   return [`counts on from ${found.nextValue}, not from ${meant.nextValue}`];
 }
 
-/** How a column of the destination differs from what was meant, as clauses that follow its name. */
-export function columnFaults(meant: Column, found: Column, comparison: Comparison, schema: Schema): string[] {
+/** Says how a column of the destination differs from what was meant, as clauses that follow its name. */
+export function columnFaults(
+  meant: Column,
+  found: Column,
+  { comparison, schema }: { comparison: Comparison; schema: Schema },
+): string[] {
   const faults = comparison === 'verbatim' ? verbatimFaults(meant, found, schema) : structuralFaults(meant, found);
   if (meant.nullable !== found.nullable) faults.push(found.nullable ? 'allows NULL' : 'is NOT NULL');
   return [...faults, ...counterFaults(meant, found)];

@@ -1,10 +1,10 @@
-/** One way in which the destination's catalog falls short of the schema that the load meant to create. */
+/** A difference is one way in which the destination's catalog falls short of what the load meant to create. */
 export interface Difference {
-  /** A clause for the warning, such as "index by_name on items is missing". */
+  /** This is a clause for the warning, such as "index by_name on items is missing". */
   text: string;
-  /** The ways to name what differs. A message that holds every word of one of them has told of it already. */
+  /** Each entry is one way to name what differs. A message that holds all of its words has reported it already. */
   names: string[][];
-  /** The tables, or the view or routine, by whose names the user's SQL could have caused it. */
+  /** User SQL that names one of these tables, views or routines could have caused the difference. */
   subjects: string[];
 }
 

@@ -13,12 +13,14 @@ const SHOWN_DIFFERENCES = 50;
 const CHANGES_SCHEMA = /\b(alter|create|drop|rename|truncate|setval|sqlite_sequence)\b/i;
 const DROPS_DEPENDENTS = /\bdrop\b[^;]*\bcascade\b/i;
 
-/** What a load set out to create. */
+/** An intent describes what a load set out to create. */
 export interface Intent {
   targetSchema: TargetSchema;
   created: CreatePlan;
   engine: Engine;
   settings: LoadSettings;
+  /** These warnings and notices have been given already, and may have listed a difference. */
+  messages: readonly string[];
 }
 
 /** A portable table keeps its defaults and checks apart, in a form that is no engine's. Only their presence counts. */
@@ -46,13 +48,14 @@ function differencesIn(found: Schema, { targetSchema, created, engine, settings 
     const objects = source.objects.filter(({ kind }) => created.constraints || !kind.startsWith('link'));
     differences.push(...catalog.ofObjects(objects));
   }
+  // The user's SQL may have caused any difference in a table or object that it names.
   const changes = userSql.filter((sql) => CHANGES_SCHEMA.test(sql)).map((sql) => sql.toLowerCase());
   const isUsersOwn = ({ subjects }: Difference): boolean =>
     subjects.some((name) => changes.some((sql) => sql.includes(name.toLowerCase())));
   return differences.filter((difference) => !isUsersOwn(difference));
 }
 
-/** Whether the name stands in the text, and not just as a part of a longer one. */
+/** Tells whether the name stands in the text, and not just as a part of a longer one. */
 function mentions(text: string, name: string): boolean {
   const isWordCharacter = (character = ' '): boolean => /[\p{L}\p{N}_]/u.test(character);
   for (let at = text.indexOf(name); at >= 0 && at < text.length; at = text.indexOf(name, at + 1)) {
@@ -70,14 +73,9 @@ function notYetListed(differences: Difference[], messages: readonly string[]): D
 
 /**
  * Reads the destination's catalog after a load, and warns of what is missing or different there, unless one of the
- * run's earlier `messages` names it. The load has been committed by now, so nothing here may fail the run.
+ * run's earlier messages names it. The load has been committed by now, so nothing here may fail the run.
  */
-export async function verifySchema(
-  destination: Destination,
-  intent: Intent,
-  messages: readonly string[],
-  context: Context,
-): Promise<void> {
+export async function verifySchema(destination: Destination, intent: Intent, context: Context): Promise<void> {
   if (intent.created.tables.length === 0) return;
   try {
     await destination.inspect();
@@ -87,7 +85,7 @@ export async function verifySchema(
     }
     return;
   }
-  const texts = notYetListed(differencesIn(destination.schema, intent), messages).map(({ text }) => text);
+  const texts = notYetListed(differencesIn(destination.schema, intent), intent.messages).map(({ text }) => text);
   if (texts.length === 0) return;
   const more = texts.length > SHOWN_DIFFERENCES ? `; and ${texts.length - SHOWN_DIFFERENCES} more` : '';
   context.warn(

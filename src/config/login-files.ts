@@ -1,1 +1,0 @@
-export { loginFilesOf } from '../engines/index.js';
