@@ -1,28 +1,28 @@
 import { type Token, tokenize } from '../../codec/sql-lexer.js';
 import { is, listAt, nameIn, splice } from '../../codec/sql-tokens.js';
-import { applicationCalls, isApplicationCollation, mentions } from './application-calls.js';
+import { callsApplication, isApplicationCollation, mentions } from './application-calls.js';
 import { isColumnItem, type TableText } from './create-table.js';
 import { type Entry, folded } from './entries.js';
 import type { SqliteIndex } from './indexes.js';
 
 /**
- * What a table owes to its application's own functions and collations, which this process does not have.
+ * These are the parts of a table that need its application's own functions and collations, which this process lacks.
  * Columns go by their folded names.
  */
 export interface ApplicationParts {
-  /** A CREATE TABLE that runs here, and stores rows and keys just as `whole` does. */
+  /** This CREATE TABLE runs here, and stores rows and keys just as `whole` does. */
   plain: string;
-  /** The CREATE TABLE that a copy ends up with. */
+  /** A copy ends up with this CREATE TABLE. */
   whole: string;
-  /** The statements of the indexes that have to change, by name. An index that cannot be built has none. */
+  /** These are the statements of the indexes that have to change, by name. An index that cannot be built has none. */
   indexes: Map<string, string | undefined>;
-  /** What a copy lacks. */
+  /** These phrases tell the user what a copy lacks. */
   lost: string[];
-  /** The columns that are generated on reading, and so have no values here. */
+  /** These columns are generated on reading, and so have no values here. */
   unreadable: Set<string>;
-  /** The generated columns whose stored values are copied. */
+  /** These generated columns have stored values, which are copied. */
   stored: Set<string>;
-  /** The columns that have one of the application's collations. */
+  /** These columns have one of the application's collations. */
   collated: Set<string>;
 }
 
@@ -34,7 +34,7 @@ interface Edit {
   lasting: boolean;
 }
 
-/** A bracketed expression, with the positions of its keyword and its closing bracket in the item. */
+/** A clause is an expression in parentheses. It notes where its keyword and its closing parenthesis are in the item. */
 interface Clause {
   keyword: number;
   close: number;
@@ -56,7 +56,7 @@ function isOutside(clauses: Clause[], at: number): boolean {
   return !clauses.some(({ keyword, close }) => keyword < at && at < close);
 }
 
-/** The names of the application's collations in an item, other than those in its expressions. */
+/** Finds the names of the application's collations in an item, other than those in its expressions. */
 function collationsIn(item: Token[]): Token[] {
   const expressions = ['CHECK', 'AS', 'DEFAULT'].flatMap((keyword) => clausesOf(item, keyword));
   return item.filter(
@@ -64,7 +64,7 @@ function collationsIn(item: Token[]): Token[] {
   );
 }
 
-/** The position of the COLLATE with which a part of an index ends, if it names the application's. Else the end. */
+/** Returns the position of the COLLATE that ends an index's part, if it is the application's, or else the part's end. */
 function sortingAt(item: Token[]): number {
   const at = item.length - (is(item.at(-1), 'ASC', 'DESC') ? 3 : 2);
   return is(item[at], 'COLLATE') && isApplicationCollation(item[at + 1].value) ? at : item.length;
@@ -74,6 +74,7 @@ function replacing(tokens: Token[], text: string, lasting: boolean): Edit {
   return { start: tokens[0].start, end: tokens[tokens.length - 1].end, text, lasting };
 }
 
+/** Finds the parts in one table's DDL, and the edits that take them out. An item is a column or a constraint. */
 class PartFinder {
   private readonly edits: Edit[] = [];
   private readonly sql: string;
@@ -94,12 +95,12 @@ class PartFinder {
     const columns = items.filter(isColumnItem);
     this.findGenerated(columns);
     // Where the order of a key or the value of a column rests on a collation, it cannot be put back afterwards.
-    const isRelied = (column: string): boolean =>
+    const isReliedOn = (column: string): boolean =>
       !hasRowid ||
       this.isInKey(column) ||
       indexEntries.some((entry) => mentions(entry.sql, tokenize(entry.sql, 'sqlite'), new Set([column]))) ||
       columns.some((item) => clausesOf(item, 'AS').some(({ tokens }) => mentions(sql, tokens, new Set([column]))));
-    for (const item of items) this.findCollations(item, isRelied);
+    for (const item of items) this.findCollations(item, isReliedOn);
     for (const { tokens } of items.flatMap((item) => clausesOf(item, 'CHECK'))) {
       if (this.needsApplication(tokens) || mentions(sql, tokens, parts.collated)) {
         edits.push(replacing(tokens, '1', false));
@@ -108,18 +109,16 @@ class PartFinder {
     for (const entry of indexEntries) this.findInIndex(entry);
     edits.sort((a, b) => a.start - b.start);
     parts.plain = splice(sql, edits);
-    parts.whole = splice(
-      sql,
-      edits.filter(({ lasting }) => lasting),
-    );
+    const lastingEdits = edits.filter(({ lasting }) => lasting);
+    parts.whole = splice(sql, lastingEdits);
     return parts;
   }
 
   private needsApplication(tokens: Token[], sql = this.sql): boolean {
-    return applicationCalls(sql, tokens, this.functions).length > 0 || mentions(sql, tokens, this.parts.unreadable);
+    return callsApplication(sql, tokens, this.functions) || mentions(sql, tokens, this.parts.unreadable);
   }
 
-  /** Whether the column is part of the primary key or of a UNIQUE constraint. */
+  /** Tells whether the column is part of the primary key or of a UNIQUE constraint. */
   private isInKey(column: string): boolean {
     return this.indexes.some(({ index, isConstraint }) => isConstraint && index.columns.map(folded).includes(column));
   }
@@ -153,11 +152,11 @@ class PartFinder {
     if (inKey) parts.lost.push(`the expression of ${this.table.name}.${name}, which is unique (it becomes NULL)`);
   }
 
-  private findCollations(item: Token[], isRelied: (column: string) => boolean): void {
+  private findCollations(item: Token[], isReliedOn: (column: string) => boolean): void {
     const { parts, table } = this;
     const column = isColumnItem(item) ? nameIn(this.sql, item[0]) : undefined;
     for (const token of collationsIn(item)) {
-      const lasting = column === undefined || isRelied(folded(column));
+      const lasting = column === undefined || isReliedOn(folded(column));
       this.edits.push(replacing([token], 'BINARY', lasting));
       if (column !== undefined) parts.collated.add(folded(column));
       const owner = column === undefined ? `a key of ${table.name}` : `${table.name}.${column}`;
@@ -196,21 +195,20 @@ export function noApplicationParts({ sql }: Entry): ApplicationParts {
   };
 }
 
-export interface TableSurroundings {
+export interface TableDetails {
   indexes: SqliteIndex[];
-  /** The table's CREATE INDEX statements. */
+  /** These are the table's CREATE INDEX statements. */
   indexEntries: Entry[];
   text: TableText;
   functions: Set<string>;
 }
 
-export function findApplicationParts(table: Entry, around: TableSurroundings): ApplicationParts {
-  const { text, indexes, indexEntries, functions } = around;
-  const callsApplication = (sql: string): boolean =>
-    applicationCalls(sql, tokenize(sql, 'sqlite'), functions).length > 0;
+export function findApplicationParts(table: Entry, details: TableDetails): ApplicationParts {
+  const { text, indexes, indexEntries, functions } = details;
+  const needsApplication = (sql: string): boolean => callsApplication(sql, tokenize(sql, 'sqlite'), functions);
   const mayHaveParts =
     [...text.collations.values()].some(isApplicationCollation) ||
-    [...text.generated.values(), ...text.checks.map(({ expression }) => expression)].some(callsApplication) ||
+    [...text.generated.values(), ...text.checks.map(({ expression }) => expression)].some(needsApplication) ||
     indexes.some(({ index, collations }) => index.special || collations.some(isApplicationCollation));
   if (!mayHaveParts) return noApplicationParts(table);
   return new PartFinder(table, indexes, functions).find(indexEntries, !text.options.includes('WITHOUT ROWID'));

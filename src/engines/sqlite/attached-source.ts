@@ -9,7 +9,7 @@ export class AttachedSource {
 
   constructor(private readonly session: SqliteSession) {}
 
-  /** `insert` is an INSERT up to its rows. */
+  /** Makes the offer to copy one table's rows. `insert` is an INSERT statement up to its rows. */
   directCopy(insert: string): DirectCopy {
     return async (file, select) => {
       this.usable ??= await this.attach(file);
@@ -22,7 +22,7 @@ export class AttachedSource {
     };
   }
 
-  /** It fails where the encodings differ, or where another user of the driver loaded it first, without URIs. */
+  /** Attaching fails where the encodings differ, or where another user of the driver loaded it first, without URIs. */
   private async attach({ readOnlyUri, isUnchanged }: SourceFile): Promise<boolean> {
     const { database } = this.session;
     try {

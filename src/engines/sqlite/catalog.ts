@@ -10,17 +10,18 @@ import { findApplicationTokenizer } from './full-text.js';
 import { readLinks } from './links.js';
 import { type DescribedTable, readTable, type TableFacts } from './table.js';
 
+/** A catalog holds a file's schema, and what else is needed to read the file and to copy its DDL. */
 export interface Catalog {
   schema: Schema;
   entries: Entry[];
-  /** The numbers that the application keeps in the file's header, where they are set. */
+  /** The application keeps these numbers in the file's header. Only those that are set are listed. */
   pragmas: Map<string, number>;
-  /** The last number that each AUTOINCREMENT table has used. */
+  /** This holds the last number that each AUTOINCREMENT table has used. */
   counters: Map<Table, bigint>;
-  /** What the tables owe to the application, by their folded names. */
+  /** This says what each table needs from its application, by the table's folded name. */
   parts: Map<string, ApplicationParts>;
-  /** The tables that a query can read only through a stand-in. */
-  obstructed: DescribedTable[];
+  /** A query can read these tables only through a stand-in. */
+  needingStandIns: DescribedTable[];
 }
 
 function readStatistics(session: SqliteSession): Map<string, number> {
@@ -49,64 +50,77 @@ function countersOf(described: DescribedTable[]): Map<Table, bigint> {
   return counters;
 }
 
-function warnOfMissingModule(session: SqliteSession, { name }: Entry, all: Entry[], error: unknown): void {
+function missingModuleWarning({ name }: Entry, all: Entry[], error: unknown): string {
   const storage = all.filter((entry) => entry.type === 'table' && entry.name.startsWith(`${name}_`));
   const names = storage.map((entry) => entry.name).join(', ');
   const rest = storage.length > 0 ? ` Tables that may hold its data are taken for ordinary ones: ${names}.` : '';
-  session.context.warn(`The virtual table ${name} is left out. ${messageOf(error)}.${rest}`);
+  return `The virtual table ${name} is left out. ${messageOf(error)}.${rest}`;
 }
 
-/** Throws if SQLite lacks the table's module. */
+/** Describes a virtual table that has no rows of its own. Throws if SQLite lacks the table's module. */
 function describeRowless(session: SqliteSession, entry: Entry): ApplicationParts {
   if (isFullText(entry)) return findApplicationTokenizer(entry);
   session.records("SELECT 1 FROM pragma_table_xinfo(?, 'main')", entry.name);
   return noApplicationParts(entry);
 }
 
-/** `created` has the tables that a load has just made in this file. */
-export function readCatalog(session: SqliteSession, created: Table[] = []): Catalog {
-  const all = entriesOf(session);
-  const facts: TableFacts = {
+function readFacts(session: SqliteSession, entries: Entry[], created: Table[]): TableFacts {
+  const indexes = entries.filter(({ type }) => type === 'index');
+  return {
     statistics: readStatistics(session),
     counters: readCounters(session),
     created: new Map(created.map((table) => [table.name, table])),
-    indexEntries: groupBy(
-      all.filter(({ type }) => type === 'index'),
-      (entry) => folded(entry.tbl_name),
-    ),
+    indexEntries: groupBy(indexes, (entry) => folded(entry.tbl_name)),
     functions: readFunctions(session),
   };
-  const schema = emptySchema('sqlite', 'main');
-  const described: DescribedTable[] = [];
-  const parts = new Map<string, ApplicationParts>();
-  const missing = new Set<Entry>();
+}
+
+interface DescribedEntries {
+  /** These are all the entries but for virtual tables whose module SQLite lacks. */
+  entries: Entry[];
+  /** These are the tables that have rows of their own, sorted by name. */
+  described: DescribedTable[];
+  parts: Catalog['parts'];
+  objects: Schema['objects'];
+}
+
+function describeEntries(session: SqliteSession, created: Table[]): DescribedEntries {
+  const all = entriesOf(session);
+  const facts = readFacts(session, all, created);
+  const found: DescribedEntries = { entries: [], described: [], parts: new Map(), objects: [] };
   for (const entry of all) {
     const { type, name } = entry;
-    if (type === 'view' || type === 'trigger') schema.objects.push({ kind: type, name });
-    if (type !== 'table') continue;
     try {
-      if (hasNoOwnRows(entry)) {
-        parts.set(folded(name), describeRowless(session, entry));
-        schema.objects.push({ kind: 'virtual table', name });
-      } else {
+      if (type === 'view' || type === 'trigger') {
+        found.objects.push({ kind: type, name });
+      } else if (type === 'table' && hasNoOwnRows(entry)) {
+        found.parts.set(folded(name), describeRowless(session, entry));
+        found.objects.push({ kind: 'virtual table', name });
+      } else if (type === 'table') {
         const table = readTable(session, entry, facts);
-        parts.set(folded(name), table.parts);
-        described.push(table);
+        found.parts.set(folded(name), table.parts);
+        found.described.push(table);
       }
+      found.entries.push(entry);
     } catch (error) {
       if (!/no such module/.test(messageOf(error))) throw error;
-      if (session.side === 'source') warnOfMissingModule(session, entry, all, error);
-      missing.add(entry);
+      if (session.side === 'source') session.context.warn(missingModuleWarning(entry, all, error));
     }
   }
-  described.sort((a, b) => (a.table.name < b.table.name ? -1 : 1));
+  found.described.sort((a, b) => (a.table.name < b.table.name ? -1 : 1));
+  return found;
+}
+
+/** Reads a file's catalog. `created` has the tables that a load has just made in this file. */
+export function readCatalog(session: SqliteSession, created: Table[] = []): Catalog {
+  const { entries, described, parts, objects } = describeEntries(session, created);
+  const schema = emptySchema('sqlite', 'main');
   schema.tables = described.map(({ table }) => table);
   const byName = new Map(schema.tables.map((table) => [folded(table.name), table]));
-  schema.foreignKeys = described.flatMap(({ table, text }) => readLinks(session, table, text, byName));
-  schema.objects.push(...described.flatMap(({ objects }) => objects));
+  schema.foreignKeys = described.flatMap((child) => readLinks(session, child, byName));
+  schema.objects = [...objects, ...described.flatMap((table) => table.objects)];
   const pragmas = readPragmas(session);
   for (const name of pragmas.keys()) schema.objects.push({ kind: 'pragma', name });
-  const entries = all.filter((entry) => !missing.has(entry));
-  const obstructed = described.filter(({ isObstructed }) => isObstructed);
-  return { schema, entries, pragmas, counters: countersOf(described), parts, obstructed };
+  const needingStandIns = described.filter(({ needsStandIn }) => needsStandIn);
+  return { schema, entries, pragmas, counters: countersOf(described), parts, needingStandIns };
 }

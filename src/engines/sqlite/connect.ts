@@ -8,18 +8,22 @@ import { type Fault, Session, type Side } from '../sql/session.js';
 
 const NEEDS_APPLICATION = /^(no such (collation|module|tokenizer)|unknown (function|tokenizer)|no query solution)/;
 
+const BAD_SQL =
+  /syntax error|no such|incomplete input|unrecognized token|wrong number|misuse|ambiguous|more than one statement|parameter|ORDER BY/;
+
+export interface SessionOptions {
+  side: Side;
+  context: Context;
+  timeoutSeconds: number;
+}
+
+/** A session is one connection to a file, or to an image of a file in memory. */
 export class SqliteSession extends Session {
   readonly database: Sqlite.Database;
-  /** The catalog's statements with parameters, which run once for each table. */
+  /** The catalog's statements with parameters are kept here, as they run once for each table. */
   private readonly prepared = new Map<string, Sqlite.Statement<string[]>>();
 
-  constructor(
-    path: string | Buffer,
-    side: Side,
-    context: Context,
-    timeoutSeconds: number,
-    options: Sqlite.Options = {},
-  ) {
+  constructor(path: string | Buffer, { side, context, timeoutSeconds }: SessionOptions, options: Sqlite.Options = {}) {
     super(side, context, timeoutSeconds);
     try {
       this.database = openSqlite(path, { ...options, timeout: Math.ceil(timeoutSeconds * 1000) });
@@ -28,7 +32,7 @@ export class SqliteSession extends Session {
         `Cannot open the ${side}, ${typeof path === 'string' ? path : 'in memory'}: ${messageOf(error)}.`,
       );
     }
-    // Else integers past 2^53 are rounded, and 42 cannot be told from 42.0.
+    // Otherwise integers past 2^53 are rounded, and 42 cannot be told from 42.0.
     this.database.defaultSafeIntegers(true);
   }
 
@@ -41,7 +45,7 @@ export class SqliteSession extends Session {
     );
   }
 
-  /** Rows as objects, with integers as numbers. For the catalog. */
+  /** Runs a catalog query. The rows come as objects, with integers as numbers. */
   records<T>(sql: string, ...parameters: string[]): T[] {
     try {
       const statement = this.prepared.get(sql) ?? this.database.prepare<string[]>(sql).safeIntegers(false);
@@ -57,13 +61,13 @@ export class SqliteSession extends Session {
     return this.traced(sql, () => this.database.prepare(sql).run().changes);
   }
 
-  /** As `execute`, which would hold on to the megabytes of a statement with many keys until V8 collects it. */
+  /** Runs a statement with many keys. `execute` would hold on to its megabytes until V8 collects it. */
   async executeLarge(sql: string): Promise<number> {
     await this.breathe();
     return this.traced(sql, () => Number(this.database.exec(sql).prepare('SELECT changes()').pluck().get()));
   }
 
-  /** Several statements, or one that may wait or run for long. */
+  /** Runs several statements, or one that may wait or run for long. */
   async executeBlocking(sql: string): Promise<void> {
     await this.breathe();
     await this.traced(sql, () => this.context.blocking(() => this.database.exec(sql)));
@@ -87,8 +91,6 @@ export class SqliteSession extends Session {
       return { code, kind: 'sql', detail: this.side === 'destination' ? `${detail}; replace the destination` : detail };
     }
     if (code !== 'SQLITE_ERROR' && code !== undefined) return { code, kind: 'other' };
-    const parsing =
-      /syntax error|no such|incomplete input|unrecognized token|wrong number|misuse|ambiguous|more than one statement|parameter|ORDER BY/;
-    return { code, kind: parsing.test(messageOf(error)) ? 'sql' : 'data' };
+    return { code, kind: BAD_SQL.test(messageOf(error)) ? 'sql' : 'data' };
   }
 }

@@ -6,7 +6,7 @@ import { hasTable } from './entries.js';
 
 export const HIGHEST_ROWID = 2n ** 63n - 1n;
 
-/** The last number that each AUTOINCREMENT table gave out, by the table's name. */
+/** Reads the last number that each AUTOINCREMENT table gave out, by the table's name. */
 export function readCounters(session: SqliteSession): Map<string, bigint> {
   if (!hasTable(session, 'sqlite_sequence')) return new Map();
   const rows = session.records<{ name: string; last: string }>(
@@ -15,7 +15,7 @@ export function readCounters(session: SqliteSession): Map<string, bigint> {
   return new Map(rows.map(({ name, last }) => [name, BigInt(last)]));
 }
 
-/** The statements that make an AUTOINCREMENT table give out only numbers above `last`. */
+/** Renders the statements that make an AUTOINCREMENT table give out only numbers above `last`. */
 export function counterDefinitions({ id, name }: Table, last: bigint): DdlStatement[] {
   const row = `name = ${singleQuote(name)}`;
   const statements = [

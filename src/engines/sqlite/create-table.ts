@@ -5,17 +5,18 @@ import { folded } from './entries.js';
 
 const CONSTRAINT_WORDS = ['CONSTRAINT', 'PRIMARY', 'UNIQUE', 'CHECK', 'FOREIGN'];
 
+/** Tells whether an item in the list of a CREATE TABLE is a column, and not a table constraint. */
 export const isColumnItem = (item: Token[]): boolean => !is(item[0], ...CONSTRAINT_WORDS);
 
-/** What only the text of CREATE TABLE tells. Columns go by their folded names. */
+/** This is what only the text of CREATE TABLE tells. Columns go by their folded names. */
 export interface TableText {
   collations: Map<string, string>;
   generated: Map<string, string>;
   checks: Table['checks'];
-  /** For each link in the order written, whether it is checked only at commit. */
+  /** This says for each link, in the order written, whether it is checked only at commit. */
   deferred: boolean[];
   autoIncrement: boolean;
-  /** Which of STRICT, WITHOUT ROWID and ON CONFLICT it has. */
+  /** This lists which of STRICT, WITHOUT ROWID and ON CONFLICT the table has. */
   options: string[];
 }
 
@@ -70,7 +71,7 @@ export function readCreateTable(sql: string, name: string): TableText {
   return text;
 }
 
-/** The position just past a REFERENCES clause. */
+/** Returns the position just past a REFERENCES clause. */
 function endOfReference(tokens: Token[], start: number): number {
   let at = start + 2;
   if (is(tokens[at], '(')) at = listAt(tokens, at).close + 1;
@@ -87,21 +88,28 @@ function endOfReference(tokens: Token[], start: number): number {
   }
 }
 
-/** A CREATE TABLE without its foreign keys, which SQLite has no other way to drop. */
+/** Returns the position at which a link starts, which is before its REFERENCES if it has a name or a column list. */
+function startOfLink(tokens: Token[], references: number): number {
+  let start = references;
+  if (is(tokens[references - 1], ')')) {
+    const open = tokens.findLastIndex((token, at) => at < references && is(token, '('));
+    if (is(tokens[open - 2], 'FOREIGN')) start = open - 2;
+  }
+  return is(tokens[start - 2], 'CONSTRAINT') ? start - 2 : start;
+}
+
+/** Cuts the foreign keys out of a CREATE TABLE, for `--no-constraints`. SQLite has no other way to drop them. */
 export function withoutLinks(sql: string): string {
   const tokens = tokenize(sql, 'sqlite');
-  const cuts = tokens.flatMap((token, at) => {
-    if (!is(token, 'REFERENCES')) return [];
+  const cuts: { start: number; end: number }[] = [];
+  for (const [at, token] of tokens.entries()) {
+    if (!is(token, 'REFERENCES')) continue;
+    let start = startOfLink(tokens, at);
     const end = endOfReference(tokens, at);
-    let start = at;
-    const open = is(tokens[at - 1], ')')
-      ? tokens.findLastIndex((earlier, index) => index < at && is(earlier, '('))
-      : -1;
-    if (is(tokens[open - 2], 'FOREIGN')) start = open - 2;
-    if (is(tokens[start - 2], 'CONSTRAINT')) start -= 2;
-    if (is(tokens[start - 1], ',') && is(tokens[end], ',', ')')) start--;
-    return [{ start: tokens[start].start, end: tokens[end - 1].end }];
-  });
+    const isWholeItem = is(tokens[start - 1], ',') && is(tokens[end], ',', ')');
+    if (isWholeItem) start--;
+    cuts.push({ start: tokens[start].start, end: tokens[end - 1].end });
+  }
   return splice(sql, cuts);
 }
 

@@ -22,6 +22,11 @@ const vocabulary: Vocabulary = {
 
 type LeaveOut = (what: string) => void;
 
+interface DdlContext {
+  schema: PortableSchema;
+  leaveOut: LeaveOut;
+}
+
 /** Only a lone INTEGER PRIMARY KEY can count up by itself. */
 function counterOf({ primaryKey, columns }: Table): Column | undefined {
   if (primaryKey.length !== 1) return undefined;
@@ -30,12 +35,13 @@ function counterOf({ primaryKey, columns }: Table): Column | undefined {
   );
 }
 
-function columnItem(column: Column, table: Table, schema: PortableSchema, leaveOut: LeaveOut): string {
-  const fallback = schema.defaults.get(column);
+function columnItem(column: Column, table: Table, { schema, leaveOut }: DdlContext): string {
+  const defaultValue = schema.defaults.get(column);
   let item = `${quote(column.name)} ${column.declared}`.trim() + (column.nullable ? '' : ' NOT NULL');
   if (column === counterOf(table)) return `${item} PRIMARY KEY AUTOINCREMENT`;
   if (column.autoIncrement) leaveOut(`the auto-increment of ${table.id}.${column.name}`);
-  if (fallback) item += ` DEFAULT (${render(fallback, { table, column }, quoter, vocabulary)})`;
+  if (defaultValue) item += ` DEFAULT (${render(defaultValue, { table, column }, quoter, vocabulary)})`;
+  // A plain value needs no parentheses.
   return item.replace(/DEFAULT \(('(?:[^']|'')*'|-?[\d.]+|CURRENT_\w+)\)$/, 'DEFAULT $1');
 }
 
@@ -52,8 +58,9 @@ function linkItem(link: Link, leaveOut: LeaveOut): string {
   return linkClause(link, quoter) + actions;
 }
 
-function createTable(table: Table, schema: PortableSchema, links: Link[], leaveOut: LeaveOut): DdlStatement {
-  const items = table.columns.map((column) => columnItem(column, table, schema, leaveOut));
+function createTable(table: Table, links: Link[], context: DdlContext): DdlStatement {
+  const { schema, leaveOut } = context;
+  const items = table.columns.map((column) => columnItem(column, table, context));
   if (table.primaryKey.length > 0 && !counterOf(table)) {
     items.push(`PRIMARY KEY (${nameList(quoter, table.primaryKey)})`);
   }
@@ -87,13 +94,13 @@ function startCounter(table: Table, leaveOut: LeaveOut): DdlStatement[] {
 export const define: Engine['define'] = (schema, links, leaveOut) => {
   const linksOf = groupBy(links, (link) => link.child);
   return schema.tables.flatMap((table) => [
-    createTable(table, schema, linksOf.get(table) ?? [], leaveOut),
+    createTable(table, linksOf.get(table) ?? [], { schema, leaveOut }),
     ...table.indexes.map((index) => defineIndex(table, index, leaveOut)),
     ...startCounter(table, leaveOut),
   ]);
 };
 
-/** The tables whose own statement leaves out what only their application can run. `options` then has the whole one. */
+/** Lists the tables whose `sql` leaves out what only their application can run. `options` has the whole statement. */
 export function textsToRestore({ definitions, constraints }: CreatePlan): TextSwap[] {
   const fitted = (sql: string): string => (constraints ? sql : withoutLinks(sql));
   return definitions.flatMap(({ name, sql, options }) =>
@@ -101,15 +108,14 @@ export function textsToRestore({ definitions, constraints }: CreatePlan): TextSw
   );
 }
 
-/** A blueprint's statements for some phases. With `repeatable`, what exists already is skipped. */
+/** Returns a plan's statements for some phases. With `repeatable`, what exists already is skipped. */
 export function statementsFor(createPlan: CreatePlan, phases: DdlStatement['phase'][], repeatable = false): string[] {
   return createPlan.definitions
     .filter(({ phase }) => phases.includes(phase))
     .map(({ phase, sql, optional }) => {
       const statement = phase === 'table' && !createPlan.constraints ? withoutLinks(sql) : sql;
+      if (!repeatable && !optional) return statement;
       // SQLite stores each statement with these first words in this very form.
-      return repeatable || optional
-        ? statement.replace(/^CREATE (UNIQUE |VIRTUAL )?\w+ /, '$&IF NOT EXISTS ')
-        : statement;
+      return statement.replace(/^CREATE (UNIQUE |VIRTUAL )?\w+ /, '$&IF NOT EXISTS ');
     });
 }

@@ -7,7 +7,7 @@ import { ConnectionError, codeOf, messageOf } from '../../model/errors.js';
 import { emptySchema, type Table } from '../../model/schema.js';
 import { countUpTo } from '../sql/count.js';
 import { type Catalog, readCatalog } from './catalog.js';
-import { SqliteSession } from './connect.js';
+import { type SessionOptions, SqliteSession } from './connect.js';
 import { folded } from './entries.js';
 import { identify, pathOf } from './file.js';
 import { quoter } from './quoter.js';
@@ -27,37 +27,38 @@ function requireWritable(path: string): void {
   }
 }
 
-/** An existing file is written in one transaction. A new one is built aside, and takes its name when it is whole. */
+/** An existing file is written in one transaction. A new one is built as a temp file, and renamed at the end. */
 class SqliteDestination implements Destination {
   schema = emptySchema('sqlite', 'main');
   readonly identity?: Identity;
   private session?: SqliteSession;
-  /** It stands in for the session where the file is read without being claimed. */
+  /** This takes the session's place where the file is read without being claimed. */
   private snapshot?: Snapshot;
-  /** The file being built aside, while this run holds its lock. */
-  private draft?: string;
-  /** The tables that the load made, once it is committed. */
+  /** This is the path of the new file that is being built, while this run holds its lock. */
+  private tempFile?: string;
+  /** These are the tables that the load made. They are set once it is committed. */
   private created: Table[] = [];
   private parts: Catalog['parts'] = new Map();
 
   constructor(
     private readonly path: string,
-    private readonly options: ConnectOptions,
-    private readonly context: Context,
+    private readonly options: SessionOptions,
   ) {
     this.identity = identify(path);
   }
 
   async claim(): Promise<void> {
     const { path } = this;
-    while (!this.draft && !existsSync(path)) await this.claimDraft();
-    if (!this.draft) requireWritable(path);
-    if (!this.draft) await this.open(path).executeBlocking(`${SETTINGS}; BEGIN IMMEDIATE`);
+    while (!this.tempFile && !existsSync(path)) await this.claimTempFile();
+    if (!this.tempFile) {
+      requireWritable(path);
+      await this.open(path).executeBlocking(`${SETTINGS}; BEGIN IMMEDIATE`);
+    }
     await this.inspect();
   }
 
   async inspect(): Promise<void> {
-    if (this.draft || !existsSync(this.path)) return;
+    if (this.tempFile || !existsSync(this.path)) return;
     const { schema, parts } = readCatalog(await this.reader(), this.created);
     this.schema = schema;
     this.parts = parts;
@@ -76,60 +77,60 @@ class SqliteDestination implements Destination {
     const load = new SqliteLoad(session, plan, async () => {
       await session.executeBlocking('COMMIT');
       this.created = plan.create.tables;
-      if (!this.draft) return;
+      if (!this.tempFile) return;
       // Journals left by a deleted database of this name would be played into the new one.
       for (const suffix of ['-journal', '-wal', '-shm']) rmSync(this.path + suffix, { force: true });
-      renameSync(this.draft, this.path);
-      this.draft = undefined;
+      renameSync(this.tempFile, this.path);
+      this.tempFile = undefined;
     });
     await load.start(this.parts);
     return load;
   }
 
   async close(): Promise<void> {
-    if (this.draft) rmSync(this.draft, { force: true });
+    if (this.tempFile) rmSync(this.tempFile, { force: true });
     this.session?.database.close();
     this.snapshot?.close();
     this.session = undefined;
     this.snapshot = undefined;
-    this.draft = undefined;
+    this.tempFile = undefined;
   }
 
   private async reader(): Promise<SqliteSession> {
     if (this.session) return this.session;
     if (!companionsWouldBlockOwner(this.path)) return this.open(this.path);
-    this.snapshot ??= await openSnapshot(this.path, 'destination', this.options.timeoutSeconds, this.context);
+    this.snapshot ??= await openSnapshot(this.path, this.options);
     return this.snapshot.session;
   }
 
   private open(path: string): SqliteSession {
-    this.session ??= new SqliteSession(path, 'destination', this.context, this.options.timeoutSeconds);
+    this.session ??= new SqliteSession(path, this.options);
     return this.session;
   }
 
-  /** The draft's own lock keeps other runs out. One that waited may find the draft renamed or deleted, and starts over. */
-  private async claimDraft(): Promise<void> {
-    const draft = join(dirname(this.path), `.${basename(this.path)}.subset-draft`);
+  /** The temp file's own lock keeps other runs out. One that waited may find it renamed or deleted, and starts over. */
+  private async claimTempFile(): Promise<void> {
+    const tempFile = join(dirname(this.path), `.${basename(this.path)}.subset-draft`);
     try {
-      mkdirSync(dirname(draft), { recursive: true });
+      mkdirSync(dirname(tempFile), { recursive: true });
     } catch (error) {
       throw new ConnectionError(`Cannot create the destination, ${this.path}: ${messageOf(error)}`);
     }
-    const session = this.open(draft);
-    const opened = identify(draft)?.databases[0];
-    const stillThere = (): boolean => opened !== undefined && identify(draft)?.databases[0] === opened;
+    const session = this.open(tempFile);
+    const opened = identify(tempFile)?.databases[0];
+    const stillThere = (): boolean => opened !== undefined && identify(tempFile)?.databases[0] === opened;
     try {
-      // Without a journal file, nothing is left under the draft's name that a waiting run could trip over.
+      // Without a journal file, nothing is left under the temp file's name that a waiting run could trip over.
       await session.executeBlocking(
         `PRAGMA journal_mode = MEMORY; ${SETTINGS}; BEGIN EXCLUSIVE; PRAGMA main.locking_mode = EXCLUSIVE`,
       );
     } catch (error) {
       if (stillThere() && !/^SQLITE_(NOTADB|CORRUPT)/.test(codeOf(error) ?? '')) throw error;
     }
-    if (stillThere()) this.draft = draft;
-    const isFresh = session.database.inTransaction && statSync(draft, { throwIfNoEntry: false })?.size === 0;
+    if (stillThere()) this.tempFile = tempFile;
+    const isFresh = session.database.inTransaction && statSync(tempFile, { throwIfNoEntry: false })?.size === 0;
     // What a killed run left may be torn, so it is deleted and the claim is made anew.
-    if (!isFresh || !this.draft || existsSync(this.path)) await this.close();
+    if (!isFresh || !this.tempFile || existsSync(this.path)) await this.close();
   }
 }
 
@@ -138,5 +139,9 @@ export async function openDestination(
   options: ConnectOptions,
   context: Context,
 ): Promise<Destination> {
-  return new SqliteDestination(pathOf(endpoint), options, context);
+  return new SqliteDestination(pathOf(endpoint), {
+    side: 'destination',
+    context,
+    timeoutSeconds: options.timeoutSeconds,
+  });
 }

@@ -44,7 +44,7 @@ export function contentTable(session: SqliteSession, { name }: Entry): { columns
   return { columns, select: `SELECT docid AS rowid, ${renamed.join(', ')} FROM main.${quote(content)}` };
 }
 
-/** Why an index over another table's text cannot be filled in a copy, if it cannot. */
+/** Tells why an index over another table's text cannot be filled in a copy, or returns undefined if it can. */
 function obstacleToRebuild(session: SqliteSession, entry: Entry): string | undefined {
   const value = optionOf(entry, 'CONTENT')?.[2];
   if (!value?.value) return 'keeps no text, so its copy is empty.';
@@ -78,7 +78,7 @@ function settingsOf(session: SqliteSession, name: string): DdlStatement[] {
   }));
 }
 
-/** What a copied full-text table needs once the rows and views are there. */
+/** Renders the statements that a copied full-text table needs once the rows and views are there. */
 export function fullTextDefinitions(session: SqliteSession, entry: Entry): DdlStatement[] {
   const { name } = entry;
   const settings = moduleOf(entry) === 'fts5' ? settingsOf(session, name) : [];

@@ -9,17 +9,18 @@ export interface SqliteIndex {
   isPrimary: boolean;
   /** The primary key or a UNIQUE constraint made it, and not CREATE INDEX. */
   isConstraint: boolean;
-  /** The collation of each part, in upper case. */
+  /** These are the collations of the parts, in upper case. */
   collations: string[];
 }
 
+/** This describes one column or expression of an index, and repeats the facts about the whole index. */
 interface Part {
   index: string;
   unique: number;
-  /** `c` for CREATE INDEX, `u` for a UNIQUE constraint, and `pk` for the primary key. */
+  /** This is `c` for CREATE INDEX, `u` for a UNIQUE constraint, and `pk` for the primary key. */
   origin: string;
   partial: number;
-  /** It is null for an expression. */
+  /** The name is null for an expression. */
   name: string | null;
   desc: number;
   coll: string;
@@ -28,7 +29,8 @@ interface Part {
 
 function describeIndex(table: string, parts: Part[]): SqliteIndex {
   const names = parts.map((part) => part.name);
-  const columns = names.slice(0, [...names, null].indexOf(null)).map(String);
+  const firstExpression = names.includes(null) ? names.indexOf(null) : names.length;
+  const columns = names.slice(0, firstExpression).map(String);
   const { unique, origin, partial, index: name } = parts[0];
   const sql = parts.find((part) => part.sql)?.sql ?? undefined;
   const index: Index = {
@@ -50,7 +52,7 @@ function describeIndex(table: string, parts: Part[]): SqliteIndex {
   };
 }
 
-/** A table's indexes, with those that its keys and constraints make. */
+/** Reads a table's indexes, including those that its keys and constraints make. */
 export function readIndexes(session: SqliteSession, table: string): SqliteIndex[] {
   const parts = session.records<Part>(
     `SELECT list.name AS "index", list."unique", origin, partial, part.name, part.desc, part.coll,

@@ -18,7 +18,7 @@ function definitionOf(entry: Entry, table: string | undefined, { parts }: Catalo
   return [created];
 }
 
-/** The source's own statements, and what brings its counters and full-text indexes up to date. */
+/** Returns the source's own DDL, and the statements that bring its counters and full-text indexes up to date. */
 export function definitionsOf(session: SqliteSession, catalog: Catalog): DdlStatement[] {
   const { schema, entries, pragmas, parts } = catalog;
   const ids = new Map(schema.tables.map((table) => [folded(table.name), table.id]));
@@ -34,6 +34,6 @@ export function definitionsOf(session: SqliteSession, catalog: Catalog): DdlStat
   );
   // A full-text index may be built over a view, so it is filled after all the statements.
   const fullText = entries.filter(isFullText).flatMap((entry) => fullTextDefinitions(session, entry));
-  const positions = [...catalog.counters].flatMap(([table, last]) => counterDefinitions(table, last));
-  return [...settings, ...statements, ...fullText, ...positions];
+  const counters = [...catalog.counters].flatMap(([table, last]) => counterDefinitions(table, last));
+  return [...settings, ...statements, ...fullText, ...counters];
 }

@@ -2,6 +2,7 @@ import type { Quoter } from '../../model/engine.js';
 import { RawText, type Value } from '../../model/values.js';
 import { doubleQuote, singleQuote } from '../sql/dialect.js';
 
+/** Scaling by a power of two is exact, so a tiny number is written as a larger one that is divided by this. */
 const POWER = 2 ** 62;
 
 /** SQLite's reading of decimals is not always exact: it needs spare digits, and goes wrong near the smallest numbers. */
@@ -14,7 +15,7 @@ function realLiteral(value: number): string {
   return `(${realLiteral(value * POWER)} / ${BigInt(POWER)})`;
 }
 
-/** A mark that the text does not hold. Its braces keep it from running into the text around it. */
+/** Returns a mark that the text does not hold. Its braces keep it from running into the text around it. */
 function markFor(text: string, name: string): string {
   let mark = `{${name}}`;
   for (let number = 1; text.includes(mark); number++) mark = `{${name}${number}}`;
@@ -25,7 +26,8 @@ function markFor(text: string, name: string): string {
 function textLiteral(text: string): string {
   if (!text.includes('\0') && !text.includes('\r')) return singleQuote(text);
   // A cast from bytes would be shorter, but it reads them in the database's encoding, which may be UTF-16.
-  const [returnMark, nulMark] = [markFor(text, 'cr'), markFor(text, 'nul')];
+  const returnMark = markFor(text, 'cr');
+  const nulMark = markFor(text, 'nul');
   let sql = singleQuote(text.replaceAll('\r', returnMark).replaceAll('\0', nulMark));
   if (text.includes('\r')) sql = `replace(${sql}, '${returnMark}', char(13))`;
   if (text.includes('\0')) sql = `replace(${sql}, '${nulMark}', char(0))`;

@@ -28,7 +28,7 @@ import { definitionsOf } from './native.js';
 import { openSnapshot, type Snapshot } from './snapshot.js';
 import { withStandIns } from './stand-ins.js';
 
-/** The driver puts this in the place of bytes that are not UTF-8. */
+/** The driver puts U+FFFD in the place of bytes that are not UTF-8. */
 function mayBeDamaged(row: Row): boolean {
   for (const value of row) if (typeof value === 'string' && value.includes('\ufffd')) return true;
   return false;
@@ -43,18 +43,31 @@ function verified<T>(snapshot: Snapshot, read: () => T): T {
   }
 }
 
+/** These are the parts of an open source. The session is the snapshot's own, or one on a copy of it in memory. */
+interface OpenFile {
+  session: SqliteSession;
+  catalog: Catalog;
+  snapshot: Snapshot;
+}
+
+/** Returns the dialect for a connection that has attached the source under another schema's name. */
+function attachedDialect(schema: string): Dialect {
+  return { ...dialect, relation: (table) => `${schema}.${dialect.relation(table)}` };
+}
+
 class SqliteSource extends SqlSource {
   readonly batchLimit = { keys: 100_000, bytes: 4_000_000 };
+  private readonly session: SqliteSession;
+  private readonly catalog: Catalog;
+  private readonly snapshot: Snapshot;
   private readonly isUtf8: boolean;
   private reading?: IterableIterator<Row>;
 
-  constructor(
-    private readonly session: SqliteSession,
-    private readonly catalog: Catalog,
-    identity: Identity,
-    private readonly snapshot: Snapshot,
-  ) {
+  constructor({ session, catalog, snapshot }: OpenFile, identity: Identity) {
     super(catalog.schema, identity, dialect);
+    this.session = session;
+    this.catalog = catalog;
+    this.snapshot = snapshot;
     this.isUtf8 = session.database.pragma('encoding', { simple: true }) === 'UTF-8';
   }
 
@@ -65,19 +78,14 @@ class SqliteSource extends SqlSource {
   }
 
   override async *select(query: RowQuery, directCopy?: DirectCopy): AsyncGenerator<Batch> {
-    // The user's SQL would find the destination's tables under the names that it uses.
-    const plain = !query.flags?.length && query.where.every(({ kind }) => kind === 'keys');
-    const attached = (schema: string): Dialect => ({
-      ...dialect,
-      relation: (table) => `${schema}.${dialect.relation(table)}`,
-    });
-    const direct = plain && !this.catalog.obstructed.some(({ table }) => table.id === query.table.id);
-    const length = direct
-      ? await directCopy?.(this.snapshot.file, (schema) => selectStatement(query, attached(schema)).text)
-      : undefined;
+    let copiedRows: number | undefined;
+    if (directCopy && this.allowsDirectCopy(query)) {
+      const render = (schema: string): string => selectStatement(query, attachedDialect(schema)).text;
+      copiedRows = await directCopy(this.snapshot.file, render);
+    }
     this.snapshot.verify();
-    if (length === undefined) yield* super.select(query);
-    else yield directlyCopied(length);
+    if (copiedRows === undefined) yield* super.select(query);
+    else yield directlyCopied(copiedRows);
   }
 
   protected stream(statement: Statement): AsyncIterable<Batch> {
@@ -90,6 +98,12 @@ class SqliteSource extends SqlSource {
 
   protected async readDefinitions(): Promise<DdlStatement[]> {
     return verified(this.snapshot, () => definitionsOf(this.session, this.catalog));
+  }
+
+  /** On the destination's connection, the user's SQL would find the wrong tables, and there are no stand-ins. */
+  private allowsDirectCopy(query: RowQuery): boolean {
+    const isByKeysAlone = !query.flags?.length && query.where.every(({ kind }) => kind === 'keys');
+    return isByKeysAlone && !this.catalog.needingStandIns.some(({ table }) => table.id === query.table.id);
   }
 
   private async *batches(statement: Statement): AsyncGenerator<Batch> {
@@ -136,7 +150,8 @@ class SqliteSource extends SqlSource {
     const fields = names.map((name) => `${name}, CASE typeof(${name}) WHEN 'text' THEN CAST(${name} AS BLOB) END`);
     // A LIMIT on both levels keeps SQLite from merging them, so the inner query runs as before, in the same order.
     const inner = hasLimit || isUnion ? text : `${text} LIMIT -1`;
-    const again = `WITH found (${names.join(', ')}) AS (${inner}) SELECT ${fields.join(', ')} FROM found LIMIT -1 OFFSET ${given}`;
+    const rest = `SELECT ${fields.join(', ')} FROM found LIMIT -1 OFFSET ${given}`;
+    const again = `WITH found (${names.join(', ')}) AS (${inner}) ${rest}`;
     this.reading = database
       .prepare<unknown[], Row>(again)
       .raw()
@@ -165,7 +180,7 @@ export async function openSource(endpoint: Endpoint, options: SourceOptions, con
   const path = pathOf(endpoint);
   const identity = identify(path);
   if (!identity) throw new ConnectionError(`Cannot open the source, ${path}: there is no such file.`);
-  const snapshot = await openSnapshot(path, 'source', options.timeoutSeconds, context);
+  const snapshot = await openSnapshot(path, { side: 'source', context, timeoutSeconds: options.timeoutSeconds });
   try {
     const catalog = verified(snapshot, () => readCatalog(snapshot.session));
     warnOfCollations(catalog, context);
@@ -173,7 +188,7 @@ export async function openSource(endpoint: Endpoint, options: SourceOptions, con
     session.database.function(DIGEST_FUNCTION, { deterministic: true }, (text) =>
       hash('md5', String(text)).slice(0, 8),
     );
-    return new SqliteSource(session, catalog, identity, snapshot);
+    return new SqliteSource({ session, catalog, snapshot }, identity);
   } catch (error) {
     snapshot.close();
     throw error;

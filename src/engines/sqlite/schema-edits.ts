@@ -3,14 +3,14 @@ import { quoter } from './quoter.js';
 
 const { literal } = quoter;
 
-/** A table's CREATE statement without, and with, the parts that only its application can run. */
+/** This holds a table's CREATE statement without (`plain`) and with (`whole`) the parts that only its application can run. */
 export interface TextSwap {
   name: string;
   plain: string;
   whole: string;
 }
 
-/** The statement that gives a table another text, provided that it has the expected one. */
+/** Renders the statement that gives a table another text, provided that it has the expected one. */
 export function replaceText(name: string, expected: string, text: string): string {
   const row = `type = 'table' AND name = ${literal(name)} AND sql = ${literal(expected)}`;
   return `UPDATE main.sqlite_master SET sql = ${literal(text)} WHERE ${row}`;
@@ -21,7 +21,7 @@ export function storedText(session: SqliteSession, name: string): string | undef
   return session.records<{ sql: string }>(sql, name)[0]?.sql;
 }
 
-/** Runs statements that write sqlite_master itself. They must leave the layout of rows and indexes as it is. */
+/** Runs statements that write sqlite_master itself. They must leave rows and indexes stored as they are. */
 export async function editSchema(session: SqliteSession, statements: string[]): Promise<void> {
   if (statements.length === 0) return;
   session.database.unsafeMode(true);

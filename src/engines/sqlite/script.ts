@@ -6,6 +6,7 @@ import { quoter } from './quoter.js';
 import { replaceText } from './schema-edits.js';
 import { keepReturns, shellText, withoutTerminatorLines } from './shell-text.js';
 
+/** Renders a test that a column holds exactly this value, whatever its collation. */
 export const holds: InsertDialect['holds'] = ({ name }, literal) =>
   `${quoter.quote(name)} IS ${literal} COLLATE BINARY`;
 

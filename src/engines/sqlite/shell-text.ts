@@ -29,7 +29,7 @@ export function withoutTerminatorLines(sql: string): string {
 }
 
 /** A stored statement may end in a comment, even an open one, which would swallow the semicolon. */
-function ended(sql: string): string {
+function withSemicolon(sql: string): string {
   if (!/--|\/\*/.test(sql)) return `${sql};`;
   const last = tokenize(sql, 'sqlite', true).at(-1);
   if (last?.kind !== 'comment') return `${sql};`;
@@ -37,7 +37,7 @@ function ended(sql: string): string {
   return /^\/\*.*\*\/$/s.test(last.value) ? `${sql};` : `${sql}*/;`;
 }
 
-/** A statement as the sqlite3 shell has to read it, in order to run just that statement. */
+/** Renders a statement so that the sqlite3 shell runs exactly that statement. */
 export function shellText(sql: string): string {
-  return keepReturns(withoutTerminatorLines(ended(sql)));
+  return keepReturns(withoutTerminatorLines(withSemicolon(sql)));
 }

@@ -1,15 +1,13 @@
 import { existsSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type Sqlite from 'better-sqlite3';
-import type { Context } from '../../model/context.js';
 import { ConnectionError, codeOf, DatabaseError } from '../../model/errors.js';
 import type { SourceFile } from '../../model/extraction.js';
 import { openSqlite } from '../../spill/sqlite-driver.js';
-import type { Side } from '../sql/session.js';
-import { SqliteSession } from './connect.js';
+import { type SessionOptions, SqliteSession } from './connect.js';
 import { watchFile } from './watch.js';
 
-/** One unchanging view of a file. */
+/** A snapshot is one unchanging view of a file. */
 export interface Snapshot {
   session: SqliteSession;
   file: SourceFile;
@@ -22,6 +20,7 @@ type Opener = (name: string) => Promise<SqliteSession>;
 
 const OWNER_WRITES = 0o200;
 const ANYONE_WRITES = 0o002;
+/** A file in WAL mode has two companion files beside it, whose names end like this. */
 const COMPANIONS = ['-wal', '-shm'];
 
 const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
@@ -51,6 +50,7 @@ function isWal(path: string): boolean {
   }
 }
 
+/** Returns a text that changes whenever the file is written or replaced. */
 function stampOf(path: string): string {
   const found = statSync(path, { bigint: true, throwIfNoEntry: false });
   return `${found?.ino}:${found?.size}:${found?.mtimeNs}`;
@@ -74,7 +74,10 @@ async function openUnlocked(path: string, stamp: string, open: Opener): Promise<
         "Run again, or run as the file's owner or while the application has it open.",
     );
   };
-  return { session, file: { readOnlyUri, isUnchanged }, verify, close: () => void session.database.close() };
+  const close = (): void => {
+    session.database.close();
+  };
+  return { session, file: { readOnlyUri, isUnchanged }, verify, close };
 }
 
 async function openLocked(path: string, open: Opener): Promise<Snapshot> {
@@ -99,6 +102,7 @@ function strayCompanions(path: string): string[] {
   return files.filter((file) => statSync(file, { throwIfNoEntry: false })?.uid === user);
 }
 
+/** Opens a file whose owner could not use the companions that this user would make. */
 async function openBesideOwner(path: string, open: Opener): Promise<Snapshot> {
   const stamp = stampOf(path);
   const inUse = COMPANIONS.every((suffix) => existsSync(path + suffix));
@@ -113,14 +117,9 @@ async function openBesideOwner(path: string, open: Opener): Promise<Snapshot> {
 }
 
 /** Opens a file for reading, so that nothing is left beside it which would keep its owner from writing. */
-export async function openSnapshot(
-  given: string,
-  side: Side,
-  timeoutSeconds: number,
-  context: Context,
-): Promise<Snapshot> {
+export async function openSnapshot(given: string, options: SessionOptions): Promise<Snapshot> {
   const open: Opener = async (name) => {
-    const session = new SqliteSession(name, side, context, timeoutSeconds, { readonly: true, fileMustExist: true });
+    const session = new SqliteSession(name, options, { readonly: true, fileMustExist: true });
     try {
       // The snapshot starts with the first read.
       await session.executeBlocking('BEGIN; SELECT count(*) FROM sqlite_master');

@@ -1,13 +1,13 @@
 import { DatabaseError, messageOf } from '../../model/errors.js';
-import type { Table } from '../../model/schema.js';
 import { doubleQuote as quote } from '../sql/dialect.js';
 import type { Catalog } from './catalog.js';
 import { SqliteSession } from './connect.js';
-import { type Entry, folded, isVirtual } from './entries.js';
+import { folded, isVirtual } from './entries.js';
 import { contentTable } from './full-text.js';
 import { editSchema, replaceText } from './schema-edits.js';
+import type { DescribedTable } from './table.js';
 
-/** A copy of the snapshot in memory, whose schema can be edited. */
+/** Copies the snapshot into memory, where its schema can be edited. */
 function inMemory(session: SqliteSession, names: string): SqliteSession {
   let image: Buffer;
   try {
@@ -20,16 +20,16 @@ function inMemory(session: SqliteSession, names: string): SqliteSession {
   }
   // These bytes of the header say whether there is a write-ahead log, which memory cannot have.
   image.fill(1, 18, 20);
-  return new SqliteSession(image, session.side, session.context, session.timeoutSeconds);
+  return new SqliteSession(image, session);
 }
 
-function standIn(session: SqliteSession, table: Table, entry: Entry, { parts }: Catalog): string {
+/** Renders the temporary view or table that queries find in the place of the real one. */
+function createStandIn(session: SqliteSession, { table, entry, parts }: DescribedTable): string {
   const name = quote(table.name);
   if (isVirtual(entry)) return `CREATE TEMP VIEW ${name} AS ${contentTable(session, entry).select}`;
-  const collated = parts.get(folded(table.name))?.collated;
   const fields = [...table.pseudoKey, ...table.columns].map((column) => {
     const field = quote(column.name);
-    return `${field}${collated?.has(folded(column.name)) ? ' COLLATE BINARY' : ''} AS ${field}`;
+    return `${field}${parts.collated.has(folded(column.name)) ? ' COLLATE BINARY' : ''} AS ${field}`;
   });
   const select = `SELECT ${fields.join(', ')} FROM main.${name}`;
   // The condition keeps a count from being taken off an index that cannot be opened.
@@ -45,15 +45,12 @@ function standIn(session: SqliteSession, table: Table, entry: Entry, { parts }: 
  * to the connection, and nothing is written to the file. The session that is returned may be another one.
  */
 export async function withStandIns(original: SqliteSession, catalog: Catalog): Promise<SqliteSession> {
-  const { obstructed, parts } = catalog;
-  const unordered = obstructed.filter(({ table }) => table.pseudoKey.length === 0);
+  const withoutRowid = catalog.needingStandIns.filter(({ table }) => table.pseudoKey.length === 0);
   let session = original;
-  if (unordered.length > 0) session = inMemory(original, unordered.map(({ table }) => table.id).join(', '));
-  await editSchema(
-    session,
-    unordered.map(({ entry }) => replaceText(entry.name, entry.sql, parts.get(folded(entry.name))?.plain ?? entry.sql)),
-  );
-  for (const { table, entry } of obstructed) await session.executeBlocking(standIn(session, table, entry, catalog));
+  if (withoutRowid.length > 0) session = inMemory(original, withoutRowid.map(({ table }) => table.id).join(', '));
+  const edits = withoutRowid.map(({ entry, parts }) => replaceText(entry.name, entry.sql, parts.plain));
+  await editSchema(session, edits);
+  for (const table of catalog.needingStandIns) await session.executeBlocking(createStandIn(session, table));
   if (session !== original) session.database.pragma('query_only = ON');
   return session;
 }

@@ -6,7 +6,7 @@ import { textsToRestore } from './ddl.js';
 import { folded } from './entries.js';
 import { editSchema, replaceText, storedText, type TextSwap } from './schema-edits.js';
 
-/** The checks, generated columns and collations of an application's own, which tables do without during a load. */
+/** Takes an application's own checks, generated columns and collations off the tables for the time of a load. */
 export class SuspendedParts {
   private readonly swaps: TextSwap[] = [];
 
@@ -30,7 +30,7 @@ export class SuspendedParts {
     this.swaps.push(...swaps);
   }
 
-  /** The new tables were made without their parts. */
+  /** Notes the new tables, which were made without their parts, so that `restore` gives them those too. */
   noteCreated(): void {
     for (const swap of textsToRestore(this.plan.create)) {
       this.swaps.push({ ...swap, plain: storedText(this.session, swap.name) ?? swap.plain });

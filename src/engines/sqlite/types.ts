@@ -10,7 +10,7 @@ export function affinityOf(declared: string): Affinity {
   return /REAL|FLOA|DOUB/i.test(declared) ? 'REAL' : 'NUMERIC';
 }
 
-/** What a column is meant to hold, going by its declared type. SQLite enforces none of it, lengths included. */
+/** Tells what a column is meant to hold, by its declared type. SQLite enforces none of it, lengths included. */
 export function describeType(declared: string): ValueType {
   const [, name = '', precision, scale] =
     /^(\w+?)(?:_TEXT)?\b[^(]*(?:\(\s*(\d+)\s*(?:,\s*(\d+))?)?/i.exec(declared) ?? [];

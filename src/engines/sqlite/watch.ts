@@ -19,6 +19,8 @@ export function watchFile(path: string): SourceFile & { close(): void } {
     // A plain ATTACH would be writable.
     readOnlyUri: `${pathToFileURL(path).href}?mode=ro`,
     isUnchanged: () => before !== undefined && version() === before,
-    close: () => void watcher?.close(),
+    close() {
+      watcher?.close();
+    },
   };
 }

@@ -1,13 +1,10 @@
 import { rowsOf } from '../../codec/copy-text.js';
-import { describeRow } from '../../codec/describe-row.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { LoadPlan } from '../../model/destination.js';
-import { codeOf, DataError, messageOf } from '../../model/errors.js';
+import { codeOf, messageOf } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
-import { type Link, linksOf } from '../../model/link.js';
-import { isDirectlyCopied, RawText, type Row } from '../../model/values.js';
+import { isDirectlyCopied } from '../../model/values.js';
 import { nameList } from '../sql/dialect.js';
-import { valueList } from '../sql/insert.js';
 import { SqlLoad } from '../sql/sql-load.js';
 import type { ApplicationParts } from './application-parts.js';
 import { AttachedSource } from './attached-source.js';
@@ -16,35 +13,22 @@ import type { SqliteSession } from './connect.js';
 import { withStringQuoted } from './create-table.js';
 import { statementsFor } from './ddl.js';
 import { type Entry, entriesOf, folded, isVirtual, same } from './entries.js';
+import { linkActionTriggers } from './link-action-triggers.js';
 import { mergeDialect } from './merge-dialect.js';
 import { quoter } from './quoter.js';
+import { RowInserter } from './row-inserter.js';
 import { editSchema } from './schema-edits.js';
 import { SuspendedParts } from './suspended-parts.js';
 
 const { literal, quote, tableName } = quoter;
-const VALUES_PER_STATEMENT = 400;
-
-/** Links cannot be switched on inside a transaction, so for the user's SQL triggers stand in for their actions. */
-function actionTriggers({ key, child, columns, parent, parentColumns }: Link, index: number): string[] {
-  const pointing = columns.map(({ name }, at) => `old.${quote(parentColumns[at].name)} = ${quote(name)}`).join(' AND ');
-  return (['DELETE', 'UPDATE'] as const).flatMap((event) => {
-    const action = event === 'DELETE' ? key.onDelete : key.onUpdate;
-    if (action !== 'CASCADE' && action !== 'SET NULL') return [];
-    const value = (at: number): string => (action === 'CASCADE' ? `new.${quote(parentColumns[at].name)}` : 'NULL');
-    const update = `UPDATE ${tableName(child)} SET ${columns.map(({ name }, at) => `${quote(name)} = ${value(at)}`).join(', ')}`;
-    const change = event === 'DELETE' && action === 'CASCADE' ? `DELETE FROM ${tableName(child)}` : update;
-    const moved = parentColumns.map(({ name }) => `old.${quote(name)} IS NOT new.${quote(name)}`).join(' OR ');
-    const when = `AFTER ${event} ON main.${tableName(parent)}${event === 'UPDATE' ? ` WHEN ${moved}` : ''}`;
-    return [`CREATE TEMP TRIGGER _subset_${event}_${index} ${when} BEGIN ${change} WHERE ${pointing}; END`];
-  });
-}
 
 /** A load is one transaction, which the destination has opened. */
 export class SqliteLoad extends SqlLoad {
   readonly checksLinks = false;
   private readonly source: AttachedSource;
   private readonly suspended: SuspendedParts;
-  private heldTriggers: Entry[] = [];
+  /** SQLite cannot disable a trigger, so those on reused tables are dropped for the load and then made again. */
+  private disabledTriggers: Entry[] = [];
 
   constructor(
     protected override readonly session: SqliteSession,
@@ -56,15 +40,15 @@ export class SqliteLoad extends SqlLoad {
     this.suspended = new SuspendedParts(session, plan);
   }
 
-  /** `parts` has what the destination's tables owe to their application. */
+  /** Drops or empties the old tables and makes the new ones. `parts` describes the tables that are there now. */
   async start(parts: Map<string, ApplicationParts>): Promise<void> {
     const { session, plan } = this;
     if (plan.replace) await this.forgetUnopenable(parts);
     const entries = entriesOf(session);
-    this.heldTriggers = entries.filter(
+    this.disabledTriggers = entries.filter(
       ({ type, tbl_name }) => type === 'trigger' && plan.reuse.some(({ name }) => same(name, tbl_name)),
     );
-    for (const { type, name } of plan.replace ? entries.toReversed() : this.heldTriggers) {
+    for (const { type, name } of plan.replace ? entries.toReversed() : this.disabledTriggers) {
       await session.execute(`DROP ${type} IF EXISTS ${quote(name)}`);
     }
     await this.suspended.suspend(parts);
@@ -83,14 +67,12 @@ export class SqliteLoad extends SqlLoad {
 
   async finishSchema(): Promise<void> {
     const { session, plan } = this;
-    for (const { sql } of this.heldTriggers) await session.execute(sql);
+    for (const { sql } of this.disabledTriggers) await session.execute(sql);
     await this.create(['object']);
     await this.analyze();
     if (!plan.hasUserSql) return;
     const { schema } = readCatalog(session);
-    const triggers = linksOf(schema.tables, schema.foreignKeys).flatMap(actionTriggers);
-    const cascadesDeep = schema.foreignKeys.some((key) => key.child === key.parent && key.onDelete === 'CASCADE');
-    await session.executeBlocking([...triggers, `PRAGMA recursive_triggers = ${cascadesDeep}`].join(';\n'));
+    await session.executeBlocking(linkActionTriggers(schema).join(';\n'));
   }
 
   async commit(): Promise<void> {
@@ -99,40 +81,15 @@ export class SqliteLoad extends SqlLoad {
   }
 
   protected async writeInto(name: string, data: TableData): Promise<void> {
-    const { database } = this.session;
     const { columns } = data;
     // A table's own ON CONFLICT REPLACE or IGNORE would lose rows without a word.
     const insert = `INSERT OR ABORT INTO ${name} (${nameList(quoter, columns)})`;
     // An attached source stays in sight until the commit, and must not answer to a name in the user's SQL.
     const directCopy = this.plan.hasUserSql ? undefined : this.source.directCopy(insert);
-    const head = `${insert} VALUES `;
-    const tuple = `(${columns.map(() => '?').join(',')})`;
-    const size = Math.ceil(VALUES_PER_STATEMENT / columns.length);
-    const prepare = (rows: number) => database.prepare<[Row]>(head + Array(rows).fill(tuple).join(','));
-    const [single, several] = [prepare(1), prepare(size)];
-    const insertOne = (row: Row): void => {
-      try {
-        if (row.some((value) => value instanceof RawText)) database.exec(`${head}(${valueList(row, columns, quoter)})`);
-        else single.run(row);
-      } catch (error) {
-        const explained = this.session.explain(error);
-        if (!database.inTransaction || !/constraint|mismatch|cannot store|Stopped:/.test(messageOf(error))) {
-          throw explained;
-        }
-        throw new DataError(`${data.table.id} (${describeRow(data, row)}): ${explained.message}`);
-      }
-    };
+    const inserter = new RowInserter(this.session, insert, data);
     for await (const batch of data.batches(directCopy)) {
       if (isDirectlyCopied(batch)) continue;
-      const rows = rowsOf(batch, columns);
-      let at = 0;
-      try {
-        for (; at + size <= rows.length; at += size) several.run(([] as Row).concat(...rows.slice(at, at + size)));
-      } catch (error) {
-        // The statement is undone. Row by row, the one at fault can be named, and raw text can be spelled out.
-        if (!database.inTransaction) throw this.session.explain(error);
-      }
-      for (; at < rows.length; at++) insertOne(rows[at]);
+      inserter.insert(rowsOf(batch, columns));
       await this.session.breathe();
     }
   }
@@ -163,6 +120,7 @@ export class SqliteLoad extends SqlLoad {
     for (const sql of statementsFor(this.plan.create, phases)) await this.define(sql);
   }
 
+  /** Runs a DDL statement. If it has a string in double quotes, it is tried again with that in single quotes. */
   private async define(sql: string): Promise<void> {
     try {
       await this.session.execute(sql);
