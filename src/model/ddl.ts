@@ -2,42 +2,42 @@ import type { Link } from './link.js';
 import type { Column, Schema, Table } from './schema.js';
 import type { Value } from './values.js';
 
-/** One piece of DDL. Only the engine that made it can read `sql`. */
+/** This is one piece of DDL. Only the engine that made it can read `sql`. */
 export interface DdlStatement {
-  /** `table` and `setup` come before the rows, the others after. */
+  /** The `setup` and `table` phases run before the rows are written, and the others after. */
   phase: 'setup' | 'table' | 'index' | 'link' | 'object';
   kind: string;
   name: string;
-  /** The id of the table that it belongs to. */
+  /** The statement belongs to the table with this id. */
   table?: string;
   sql: string;
-  /** A link's columns. */
+  /** For a link, these are its columns. */
   columns?: string[];
-  /** What goes with `sql` but cannot be part of it, such as the session settings of a routine. */
+  /** This holds what goes with `sql` but cannot be part of it, such as the session settings of a routine. */
   options?: string;
-  /** Skipped if it exists already, and with a warning if it fails: it may need a right that the user lacks. */
+  /** The statement is skipped if its object exists. If it fails, as it may for lack of a right, that is only a warning. */
   optional?: boolean;
-  /** The kind of server that wrote `sql`. It is absent on portable DDL, and in cache entries of version 1. */
+  /** This kind of server wrote `sql`. It is absent on portable DDL, and in cache entries of version 1. */
   flavour?: Schema['flavour'];
 }
 
-/** Tables to create, in the terms of the engine that gets them. */
+/** A create plan lists what to create, in the terms of the engine that gets them. */
 export interface CreatePlan {
   tables: Table[];
-  /** The source's catalog, whose names and database-wide settings bear on its own DDL. */
+  /** This is the source's catalog, whose names and database-wide settings bear on its own DDL. */
   source?: Schema;
-  /** The schemas that the result takes over. */
+  /** The result takes over these schemas. */
   namespaces: string[];
   definitions: DdlStatement[];
-  /** False under `--no-constraints`. */
+  /** This is false under `--no-constraints`. */
   constraints: boolean;
-  /** The links that become constraints. */
+  /** These links become constraints. */
   links: Link[];
-  /** Those among them that some rows break. */
+  /** Some rows break these among the links. */
   dangling: Set<Link>;
 }
 
-/** A plain value or expression that every engine can spell. */
+/** A portable expression is a default or a check, in parts that every engine can render. */
 export type PortableExpression = (
   | { kind: 'sql' | 'column'; text: string }
   | { kind: 'value'; value: Value; column?: Column }
@@ -45,7 +45,7 @@ export type PortableExpression = (
   | { kind: 'uuid' | 'length' }
 )[];
 
-/** A schema renamed and retyped for an engine, with the defaults and checks that translate. */
+/** A portable schema has been renamed and retyped for an engine. It has the defaults and checks that translate. */
 export interface PortableSchema {
   tables: Table[];
   defaults: Map<Column, PortableExpression>;

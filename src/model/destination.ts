@@ -4,22 +4,27 @@ import type { TableData } from './extraction.js';
 import type { Link } from './link.js';
 import type { Column, Schema, Table } from './schema.js';
 
+/** This is `on_duplicate`: what to do with a row whose primary key exists. */
 export type OnDuplicate = 'error' | 'ignore' | 'override';
 
+/** A load plan says what a load will drop, create and reuse. */
 export interface LoadPlan {
-  /** All that the destination holds goes. */
+  /** All that the destination holds is dropped, as `on_existing: "replace"` asks. */
   replace: boolean;
   create: CreatePlan;
-  /** Tables of the destination that stay, and are emptied or written to. */
+  /** These tables of the destination stay, and are emptied or written to. */
   reuse: Table[];
+  /** These are the reused tables that are emptied first. */
   empty: Table[];
-  /** The destination's own links that rows of the result will break. */
+  /** Rows of the result will break these links of the destination's own. */
   dangling: Link[];
+  /** The config has `pre_constraint_sql` or `post_subset_sql`. */
   hasUserSql: boolean;
+  /** This is `--allow-triggers`. */
   allowTriggers: boolean;
 }
 
-/** A write in progress. Nobody sees any of it before `commit`. */
+/** A load is a write in progress. Nobody sees any of it before `commit`. */
 export interface Load {
   /** The engine itself checks the constraints that `addConstraints` makes. */
   checksLinks: boolean;
@@ -27,7 +32,7 @@ export interface Load {
   /** Writes into a table that may hold rows, and gives the number added. */
   merge(data: TableData, onDuplicate: OnDuplicate): Promise<number>;
   countRows(table: Table): Promise<number>;
-  /** How many distinct values of the link point at nothing. */
+  /** Counts the distinct values of the link that point at nothing. */
   countDangling(link: Link): Promise<number>;
   runUserSql(sql: string): Promise<void>;
   addConstraints(): Promise<void>;
@@ -36,20 +41,21 @@ export interface Load {
   commit(): Promise<void>;
 }
 
-/** A table that a load will write, and the columns that it has values for. */
+/** This names a table that a load will write, and the columns that it has values for. */
 export type Written = Pick<TableData, 'table' | 'columns'>;
 
+/** A destination is a database that a run may write to. */
 export interface Destination {
-  /** What it holds now. */
+  /** This is what the destination holds now. */
   schema: Schema;
-  /** Absent while the database does not exist. */
+  /** The identity is absent while the database does not exist. */
   identity?: Identity;
   /** Keeps other runs out until `close`, then reads `schema`. Creates a missing database. */
   claim(): Promise<void>;
   /** Reads `schema` and changes nothing. */
   inspect(): Promise<void>;
   countRows(table: Table, atMost?: number): Promise<number>;
-  /** Tries the blueprint's DDL on the server, and gives the generated columns that it can only have as plain ones. */
+  /** Tries the plan's DDL on the server, and returns the generated columns that it can only have as plain ones. */
   rehearse?(createPlan: CreatePlan): Promise<Column[]>;
   begin(plan: LoadPlan, written: Written[]): Promise<Load>;
   /** Undoes all that was not committed. */

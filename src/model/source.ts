@@ -6,35 +6,37 @@ import type { Schema, Table } from './schema.js';
 import type { Batch, Row } from './values.js';
 
 export interface SourceOptions extends ConnectOptions {
+  /** This is `schema_source`: a direct connection from which to read the DDL. */
   schemaSource?: Endpoint;
-  /** Table names in the config, which may point outside the database. */
+  /** The config mentions these tables. They may point outside the database. */
   mentionedTables: string[];
 }
 
-/** A connection that reads. A stream holds it, so nothing else is asked until that ends. */
+/** A reader is one connection to the source. While a stream of rows is open, nothing else can be asked of it. */
 export interface Reader {
-  /** The most that one statement can look up. */
+  /** One statement can look up at most this much. */
   batchLimit: { keys: number; bytes: number };
   select(query: RowQuery, directCopy?: DirectCopy): AsyncIterable<Batch>;
 }
 
-/** One read-only snapshot. */
+/** A source is one read-only snapshot of a database. */
 export interface Source extends Reader {
   schema: Schema;
   identity: Identity;
-  /** How many further connections may share the snapshot. */
+  /** This many further connections may share the snapshot. */
   spareReaders: number;
-  /** Nothing if the server has none to give. It is closed with the source. */
+  /** Opens a further reader, which closes with the source. Returns undefined if the server has no connection left. */
   openReader(): Promise<Reader | undefined>;
   count(query: Pick<RowQuery, 'table' | 'where'>): Promise<number>;
-  /** For each key, the matched columns of one row that it equals by the source's rules, if there is such a row. */
+  /** Finds for each key a row that equals it by the source's rules, and returns its matched columns or undefined. */
   matchEach(table: Table, match: KeyMatch): Promise<(Row | undefined)[]>;
   /** Replaces the estimates of small tables with counts. */
   countSmallTables(): Promise<void>;
-  /** The room that the rows of each table take on a server, where that is known. */
+  /** Returns the bytes that each table's rows take on the server, where that is known. */
   storedBytes(): Promise<Map<Table, number>>;
   /** Has the source parse a query that holds the user's SQL, as one statement, without reading a row. */
   check(query: RowQuery): Promise<void>;
+  /** Returns the engine's own DDL, for a copy on the same engine. */
   nativeSchema(): Promise<DdlStatement[]>;
   close(): Promise<void>;
 }

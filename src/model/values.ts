@@ -1,4 +1,7 @@
-/** Text whose stored bytes would not come back from Unicode. Without a `unicode` form, only its own engine can take it. */
+/**
+ * Raw text is text whose stored bytes would not survive a trip through Unicode. If it has no `unicode` form, only its
+ * own engine can take it.
+ */
 export class RawText {
   constructor(
     readonly bytes: Buffer,
@@ -11,10 +14,12 @@ export class RawText {
 }
 
 /**
- * One value, in a form that loses nothing. NULL is null; `bytes` and `geometry` are Buffers. All else is the engine's
- * own text ('t' and 'f' for PostgreSQL's booleans, '0101' for bits, '2024-03-09 08:05:00.25' in UTC for times, with
- * '+00' on PostgreSQL's zoned ones), except on SQLite. It gives what the
- * row stores, whatever the column declares: a bigint for an INTEGER and a number for a REAL.
+ * A value is held in a form that loses nothing.
+ *
+ * - NULL is null, and `bytes` and `geometry` are Buffers.
+ * - From a server, all else is the engine's own text: 't' and 'f' for PostgreSQL's booleans, '0101' for bits, and
+ *   '2024-03-09 08:05:00.25' in UTC for times, with '+00' on PostgreSQL's zoned ones.
+ * - SQLite gives what the row stores, whatever the column declares: a bigint for an INTEGER and a number for a REAL.
  */
 export type Value = string | number | bigint | Buffer | RawText | null;
 
@@ -61,13 +66,13 @@ export function sizeOfRow(row: Row): number {
   return size;
 }
 
-/** An integer as a number where that is exact. */
+/** Converts an integer to a number, if a number holds it exactly. */
 export function narrow(integer: bigint): number | bigint {
   const number = Number(integer);
   return Number.isSafeInteger(number) ? number : integer;
 }
 
-/** Roughly what it takes to hold a batch. V8 spends tens of bytes on each row and value. */
+/** Estimates the bytes of memory that a batch takes. V8 spends tens of bytes on each row and value. */
 export function memoryOf(batch: Batch): number {
   if (!Array.isArray(batch)) return batch.text.length;
   return batch.reduce((sum, row) => sum + sizeOfRow(row) + 48 * (row.length + 1), 0);
@@ -77,7 +82,7 @@ export function textOf(value: NonNullable<Value>): string {
   return Object.is(value, -0) ? '-0' : value.toString();
 }
 
-/** A value as a message shows it: short, and on one line. */
+/** Renders a value for a message: short, and on one line. */
 export function showValue(value: Value): string {
   if (value === null) return 'NULL';
   if (value instanceof Buffer) return `0x${value.subarray(0, 32).toString('hex')}${value.length > 32 ? '…' : ''}`;
