@@ -26,7 +26,7 @@ export function defaultCacheDirectory(): string {
   return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'db-subset');
 }
 
-/** Brings each form of `cache` to its long one, or returns undefined if the cache is off. DBcut has it on by default. */
+/** Returns `cache` in its long form, or undefined if the cache is off. A DBcut file has it on by default. */
 function cacheSettingOf({ cache, databases }: ValidConfig): { directory?: string; max_age?: string } | undefined {
   if (cache === undefined) return databases === undefined ? undefined : {};
   if (cache === null || cache === false) return undefined;

@@ -7,7 +7,7 @@ type Path = readonly PropertyKey[];
 
 /** A mistake is one thing that is wrong in a config. */
 export interface Mistake {
-  /** This is the key at fault as users write it, such as `initial_targets[0].limit`, or "flags" for the command line. */
+  /** This is the key at fault, such as `initial_targets[0].limit`, or "flags" for the command line. */
   key: string;
   /** The user sees this line. It starts with the key or flag. */
   message: string;

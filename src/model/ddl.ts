@@ -15,7 +15,7 @@ export interface DdlStatement {
   columns?: string[];
   /** This holds what goes with `sql` but cannot be part of it, such as the session settings of a routine. */
   options?: string;
-  /** The statement is skipped if its object exists. If it fails, as it may for lack of a right, that is only a warning. */
+  /** The statement is skipped if its object exists. It may need a right that the user lacks, so failing only warns. */
   optional?: boolean;
   /** This kind of server wrote `sql`. It is absent on portable DDL, and in cache entries of version 1. */
   flavour?: Schema['flavour'];

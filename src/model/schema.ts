@@ -136,7 +136,7 @@ export interface Schema {
   engine: EngineName;
   /** This is the kind of server, where an engine has several whose SQL differs. */
   flavour?: 'mysql' | 'mariadb';
-  /** These are the database's default character set and collation, on an engine where a new table takes them on. */
+  /** A new table takes on this character set and collation, on an engine whose databases have defaults. */
   defaults?: { charset: string; collation: string };
   defaultSchema: string;
   /** This names every schema in the database, including those without tables. */

@@ -25,7 +25,7 @@ export type Value = string | number | bigint | Buffer | RawText | null;
 
 export type Row = Value[];
 
-/** This batch holds whole rows in PostgreSQL's COPY text format. They stay unparsed until a stage needs their values. */
+/** This batch holds whole rows in PostgreSQL's COPY text format. They are parsed only if a stage needs the values. */
 export interface CopyText {
   text: Buffer;
   /** This is the number of rows. */
