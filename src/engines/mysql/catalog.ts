@@ -13,10 +13,10 @@ export interface Catalog {
 }
 
 async function listObjects(session: MysqlSession, database: string): Promise<Schema['objects']> {
-  const list = (kind: string, view: string, prefix: string, more = ''): string =>
-    `SELECT ${kind}, ${prefix}_name FROM information_schema.${view} WHERE ${prefix}_schema = ${quoteText(database)}${more}`;
+  const list = (kind: string, view: string, prefix: string): string =>
+    `SELECT ${kind}, ${prefix}_name FROM information_schema.${view} WHERE ${prefix}_schema = ${quoteText(database)}`;
   const lists = [
-    list('lower(table_type)', 'tables', 'table', " AND table_type IN ('VIEW', 'SEQUENCE')"),
+    `${list('lower(table_type)', 'tables', 'table')} AND table_type IN ('VIEW', 'SEQUENCE')`,
     list('lower(routine_type)', 'routines', 'routine'),
     list("'event'", 'events', 'event'),
     `${list("'trigger'", 'triggers', 'trigger')} ORDER BY event_object_table, action_timing, event_manipulation, action_order`,

@@ -159,7 +159,8 @@ export class RowWriter {
   }
 
   /**
-   * A row that is too long as SQL. Its values go up in pieces, each of which must fit max_allowed_packet once whole.
+   * Inserts a row that is too long as SQL. Its values go up in pieces, each of which must fit max_allowed_packet once
+   * whole.
    */
   private async insertLarge(
     data: TableData,

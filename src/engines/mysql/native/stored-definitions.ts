@@ -75,7 +75,8 @@ async function readObject(
 }
 
 /**
- * Sequences, routines, views and triggers, each after what it needs. Those that the user may not read go to `hidden`.
+ * Reads the DDL of sequences, routines, views and triggers, each after what it needs. Those that the user may not read
+ * go to `hidden`.
  */
 export async function readObjects(
   session: MysqlSession,

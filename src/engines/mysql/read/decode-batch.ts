@@ -33,7 +33,8 @@ function specialDecoder({ type, declared }: Column): Decode | undefined {
 }
 
 /**
- * A result's rows. They stay unparsed if every value is text in UTF-8. Fields past the given columns are taken for text.
+ * Decodes a result's rows. They stay unparsed if every value is text in UTF-8. Fields past the given columns are taken
+ * for text.
  */
 export function decodeBatch(packets: Packet[], columns: readonly Column[]): Batch {
   const special = columns.map(specialDecoder);
