@@ -52,7 +52,7 @@ testEngines('each dump holds the rows', async (t, engine) => {
   t.deepEqual(elements[2], ['trees', { id: '11', grower_id: '1', kind: 'quince <é>' }]);
 });
 
-// Moving such a table aside under a name of the wrong length crashes MySQL 9.6.
+// Moving such a table aside under a name of the wrong length has crashed MySQL 9.6, though not every time.
 testWith(['mysql'], 'mysql: a replacement swaps a short name with a dash and a generated link name', async (t) => {
   const names = ['a-b-c', 'a--b', '---', 'é-é'];
   const children = names.map(

@@ -1,4 +1,6 @@
 // What a load does to a MySQL or MariaDB database besides its rows.
+import test from 'ava';
+import { renamesOfOldTables } from '../../dist/engines/mysql/load/replacement.js';
 import { expectRows } from '../support/cases.js';
 import { routes, subset, trySubset, wholeTables } from '../support/cli.js';
 import { createDatabase, createPair, nameDatabase } from '../support/databases.js';
@@ -149,3 +151,13 @@ for (const [route, fill] of Object.entries(routes)) {
     await t.throwsAsync(pair.destination.run('UPDATE players SET age = -1'), { message: /born/ });
   });
 }
+
+// Whether the overflow crashes a server depends on its heap, so this checks the names themselves.
+test("an old table's new name is never longer in letters unless its file name is longer too", (t) => {
+  const fileNameLength = (name) => name.replace(/\W/g, '@0000').length;
+  for (const name of ['a-b-c', '---', 'a b.c', 'order-line', 'orders', 'a-rather-long-name']) {
+    const before = { tables: [{ name }], objects: [] };
+    const [, aside] = / TO `(.*)`$/.exec(renamesOfOldTables({ before }, { tables: [] })[0]);
+    t.true(aside.length <= name.length || fileNameLength(aside) > fileNameLength(name), name);
+  }
+});
