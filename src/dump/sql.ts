@@ -11,7 +11,7 @@ const STATEMENT_ROWS = 500;
 const STATEMENT_BYTES = 200_000;
 
 export interface SqlScriptOptions extends ScriptPlan {
-  /** The place where duplicate rows are counted once there are too many rows for memory. */
+  /** Duplicate rows are counted here once there are too many rows for memory. */
   scratch?: Scratch;
 }
 

@@ -10,8 +10,6 @@ export interface SyncRule {
   keepsIds: boolean;
   /** A missing row stops the script. */
   mustExist: boolean;
-  /** The row must exist only because of an option under which Buldozer inserts it. */
-  insertedByBuldozer?: boolean;
   /** Rows are only looked up. */
   readOnly: boolean;
   /** The destination's row and all below it are deleted first. */

@@ -5,59 +5,109 @@ import type { Spelling } from './spelling.js';
 
 const nullableIn = (link: Link): Column[] => link.columns.filter((column) => column.nullable && !column.generated);
 
-/**
- * Deletes the rows that `matches` finds and all rows below them. Their keys are gathered in temporary tables, parents
- * first, and the rows go in the opposite order. A link that leads back up a cycle of tables is set to NULL.
- */
-export function deletion(matches: Map<Table, string[]>, allLinks: Link[], spelling: Spelling): string[] {
-  const plain = allLinks.filter((link) => link.key.where === undefined);
-  const below = reachable(matches.keys(), downward(plain));
-  const links = plain.filter((link) => below.has(link.parent));
-  const firm = downward(links.filter((link) => nullableIn(link).length === 0));
-  const tables = orderGroups(orderGroups([...below], firm).flat(), downward(links)).flat();
+/** Orders tables parents first. On a cycle, the links that cannot be NULL decide the order. */
+function orderTables(tables: Table[], links: Link[]): Table[] {
+  const required = links.filter((link) => nullableIn(link).length === 0);
+  return orderGroups(orderGroups(tables, downward(required)).flat(), downward(links)).flat();
+}
 
-  const keysOf = (table: Table): string => `subset_gone_${tables.indexOf(table) + 1}`;
-  const among = (columns: Column[], { parent, parentColumns }: Link): string =>
-    `(${spelling.columns(columns)}) IN (SELECT ${spelling.columns(parentColumns)} FROM ${keysOf(parent)})`;
-  const [gather, unlink, remove, drop]: string[][] = [[], [], [], []];
+/** Collects the statements of a deletion, table by table, for each of its four phases. */
+class Deletion {
+  private readonly gathers: string[] = [];
+  private readonly unlinks: string[] = [];
+  private readonly deletes: string[] = [];
+  private readonly drops: string[] = [];
 
-  for (const [position, table] of tables.entries()) {
-    const name = spelling.table(table);
-    const up = links.filter((link) => link.child === table);
-    const loops = up.filter((link) => link.parent === table);
-    const conditions = [...(matches.get(table) ?? [])];
-    for (const link of up) {
-      const cleared = nullableIn(link).map((column) => `${spelling.column(column)} = NULL`);
-      if (tables.indexOf(link.parent) < position) {
-        conditions.push(among(link.columns, link));
-      } else if (cleared.length > 0) {
-        unlink.push(`UPDATE ${name} SET ${cleared.join(', ')} WHERE ${among(link.columns, link)};`);
-      }
+  /** `tables` must be ordered parents first. */
+  constructor(
+    private readonly tables: Table[],
+    private readonly links: Link[],
+    private readonly spelling: Spelling,
+  ) {}
+
+  /** Adds the rows of a table that `matches` finds, and those whose parent is deleted. */
+  add(table: Table, matches: string[]): void {
+    const conditions = [...matches];
+    for (const link of this.links.filter(({ child }) => child === table)) {
+      const isParentGathered = this.tables.indexOf(link.parent) < this.tables.indexOf(table);
+      if (isParentGathered) conditions.push(this.hasDeletedParent(link));
+      else this.unlink(link);
     }
-    const doomed = [...conditions, ...loops.map((link) => among(link.parentColumns, link))];
-    remove.unshift(doomed.map((condition) => `DELETE FROM ${name} WHERE ${condition};`).join('\n'));
-
-    const referenced = [
-      ...new Set(links.filter((link) => link.parent === table).flatMap((link) => link.parentColumns)),
-    ];
-    if (referenced.length === 0) continue;
-    const create = (temporary: string, query: string): void => {
-      gather.push(`CREATE TEMPORARY TABLE ${temporary} AS ${query};`);
-      drop.push(spelling.dialect.dropTemporary(temporary));
-    };
-    const select = `SELECT ${spelling.columns(referenced)} FROM ${name} WHERE`;
-    const found = loops.length > 0 ? `${keysOf(table)}_tops` : keysOf(table);
-    create(found, `${select} 1 = 0`);
-    for (const condition of conditions) gather.push(`INSERT INTO ${found} ${select} ${condition};`);
-    if (loops.length === 0) continue;
-    const joins = loops.map(
-      (link) => `(${spelling.columns(link.columns, 'c.')}) = (${spelling.columns(link.parentColumns, 'p.')})`,
-    );
-    const step = `SELECT ${spelling.columns(referenced, 'c.')} FROM ${name} c JOIN subset_tree p ON ${joins.join(' OR ')}`;
-    create(
-      keysOf(table),
-      `WITH RECURSIVE subset_tree AS (SELECT * FROM ${found} UNION ${step}) SELECT * FROM subset_tree`,
-    );
+    const selfLinks = this.links.filter(({ child, parent }) => child === table && parent === table);
+    const gathered = selfLinks.map((link) => this.isAmongKeys(link.parentColumns, link));
+    const name = this.spelling.table(table);
+    const deletes = [...conditions, ...gathered].map((condition) => `DELETE FROM ${name} WHERE ${condition};`);
+    this.deletes.unshift(deletes.join('\n'));
+    this.gatherKeys(table, conditions, selfLinks);
   }
-  return [...gather, ...unlink, ...remove, ...drop];
+
+  statements(): string[] {
+    return [...this.gathers, ...this.unlinks, ...this.deletes, ...this.drops];
+  }
+
+  /** Returns the name of the temporary table that holds the keys of a table's deleted rows. */
+  private keysOf(table: Table): string {
+    return `subset_gone_${this.tables.indexOf(table) + 1}`;
+  }
+
+  private isAmongKeys(columns: Column[], { parent, parentColumns }: Link): string {
+    const { spelling } = this;
+    return `(${spelling.columns(columns)}) IN (SELECT ${spelling.columns(parentColumns)} FROM ${this.keysOf(parent)})`;
+  }
+
+  private hasDeletedParent(link: Link): string {
+    return this.isAmongKeys(link.columns, link);
+  }
+
+  /** Returns the condition on which a link joins two rows, whose columns take the given prefixes. */
+  private joins(link: Link, child: string, parent: string): string {
+    const { spelling } = this;
+    return `(${spelling.columns(link.columns, child)}) = (${spelling.columns(link.parentColumns, parent)})`;
+  }
+
+  private unlink(link: Link): void {
+    const cleared = nullableIn(link).map((column) => `${this.spelling.column(column)} = NULL`);
+    if (cleared.length === 0) return;
+    const name = this.spelling.table(link.child);
+    this.unlinks.push(`UPDATE ${name} SET ${cleared.join(', ')} WHERE ${this.hasDeletedParent(link)};`);
+  }
+
+  /** Gathers the keys that the table's children need. Links from the table to itself are followed to any depth. */
+  private gatherKeys(table: Table, conditions: string[], selfLinks: Link[]): void {
+    const { spelling } = this;
+    const incoming = this.links.filter((link) => link.parent === table);
+    const referenced = [...new Set(incoming.flatMap((link) => link.parentColumns))];
+    if (referenced.length === 0) return;
+    const name = spelling.table(table);
+    const select = `SELECT ${spelling.columns(referenced)} FROM ${name} WHERE`;
+    const found = selfLinks.length > 0 ? `${this.keysOf(table)}_tops` : this.keysOf(table);
+    this.createTemporary(found, `${select} 1 = 0`);
+    for (const condition of conditions) this.gathers.push(`INSERT INTO ${found} ${select} ${condition};`);
+    if (selfLinks.length === 0) return;
+
+    const on = selfLinks.map((link) => this.joins(link, 'c.', 'p.')).join(' OR ');
+    const children = `SELECT ${spelling.columns(referenced, 'c.')} FROM ${name} c JOIN subset_tree p ON ${on}`;
+    const tree = `WITH RECURSIVE subset_tree AS (SELECT * FROM ${found} UNION ${children}) SELECT * FROM subset_tree`;
+    this.createTemporary(this.keysOf(table), tree);
+  }
+
+  private createTemporary(name: string, query: string): void {
+    this.gathers.push(`CREATE TEMPORARY TABLE ${name} AS ${query};`);
+    this.drops.push(this.spelling.dialect.dropTemporary(name));
+  }
+}
+
+/**
+ * Returns statements that delete the rows that `matches` finds and all rows below them. Their keys are gathered in
+ * temporary tables, parents first, and the rows go in the opposite order. A link that leads back up a cycle of tables
+ * is set to NULL.
+ */
+export function deletionStatements(matches: Map<Table, string[]>, allLinks: Link[], spelling: Spelling): string[] {
+  const unconditional = allLinks.filter((link) => link.key.where === undefined);
+  const below = reachable(matches.keys(), downward(unconditional));
+  const links = unconditional.filter((link) => below.has(link.parent));
+  const tables = orderTables([...below], links);
+  const deletion = new Deletion(tables, links, spelling);
+  for (const table of tables) deletion.add(table, matches.get(table) ?? []);
+  return deletion.statements();
 }

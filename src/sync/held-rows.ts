@@ -11,7 +11,7 @@ import type { Row } from '../model/values.js';
 import { type Edge, predecessorsFirst } from '../util/graph-algorithms.js';
 import { groupBy } from '../util/group-by.js';
 
-/** A row in memory, for outputs whose order or values depend on the rows that it points at. */
+/** Holds a row in memory with its parents, for outputs whose order or values depend on those. */
 export interface HeldRow {
   data: TableData;
   values: Row;
@@ -24,7 +24,7 @@ export async function readAll(data: TableData): Promise<Row[]> {
   return batches.flat();
 }
 
-/** The same table with the given rows. It can be read any number of times. */
+/** Returns the same table with the given rows. It can be read any number of times. */
 export function withRows(data: TableData, rows: Row[]): TableData {
   return {
     ...data,
@@ -35,7 +35,7 @@ export function withRows(data: TableData, rows: Row[]): TableData {
   };
 }
 
-/** Text that is the same for two reads of one row. */
+/** Returns a text that is the same for two reads of one row. */
 export function fingerprint({ table, columns }: TableData, row: Row): string {
   const key = keyOf(table);
   return table.id + stringifyRows([key.length > 0 ? row.filter((_, at) => key.includes(columns[at])) : row]);
@@ -51,47 +51,59 @@ function withColumns({ data, values }: HeldRow): { columns: Column[]; values: Ro
   return { columns: data.columns, values };
 }
 
-/** Reads an extraction that was made with `nesting`, and joins each row to its parents. */
-export async function holdRows({ tables, links, conditionalChildren }: Extraction): Promise<HeldRow[]> {
-  const batches: HeldRow[][] = [];
-  for (const data of tables) batches.push((await readAll(data)).map((values) => ({ data, values, parents: [] })));
-  const rows = batches.flat();
-  const byTable = groupBy(rows, ({ data }) => data.table);
-  for (const link of links.keys()) {
-    const [children, parents] = [byTable.get(link.child), byTable.get(link.parent)];
-    if (!children || !parents) continue;
-    const equal = equalColumns(link);
-    const readerOf = ([{ data }]: HeldRow[], columns: Column[]): KeyOfRow =>
-      keyReader(
-        equal.parentColumns,
-        columns.map((column) => data.columns.indexOf(column)),
-      );
-    const pointer = asParentKey({ links }, link, readerOf(children, equal.columns));
-    const key = readerOf(parents, equal.parentColumns);
-    const byKey = groupBy(parents, (row) => key(row.values));
-    byKey.delete(undefined);
-    const conditional = conditionalChildren.get(link);
-    const applying = conditional && (await fingerprintsOf([conditional]));
-    for (const child of children) {
-      const found = byKey.get(pointer(child.values)) ?? [];
-      if (found.length === 0 || applying?.has(fingerprint(child.data, child.values)) === false) continue;
-      for (const row of link.key.period ? found : found.slice(-1)) {
-        if (periodsMeet(link, withColumns(child), withColumns(row))) child.parents.push({ link, row });
-      }
+/** Adds to each child the parents that one link gives it. Neither list may be empty. */
+async function joinRows(
+  link: Link,
+  { children, parents }: { children: HeldRow[]; parents: HeldRow[] },
+  extraction: Extraction,
+): Promise<void> {
+  const equal = equalColumns(link);
+  const readerOf = (data: TableData, columns: Column[]): KeyOfRow => {
+    const positions = columns.map((column) => data.columns.indexOf(column));
+    return keyReader(equal.parentColumns, positions);
+  };
+  const keyOfChild = asParentKey(extraction, link, readerOf(children[0].data, equal.columns));
+  const keyOfParent = readerOf(parents[0].data, equal.parentColumns);
+  const parentsByKey = groupBy(parents, (row) => keyOfParent(row.values));
+  parentsByKey.delete(undefined);
+  const conditionalChildren = extraction.conditionalChildren.get(link);
+  const appliesTo = conditionalChildren && (await fingerprintsOf([conditionalChildren]));
+
+  for (const child of children) {
+    const found = parentsByKey.get(keyOfChild(child.values));
+    if (!found) continue;
+    if (appliesTo && !appliesTo.has(fingerprint(child.data, child.values))) continue;
+    // Only a link with a PERIOD gives a row several parents.
+    for (const row of link.key.period ? found : found.slice(-1)) {
+      if (periodsMeet(link, withColumns(child), withColumns(row))) child.parents.push({ link, row });
     }
+  }
+}
+
+/** Reads an extraction that was made with `nesting`, and joins each row to its parents. */
+export async function holdRows(extraction: Extraction): Promise<HeldRow[]> {
+  const rows: HeldRow[] = [];
+  for (const data of extraction.tables) {
+    for (const values of await readAll(data)) rows.push({ data, values, parents: [] });
+  }
+  const byTable = groupBy(rows, ({ data }) => data.table);
+  for (const link of extraction.links.keys()) {
+    const children = byTable.get(link.child);
+    const parents = byTable.get(link.parent);
+    if (children && parents) await joinRows(link, { children, parents }, extraction);
   }
   return rows;
 }
 
-/** The rows, each after its parents. On a cycle only the links that `isFirm` picks decide the order. */
+/** Orders rows so that each comes after its parents. On a cycle, only the links that `isRequired` picks decide the order. */
 export function parentsFirst<T extends { parents: { link: Link; row: T }[] }>(
   rows: T[],
-  isFirm: (link: Link, child: T) => boolean,
+  isRequired: (link: Link, child: T) => boolean,
 ): T[] {
-  const edges = (counts: typeof isFirm): Edge<T>[] =>
+  const edges = (counts: typeof isRequired): Edge<T>[] =>
     rows.flatMap((child) =>
       child.parents.filter(({ link }) => counts(link, child)).map(({ row }): Edge<T> => [row, child]),
     );
   const all = edges(() => true);
-  return predecessorsFirst(predecessorsFirst(rows, all), edges(isFirm));
+  return predecessorsFirst(predecessorsFirst(rows, all), edges(isRequired));
 }

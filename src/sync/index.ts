@@ -16,13 +16,13 @@ export type { ScriptRow, Translation };
 
 export interface PlanScriptOptions {
   ruleOf(table: Table): SyncRule;
-  /** The fingerprints of the rows to write. Other rows are only looked up. Without this set, every row is written. */
+  /** These are the fingerprints of the rows to write. Other rows are only looked up. Without this set, every row is written. */
   written?: Set<string>;
-  /** The list to which `ruleOf` adds mistakes. They are reported together with those of the plan. */
+  /** `ruleOf` adds its mistakes to this list. They are reported together with those of the plan. */
   mistakes: string[];
 }
 
-/** The rows of a script, in the order in which it handles them. */
+/** Lists the rows of a script, in the order in which it handles them. */
 export interface SyncPlan {
   rows: ScriptRow[];
   links: Link[];
@@ -30,7 +30,7 @@ export interface SyncPlan {
 }
 
 export interface RenderScriptOptions {
-  /** The engine that the script is for. */
+  /** The script is written for this engine. */
   to: Engine;
   translation: Translation;
   frame: SyncFrame;
@@ -41,12 +41,13 @@ export async function planScript(extraction: Extraction, options: PlanScriptOpti
   const { ruleOf, written, mistakes } = options;
   const planOf = tablePlans(extraction, ruleOf);
   const isAsked = ({ data, values }: HeldRow): boolean => !written || written.has(fingerprint(data, values));
-  const rows = scriptRows(await holdRows(extraction), isAsked, planOf, mistakes);
+  const rows = scriptRows(await holdRows(extraction), { isAsked, planOf, mistakes });
   return { rows, links: [...extraction.links.keys()], planOf };
 }
 
 /** Returns the script's text, in pieces. */
 export function renderScript({ rows, links, planOf }: SyncPlan, options: RenderScriptOptions): string[] {
   const spelling = new Spelling(options.to.quoter, options.to.sync, options.translation);
-  return scriptText(bindRows(rows, links, planOf, spelling), links, options.frame, spelling);
+  const bound = bindRows(rows, { links, planOf, spelling });
+  return scriptText(bound, { links, frame: options.frame }, spelling);
 }

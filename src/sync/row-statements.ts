@@ -3,9 +3,19 @@ import type { BoundRow } from './bind.js';
 import { describeIdentity, valueIn } from './rows.js';
 import type { Spelling } from './spelling.js';
 
-/** The statements that find, insert and update one row. */
+interface InsertOptions {
+  ids: Column[];
+  /** This has the SQL for each of `ids`. */
+  idValues: string[];
+  /** This FROM clause finds the rows that make the insert needless. */
+  existing: string;
+  /** The row is inserted only if these are true as well. */
+  conditions: string[];
+}
+
+/** Renders the statements that find, insert and update one row. */
 export class RowStatements {
-  /** The condition that finds the row in the destination. */
+  /** This condition finds the row in the destination. */
   readonly match: string;
   private readonly table: string;
   private readonly from: string;
@@ -28,6 +38,7 @@ export class RowStatements {
     return [...this.refuseSeveral(), ...this.remember([...new Set([...remembered, ...plan.newIds])])];
   }
 
+  /** Inserts or updates the row, or checks that it exists, and then remembers the ids that other rows need. */
   main(afterDeletion: boolean): string[] {
     const { writes, plan, late, remembered } = this.row;
     const statements = afterDeletion ? [] : this.refuseSeveral();
@@ -43,7 +54,7 @@ export class RowStatements {
     return [...statements, ...this.remember([...remembered])];
   }
 
-  /** Closes the cycles on which the row lies. */
+  /** Sets the links that were left NULL because the row lies on a cycle. */
   last(): string[] {
     const { late, plan } = this.row;
     if (late.length === 0) return [];
@@ -69,7 +80,7 @@ export class RowStatements {
     return [this.stopIf(`(SELECT count(*) ${this.from}) > 1`, 'matches several rows')];
   }
 
-  /** Where only its id finds a row, other values mean that it may be another row. */
+  /** Stops the script if a row that only its id finds has other values, as it may then be an unrelated row. */
   private refuseOther(columns: Column[]): string[] {
     if (columns.length === 0) return [];
     const differs = `EXISTS (SELECT 1 ${this.from} AND NOT (${this.holds(columns)}))`;
@@ -87,7 +98,12 @@ export class RowStatements {
     const old = newIds.map((column) => spelling.memory(table, column).recall(row.slot));
     const taken = newIds.map((column, at) => `${spelling.column(column)} = ${old[at]}`).join(' OR ');
     const known = old.map((id) => `${id} IS NOT NULL`);
-    return this.insert(newIds, old, `FROM ${this.table} WHERE (${this.match}) OR ${taken}`, known);
+    return this.insert({
+      ids: newIds,
+      idValues: old,
+      existing: `FROM ${this.table} WHERE (${this.match}) OR ${taken}`,
+      conditions: known,
+    });
   }
 
   private insertUnderNewIds(): string {
@@ -95,17 +111,17 @@ export class RowStatements {
     const uncounted = this.row.plan.newIds.filter((column) => !column.autoIncrement);
     const next = (column: Column): string =>
       `(SELECT id FROM (SELECT coalesce(max(${spelling.column(column)}), 0) + 1 AS id FROM ${this.table}) highest)`;
-    return this.insert(uncounted, uncounted.map(next), this.from, []);
+    return this.insert({ ids: uncounted, idValues: uncounted.map(next), existing: this.from, conditions: [] });
   }
 
-  private insert(ids: Column[], idValues: string[], rivals: string, conditions: string[]): string {
+  private insert({ ids, idValues, existing, conditions }: InsertOptions): string {
     const { spelling } = this;
     const { plan, late, copy } = this.row;
     const columns = [...ids, ...plan.inserted];
     const values = [...idValues, ...plan.inserted.map((column) => (late.includes(column) ? 'NULL' : this.sql(column)))];
     const head = `INSERT INTO ${this.table} (${spelling.columns(columns)})${spelling.dialect.modifier?.(columns) ?? ''}`;
     const where = [`present < ${copy}`, ...conditions].join(' AND ');
-    return `${head}\n  SELECT ${values.join(', ')}\n  FROM (SELECT count(*) AS present ${rivals}) rivals WHERE ${where};`;
+    return `${head}\n  SELECT ${values.join(', ')}\n  FROM (SELECT count(*) AS present ${existing}) rivals WHERE ${where};`;
   }
 
   /** A row that is right already is left alone, so that no trigger fires and no timestamp moves. */

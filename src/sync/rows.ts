@@ -8,15 +8,15 @@ import { DuplicateCounter } from '../spill/duplicate-counter.js';
 import { type HeldRow, parentsFirst } from './held-rows.js';
 import type { TablePlan } from './table-plan.js';
 
-/** A row that a script writes, or only looks up because another points at it. */
+/** Describes a row that a script writes, or that it only looks up because another row references it. */
 export interface ScriptRow {
   held: HeldRow;
   plan: TablePlan;
   writes: boolean;
-  /** The columns whose values the script needs. */
+  /** The script needs the values of these columns. */
   columns: Column[];
   parents: { link: Link; row: ScriptRow }[];
-  /** Numbers a keyless row among its identical twins, from 1. */
+  /** This numbers a keyless row among its duplicates, from 1. */
   copy: number;
 }
 
@@ -29,7 +29,7 @@ export function describeIdentity(row: ScriptRow): string {
   return `${row.plan.table.id} (${parts.join(', ')})`;
 }
 
-/** A column that can be NULL until the row that it points at is there. */
+/** Tells whether a column can be NULL until the row that it references has been written. */
 export function canWait({ plan, writes }: ScriptRow, column: Column): boolean {
   return writes && column.nullable && plan.updated.includes(column);
 }
@@ -51,16 +51,15 @@ function numberDuplicates(rows: ScriptRow[]): void {
   }
 }
 
-/**
- * The rows that were asked for and those that their links need, in the order in which a script takes them.
- * `mistakes` is the list that planning a table may add to.
- */
-export function scriptRows(
-  held: HeldRow[],
-  isAsked: (row: HeldRow) => boolean,
-  planOf: (table: Table) => TablePlan,
-  mistakes: string[],
-): ScriptRow[] {
+interface ScriptRowOptions {
+  isAsked(row: HeldRow): boolean;
+  planOf(table: Table): TablePlan;
+  /** Planning a table may add to this list. */
+  mistakes: string[];
+}
+
+/** Returns the rows that were asked for and the parents that those need, in the order in which a script handles them. */
+export function scriptRows(all: HeldRow[], { isAsked, planOf, mistakes }: ScriptRowOptions): ScriptRow[] {
   const needed = new Map<HeldRow, ScriptRow>();
   const need = (source: HeldRow): ScriptRow => {
     const plan = planOf(source.data.table);
@@ -70,7 +69,8 @@ export function scriptRows(
     needed.set(source, row);
     return row;
   };
-  for (const source of held.filter(isAsked)) need(source);
+  for (const source of all.filter(isAsked)) need(source);
+  // The loop also visits the parents that it adds.
   for (const row of needed.values()) {
     for (const { link, row: parent } of row.held.parents) {
       const skipped = link.columns.some((column) => row.plan.rule.skipped.has(column));
@@ -78,7 +78,7 @@ export function scriptRows(
       if (used && !skipped) row.parents.push({ link, row: need(parent) });
     }
   }
-  const rows = held.flatMap((source) => needed.get(source) ?? []);
+  const rows = all.flatMap((source) => needed.get(source) ?? []);
   throwIfAny([...mistakes, ...rows.flatMap(({ plan }) => plan.mistake ?? [])]);
   numberDuplicates(rows);
   return parentsFirst(rows, (link, row) => !link.columns.some((column) => canWait(row, column)));

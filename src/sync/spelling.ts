@@ -4,14 +4,14 @@ import type { SyncDialect, SyncMemory } from '../model/sync.js';
 import type { Value } from '../model/values.js';
 import type { HeldRow } from './held-rows.js';
 
-/** The source's tables, columns and values as the output has them. */
+/** Maps the source's tables, columns and values to those of the output. */
 export interface Translation {
   table(table: Table): Table;
   column(column: Column): Column;
   value(row: HeldRow, column: Column): Value;
 }
 
-/** Spells the source's names and values for the destination, and names the places where a script keeps its ids. */
+/** Renders the source's names and values for the destination, and names the places where a script keeps its ids. */
 export class Spelling {
   readonly memories = new Map<Column, SyncMemory>();
 

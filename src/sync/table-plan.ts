@@ -3,18 +3,22 @@ import type { Link } from '../model/link.js';
 import { type Column, keyOf, type Table, uniqueKeys } from '../model/schema.js';
 import type { SyncRule } from '../model/sync.js';
 
-/** How a script finds and writes the rows of one table. All columns are the source's. */
+/** Says how a script finds and writes the rows of one table. All columns are the source's. */
 export interface TablePlan {
   table: Table;
   rule: SyncRule;
-  /** `id`: by a generated id, which an unrelated row may have too. `content`: by all columns, as there is no key. */
+  /**
+   * A row is found by its `natural_keys`, by a `key` that is not generated, by a generated `id`, which an unrelated row
+   * may have too, or by its whole `content` if the table has no key.
+   */
   foundBy: 'natural key' | 'key' | 'id' | 'content';
+  /** These columns find a row in the destination. */
   identity: Column[];
-  /** Ids that a new row gets from the destination: from its counter, or else as one more than the highest. */
+  /** A new row gets these ids from the destination: from its counter, or else as one more than the highest. */
   newIds: Column[];
   inserted: Column[];
   updated: Column[];
-  /** Why no row of the table can be in a script. */
+  /** This says why no row of the table can be in a script. */
   mistake?: string;
 }
 
@@ -27,33 +31,45 @@ function lacksNaturalKey(table: Table, id: Column): string {
   );
 }
 
-/** `links` are those that leave the table. */
+function howFound(table: Table, rule: SyncRule, counters: Column[]): TablePlan['foundBy'] {
+  if (rule.naturalKey) return 'natural key';
+  const key = keyOf(table);
+  if (key.length === 0) return 'content';
+  return key.some((column) => counters.includes(column)) ? 'id' : 'key';
+}
+
+function isWholeNumber({ type }: Column): boolean {
+  return type.kind === 'integer' || (type.kind === 'decimal' && type.scale === 0);
+}
+
+function checkIdentity(table: Table, identity: Column[], written: Column[]): string | undefined {
+  if (identity.length === 0) return `${table.id} has no column left to identify a row by.`;
+  const unwritten = identity.find((column) => !written.includes(column));
+  return unwritten && `${table.id}.${unwritten.name} identifies a row, so it cannot be excluded or computed.`;
+}
+
+/** Plans one table. `links` are those of which it is the child. */
 function planTable({ table, columns }: TableData, rule: SyncRule, links: Link[]): TablePlan {
   const key = keyOf(table);
   const written = columns.filter((column) => !column.generated && !rule.skipped.has(column));
-  const isOwn = (column: Column): boolean => !links.some((link) => link.columns.includes(column));
-  const counters = table.columns.filter((column) => column.autoIncrement && isOwn(column));
-  const generatedId = key.find((column) => counters.includes(column));
+  const isUnlinked = (column: Column): boolean => !links.some((link) => link.columns.includes(column));
+  const counters = table.columns.filter((column) => column.autoIncrement && isUnlinked(column));
 
-  let foundBy: TablePlan['foundBy'] = generatedId ? 'id' : 'key';
-  if (rule.naturalKey) foundBy = 'natural key';
-  else if (key.length === 0) foundBy = 'content';
-  const unfindable = foundBy === 'id' && !rule.keepsIds;
-  const content = written.filter((column) => !counters.includes(column));
-  const identity = rule.naturalKey ?? (unfindable ? [] : foundBy === 'content' ? content : key);
+  const foundBy = howFound(table, rule, counters);
+  // A generated id finds a row only if the destination keeps the source's ids.
+  const unusableId = foundBy === 'id' && !rule.keepsIds ? key.find((column) => counters.includes(column)) : undefined;
+  let identity = rule.naturalKey ?? key;
+  if (foundBy === 'content') identity = written.filter((column) => !counters.includes(column));
+  if (unusableId) identity = [];
 
-  const isWhole = ({ type }: Column): boolean =>
-    type.kind === 'integer' || (type.kind === 'decimal' && type.scale === 0);
-  const numbered = key.length === 1 ? key.filter((column) => isWhole(column) && isOwn(column)) : [];
-  const ids = [...new Set([...counters, ...numbered])];
+  const numberedKey = key.length === 1 ? key.filter((column) => isWholeNumber(column) && isUnlinked(column)) : [];
+  const ids = [...new Set([...counters, ...numberedKey])];
   const newIds = rule.keepsIds ? [] : ids.filter((column) => !identity.includes(column));
   const inserted = written.filter((column) => !newIds.includes(column));
-  const updated = inserted.filter((column) => ![identity, key, counters].some((list) => list.includes(column)));
+  const neverUpdated = [...identity, ...key, ...counters];
+  const updated = inserted.filter((column) => !neverUpdated.includes(column));
 
-  const unwritten = identity.find((column) => !written.includes(column));
-  let mistake = unwritten && `${table.id}.${unwritten.name} identifies a row, so it cannot be excluded or computed.`;
-  if (unfindable && generatedId) mistake = lacksNaturalKey(table, generatedId);
-  else if (identity.length === 0) mistake = `${table.id} has no column left to identify a row by.`;
+  const mistake = unusableId ? lacksNaturalKey(table, unusableId) : checkIdentity(table, identity, written);
   return { table, rule, foundBy, identity, newIds, inserted, updated, mistake };
 }
 

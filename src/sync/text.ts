@@ -1,35 +1,54 @@
 import type { Link } from '../model/link.js';
+import type { Table } from '../model/schema.js';
 import type { SyncFrame } from '../model/sync.js';
 import { groupBy } from '../util/group-by.js';
 import type { BoundRow } from './bind.js';
-import { deletion } from './deletion.js';
+import { deletionStatements } from './deletion.js';
 import { RowStatements } from './row-statements.js';
 import type { Spelling } from './spelling.js';
 
 function heading({ comments, database }: SyncFrame, { dialect }: Spelling): string[] {
   const lines = comments?.split(/[\p{Cc}\u2028\u2029]+/u).map((line) => `-- ${line.trim()}`) ?? [];
-  return [...lines, ...(database !== undefined && dialect.use ? [dialect.use(database)] : []), ...dialect.opening];
+  if (database !== undefined && dialect.use) lines.push(dialect.use(database));
+  return [...lines, ...dialect.opening];
 }
 
-/** One transaction that brings the rows into a destination, whatever ids it has for them. */
-export function scriptText(rows: BoundRow[], links: Link[], frame: SyncFrame, spelling: Spelling): string[] {
-  const all = rows.map((row) => new RowStatements(row, spelling));
+/** Returns, for each table whose rows are deleted first, the conditions that find those rows. */
+function matchesToDelete(all: RowStatements[]): Map<Table, string[]> {
   const replaced = all.filter(({ row }) => row.writes && row.plan.rule.deletesFirst);
-  const deletes = replaced.length > 0;
-  const matches = [...groupBy(replaced, ({ row }) => row.plan.table)].map(
-    ([table, own]) => [table, own.map(({ match }) => match)] as const,
-  );
-  const body = [
-    ...(deletes ? [all.flatMap((row) => row.beforeDeletion()), deletion(new Map(matches), links, spelling)] : []),
-    ...all.map((row) => row.main(deletes)),
-    all.flatMap((row) => row.last()),
-  ];
+  const byTable = groupBy(replaced, ({ row }) => row.plan.table);
+  return new Map([...byTable].map(([table, statements]) => [table, statements.map(({ match }) => match)]));
+}
+
+/** Returns the statements that change rows, in paragraphs. */
+function body(rows: BoundRow[], links: Link[], spelling: Spelling): string[][] {
+  const all = rows.map((row) => new RowStatements(row, spelling));
+  const matches = matchesToDelete(all);
+  const deletes = matches.size > 0;
+  const paragraphs: string[][] = [];
+  if (deletes) {
+    paragraphs.push(all.flatMap((row) => row.beforeDeletion()));
+    paragraphs.push(deletionStatements(matches, links, spelling));
+  }
+  for (const row of all) paragraphs.push(row.main(deletes));
+  paragraphs.push(all.flatMap((row) => row.last()));
+  return paragraphs;
+}
+
+/** Returns the text of one transaction that brings the rows into a destination, whatever ids it has for them. */
+export function scriptText(
+  rows: BoundRow[],
+  { links, frame }: { links: Link[]; frame: SyncFrame },
+  spelling: Spelling,
+): string[] {
+  // The body comes first, as rendering it decides which ids the script must remember.
+  const statements = body(rows, links, spelling);
+  const memories = [...spelling.memories.values()];
   const keepingIds = rows.filter(({ writes, plan }) => writes && plan.inserted.some((column) => column.autoIncrement));
   const keptIds = [...new Set(keepingIds.map(({ plan }) => spelling.translation.table(plan.table)))];
-  const memories = [...spelling.memories.values()];
   const paragraphs = [
     [...heading(frame, spelling), ...memories.flatMap(({ opening }) => opening)],
-    ...body,
+    ...statements,
     [...memories.flatMap(({ closing }) => closing), ...spelling.dialect.closing(frame.rollback ?? false, keptIds)],
   ];
   return paragraphs

@@ -7,70 +7,66 @@ import type { WalkEdge, WalkNode } from '../../model/walk.js';
 import type { NameResolver } from '../../reflect/name-resolver.js';
 import { plainWalk } from '../../subset/compile/plain-walk.js';
 import { matching } from '../../util/matching.js';
-import { withoutSqlServerSpelling } from './sql-server-spelling.js';
-import type { PackageDefaults, PackageScript, PackageTable, TablePattern } from './types.js';
+import { withoutSqlServerSyntax } from './sql-server-spelling.js';
+import type { ExtractStrategy, PackageDefaults, PackageScript, PackageTable, TablePattern } from './types.js';
 
-/** Text that two entries share if they say the same of a table. */
+/** Returns a text that two entries share if they say the same of a table. */
 function meaningOf({ uniqueColumns, extract, build }: PackageTable): string {
   const key = uniqueColumns.map((name) => name.toLowerCase()).sort();
   return JSON.stringify([key, extract, extract?.blocked.map(String), build]);
 }
 
-/** One script of a Buldozer package, bound to a schema. Mistakes go to `names`. */
+function hopsFrom(table: Table, { children, parents }: ExtractStrategy, graph: Graph): Hop[] {
+  const down = children ? graph.toChildren.filter((link) => link.parent === table) : [];
+  const up = parents ? graph.toParents.filter((link) => link.child === table) : [];
+  return [
+    ...down.map((link): Hop => ({ link, direction: 'children' })),
+    ...up.map((link): Hop => ({ link, direction: 'parents' })),
+  ];
+}
+
+interface BindOptions {
+  defaults: PackageDefaults;
+  names: NameResolver;
+  quote: Quoter['quote'];
+}
+
+/** Binds one script of a Buldozer package to a schema. Mistakes go to `names`. */
 export class BoundScript {
+  private readonly defaults: PackageDefaults;
+  private readonly names: NameResolver;
+  private readonly quote: Quoter['quote'];
+  private readonly nodes = new Map<Table, WalkNode>();
+
   constructor(
     private readonly script: PackageScript,
-    private readonly defaults: PackageDefaults,
-    private readonly names: NameResolver,
-    private readonly quote: Quoter['quote'],
-  ) {}
+    { defaults, names, quote }: BindOptions,
+  ) {
+    this.defaults = defaults;
+    this.names = names;
+    this.quote = quote;
+  }
 
+  /** Compiles the script's walk, which has one node for each table that it enters. It is called once. */
   walk(graph: Graph): ReturnType<typeof plainWalk> {
-    const { script, names } = this;
-    const nodes = new Map<Table, WalkNode>();
-    const nodeAt = (table: Table): WalkNode => {
-      const node = nodes.get(table) ?? { table, roots: [] };
-      nodes.set(table, node);
-      return node;
-    };
-    for (const { pattern, where } of script.roots) {
-      const setting = `${script.name}: RecordsToExtract`;
-      const tables = this.required(pattern, setting);
-      if (tables.length === 0 && pattern instanceof RegExp) {
-        names.mistakes.push(`${setting}: no table matches ${pattern}.`);
-      }
-      for (const table of tables) nodeAt(table).roots.push({ where: this.condition(where, table, setting), order: [] });
-    }
+    const { script } = this;
+    this.addRoots();
     for (const { pattern } of script.tables) {
       if (typeof pattern === 'string') this.required(pattern, `${script.name}: TableToExtract`);
     }
-
     const edges: WalkEdge[] = [];
-    for (const from of nodes.values()) {
-      const { children, parents, blocked } = this.entryFor(from.table, script.tables)?.extract ?? this.defaults.extract;
-      const down = children ? graph.toChildren.filter((link) => link.parent === from.table) : [];
-      const up = parents ? graph.toParents.filter((link) => link.child === from.table) : [];
-      const hops = [
-        ...down.map((link): Hop => ({ link, direction: 'children' })),
-        ...up.map((link): Hop => ({ link, direction: 'parents' })),
-      ];
-      for (const hop of hops) {
-        const { table } = endsOf(hop);
-        const entry = this.entryFor(table, script.tables);
-        if (!entry || blocked.some((pattern) => this.matches(pattern, table))) continue;
-        const { where } = entry.extract ?? this.defaults.extract;
-        edges.push({
-          ...hop,
-          from,
-          to: nodeAt(table),
-          filter: this.condition(where, table, `${script.name}: ExtractStrategy`),
-        });
-      }
-    }
-    return plainWalk(graph, [...nodes.values()], edges);
+    // The loop also visits the nodes that `edgesFrom` adds.
+    for (const node of this.nodes.values()) edges.push(...this.edgesFrom(node, graph));
+    return plainWalk(graph, [...this.nodes.values()], edges);
   }
 
-  /** The table's rule. It has a natural key only if the package or its defaults give one. */
+  /** Tells whether Buldozer inserts a missing row of the table, where `ThrowExecptionIfNotExists` stops our script. */
+  isInsertedByBuldozer(table: Table): boolean {
+    const build = this.entryFor(table, this.script.tables)?.build ?? this.defaults.build;
+    return Boolean(build?.throwIfMissing && !build.noInserts);
+  }
+
+  /** Returns the table's rule. It has a natural key only if the package or its defaults give one. */
   rule(table: Table): SyncRule {
     const { script, defaults, names } = this;
     const entry = this.entryFor(table, script.tables);
@@ -87,15 +83,49 @@ export class BoundScript {
       skipped: new Set(excluded.flatMap((name) => matching(table.columns, name, (column) => [column.name]))),
       keepsIds: build?.keepsIds ?? false,
       mustExist: Boolean(build?.throwIfMissing || build?.noInserts),
-      insertedByBuldozer: build?.throwIfMissing && !build.noInserts,
       readOnly: Boolean(build?.noInserts) && !isRoot,
       deletesFirst: build?.deletesFirst ?? false,
     };
   }
 
+  private nodeAt(table: Table): WalkNode {
+    const node = this.nodes.get(table) ?? { table, roots: [] };
+    this.nodes.set(table, node);
+    return node;
+  }
+
+  private addRoots(): void {
+    const setting = `${this.script.name}: RecordsToExtract`;
+    for (const { pattern, where } of this.script.roots) {
+      const tables = this.required(pattern, setting);
+      if (tables.length === 0 && pattern instanceof RegExp) {
+        this.names.mistakes.push(`${setting}: no table matches ${pattern}.`);
+      }
+      for (const table of tables) {
+        this.nodeAt(table).roots.push({ where: this.condition(where, table, setting), order: [] });
+      }
+    }
+  }
+
+  /** The walk enters only tables that have a `TableToExtract`, and that no `DependencyToExclude` blocks. */
+  private edgesFrom(from: WalkNode, graph: Graph): WalkEdge[] {
+    const { script, defaults } = this;
+    const strategy = this.entryFor(from.table, script.tables)?.extract ?? defaults.extract;
+    const edges: WalkEdge[] = [];
+    for (const hop of hopsFrom(from.table, strategy, graph)) {
+      const { table } = endsOf(hop);
+      const entry = this.entryFor(table, script.tables);
+      if (!entry || strategy.blocked.some((pattern) => this.matches(pattern, table))) continue;
+      const { where } = entry.extract ?? defaults.extract;
+      const filter = this.condition(where, table, `${script.name}: ExtractStrategy`);
+      edges.push({ ...hop, from, to: this.nodeAt(table), filter });
+    }
+    return edges;
+  }
+
   private condition(where: string | undefined, table: Table, element: string): Condition[] {
     if (where === undefined) return [];
-    const sql = withoutSqlServerSpelling(where, { table, schema: this.names.schema, quote: this.quote });
+    const sql = withoutSqlServerSyntax(where, { table, schema: this.names.schema, quote: this.quote });
     return [{ kind: 'sql', sql, setting: `${element} Where` }];
   }
 
@@ -104,6 +134,7 @@ export class BoundScript {
     return [table.name, table.id].some((name) => pattern.test(name));
   }
 
+  /** Returns the tables that a pattern matches. A plain name that matches none is a mistake. */
   private required(pattern: TablePattern, setting: string): Table[] {
     if (typeof pattern !== 'string') return this.names.schema.tables.filter((table) => this.matches(pattern, table));
     const table = this.names.table(pattern, setting);

@@ -3,7 +3,7 @@ import { valueAt } from '../../config/mistakes.js';
 import { ConfigError } from '../../model/errors.js';
 import { namedConnection } from './settings.js';
 
-/** The flags of `subset script` that bear on the source. */
+/** These flags of `subset script` bear on the source. */
 export interface SourceFlags {
   source?: string;
   connectionName?: string;

@@ -16,5 +16,5 @@ export type PackageCompiler = (job: Job, source: Source, run: Run) => Promise<Sc
 export async function readBuldozerPackage(path: string): Promise<PackageCompiler> {
   const scripts = await readPackage(path);
   const defaults = await readDefaults(path);
-  return (job, source, run) => compilePackage({ scripts, defaults }, job, source, run);
+  return (job, source, run) => compilePackage(scripts, { defaults, job, source, run });
 }

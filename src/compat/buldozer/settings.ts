@@ -34,13 +34,14 @@ const VOCABULARY: Vocabulary = {
   string: [],
 };
 
-/** In the working folder, else beside the package. */
-function find(name: string, packagePath = '.'): string | undefined {
+/** Looks for a file in the working folder, and then beside the package. */
+function findFile(name: string, packagePath = '.'): string | undefined {
   return [name, join(dirname(packagePath), name)].find((path) => existsSync(path));
 }
 
+/** Reads ExtractConfig.xml, or returns Buldozer's defaults if there is none. */
 export async function readDefaults(packagePath: string): Promise<PackageDefaults> {
-  const path = find('ExtractConfig.xml', packagePath);
+  const path = findFile('ExtractConfig.xml', packagePath);
   if (!path) return { excludedFields: [], uniqueColumns: [], extract: BOTH_WAYS, rollback: false };
   return readXml(path, VOCABULARY, (document, mistakes) => {
     const [options] = descendants(document, 'ResultingScriptOptions');
@@ -62,12 +63,15 @@ export async function readDefaults(packagePath: string): Promise<PackageDefaults
   });
 }
 
-/** The source that a name stands for: itself if the config's `connections` has it, else a URL from appsettings.json. */
+/**
+ * Returns the source that `--connectionName` stands for: the name itself if the config's `connections` has it, else a
+ * URL from appsettings.json.
+ */
 export async function namedConnection(name: string, config?: ConfigFile, packagePath?: string): Promise<string> {
-  const own = valueAt(config?.content, ['connections']);
-  const ownNames = Object.keys(isRecord(own) ? own : {});
-  if (ownNames.includes(name)) return name;
-  const path = find('appsettings.json', packagePath);
+  const connections = valueAt(config?.content, ['connections']);
+  const configNames = Object.keys(isRecord(connections) ? connections : {});
+  if (configNames.includes(name)) return name;
+  const path = findFile('appsettings.json', packagePath);
   const strings = path && valueAt(await parseJson(await readText(path), path), ['ConnectionStrings']);
   const entries = Object.entries(isRecord(strings) ? strings : {});
   const [found] = matching(entries, name, ([key]) => [key]);
@@ -75,6 +79,6 @@ export async function namedConnection(name: string, config?: ConfigFile, package
   if (!/^[\w .-]+$/.test(name)) throw new ConfigError('-n: takes the name of a connection. Give a URL with --source.');
   throw new ConfigError(
     `-n: "${name}" is neither in the config's connections nor under ConnectionStrings in appsettings.json.` +
-      `${didYouMean(name, [...ownNames, ...entries.map(([key]) => key)])} --source takes a URL.`,
+      `${didYouMean(name, [...configNames, ...entries.map(([key]) => key)])} --source takes a URL.`,
   );
 }

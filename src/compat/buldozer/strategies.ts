@@ -4,8 +4,13 @@ import { descendants, type XmlElement } from './xml.js';
 
 export const EXTRACT_ATTRIBUTES = ['xsi:type', 'ProcessChildren', 'ProcessParents', 'Where'];
 export const BUILD_ATTRIBUTES = [
-  ...['ThrowExecptionIfNotExists', 'ThrowExceptionIfNotExists', 'NoInserts', 'AsIsInserts', 'IdentityInsert'],
-  ...['DeleteExistingRecords', 'FieldsToExclude'],
+  'ThrowExecptionIfNotExists',
+  'ThrowExceptionIfNotExists',
+  'NoInserts',
+  'AsIsInserts',
+  'IdentityInsert',
+  'DeleteExistingRecords',
+  'FieldsToExclude',
 ];
 
 export const BOTH_WAYS: ExtractStrategy = { children: true, parents: true, blocked: [] };
@@ -23,7 +28,7 @@ export function flagOf({ name, attributes }: XmlElement, key: string, mistakes: 
   return /^(true|1)$/i.test(text);
 }
 
-/** Names between spaces or commas. Brackets hold one that has spaces. */
+/** Splits a list of names at spaces and commas. A name that has spaces stands in brackets. */
 function listOf(text = ''): string[] {
   const names = [...text.matchAll(/\[([^\]]+)\]|[^\s,]+/g)].map(([whole, bracketed]) => bracketed ?? whole);
   return [...new Set(names)];
@@ -33,7 +38,7 @@ export function withoutBrackets(name: string): string {
   return name.replace(/\[([^\]]+)\]/g, '$1');
 }
 
-/** The texts in a list such as `<FieldsToExclude><string>…`. */
+/** Returns the texts in a list such as `<FieldsToExclude><string>…`. */
 export function stringsIn(element: XmlElement, list: string): string[] {
   const items = descendants(element, list).flatMap((found) => [found, ...found.children]);
   return items.map(({ text }) => text).filter(Boolean);

@@ -12,7 +12,7 @@ export interface XmlElement {
   text: string;
 }
 
-/** The elements that a file may have, each with its attributes. */
+/** Lists the elements that a file may have, each with its attributes. */
 export type Vocabulary = Record<string, string[]>;
 
 const parser = new XMLParser({
@@ -25,25 +25,50 @@ const parser = new XMLParser({
   htmlEntities: true,
 });
 
-function toElements(nodes: unknown, vocabulary: Vocabulary, mistakes: string[]): XmlElement[] {
-  const known = (written: string, valid: string[], what: string): string | undefined => {
+/** Turns the parser's nodes into elements, and adds a mistake for each name that the vocabulary lacks. */
+class ElementReader {
+  constructor(
+    private readonly vocabulary: Vocabulary,
+    private readonly mistakes: string[],
+  ) {}
+
+  /** The parser gives each node as `{ [tag]: children, ':@': attributes }`, and text as `{ '#text': text }`. */
+  elements(nodes: unknown): XmlElement[] {
+    const elements: XmlElement[] = [];
+    for (const { ':@': attributes, ...node } of recordsIn(nodes)) {
+      const [[tag, content]] = Object.entries(node);
+      if (tag === '#text') continue;
+      const name = this.knownName(tag, Object.keys(this.vocabulary), `element <${tag}>`);
+      if (name === undefined) continue;
+      const texts = recordsIn(content).map((part) => part['#text'] ?? '');
+      elements.push({
+        name,
+        attributes: this.attributes(name, attributes),
+        children: this.elements(content),
+        text: texts.join(''),
+      });
+    }
+    return elements;
+  }
+
+  private attributes(element: string, written: unknown): XmlElement['attributes'] {
+    const attributes: XmlElement['attributes'] = {};
+    for (const [key, value] of Object.entries(isRecord(written) ? written : {})) {
+      const name = this.knownName(key, this.vocabulary[element], `attribute ${key} in <${element}>`);
+      if (name !== undefined) attributes[name] = String(value).trim() || undefined;
+    }
+    return attributes;
+  }
+
+  private knownName(written: string, valid: string[], description: string): string | undefined {
     const [name] = matching(valid, written, (one) => [one]);
-    if (name === undefined) mistakes.push(`unknown ${what}.${didYouMean(written, valid)}`);
+    if (name === undefined) this.mistakes.push(`unknown ${description}.${didYouMean(written, valid)}`);
     return name;
-  };
-  return (Array.isArray(nodes) ? nodes : []).filter(isRecord).flatMap(({ ':@': given = {}, ...node }) => {
-    const [[tag, inner]] = Object.entries(node);
-    const name = tag === '#text' ? undefined : known(tag, Object.keys(vocabulary), `element <${tag}>`);
-    if (name === undefined) return [];
-    const attributes = Object.entries(isRecord(given) ? given : {}).map(([key, value]) => [
-      known(key, vocabulary[name], `attribute ${key} in <${name}>`),
-      String(value).trim() || undefined,
-    ]);
-    const text = (Array.isArray(inner) ? inner : []).map((part) => part['#text'] ?? '').join('');
-    return [
-      { name, attributes: Object.fromEntries(attributes), children: toElements(inner, vocabulary, mistakes), text },
-    ];
-  });
+  }
+}
+
+function recordsIn(nodes: unknown): Record<string, unknown>[] {
+  return Array.isArray(nodes) ? nodes.filter(isRecord) : [];
 }
 
 /**
@@ -58,9 +83,9 @@ export async function readXml<T>(
   const text = (await readText(path)).trimStart();
   if (text === '') throw new ConfigError(`${path} is empty.`);
   if (/<!ENTITY/.test(text)) throw new ConfigError(`${path} declares entities, which are not supported.`);
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true) {
-    throw new ConfigError(`${path} is not valid XML at line ${verdict.err.line}: ${verdict.err.msg}`);
+  const validation = XMLValidator.validate(text);
+  if (validation !== true) {
+    throw new ConfigError(`${path} is not valid XML at line ${validation.err.line}: ${validation.err.msg}`);
   }
   let nodes: unknown;
   try {
@@ -69,16 +94,19 @@ export async function readXml<T>(
     throw new ConfigError(`${path} cannot be read: ${messageOf(cause)}`, { cause });
   }
   const mistakes: string[] = [];
-  const children = toElements(nodes, vocabulary, mistakes);
+  const children = new ElementReader(vocabulary, mistakes).elements(nodes);
   const result = interpret({ name: '', attributes: {}, children, text: '' }, mistakes);
   throwIfAny(mistakes.map((mistake) => `${path}: ${mistake}`));
   return result;
 }
 
-/** The elements of one name at any depth, but not inside those named `outside`. */
+/** Returns the elements of one name at any depth, but not inside those named `outside`. */
 export function descendants(element: XmlElement, name: string, outside?: string): XmlElement[] {
-  return element.children.flatMap((child) => {
-    if (child.name === outside) return [];
-    return [...(child.name === name ? [child] : []), ...descendants(child, name, outside)];
-  });
+  const found: XmlElement[] = [];
+  for (const child of element.children) {
+    if (child.name === outside) continue;
+    if (child.name === name) found.push(child);
+    found.push(...descendants(child, name, outside));
+  }
+  return found;
 }

@@ -8,17 +8,17 @@ import { plainWalk, withoutRequiredParents } from '../../subset/compile/plain-wa
 import { type Edge, orderGroups } from '../../util/graph-algorithms.js';
 import type { DataSetEntry } from './types.js';
 
-/** A filter whose values come from rows that earlier entries have read. */
+/** A reference is a filter whose values come from rows that earlier entries have read. */
 export interface Reference {
   column: Column;
   table: Table;
   from: Column;
   every: boolean;
-  /** The entries whose rows give the values, in the order in which their rows count as read. */
-  suppliers: BoundEntry[];
+  /** These entries' rows give the values. They are listed in the order in which their rows count as read. */
+  providers: BoundEntry[];
 }
 
-/** An entry bound to the schema. Its stop gets roots once its references have values. */
+/** Holds an entry that is bound to the schema. Its node gets roots once its references have values. */
 export interface BoundEntry {
   entry: DataSetEntry;
   node: WalkNode;
@@ -27,31 +27,35 @@ export interface BoundEntry {
   references: Reference[];
 }
 
-function bindEntry(entry: DataSetEntry, names: NameResolver): BoundEntry[] {
+/** Adds each of an entry's filters to its `where` or to its `references`. */
+function bindFilters({ entry, node, where, references }: BoundEntry, names: NameResolver): void {
+  for (const [index, { column: name, value }] of entry.filters.entries()) {
+    const place = `${entry.setting}.filters[${index}]`;
+    const column = names.column(node.table, name, `${place}.name`);
+    if (typeof value === 'string') {
+      const condition = column && compare(column, '=', [value]);
+      if (typeof condition === 'string') names.mistakes.push(`${place}: ${condition}`);
+      else if (condition) where.push(condition);
+      continue;
+    }
+    const table = names.table(value.table, `${place}.value`);
+    const from = table && names.column(table, value.column, `${place}.value`);
+    if (column && table && from) references.push({ column, table, from, every: value.every, providers: [] });
+  }
+}
+
+/** Returns undefined if the entry's table does not exist. */
+function bindEntry(entry: DataSetEntry, names: NameResolver): BoundEntry | undefined {
   const { setting } = entry;
   const table = names.table(entry.table, `${setting}.name`);
-  if (!table) return [];
+  if (!table) return undefined;
   const ignored = names.columns(table, entry.ignore ?? [], `${setting}.ignore`) ?? [];
   const listed = entry.columns && names.columns(table, entry.columns, `${setting}.columns`);
   const columns = (listed ?? table.columns).filter((column) => !ignored.includes(column));
   if (columns.every((column) => column.generated)) names.mistakes.push(`${setting}: leaves no column to write.`);
   const bound: BoundEntry = { entry, node: { table, roots: [] }, columns, where: [], references: [] };
-  for (const [index, { column: name, value }] of entry.filters.entries()) {
-    const place = `${setting}.filters[${index}]`;
-    const column = names.column(table, name, `${place}.name`);
-    if (typeof value === 'string') {
-      const condition = column && compare(column, '=', [value]);
-      if (typeof condition === 'string') names.mistakes.push(`${place}: ${condition}`);
-      else if (condition) bound.where.push(condition);
-      continue;
-    }
-    const other = names.table(value.table, `${place}.value`);
-    const from = other && names.column(other, value.column, `${place}.value`);
-    if (column && other && from) {
-      bound.references.push({ column, table: other, from, every: value.every, suppliers: [] });
-    }
-  }
-  return [bound];
+  bindFilters(bound, names);
+  return bound;
 }
 
 const othersAt = (table: Table, own: BoundEntry, all: BoundEntry[]): BoundEntry[] =>
@@ -76,7 +80,7 @@ function describeCycles(stuck: BoundEntry[]): string[] {
     .map((members) => `${members}: their references form a cycle, so none can be read first.`);
 }
 
-/** The other entries that read a reference's column, in the file's order. */
+/** Returns the other entries that read a reference's column, in the file's order. */
 function readersOf({ table, from }: Reference, own: BoundEntry, all: BoundEntry[]): BoundEntry[] {
   const others = othersAt(table, own, all);
   const readers = others.filter(({ columns }) => columns.includes(from));
@@ -97,8 +101,8 @@ function nextWave(waiting: BoundEntry[], done: BoundEntry[], all: BoundEntry[]):
   );
 }
 
-/** A reference sees only the rows of earlier waves, as in db-unit-extractor. Gives the entries that can be read. */
-function assignSuppliers(entries: BoundEntry[], names: NameResolver): BoundEntry[] {
+/** A reference sees only the rows of earlier waves, as in db-unit-extractor. Returns the entries that can be read. */
+function assignProviders(entries: BoundEntry[], names: NameResolver): BoundEntry[] {
   const done: BoundEntry[] = [];
   while (done.length < entries.length) {
     const waiting = entries.filter((entry) => !done.includes(entry));
@@ -110,7 +114,7 @@ function assignSuppliers(entries: BoundEntry[], names: NameResolver): BoundEntry
     for (const own of wave) {
       for (const reference of own.references) {
         const readers = readersOf(reference, own, entries);
-        reference.suppliers = done.filter((other) => readers.includes(other));
+        reference.providers = done.filter((other) => readers.includes(other));
       }
     }
     done.push(...wave);
@@ -118,24 +122,24 @@ function assignSuppliers(entries: BoundEntry[], names: NameResolver): BoundEntry
   return entries.filter((entry) => done.includes(entry));
 }
 
-/** The file's order, except that an entry comes after its suppliers. */
+/** Returns the entries in the file's order, except that an entry comes after its providers. */
 function inReferenceOrder(entries: BoundEntry[]): BoundEntry[] {
   const ordered: BoundEntry[] = [];
   const canBeNext = (own: BoundEntry): boolean =>
-    !ordered.includes(own) && own.references.every(({ suppliers }) => suppliers.every((one) => ordered.includes(one)));
+    !ordered.includes(own) && own.references.every(({ providers }) => providers.every((one) => ordered.includes(one)));
   for (let next = entries.find(canBeNext); next; next = entries.find(canBeNext)) ordered.push(next);
   return ordered;
 }
 
-/** A walk with a stop for each entry, which follows no link. Mistakes go to `names`. */
+/** Compiles a walk that has a node for each entry and follows no link. Mistakes go to `names`. */
 export function compileDataSet(
   given: DataSetEntry[],
   graph: Graph,
   names: NameResolver,
 ): ReturnType<typeof plainWalk> & { entries: BoundEntry[] } {
-  const bound = given.flatMap((entry) => bindEntry(entry, names));
+  const bound = given.map((entry) => bindEntry(entry, names)).filter((entry) => entry !== undefined);
   if (bound.length === given.length) names.mistakes.push(...bound.flatMap((own) => checkReferences(own, bound)));
-  const entries = inReferenceOrder(assignSuppliers(bound, names));
+  const entries = inReferenceOrder(assignProviders(bound, names));
   const nodes = entries.map(({ node }) => node);
   return { ...plainWalk(withoutRequiredParents(graph), nodes, []), entries };
 }

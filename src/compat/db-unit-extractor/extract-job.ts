@@ -20,7 +20,7 @@ import { resolveReferences } from './resolve-references.js';
 import type { DataSetEntry } from './types.js';
 
 export interface ExtractOptions {
-  /** The file that the entries came from, after which the outputs are named. */
+  /** The entries came from this file, and the outputs are named after it. */
   path: string;
   entries: DataSetEntry[];
   types: string[];
@@ -29,8 +29,16 @@ export interface ExtractOptions {
   console: Output;
 }
 
-/** Each entry's rows and columns. A row that several entries reach goes with the first. */
+interface SqlTextOptions {
+  extraction: Extraction;
+  formatted: boolean;
+  job: Job;
+  run: Run;
+}
+
+/** Reads each entry's rows and columns. A row that several entries reach goes with the first. */
 async function readEntries(entries: BoundEntry[], extraction: Extraction, run: Run): Promise<NamedData[]> {
+  // The roots are in the order of the entries, and each entry takes its own off the front.
   const roots = [...extraction.roots];
   const seen = new Set<string>();
   const named: NamedData[] = [];
@@ -54,40 +62,36 @@ async function readEntries(entries: BoundEntry[], extraction: Extraction, run: R
   return named;
 }
 
-async function sqlText(
-  entries: TableData[],
-  extraction: Extraction,
-  formatted: boolean,
-  job: Job,
-  run: Run,
-): Promise<Chunks> {
+async function sqlText(entries: TableData[], { extraction, formatted, job, run }: SqlTextOptions): Promise<Chunks> {
   const to = await loadEngine(extraction.schema.engine);
   const { targetSchema } = await chooseTargetSchema(extraction, job, to, false, run);
   const filled = entries.filter(({ expectedRows }) => expectedRows !== 0);
   const policy = run.misfitPolicy(extraction, job.load.onMisfit);
   const tables = fitRows({ ...extraction, tables: filled }, targetSchema, { from: to, to }, policy);
   const order = filled.map(({ table }) => table);
+  // Entries keep the file's order. A child that comes before its parent needs the same care as a cycle.
+  const hasChildBeforeParent = [...extraction.links.keys()].some(
+    ({ child, parent }) => order.includes(child) && order.indexOf(child) <= order.lastIndexOf(parent),
+  );
   return sqlScript(tables, dataSetWriter(to, formatted), {
     tables: [...new Set(tables.map(({ table }) => table))],
-    cyclic: [...extraction.links.keys()].some(
-      ({ child, parent }) => order.includes(child) && order.indexOf(child) <= order.lastIndexOf(parent),
-    ),
+    cyclic: hasChildBeforeParent,
     dangling: [],
     onDuplicate: 'error',
   });
 }
 
 /** Writes just the rows that the entries of a db-unit-extractor file ask for. */
-export async function extractJob(job: Job, choices: ExtractOptions, run: Run): Promise<void> {
-  const { types, formatted } = choices;
-  const pathOf = (type: string): string => join(choices.directory, `${parse(choices.path).name}.${type}`);
+export async function extractJob(job: Job, options: ExtractOptions, run: Run): Promise<void> {
+  const { types, formatted } = options;
+  const pathOf = (type: string): string => join(options.directory, `${parse(options.path).name}.${type}`);
   for (const type of new Set(types)) {
-    if (type === 'console') run.files.claim(choices.console, 'standard output');
+    if (type === 'console') run.files.claim(options.console, 'standard output');
     else run.files.claim(pathOf(type), `-d (${basename(pathOf(type))})`);
   }
   const source = await openSource(job, run);
   const { compiled, entries } = await compileWith(job.rows, source, run, (graph, names) =>
-    compileDataSet(choices.entries, graph, names),
+    compileDataSet(options.entries, graph, names),
   );
   await resolveReferences(entries, source);
   const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true }, run);
@@ -106,6 +110,6 @@ export async function extractJob(job: Job, choices: ExtractOptions, run: Run): P
     await write('xml', xmlText(fitted, formatted));
   }
   const tables = named.map(({ data }) => data);
-  if (types.includes('sql')) await write('sql', await sqlText(tables, extraction, formatted, job, run));
-  if (types.includes('console')) run.cutShort = !(await writeOutput(choices.console, consoleText(named), run.signal));
+  if (types.includes('sql')) await write('sql', await sqlText(tables, { extraction, formatted, job, run }));
+  if (types.includes('console')) run.cutShort = !(await writeOutput(options.console, consoleText(named), run.signal));
 }

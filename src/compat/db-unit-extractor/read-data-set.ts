@@ -10,7 +10,7 @@ const filled = z.string().min(1, 'is empty');
 const distinct = (names: string[]): boolean => new Set(names.map((name) => name.toLowerCase())).size === names.length;
 const columns = z.array(filled).min(1, 'is empty').refine(distinct, 'names a column twice').optional();
 
-const entryShape = z
+const entrySchema = z
   .strictObject({
     name: filled,
     filters: z.array(z.strictObject({ name: filled, value: filled })).optional(),
@@ -19,9 +19,9 @@ const entryShape = z
   })
   .refine((entry) => !(entry.columns && entry.ignore), 'give "columns" or "ignore", not both');
 
-const fileShape = z.strictObject({
+const fileSchema = z.strictObject({
   converters: z.array(z.enum(['date-time-iso8601', 'blob'])).optional(),
-  tables: z.array(entryShape).min(1, 'is empty'),
+  tables: z.array(entrySchema).min(1, 'is empty'),
 });
 
 function toParameters(pairs: string[]): Map<string, string> {
@@ -34,6 +34,7 @@ function toParameters(pairs: string[]): Map<string, string> {
   );
 }
 
+/** Turns `${name}` into a parameter's value, and `${table.column}` into a reference. Other text stands for itself. */
 function toValue(
   text: string,
   parameters: Map<string, string>,
@@ -49,21 +50,23 @@ function toValue(
   return text;
 }
 
-/** Reads a db-unit-extractor file. `pairs` are the command's parameters. */
+/** Reads a db-unit-extractor file. `pairs` are the values of `--references`. */
 export async function readDataSet(path: string, pairs: string[]): Promise<DataSetEntry[]> {
   const parameters = toParameters(pairs);
   const content = await parseYaml(await readWithTemplates(path), path, { allText: true });
   if (!isRecord(content)) throw new ConfigError(`${path} needs a "tables" key with a list of tables.`);
-  const result = fileShape.safeParse(content);
+  const result = fileSchema.safeParse(content);
   if (!result.success) {
-    throw new ConfigError(describeIssues(fileShape, content, result.error.issues).map(({ message }) => message));
+    throw new ConfigError(describeIssues(fileSchema, content, result.error.issues).map(({ message }) => message));
   }
 
   const mistakes: string[] = [];
   const seen = new Map<string, string>();
   const entries = result.data.tables.map(({ name, filters: written = [], ...choice }, index): DataSetEntry => {
     const setting = `tables[${index}]`;
-    const complain = (reason: string): void => void mistakes.push(`${setting} (${name}): ${reason}`);
+    const complain = (reason: string): void => {
+      mistakes.push(`${setting} (${name}): ${reason}`);
+    };
     const filters = written.map((filter) => ({
       column: filter.name,
       value: toValue(filter.value, parameters, complain),

@@ -6,12 +6,12 @@ import { inBatches } from '../../spill/key-set.js';
 import { Projection } from '../../subset/walk/projection.js';
 import type { BoundEntry, Reference } from './compile-data-set.js';
 
-/** The values come from the source itself, since a masked one would match nothing. NULL matches nothing either. */
-async function valuesOf({ table, from, every, suppliers }: Reference, source: Source): Promise<Key[]> {
+/** Reads a reference's values from the source itself, as masked ones would match nothing. NULL is left out. */
+async function valuesOf({ table, from, every, providers }: Reference, source: Source): Promise<Key[]> {
   const projection = new Projection(table, [from]);
   const read = projection.reader([from]);
   const values = new Set<Key | undefined>();
-  for (const root of suppliers.flatMap(({ node }) => node.roots)) {
+  for (const root of providers.flatMap(({ node }) => node.roots)) {
     for await (const rows of projection.rows(source, root)) {
       for (const row of rows) {
         if (!every) values.clear();
@@ -22,7 +22,7 @@ async function valuesOf({ table, from, every, suppliers }: Reference, source: So
   return [...values].filter((value) => value !== undefined).sort(compareKeys);
 }
 
-/** Gives each entry's stop its roots: one for each batch of the values that its references stand for. */
+/** Gives each entry's node its roots: one for each batch of the values that its references stand for. */
 export async function resolveReferences(entries: BoundEntry[], source: Source): Promise<void> {
   for (const { node, where, references } of entries) {
     let alternatives: Condition[][] = [where];

@@ -2,12 +2,12 @@ import { dirname, resolve } from 'node:path';
 import { readText } from '../../config/text.js';
 import { ConfigError, throwIfAny } from '../../model/errors.js';
 
-/** A comment line, which is left as it is, or a tag with the spaces before it. */
+/** This matches a comment line, which is left as it is, or a tag with the spaces before it. */
 const TAG = /^[ \t]*#.*$|(?<![ \t])[ \t]*<%=((?:"[^"]*"|[^"])*?)%>/gm;
-const FORM = /^\s*template((?:\s+\w+\s*=\s*"[^"]+")+)\s*$/;
+const TEMPLATE_TAG = /^\s*template((?:\s+\w+\s*=\s*"[^"]+")+)\s*$/;
 
 async function expand(tag: string, folder: string): Promise<string> {
-  const pairs = [...(FORM.exec(tag)?.[1] ?? '').matchAll(/(\w+)\s*=\s*"([^"]+)"/g)];
+  const pairs = [...(TEMPLATE_TAG.exec(tag)?.[1] ?? '').matchAll(/(\w+)\s*=\s*"([^"]+)"/g)];
   const values = new Map(pairs.map(([, name, value]) => [name.toLowerCase(), value]));
   const path = values.get('path');
   if (path === undefined) {
@@ -18,7 +18,7 @@ async function expand(tag: string, folder: string): Promise<string> {
   return text.replace(/\$\{(\w+)\}/g, (whole, name: string) => values.get(name.toLowerCase()) ?? whole);
 }
 
-/** A file's text, with each template's in the place of its tag. */
+/** Returns a file's text, with each template tag replaced by the text of its template. */
 export async function readWithTemplates(path: string): Promise<string> {
   const text = await readText(path);
   const mistakes: string[] = [];

@@ -1,12 +1,13 @@
-/** A column of rows that other entries of a data set have read: of the last one, or of `every` one. */
+/** Refers to a column in rows that other entries have read: in the last row, or with `[@]` in `every` row. */
 export interface RowReference {
   table: string;
   column: string;
   every: boolean;
 }
 
-/** One entry of a db-unit-extractor file, with its parameters filled in. */
+/** Holds one entry of a db-unit-extractor file, with its parameters filled in. */
 export interface DataSetEntry {
+  /** Messages name the entry by this place in the file, such as `tables[0]`. */
   setting: string;
   table: string;
   filters: { column: string; value: string | RowReference }[];

@@ -10,10 +10,10 @@ import type { Associations } from './types.js';
 
 type KeyValue = string | number | bigint | Buffer;
 
-/** A key, or a list of keys. A key of several columns is a list itself. */
+/** The ids are one key or a list of keys. A key of several columns is a list itself. */
 export type Ids = KeyValue | readonly (KeyValue | readonly KeyValue[])[];
 
-/** Well under every engine's limits on the parameters and the depth of a condition. */
+/** This is well under every engine's limits on the parameters and the depth of a condition. */
 const IDS_PER_ROOT = 200;
 
 function rootsOf(table: Table, ids: Ids, names: NameResolver): Root[] {
@@ -34,33 +34,45 @@ function rootsOf(table: Table, ids: Ids, names: NameResolver): Root[] {
       return typeof condition === 'string' ? refuse(condition) : [condition];
     }),
   }));
-  return Array.from({ length: Math.ceil(matches.length / IDS_PER_ROOT) }, (_, at) => ({
-    where: [{ kind: 'or', of: matches.slice(at * IDS_PER_ROOT, (at + 1) * IDS_PER_ROOT) }],
-    order: [],
-  }));
+  const roots: Root[] = [];
+  for (let start = 0; start < matches.length; start += IDS_PER_ROOT) {
+    roots.push({ where: [{ kind: 'or', of: matches.slice(start, start + IDS_PER_ROOT) }], order: [] });
+  }
+  return roots;
 }
 
-function edgesFrom(start: WalkNode, associations: Associations, graph: Graph, names: NameResolver): WalkEdge[] {
-  if (Array.isArray(associations)) return associations.flatMap((item) => edgesFrom(start, item, graph, names));
-  if (typeof associations !== 'string' && (typeof associations !== 'object' || associations === null)) {
+/** Returns the edges for `associations`, and for all that are nested in them. Each hop gets a node of its own. */
+function edgesFrom(
+  start: WalkNode,
+  associations: Associations,
+  scope: { graph: Graph; names: NameResolver },
+): WalkEdge[] {
+  const { graph, names } = scope;
+  if (typeof associations === 'string') return edgesFrom(start, { [associations]: [] }, scope);
+  if (Array.isArray(associations)) return associations.flatMap((item) => edgesFrom(start, item, scope));
+  if (typeof associations !== 'object' || associations === null) {
     names.mistakes.push(`associations: expected a name, a list or an object below ${start.table.id}.`);
     return [];
   }
-  const entries: [string, Associations][] =
-    typeof associations === 'string' ? [[associations, []]] : Object.entries(associations);
-  return entries.flatMap(([name, nested]) => {
+  const edges: WalkEdge[] = [];
+  for (const [name, nested] of Object.entries(associations)) {
     const hops = resolveAssociation(start.table, name, graph);
     if (typeof hops === 'string') {
       names.mistakes.push(`associations: ${hops}`);
-      return [];
+      continue;
     }
-    const nodes = [start, ...hops.map((hop): WalkNode => ({ table: endsOf(hop).table, roots: [] }))];
-    const edges = hops.map((hop, at): WalkEdge => ({ ...hop, from: nodes[at], to: nodes[at + 1], filter: [] }));
-    return [...edges, ...edgesFrom(nodes[hops.length], nested, graph, names)];
-  });
+    let from = start;
+    for (const hop of hops) {
+      const to: WalkNode = { table: endsOf(hop).table, roots: [] };
+      edges.push({ ...hop, from, to, filter: [] });
+      from = to;
+    }
+    edges.push(...edgesFrom(from, nested, scope));
+  }
+  return edges;
 }
 
-/** A walk from some rows along the named associations only. Mistakes go to `names`. */
+/** Compiles a walk that starts at some rows and follows only the named associations. Mistakes go to `names`. */
 export function compileExploration(
   { table: name, ids, associations }: { table: string; ids: Ids; associations: Associations },
   graph: Graph,
@@ -69,6 +81,6 @@ export function compileExploration(
   const table = names.table(name, 'table');
   if (!table) return plainWalk(graph, [], []);
   const start = { table, roots: rootsOf(table, ids, names) };
-  const edges = edgesFrom(start, associations, graph, names);
+  const edges = edgesFrom(start, associations, { graph, names });
   return plainWalk(graph, [start, ...edges.map((edge) => edge.to)], edges);
 }

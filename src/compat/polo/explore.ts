@@ -13,12 +13,13 @@ import type { Ids } from './compile-exploration.js';
 import type { Associations } from './types.js';
 
 export interface ExploreOptions extends RunOptions {
-  /** The engine that the statements are for. The default is the source's. */
+  /** The statements are written for this engine. The default is the source's. */
   dialect?: EngineName;
 }
 
 /**
- * One INSERT for each of some rows, the rows of the named associations and the parents that they need, parents first.
+ * Returns an INSERT for each row that `ids` names, for the rows of its `associations`, and for the parents that all
+ * those need. Parents come first. The arguments follow Polo's `explore`.
  *
  * @example
  * const inserts = await explore({ source, on_duplicate: 'ignore' }, 'chefs', [1], { recipes: 'ingredients' });

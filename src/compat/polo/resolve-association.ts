@@ -6,7 +6,7 @@ import { didYouMean } from '../../util/did-you-mean.js';
 import { stemOf, wordsOf } from '../../util/english.js';
 
 const stem = (name: string): string => stemOf(wordsOf(name));
-/** The same for `chef_id`, `chefId` and `chef`. */
+/** Returns the same text for `chef_id`, `chefId` and `chef`. */
 const roleStem = (name: string): string =>
   stemOf(wordsOf(name).filter((word, at, all) => word !== 'id' || at === 0 || at < all.length - 1));
 
@@ -14,15 +14,15 @@ const isTable = (table: Table, name: string): boolean => [table.name, table.id].
 const isRole = (link: Link, name: string): boolean =>
   link.columns.some((column) => roleStem(column.name) === roleStem(name));
 
-/** Of several links between the same tables, the one that is named after its parent, as ActiveRecord would take. */
+/** Of several links between the same tables, this prefers one that is named after its parent, as ActiveRecord does. */
 function conventional(paths: Hop[][]): Hop[][] {
   const plain = paths.filter((hops) => hops.every(({ link }) => isRole(link, link.parent.name)));
   return plain.length > 0 ? plain : paths;
 }
 
-/** A table that is there for its links alone goes before one that merely has two. */
-function purest(paths: Hop[][]): Hop[][] {
-  const pure = paths.filter((hops) => {
+/** Prefers a junction table, which exists for its links alone, to a table that merely has two links. */
+function viaJunctions(paths: Hop[][]): Hop[][] {
+  const junctions = paths.filter((hops) => {
     const table = hops[0].link.child;
     const linked = hops.flatMap(({ link }) => link.columns);
     const key = keyOf(table);
@@ -31,10 +31,11 @@ function purest(paths: Hop[][]): Hop[][] {
       linked.every((column) => key.includes(column))
     );
   });
-  return pure.length > 0 ? pure : paths;
+  return junctions.length > 0 ? junctions : paths;
 }
 
-function spell([first, second]: Hop[]): string {
+/** Returns the association, as a user would write it, that stands for just this path. */
+function unambiguousName([first, second]: Hop[]): string {
   const column = ({ link }: Hop): string => link.columns[link.columns.length - 1].name;
   if (first.direction === 'parents') return `"${column(first)}"`;
   const down = `"${first.link.child.id}.${column(first)}"`;
@@ -50,7 +51,7 @@ function adviceOnLinks(table: Table, name: string, graph: Graph): string {
   return ' If no foreign key declares it, set infer_foreign_keys to true, or supply the link in fk_augmentation.';
 }
 
-/** The one or two hops that an association's name stands for, or the reason why it stands for none. */
+/** Returns the one or two hops that an association's name stands for, or else the reason why it stands for none. */
 export function resolveAssociation(table: Table, name: string, graph: Graph): Hop[] | string {
   const upFrom = (child: Table): Hop[] =>
     graph.toParents.filter((link) => link.child === child).map((link) => ({ link, direction: 'parents' }));
@@ -67,18 +68,19 @@ export function resolveAssociation(table: Table, name: string, graph: Graph): Ho
     hops.filter(({ link }) => test(link)).map((hop) => [hop]);
   const [, owner, column] = /^(.+)\.([^.]+)$/.exec(name) ?? [];
 
+  // The first meaning that fits wins. docs/other-tools.md lists them.
   const meanings = [
     alone(down, (link) => owner !== undefined && isTable(link.child, owner) && isRole(link, column)),
     conventional(alone(up, (link) => isRole(link, name))),
     conventional(alone(down, (link) => isTable(link.child, name))),
     conventional(alone(up, (link) => isTable(link.parent, name))),
-    conventional(purest(through.filter(([, { link }]) => isTable(link.parent, name) || isRole(link, name)))),
+    conventional(viaJunctions(through.filter(([, { link }]) => isTable(link.parent, name) || isRole(link, name)))),
     alone(down, (link) => isRole(link, name)),
   ];
   const found = meanings.find((paths) => paths.length > 0) ?? [];
   if (found.length === 1) return found[0];
   if (found.length > 1) {
-    return `"${name}" of ${table.id} could be ${found.map(spell).join(' or ')}. Write one of these.`;
+    return `"${name}" of ${table.id} could be ${found.map(unambiguousName).join(' or ')}. Write one of these.`;
   }
   const near = [...up, ...down, ...through.map(([, second]) => second)].map((hop) => endsOf(hop).table.id);
   return `${table.id} has no association "${name}".${didYouMean(name, near)}${adviceOnLinks(table, name, graph)}`;

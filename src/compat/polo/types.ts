@@ -1,2 +1,2 @@
-/** Polo's associations: a name, a list, or names with the associations that follow them. */
+/** Polo's associations are a name, a list, or names with the associations that follow them. */
 export type Associations = string | readonly Associations[] | { readonly [name: string]: Associations };
