@@ -1,4 +1,6 @@
-import { downward, type Link } from '../model/link.js';
+import { equalColumns } from '../codec/periods.js';
+import { ConfigError } from '../model/errors.js';
+import { describeLink, downward, type Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { orderGroups, reachable } from '../util/graph-algorithms.js';
 import type { Spelling } from './spelling.js';
@@ -56,13 +58,26 @@ class Deletion {
   }
 
   private hasDeletedParent(link: Link): string {
-    return this.isAmongKeys(link.columns, link);
+    if (!link.key.period) return this.isAmongKeys(link.columns, link);
+    const keys = this.keysOf(link.parent);
+    return `EXISTS (SELECT 1 FROM ${keys} WHERE ${this.joins(link, `${this.spelling.table(link.child)}.`, `${keys}.`)})`;
   }
 
   /** Returns the condition on which a link joins two rows, whose columns take the given prefixes. */
   private joins(link: Link, child: string, parent: string): string {
     const { spelling } = this;
-    return `(${spelling.columns(link.columns, child)}) = (${spelling.columns(link.parentColumns, parent)})`;
+    const { columns, parentColumns } = equalColumns(link);
+    const equal = `(${spelling.columns(columns, child)}) = (${spelling.columns(parentColumns, parent)})`;
+    if (!link.key.period) return equal;
+    if (!spelling.dialect.overlap) {
+      throw new ConfigError(
+        `${describeLink(link)} compares periods, which the script's engine cannot do, so the rows below ` +
+          `${link.parent.id} cannot be deleted first.`,
+      );
+    }
+    const childPeriod = spelling.columns(link.columns.slice(-1), child);
+    const parentPeriod = spelling.columns(link.parentColumns.slice(-1), parent);
+    return `${equal} AND ${spelling.dialect.overlap(childPeriod, parentPeriod)}`;
   }
 
   private unlink(link: Link): void {
