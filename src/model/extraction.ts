@@ -29,7 +29,10 @@ export interface TableData {
   conditionalLinks: Link[];
   /** This is the number of rows, for those tables where it is known before they are read. */
   expectedRows?: number;
-  /** A stage that changes rows does not pass `directCopy` on. Rows that took it come as a batch with a count alone. */
+  /**
+   * Yields the rows. Those that `directCopy` took come as a `DirectlyCopied` batch, which has only their count. A stage
+   * that changes rows must not pass `directCopy` on.
+   */
   batches(directCopy?: DirectCopy): AsyncIterable<Batch>;
 }
 

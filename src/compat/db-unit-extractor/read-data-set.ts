@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { describeIssues, isRecord } from '../../config/mistakes.js';
-import { parseYaml } from '../../config/syntax.js';
+import { parseYaml } from '../../config/parse-yaml.js';
 import { ConfigError, throwIfAny } from '../../model/errors.js';
 import { didYouMean } from '../../util/did-you-mean.js';
 import { readWithTemplates } from './templates.js';

@@ -1,2 +1,0 @@
-export { parseJson } from './parse-json.js';
-export { parseYaml } from './parse-yaml.js';
