@@ -3,7 +3,7 @@ import { ConfigError } from '../model/errors.js';
 import { describeLink, downward, type Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { orderGroups, reachable } from '../util/graph-algorithms.js';
-import type { Spelling } from './spelling.js';
+import type { Spelling } from './sql-renderer.js';
 
 const nullableIn = (link: Link): Column[] => link.columns.filter((column) => column.nullable && !column.generated);
 

@@ -4,14 +4,14 @@ import type { Extraction } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import type { SyncFrame, SyncRule } from '../model/sync.js';
-import { bindRows } from './bind.js';
-import { fingerprint, type HeldRow, holdRows } from './held-rows.js';
-import { type ScriptRow, scriptRows } from './rows.js';
-import { Spelling, type Translation } from './spelling.js';
+import { bindRows } from './bind-rows.js';
+import { fingerprint, type HeldRow, holdRows } from './linked-rows.js';
+import { type ScriptRow, scriptRows } from './script-rows.js';
+import { scriptText } from './script-text.js';
+import { Spelling, type Translation } from './sql-renderer.js';
 import { type TablePlan, tablePlans } from './table-plan.js';
-import { scriptText } from './text.js';
 
-export { fingerprintsOf, type HeldRow as LinkedRow, readAll, withRows } from './held-rows.js';
+export { fingerprintsOf, type HeldRow as LinkedRow, readAll, withRows } from './linked-rows.js';
 export type { ScriptRow, Translation };
 
 export interface PlanScriptOptions {

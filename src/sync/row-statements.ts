@@ -1,7 +1,7 @@
 import type { Column } from '../model/schema.js';
-import type { BoundRow } from './bind.js';
-import { describeIdentity, valueIn } from './rows.js';
-import type { Spelling } from './spelling.js';
+import type { BoundRow } from './bind-rows.js';
+import { describeIdentity, valueIn } from './script-rows.js';
+import type { Spelling } from './sql-renderer.js';
 
 interface InsertOptions {
   ids: Column[];

@@ -7,8 +7,8 @@ import type { WalkEdge, WalkNode } from '../../model/walk.js';
 import type { NameResolver } from '../../reflect/name-resolver.js';
 import { plainWalk } from '../../subset/compile/plain-walk.js';
 import { matching } from '../../util/matching.js';
-import { withoutSqlServerSyntax } from './sql-server-spelling.js';
-import type { ExtractStrategy, PackageDefaults, PackageScript, PackageTable, TablePattern } from './types.js';
+import type { ExtractStrategy, PackageDefaults, PackageScript, PackageTable, TablePattern } from './package-types.js';
+import { withoutSqlServerSyntax } from './sql-server-syntax.js';
 
 /** Returns a text that two entries share if they say the same of a table. */
 function meaningOf({ uniqueColumns, extract, build }: PackageTable): string {

@@ -8,8 +8,8 @@ import { compileWith } from '../../pipeline/compile-with.js';
 import type { Run } from '../../pipeline/run.js';
 import { naturalKeysOf, type ScriptTask } from '../../pipeline/script-task.js';
 import { BoundScript } from './bound-script.js';
+import type { PackageDefaults, PackageScript } from './package-types.js';
 import { scriptWarnings } from './script-warnings.js';
-import type { PackageDefaults, PackageScript } from './types.js';
 
 interface CompileOptions {
   defaults: PackageDefaults;

@@ -1,7 +1,7 @@
 import { ConfigError } from '../../model/errors.js';
+import type { PackageScript } from './package-types.js';
+import { descendants, readXml, type Vocabulary, type XmlElement } from './read-xml.js';
 import { BUILD_ATTRIBUTES, EXTRACT_ATTRIBUTES, patternOf, toTable } from './strategies.js';
-import type { PackageScript } from './types.js';
-import { descendants, readXml, type Vocabulary, type XmlElement } from './xml.js';
 
 const VOCABULARY: Vocabulary = {
   Package: [],

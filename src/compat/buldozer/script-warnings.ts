@@ -2,7 +2,7 @@ import type { Engine } from '../../model/engine.js';
 import type { Table } from '../../model/schema.js';
 import type { Run } from '../../pipeline/run.js';
 import type { ScriptRow } from '../../sync/index.js';
-import type { PackageDefaults } from './types.js';
+import type { PackageDefaults } from './package-types.js';
 
 interface WarningOptions {
   fileName: string;

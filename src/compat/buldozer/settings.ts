@@ -7,6 +7,8 @@ import { readText } from '../../config/text.js';
 import { ConfigError } from '../../model/errors.js';
 import { didYouMean } from '../../util/did-you-mean.js';
 import { matching } from '../../util/matching.js';
+import type { PackageDefaults } from './package-types.js';
+import { descendants, readXml, type Vocabulary } from './read-xml.js';
 import {
   BOTH_WAYS,
   BUILD_ATTRIBUTES,
@@ -18,8 +20,6 @@ import {
   toTable,
   withoutBrackets,
 } from './strategies.js';
-import type { PackageDefaults } from './types.js';
-import { descendants, readXml, type Vocabulary } from './xml.js';
 
 const VOCABULARY: Vocabulary = {
   GlobalExtractConfiguration: [],

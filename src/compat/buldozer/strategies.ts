@@ -1,6 +1,6 @@
 import { didYouMean } from '../../util/did-you-mean.js';
-import type { BuildStrategy, ExtractStrategy, PackageTable, TablePattern } from './types.js';
-import { descendants, type XmlElement } from './xml.js';
+import type { BuildStrategy, ExtractStrategy, PackageTable, TablePattern } from './package-types.js';
+import { descendants, type XmlElement } from './read-xml.js';
 
 export const EXTRACT_ATTRIBUTES = ['xsi:type', 'ProcessChildren', 'ProcessParents', 'Where'];
 export const BUILD_ATTRIBUTES = [

@@ -6,7 +6,7 @@ import type { NameResolver } from '../../reflect/name-resolver.js';
 import { compare } from '../../subset/compile/compare.js';
 import { plainWalk, withoutRequiredParents } from '../../subset/compile/plain-walk.js';
 import { type Edge, orderGroups } from '../../util/graph-algorithms.js';
-import type { DataSetEntry } from './types.js';
+import type { DataSetEntry } from './data-set-entry.js';
 
 /** A reference is a filter whose values come from rows that earlier entries have read. */
 export interface Reference {

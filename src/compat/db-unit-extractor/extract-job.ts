@@ -12,12 +12,12 @@ import { compileWith } from '../../pipeline/compile-with.js';
 import { openSource } from '../../pipeline/open-source.js';
 import type { Run } from '../../pipeline/run.js';
 import { walkSource } from '../../pipeline/walk-source.js';
-import { fingerprint, readAll, withRows } from '../../sync/held-rows.js';
+import { fingerprint, readAll, withRows } from '../../sync/linked-rows.js';
 import { fitRows } from '../../translate/rows.js';
 import { type BoundEntry, compileDataSet } from './compile-data-set.js';
+import type { DataSetEntry } from './data-set-entry.js';
 import { consoleText, dataSetWriter, type NamedData, xmlText } from './output-formats.js';
 import { resolveReferences } from './resolve-references.js';
-import type { DataSetEntry } from './types.js';
 
 export interface ExtractOptions {
   /** The entries came from this file, and the outputs are named after it. */

@@ -4,7 +4,7 @@ import type { Engine, ScriptWriter } from '../../model/engine.js';
 import type { TableData } from '../../model/extraction.js';
 import type { ValueType } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
-import { readAll } from '../../sync/held-rows.js';
+import { readAll } from '../../sync/linked-rows.js';
 
 /** Holds the rows of one entry, under the table's name as the file writes it. */
 export interface NamedData {

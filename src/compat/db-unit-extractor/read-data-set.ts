@@ -3,8 +3,8 @@ import { describeIssues, isRecord } from '../../config/mistakes.js';
 import { parseYaml } from '../../config/parse-yaml.js';
 import { ConfigError, throwIfAny } from '../../model/errors.js';
 import { didYouMean } from '../../util/did-you-mean.js';
+import type { DataSetEntry, RowReference } from './data-set-entry.js';
 import { readWithTemplates } from './templates.js';
-import type { DataSetEntry, RowReference } from './types.js';
 
 const filled = z.string().min(1, 'is empty');
 const distinct = (names: string[]): boolean => new Set(names.map((name) => name.toLowerCase())).size === names.length;

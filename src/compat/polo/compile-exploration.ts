@@ -5,8 +5,8 @@ import type { Root, WalkEdge, WalkNode } from '../../model/walk.js';
 import type { NameResolver } from '../../reflect/name-resolver.js';
 import { compare } from '../../subset/compile/compare.js';
 import { plainWalk } from '../../subset/compile/plain-walk.js';
+import type { Associations } from './associations.js';
 import { resolveAssociation } from './resolve-association.js';
-import type { Associations } from './types.js';
 
 type KeyValue = string | number | bigint | Buffer;
 

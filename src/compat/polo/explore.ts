@@ -8,9 +8,9 @@ import { translateRows } from '../../pipeline/translate-rows.js';
 import { walkSource } from '../../pipeline/walk-source.js';
 import { withJob } from '../../pipeline/with-job.js';
 import { DuplicateCounter } from '../../spill/duplicate-counter.js';
-import { fingerprint, holdRows, parentsFirst } from '../../sync/held-rows.js';
+import { fingerprint, holdRows, parentsFirst } from '../../sync/linked-rows.js';
+import type { Associations } from './associations.js';
 import type { Ids } from './compile-exploration.js';
-import type { Associations } from './types.js';
 
 export interface ExploreOptions extends RunOptions {
   /** The statements are written for this engine. The default is the source's. */

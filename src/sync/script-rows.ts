@@ -5,7 +5,7 @@ import type { Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { showValue, type Value } from '../model/values.js';
 import { DuplicateCounter } from '../spill/duplicate-counter.js';
-import { type HeldRow, parentsFirst } from './held-rows.js';
+import { type HeldRow, parentsFirst } from './linked-rows.js';
 import type { TablePlan } from './table-plan.js';
 
 /** Describes a row that a script writes, or that it only looks up because another row references it. */

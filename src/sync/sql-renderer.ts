@@ -2,7 +2,7 @@ import type { Quoter } from '../model/engine.js';
 import type { Column, Table } from '../model/schema.js';
 import type { SyncDialect, SyncMemory } from '../model/sync.js';
 import type { Value } from '../model/values.js';
-import type { HeldRow } from './held-rows.js';
+import type { HeldRow } from './linked-rows.js';
 
 /** Maps the source's tables, columns and values to those of the output. */
 export interface Translation {

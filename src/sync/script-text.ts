@@ -2,10 +2,10 @@ import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import type { SyncFrame } from '../model/sync.js';
 import { groupBy } from '../util/group-by.js';
-import type { BoundRow } from './bind.js';
+import type { BoundRow } from './bind-rows.js';
 import { deletionStatements } from './deletion.js';
 import { RowStatements } from './row-statements.js';
-import type { Spelling } from './spelling.js';
+import type { Spelling } from './sql-renderer.js';
 
 function heading({ comments, database }: SyncFrame, { dialect }: Spelling): string[] {
   const lines = comments?.split(/[\p{Cc}\u2028\u2029]+/u).map((line) => `-- ${line.trim()}`) ?? [];

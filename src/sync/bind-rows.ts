@@ -3,8 +3,8 @@ import { DataError } from '../model/errors.js';
 import { describeLink, type Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { type Edge, reachable } from '../util/graph-algorithms.js';
-import { canWait, describeIdentity, type ScriptRow, valueIn } from './rows.js';
-import type { Spelling } from './spelling.js';
+import { canWait, describeIdentity, type ScriptRow, valueIn } from './script-rows.js';
+import type { Spelling } from './sql-renderer.js';
 import type { TablePlan } from './table-plan.js';
 
 /** Holds a row with SQL for each of its values. In that SQL, links stand for the destination's ids. */
