@@ -39,9 +39,9 @@ async function rowsAskedFor({ compiled }: ScriptTask, { source, run }: ScriptCon
 async function translationOf(rows: ScriptRow[], extraction: Extraction, context: ScriptContext): Promise<Translation> {
   // A value that is not written need not fit the destination.
   const used = new Map(
-    rows.map(({ held, columns }) => {
-      const values = held.values.map((value, at) => (columns.includes(held.data.columns[at]) ? value : null));
-      return [held, { data: held.data, values }];
+    rows.map(({ linked, columns }) => {
+      const values = linked.values.map((value, at) => (columns.includes(linked.data.columns[at]) ? value : null));
+      return [linked, { data: linked.data, values }];
     }),
   );
   const { mapping, translated } = await translateRows([...used.values()], extraction, context);

@@ -4,7 +4,7 @@ import { describeLink, type Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { type Edge, reachable } from '../util/graph-algorithms.js';
 import { canWait, describeIdentity, type ScriptRow, valueIn } from './script-rows.js';
-import type { Spelling } from './sql-renderer.js';
+import type { SqlRenderer } from './sql-renderer.js';
 import type { TablePlan } from './table-plan.js';
 
 /** Holds a row with SQL for each of its values. In that SQL, links stand for the destination's ids. */
@@ -21,7 +21,7 @@ export interface BoundRow extends ScriptRow {
 interface BindOptions {
   links: Link[];
   planOf(table: Table): TablePlan;
-  spelling: Spelling;
+  renderer: SqlRenderer;
 }
 
 /** Returns the link columns whose values may differ in the destination, as no parent is found by those values. */
@@ -72,8 +72,8 @@ class RowBinder {
   }
 
   private sqlFor(row: ScriptRow, column: Column): string {
-    const { links, spelling } = this.options;
-    if (!this.shifting.has(column) || valueIn(row, column) === null) return spelling.literal(row.held, column);
+    const { links, renderer } = this.options;
+    if (!this.shifting.has(column) || valueIn(row, column) === null) return renderer.literal(row.linked, column);
     const parents = parentsThrough(row, column);
     for (const { link, row: parentRow } of parents) {
       const parent = this.bound.get(parentRow);
@@ -89,7 +89,7 @@ class RowBinder {
       throw linkError(row, dangling, reason);
     }
     // The column has only conditional links, and none of them leads from this row to a parent.
-    return spelling.literal(row.held, column);
+    return renderer.literal(row.linked, column);
   }
 
   /** A column by which the parent is found has a known value. The script must look up and remember any other. */
@@ -97,7 +97,7 @@ class RowBinder {
     const known = parent.plan.identity.includes(column) ? parent.sql.get(column) : undefined;
     if (known !== undefined) return known;
     parent.remembered.add(column);
-    return this.options.spelling.memory(parent.plan.table, column).recall(parent.slot);
+    return this.options.renderer.memory(parent.plan.table, column).recall(parent.slot);
   }
 }
 

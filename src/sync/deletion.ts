@@ -3,7 +3,7 @@ import { ConfigError } from '../model/errors.js';
 import { describeLink, downward, type Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { orderGroups, reachable } from '../util/graph-algorithms.js';
-import type { Spelling } from './sql-renderer.js';
+import type { SqlRenderer } from './sql-renderer.js';
 
 const nullableIn = (link: Link): Column[] => link.columns.filter((column) => column.nullable && !column.generated);
 
@@ -24,7 +24,7 @@ class Deletion {
   constructor(
     private readonly tables: Table[],
     private readonly links: Link[],
-    private readonly spelling: Spelling,
+    private readonly renderer: SqlRenderer,
   ) {}
 
   /** Adds the rows of a table that `matches` finds, and those whose parent is deleted. */
@@ -37,7 +37,7 @@ class Deletion {
     }
     const selfLinks = this.links.filter(({ child, parent }) => child === table && parent === table);
     const gathered = selfLinks.map((link) => this.isAmongKeys(link.parentColumns, link));
-    const name = this.spelling.table(table);
+    const name = this.renderer.table(table);
     const deletes = [...conditions, ...gathered].map((condition) => `DELETE FROM ${name} WHERE ${condition};`);
     this.deletes.unshift(deletes.join('\n'));
     this.gatherKeys(table, conditions, selfLinks);
@@ -53,62 +53,62 @@ class Deletion {
   }
 
   private isAmongKeys(columns: Column[], { parent, parentColumns }: Link): string {
-    const { spelling } = this;
-    return `(${spelling.columns(columns)}) IN (SELECT ${spelling.columns(parentColumns)} FROM ${this.keysOf(parent)})`;
+    const { renderer } = this;
+    return `(${renderer.columns(columns)}) IN (SELECT ${renderer.columns(parentColumns)} FROM ${this.keysOf(parent)})`;
   }
 
   private hasDeletedParent(link: Link): string {
     if (!link.key.period) return this.isAmongKeys(link.columns, link);
     const keys = this.keysOf(link.parent);
-    return `EXISTS (SELECT 1 FROM ${keys} WHERE ${this.joins(link, `${this.spelling.table(link.child)}.`, `${keys}.`)})`;
+    return `EXISTS (SELECT 1 FROM ${keys} WHERE ${this.joins(link, `${this.renderer.table(link.child)}.`, `${keys}.`)})`;
   }
 
   /** Returns the condition on which a link joins two rows, whose columns take the given prefixes. */
   private joins(link: Link, child: string, parent: string): string {
-    const { spelling } = this;
+    const { renderer } = this;
     const { columns, parentColumns } = equalColumns(link);
-    const equal = `(${spelling.columns(columns, child)}) = (${spelling.columns(parentColumns, parent)})`;
+    const equal = `(${renderer.columns(columns, child)}) = (${renderer.columns(parentColumns, parent)})`;
     if (!link.key.period) return equal;
-    if (!spelling.dialect.overlap) {
+    if (!renderer.dialect.overlap) {
       throw new ConfigError(
         `${describeLink(link)} compares periods, which the script's engine cannot do, so the rows below ` +
           `${link.parent.id} cannot be deleted first.`,
       );
     }
-    const childPeriod = spelling.columns(link.columns.slice(-1), child);
-    const parentPeriod = spelling.columns(link.parentColumns.slice(-1), parent);
-    return `${equal} AND ${spelling.dialect.overlap(childPeriod, parentPeriod)}`;
+    const childPeriod = renderer.columns(link.columns.slice(-1), child);
+    const parentPeriod = renderer.columns(link.parentColumns.slice(-1), parent);
+    return `${equal} AND ${renderer.dialect.overlap(childPeriod, parentPeriod)}`;
   }
 
   private unlink(link: Link): void {
-    const cleared = nullableIn(link).map((column) => `${this.spelling.column(column)} = NULL`);
+    const cleared = nullableIn(link).map((column) => `${this.renderer.column(column)} = NULL`);
     if (cleared.length === 0) return;
-    const name = this.spelling.table(link.child);
+    const name = this.renderer.table(link.child);
     this.unlinks.push(`UPDATE ${name} SET ${cleared.join(', ')} WHERE ${this.hasDeletedParent(link)};`);
   }
 
   /** Gathers the keys that the table's children need. Links from the table to itself are followed to any depth. */
   private gatherKeys(table: Table, conditions: string[], selfLinks: Link[]): void {
-    const { spelling } = this;
+    const { renderer } = this;
     const incoming = this.links.filter((link) => link.parent === table);
     const referenced = [...new Set(incoming.flatMap((link) => link.parentColumns))];
     if (referenced.length === 0) return;
-    const name = spelling.table(table);
-    const select = `SELECT ${spelling.columns(referenced)} FROM ${name} WHERE`;
+    const name = renderer.table(table);
+    const select = `SELECT ${renderer.columns(referenced)} FROM ${name} WHERE`;
     const found = selfLinks.length > 0 ? `${this.keysOf(table)}_tops` : this.keysOf(table);
     this.createTemporary(found, `${select} 1 = 0`);
     for (const condition of conditions) this.gathers.push(`INSERT INTO ${found} ${select} ${condition};`);
     if (selfLinks.length === 0) return;
 
     const on = selfLinks.map((link) => this.joins(link, 'c.', 'p.')).join(' OR ');
-    const children = `SELECT ${spelling.columns(referenced, 'c.')} FROM ${name} c JOIN subset_tree p ON ${on}`;
+    const children = `SELECT ${renderer.columns(referenced, 'c.')} FROM ${name} c JOIN subset_tree p ON ${on}`;
     const tree = `WITH RECURSIVE subset_tree AS (SELECT * FROM ${found} UNION ${children}) SELECT * FROM subset_tree`;
     this.createTemporary(this.keysOf(table), tree);
   }
 
   private createTemporary(name: string, query: string): void {
     this.gathers.push(`CREATE TEMPORARY TABLE ${name} AS ${query};`);
-    this.drops.push(this.spelling.dialect.dropTemporary(name));
+    this.drops.push(this.renderer.dialect.dropTemporary(name));
   }
 }
 
@@ -117,12 +117,12 @@ class Deletion {
  * temporary tables, parents first, and the rows go in the opposite order. A link that leads back up a cycle of tables
  * is set to NULL.
  */
-export function deletionStatements(matches: Map<Table, string[]>, allLinks: Link[], spelling: Spelling): string[] {
+export function deletionStatements(matches: Map<Table, string[]>, allLinks: Link[], renderer: SqlRenderer): string[] {
   const unconditional = allLinks.filter((link) => link.key.where === undefined);
   const below = reachable(matches.keys(), downward(unconditional));
   const links = unconditional.filter((link) => below.has(link.parent));
   const tables = orderTables([...below], links);
-  const deletion = new Deletion(tables, links, spelling);
+  const deletion = new Deletion(tables, links, renderer);
   for (const table of tables) deletion.add(table, matches.get(table) ?? []);
   return deletion.statements();
 }

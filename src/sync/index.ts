@@ -5,13 +5,13 @@ import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import type { SyncFrame, SyncRule } from '../model/sync.js';
 import { bindRows } from './bind-rows.js';
-import { fingerprint, type HeldRow, holdRows } from './linked-rows.js';
+import { fingerprint, type LinkedRow, readLinkedRows } from './linked-rows.js';
 import { type ScriptRow, scriptRows } from './script-rows.js';
 import { scriptText } from './script-text.js';
-import { Spelling, type Translation } from './sql-renderer.js';
+import { SqlRenderer, type Translation } from './sql-renderer.js';
 import { type TablePlan, tablePlans } from './table-plan.js';
 
-export { fingerprintsOf, type HeldRow as LinkedRow, readAll, withRows } from './linked-rows.js';
+export { fingerprintsOf, type LinkedRow, readAll, withRows } from './linked-rows.js';
 export type { ScriptRow, Translation };
 
 export interface PlanScriptOptions {
@@ -40,14 +40,14 @@ export interface RenderScriptOptions {
 export async function planScript(extraction: Extraction, options: PlanScriptOptions): Promise<SyncPlan> {
   const { ruleOf, written, mistakes } = options;
   const planOf = tablePlans(extraction, ruleOf);
-  const isAsked = ({ data, values }: HeldRow): boolean => !written || written.has(fingerprint(data, values));
-  const rows = scriptRows(await holdRows(extraction), { isAsked, planOf, mistakes });
+  const isAsked = ({ data, values }: LinkedRow): boolean => !written || written.has(fingerprint(data, values));
+  const rows = scriptRows(await readLinkedRows(extraction), { isAsked, planOf, mistakes });
   return { rows, links: [...extraction.links.keys()], planOf };
 }
 
 /** Returns the script's text, in pieces. */
 export function renderScript({ rows, links, planOf }: SyncPlan, options: RenderScriptOptions): string[] {
-  const spelling = new Spelling(options.to.quoter, options.to.sync, options.translation);
-  const bound = bindRows(rows, { links, planOf, spelling });
-  return scriptText(bound, { links, frame: options.frame }, spelling);
+  const renderer = new SqlRenderer(options.to.quoter, options.to.sync, options.translation);
+  const bound = bindRows(rows, { links, planOf, renderer });
+  return scriptText(bound, { links, frame: options.frame }, renderer);
 }

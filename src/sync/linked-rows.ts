@@ -12,10 +12,10 @@ import { type Edge, predecessorsFirst } from '../util/graph-algorithms.js';
 import { groupBy } from '../util/group-by.js';
 
 /** Holds a row in memory with its parents, for outputs whose order or values depend on those. */
-export interface HeldRow {
+export interface LinkedRow {
   data: TableData;
   values: Row;
-  parents: { link: Link; row: HeldRow }[];
+  parents: { link: Link; row: LinkedRow }[];
 }
 
 export async function readAll(data: TableData): Promise<Row[]> {
@@ -47,14 +47,14 @@ export async function fingerprintsOf(tables: TableData[]): Promise<Set<string>> 
   return found;
 }
 
-function withColumns({ data, values }: HeldRow): { columns: Column[]; values: Row } {
+function withColumns({ data, values }: LinkedRow): { columns: Column[]; values: Row } {
   return { columns: data.columns, values };
 }
 
 /** Adds to each child the parents that one link gives it. Neither list may be empty. */
 async function joinRows(
   link: Link,
-  { children, parents }: { children: HeldRow[]; parents: HeldRow[] },
+  { children, parents }: { children: LinkedRow[]; parents: LinkedRow[] },
   extraction: Extraction,
 ): Promise<void> {
   const equal = equalColumns(link);
@@ -81,8 +81,8 @@ async function joinRows(
 }
 
 /** Reads an extraction that was made with `nesting`, and joins each row to its parents. */
-export async function holdRows(extraction: Extraction): Promise<HeldRow[]> {
-  const rows: HeldRow[] = [];
+export async function readLinkedRows(extraction: Extraction): Promise<LinkedRow[]> {
+  const rows: LinkedRow[] = [];
   for (const data of extraction.tables) {
     for (const values of await readAll(data)) rows.push({ data, values, parents: [] });
   }

@@ -1,7 +1,7 @@
 import type { Column } from '../model/schema.js';
 import type { BoundRow } from './bind-rows.js';
 import { describeIdentity, valueIn } from './script-rows.js';
-import type { Spelling } from './sql-renderer.js';
+import type { SqlRenderer } from './sql-renderer.js';
 
 interface InsertOptions {
   ids: Column[];
@@ -22,13 +22,13 @@ export class RowStatements {
 
   constructor(
     readonly row: BoundRow,
-    private readonly spelling: Spelling,
+    private readonly renderer: SqlRenderer,
   ) {
     const { identity, foundBy, table } = row.plan;
     const equals = (column: Column): string =>
-      `${spelling.column(column)} ${valueIn(row, column) === null ? 'IS NULL' : `= ${this.sql(column)}`}`;
+      `${renderer.column(column)} ${valueIn(row, column) === null ? 'IS NULL' : `= ${this.sql(column)}`}`;
     this.match = foundBy === 'content' ? this.holds(identity) : identity.map(equals).join(' AND ');
-    this.table = spelling.table(table);
+    this.table = renderer.table(table);
     this.from = `FROM ${this.table} WHERE ${this.match}`;
   }
 
@@ -59,7 +59,7 @@ export class RowStatements {
     const { late, plan } = this.row;
     if (late.length === 0) return [];
     if (plan.foundBy !== 'id') return this.update();
-    const open = late.map((column) => `${this.spelling.column(column)} IS NULL`).join(' AND ');
+    const open = late.map((column) => `${this.renderer.column(column)} IS NULL`).join(' AND ');
     return [...this.update(open), ...this.refuseOther(late)];
   }
 
@@ -68,11 +68,11 @@ export class RowStatements {
   }
 
   private holds(columns: Column[]): string {
-    return columns.map((column) => this.spelling.holds(column, this.sql(column))).join(' AND ');
+    return columns.map((column) => this.renderer.holds(column, this.sql(column))).join(' AND ');
   }
 
   private stopIf(condition: string, reason: string): string {
-    return this.spelling.dialect.stopIf(condition, `Stopped: ${describeIdentity(this.row)} ${reason}`);
+    return this.renderer.dialect.stopIf(condition, `Stopped: ${describeIdentity(this.row)} ${reason}`);
   }
 
   private refuseSeveral(): string[] {
@@ -89,14 +89,14 @@ export class RowStatements {
 
   private remember(columns: Column[]): string[] {
     const { plan, slot } = this.row;
-    return columns.map((column) => this.spelling.memory(plan.table, column).remember(slot, this.from));
+    return columns.map((column) => this.renderer.memory(plan.table, column).remember(slot, this.from));
   }
 
   private insertUnderOldIds(): string {
-    const { spelling, row } = this;
+    const { renderer, row } = this;
     const { table, newIds } = row.plan;
-    const old = newIds.map((column) => spelling.memory(table, column).recall(row.slot));
-    const taken = newIds.map((column, at) => `${spelling.column(column)} = ${old[at]}`).join(' OR ');
+    const old = newIds.map((column) => renderer.memory(table, column).recall(row.slot));
+    const taken = newIds.map((column, at) => `${renderer.column(column)} = ${old[at]}`).join(' OR ');
     const known = old.map((id) => `${id} IS NOT NULL`);
     return this.insert({
       ids: newIds,
@@ -107,19 +107,19 @@ export class RowStatements {
   }
 
   private insertUnderNewIds(): string {
-    const { spelling } = this;
+    const { renderer } = this;
     const uncounted = this.row.plan.newIds.filter((column) => !column.autoIncrement);
     const next = (column: Column): string =>
-      `(SELECT id FROM (SELECT coalesce(max(${spelling.column(column)}), 0) + 1 AS id FROM ${this.table}) highest)`;
+      `(SELECT id FROM (SELECT coalesce(max(${renderer.column(column)}), 0) + 1 AS id FROM ${this.table}) highest)`;
     return this.insert({ ids: uncounted, idValues: uncounted.map(next), existing: this.from, conditions: [] });
   }
 
   private insert({ ids, idValues, existing, conditions }: InsertOptions): string {
-    const { spelling } = this;
+    const { renderer } = this;
     const { plan, late, copy } = this.row;
     const columns = [...ids, ...plan.inserted];
     const values = [...idValues, ...plan.inserted.map((column) => (late.includes(column) ? 'NULL' : this.sql(column)))];
-    const head = `INSERT INTO ${this.table} (${spelling.columns(columns)})${spelling.dialect.modifier?.(columns) ?? ''}`;
+    const head = `INSERT INTO ${this.table} (${renderer.columns(columns)})${renderer.dialect.modifier?.(columns) ?? ''}`;
     const where = [`present < ${copy}`, ...conditions].join(' AND ');
     return `${head}\n  SELECT ${values.join(', ')}\n  FROM (SELECT count(*) AS present ${existing}) rivals WHERE ${where};`;
   }
@@ -128,7 +128,7 @@ export class RowStatements {
   private update(condition?: string): string[] {
     const { updated } = this.row.plan;
     if (updated.length === 0) return [];
-    const assignments = updated.map((column) => `${this.spelling.column(column)} = ${this.sql(column)}`).join(', ');
+    const assignments = updated.map((column) => `${this.renderer.column(column)} = ${this.sql(column)}`).join(', ');
     const stale = condition ?? `NOT (${this.holds(updated)})`;
     return [`UPDATE ${this.table} SET ${assignments}\n  WHERE ${this.match} AND ${stale};`];
   }

@@ -5,12 +5,12 @@ import type { Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { showValue, type Value } from '../model/values.js';
 import { DuplicateCounter } from '../spill/duplicate-counter.js';
-import { type HeldRow, parentsFirst } from './linked-rows.js';
+import { type LinkedRow, parentsFirst } from './linked-rows.js';
 import type { TablePlan } from './table-plan.js';
 
 /** Describes a row that a script writes, or that it only looks up because another row references it. */
 export interface ScriptRow {
-  held: HeldRow;
+  linked: LinkedRow;
   plan: TablePlan;
   writes: boolean;
   /** The script needs the values of these columns. */
@@ -20,8 +20,8 @@ export interface ScriptRow {
   copy: number;
 }
 
-export function valueIn({ held }: ScriptRow, column: Column): Value {
-  return held.values[held.data.columns.indexOf(column)];
+export function valueIn({ linked }: ScriptRow, column: Column): Value {
+  return linked.values[linked.data.columns.indexOf(column)];
 }
 
 export function describeIdentity(row: ScriptRow): string {
@@ -46,33 +46,33 @@ function numberDuplicates(rows: ScriptRow[]): void {
     row.copy = duplicates.next(identity);
     if (row.copy === 1 || row.plan.foundBy === 'content') continue;
     const pair = rows.filter((other) => identityText(other) === identity).slice(0, 2);
-    const both = pair.map(({ held }) => describeRow(held.data, held.values)).join(' and ');
+    const both = pair.map(({ linked }) => describeRow(linked.data, linked.values)).join(' and ');
     throw new DataError(`${describeIdentity(row)}: the rows ${both} share this natural key. Add a column to it.`);
   }
 }
 
 interface ScriptRowOptions {
-  isAsked(row: HeldRow): boolean;
+  isAsked(row: LinkedRow): boolean;
   planOf(table: Table): TablePlan;
   /** Planning a table may add to this list. */
   mistakes: string[];
 }
 
 /** Returns the rows that were asked for and the parents that those need, in the order in which a script handles them. */
-export function scriptRows(all: HeldRow[], { isAsked, planOf, mistakes }: ScriptRowOptions): ScriptRow[] {
-  const needed = new Map<HeldRow, ScriptRow>();
-  const need = (source: HeldRow): ScriptRow => {
+export function scriptRows(all: LinkedRow[], { isAsked, planOf, mistakes }: ScriptRowOptions): ScriptRow[] {
+  const needed = new Map<LinkedRow, ScriptRow>();
+  const need = (source: LinkedRow): ScriptRow => {
     const plan = planOf(source.data.table);
     const writes = isAsked(source) && !plan.rule.readOnly;
     const columns = writes ? plan.inserted : plan.identity;
-    const row = needed.get(source) ?? { held: source, plan, writes, columns, parents: [], copy: 1 };
+    const row = needed.get(source) ?? { linked: source, plan, writes, columns, parents: [], copy: 1 };
     needed.set(source, row);
     return row;
   };
   for (const source of all.filter(isAsked)) need(source);
   // The loop also visits the parents that it adds.
   for (const row of needed.values()) {
-    for (const { link, row: parent } of row.held.parents) {
+    for (const { link, row: parent } of row.linked.parents) {
       const skipped = link.columns.some((column) => row.plan.rule.skipped.has(column));
       const used = link.columns.some((column) => row.columns.includes(column));
       if (used && !skipped) row.parents.push({ link, row: need(parent) });

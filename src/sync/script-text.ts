@@ -5,9 +5,9 @@ import { groupBy } from '../util/group-by.js';
 import type { BoundRow } from './bind-rows.js';
 import { deletionStatements } from './deletion.js';
 import { RowStatements } from './row-statements.js';
-import type { Spelling } from './sql-renderer.js';
+import type { SqlRenderer } from './sql-renderer.js';
 
-function heading({ comments, database }: SyncFrame, { dialect }: Spelling): string[] {
+function heading({ comments, database }: SyncFrame, { dialect }: SqlRenderer): string[] {
   const lines = comments?.split(/[\p{Cc}\u2028\u2029]+/u).map((line) => `-- ${line.trim()}`) ?? [];
   if (database !== undefined && dialect.use) lines.push(dialect.use(database));
   return [...lines, ...dialect.opening];
@@ -21,14 +21,14 @@ function matchesToDelete(all: RowStatements[]): Map<Table, string[]> {
 }
 
 /** Returns the statements that change rows, in paragraphs. */
-function body(rows: BoundRow[], links: Link[], spelling: Spelling): string[][] {
-  const all = rows.map((row) => new RowStatements(row, spelling));
+function body(rows: BoundRow[], links: Link[], renderer: SqlRenderer): string[][] {
+  const all = rows.map((row) => new RowStatements(row, renderer));
   const matches = matchesToDelete(all);
   const deletes = matches.size > 0;
   const paragraphs: string[][] = [];
   if (deletes) {
     paragraphs.push(all.flatMap((row) => row.beforeDeletion()));
-    paragraphs.push(deletionStatements(matches, links, spelling));
+    paragraphs.push(deletionStatements(matches, links, renderer));
   }
   for (const row of all) paragraphs.push(row.main(deletes));
   paragraphs.push(all.flatMap((row) => row.last()));
@@ -39,17 +39,17 @@ function body(rows: BoundRow[], links: Link[], spelling: Spelling): string[][] {
 export function scriptText(
   rows: BoundRow[],
   { links, frame }: { links: Link[]; frame: SyncFrame },
-  spelling: Spelling,
+  renderer: SqlRenderer,
 ): string[] {
   // The body comes first, as rendering it decides which ids the script must remember.
-  const statements = body(rows, links, spelling);
-  const memories = [...spelling.memories.values()];
+  const statements = body(rows, links, renderer);
+  const memories = [...renderer.memories.values()];
   const keepingIds = rows.filter(({ writes, plan }) => writes && plan.inserted.some((column) => column.autoIncrement));
-  const keptIds = [...new Set(keepingIds.map(({ plan }) => spelling.translation.table(plan.table)))];
+  const keptIds = [...new Set(keepingIds.map(({ plan }) => renderer.translation.table(plan.table)))];
   const paragraphs = [
-    [...heading(frame, spelling), ...memories.flatMap(({ opening }) => opening)],
+    [...heading(frame, renderer), ...memories.flatMap(({ opening }) => opening)],
     ...statements,
-    [...memories.flatMap(({ closing }) => closing), ...spelling.dialect.closing(frame.rollback ?? false, keptIds)],
+    [...memories.flatMap(({ closing }) => closing), ...renderer.dialect.closing(frame.rollback ?? false, keptIds)],
   ];
   return paragraphs
     .filter((lines) => lines.length > 0)

@@ -2,17 +2,17 @@ import type { Quoter } from '../model/engine.js';
 import type { Column, Table } from '../model/schema.js';
 import type { SyncDialect, SyncMemory } from '../model/sync.js';
 import type { Value } from '../model/values.js';
-import type { HeldRow } from './linked-rows.js';
+import type { LinkedRow } from './linked-rows.js';
 
 /** Maps the source's tables, columns and values to those of the output. */
 export interface Translation {
   table(table: Table): Table;
   column(column: Column): Column;
-  value(row: HeldRow, column: Column): Value;
+  value(row: LinkedRow, column: Column): Value;
 }
 
 /** Renders the source's names and values for the destination, and names the places where a script keeps its ids. */
-export class Spelling {
+export class SqlRenderer {
   readonly memories = new Map<Column, SyncMemory>();
 
   constructor(
@@ -33,7 +33,7 @@ export class Spelling {
     return columns.map((column) => prefix + this.column(column)).join(', ');
   }
 
-  literal(row: HeldRow, column: Column): string {
+  literal(row: LinkedRow, column: Column): string {
     return this.quoter.literal(this.translation.value(row, column), this.translation.column(column));
   }
 

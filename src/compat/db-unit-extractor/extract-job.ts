@@ -7,10 +7,10 @@ import { type Chunks, writeFile } from '../../files/write-file.js';
 import type { Extraction, TableData } from '../../model/extraction.js';
 import type { Job } from '../../model/job.js';
 import type { Row } from '../../model/values.js';
-import { chooseTargetSchema } from '../../pipeline/choose-target-schema.js';
 import { compileWith } from '../../pipeline/compile-with.js';
 import { openSource } from '../../pipeline/open-source.js';
 import type { Run } from '../../pipeline/run.js';
+import { translateSchema } from '../../pipeline/translate-schema.js';
 import { walkSource } from '../../pipeline/walk-source.js';
 import { fingerprint, readAll, withRows } from '../../sync/linked-rows.js';
 import { fitRows } from '../../translate/rows.js';
@@ -64,7 +64,7 @@ async function readEntries(entries: BoundEntry[], extraction: Extraction, run: R
 
 async function sqlText(entries: TableData[], { extraction, formatted, job, run }: SqlTextOptions): Promise<Chunks> {
   const to = await loadEngine(extraction.schema.engine);
-  const { targetSchema } = await chooseTargetSchema(extraction, job, to, false, run);
+  const { targetSchema } = await translateSchema(extraction, { job, to, creates: false }, run);
   const filled = entries.filter(({ expectedRows }) => expectedRows !== 0);
   const policy = run.misfitPolicy(extraction, job.load.onMisfit);
   const tables = fitRows({ ...extraction, tables: filled }, targetSchema, { from: to, to }, policy);

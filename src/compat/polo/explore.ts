@@ -8,7 +8,7 @@ import { translateRows } from '../../pipeline/translate-rows.js';
 import { walkSource } from '../../pipeline/walk-source.js';
 import { withJob } from '../../pipeline/with-job.js';
 import { DuplicateCounter } from '../../spill/duplicate-counter.js';
-import { fingerprint, holdRows, parentsFirst } from '../../sync/linked-rows.js';
+import { fingerprint, parentsFirst, readLinkedRows } from '../../sync/linked-rows.js';
 import type { Associations } from './associations.js';
 import type { Ids } from './compile-exploration.js';
 
@@ -39,7 +39,7 @@ export async function explore(
       compileExploration({ table, ids, associations }, graph, names),
     );
     const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true }, run);
-    const rows = parentsFirst(await holdRows(extraction), (link) => link.key.origin === 'declared');
+    const rows = parentsFirst(await readLinkedRows(extraction), (link) => link.key.origin === 'declared');
     const { translated } = await translateRows(rows, extraction, { job, to, run });
     const duplicates = new DuplicateCounter();
     return rows
