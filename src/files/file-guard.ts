@@ -11,13 +11,13 @@ const IGNORES_CASE = ['darwin', 'win32'].includes(process.platform);
 
 interface KnownFile {
   path: string;
-  /** What a message calls it, such as "the config file". */
+  /** A message calls the file this, such as "the config file". */
   role: string;
 }
 
 interface ClaimedFile {
   path: string;
-  /** The flag or key that names it. */
+  /** This flag or key names the file. */
   setting: string;
 }
 
@@ -29,7 +29,7 @@ function statusOf(path: string): BigIntStats | undefined {
   }
 }
 
-/** The result is equal for all paths to one file. A pipe or a device has none, as writing to it replaces nothing. */
+/** Returns an id that is equal for all paths to one file. A pipe or a device has none, as writing to it replaces nothing. */
 function identify(path: string): string | undefined {
   const real = realPath(path);
   const status = statusOf(path) ?? statusOf(real);
@@ -55,7 +55,7 @@ function pathOf(output: Output): string | undefined {
 
 /**
  * Knows the files that a command reads and writes, and keeps every output off the inputs and the other outputs,
- * however their paths are spelled or linked. Whatever writes a file that the user named claims it here first.
+ * however their paths are written or linked. Whatever writes a file that the user named claims it here first.
  */
 export class FileGuard {
   /** The newest comes first, as it has the most exact role. */
@@ -63,10 +63,12 @@ export class FileGuard {
   private readonly outputs: ClaimedFile[] = [];
   private destination: KnownFile[] = [];
 
+  /** Marks a file as an input. */
   protect(path: string, role: string): void {
     this.inputs.unshift({ path, role });
   }
 
+  /** Marks a database file and its journals as inputs. */
   protectDatabase(path: string, role: string): void {
     for (const journal of journalsOf(path)) this.protect(journal, `a journal of ${role}`);
     this.protect(path, role);

@@ -1,16 +1,12 @@
 import { PassThrough, type Writable } from 'node:stream';
-import { codeOf, messageOf, SubsetError } from '../model/errors.js';
+import { codeOf, isSystemError, messageOf, SubsetError } from '../model/errors.js';
 import { type Chunks, writeFile } from './write-file.js';
 
-/** A file's path, or a stream that is left open. */
+/** An output is a file's path, or a stream that is left open. */
 export type Output = string | Writable;
 
-/** False if the reader of a pipe stopped before the end. */
-export async function writeOutput(output: Output, chunks: Chunks, signal: AbortSignal): Promise<boolean> {
-  if (typeof output === 'string') {
-    await writeFile(output, chunks, { signal });
-    return true;
-  }
+/** Writes to a stream, and leaves it open. Returns false if the reader of a pipe stopped before the end. */
+async function writeStream(output: Writable, chunks: Chunks, signal: AbortSignal): Promise<boolean> {
   const ignore = (): void => undefined;
   let abort = ignore;
   const aborted = new Promise<never>((_, reject) => {
@@ -18,6 +14,7 @@ export async function writeOutput(output: Output, chunks: Chunks, signal: AbortS
   });
   aborted.catch(ignore);
   signal.addEventListener('abort', abort);
+  // A failed write also emits 'error', perhaps later, so this listener is removed only after success.
   output.on('error', ignore);
   try {
     for await (const chunk of chunks) {
@@ -30,21 +27,31 @@ export async function writeOutput(output: Output, chunks: Chunks, signal: AbortS
     return true;
   } catch (error) {
     if (codeOf(error) === 'EPIPE') return false;
-    if (!Reflect.get(Object(error), 'syscall')) throw error;
+    if (!isSystemError(error)) throw error;
     throw new SubsetError(`Cannot write the output: ${messageOf(error)}.`, { cause: error });
   } finally {
     signal.removeEventListener('abort', abort);
   }
 }
 
-/** What a function writes to a stream, as chunks. It may end the stream or leave that to us. */
+/** Writes to a file or a stream. Returns false if the reader of a pipe stopped before the end. */
+export async function writeOutput(output: Output, chunks: Chunks, signal: AbortSignal): Promise<boolean> {
+  if (typeof output !== 'string') return writeStream(output, chunks, signal);
+  await writeFile(output, chunks, { signal });
+  return true;
+}
+
+/** Returns as chunks what a function writes to a stream. The function may end the stream, but need not. */
 export function chunksWrittenBy(write: (out: Writable) => Promise<void>): Chunks {
   const out = new PassThrough();
-  // The output must not count as whole before the function has returned, as it may yet fail.
-  const done = write(out).then(() => void (out.writableEnded || out.end()));
+  const done = write(out).then(() => {
+    if (!out.writableEnded) out.end();
+  });
   done.catch((error) => out.destroy(error));
-  return (async function* () {
+  async function* chunks(): AsyncGenerator<Buffer> {
     yield* out;
+    // The output must not count as whole before the function has returned, as it may yet fail.
     await done;
-  })();
+  }
+  return chunks();
 }

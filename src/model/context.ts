@@ -1,14 +1,14 @@
-/** What a run reports as it goes. */
+/** A run reports these events as it goes. */
 export type ProgressEvent =
   | { type: 'phase'; phase: 'connect' | 'walk' | 'copy' | 'constraints' | 'commit' }
-  /** Rows of one table so far. `total` is known for some tables only. */
+  /** This counts the rows of one table so far. `total` is known for some tables only. */
   | { type: 'rows'; table: string; rows: number; total?: number; done: boolean }
-  /** A query's tree of tables, as lines of text. */
+  /** This draws the tables that one of `queries` walks, as lines of text. */
   | { type: 'tree'; query: number; lines: string[] }
   | { type: 'warning' | 'notice'; message: string }
   | { type: 'query'; side: 'source' | 'destination'; sql: string; milliseconds: number };
 
-/** How the stages of one run talk to whoever started it. */
+/** The stages of a run talk through its context to whoever started it. */
 export interface Context {
   signal: AbortSignal;
   emit(event: ProgressEvent): void;
@@ -16,7 +16,7 @@ export interface Context {
   notice(message: string): void;
   /** The job masks values, so nothing that the source says may be shown as it is. */
   redact: boolean;
-  /** Present only where there is someone to ask. */
+  /** This and `confirm` are present only where there is someone to ask. */
   askPassword?(prompt: string): Promise<string>;
   confirm?(question: string): Promise<boolean>;
   /** Runs a call that may block the thread for long, such as the user's SQL on SQLite. */

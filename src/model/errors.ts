@@ -1,7 +1,7 @@
-/** The base of every error that db-subset throws on purpose. Its message is written for the user. */
+/** This is the base of every error that db-subset throws on purpose. Its message is written for the user. */
 export class SubsetError extends Error {
   override name = 'SubsetError';
-  /** The command line's exit status: 1 failed while running, 2 wrong config or usage. */
+  /** The command line exits with this status: 1 for a failure while running, and 2 for a wrong config or usage. */
   readonly exitCode: 1 | 2 = 1;
 }
 
@@ -9,7 +9,7 @@ export class SubsetError extends Error {
 export class ConfigError extends SubsetError {
   override name = 'ConfigError';
   override readonly exitCode = 2;
-  /** Each starts with the key it is about. */
+  /** Each mistake starts with the key that it is about. */
   readonly mistakes: string[];
 
   constructor(mistakes: string | string[], options?: ErrorOptions) {
@@ -53,15 +53,23 @@ export class AbortError extends SubsetError {
   override name = 'AbortError';
 }
 
+/** Returns the message of anything thrown. Node's error for a host with several addresses has none of its own. */
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Returns the `code` of a driver's or the system's error, if it has one. */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && error.code !== undefined ? String(error.code) : undefined;
 }
 
+/** Tells whether an error comes from a system call, as that of a full disk does. */
+export function isSystemError(error: unknown): boolean {
+  return typeof error === 'object' && error !== null && 'syscall' in error && Boolean(error.syscall);
+}
+
+/** Throws one ConfigError for all the mistakes, if there are any. */
 export function throwIfAny(mistakes: string[]): void {
   if (mistakes.length > 0) throw new ConfigError(mistakes);
 }

@@ -4,17 +4,18 @@ import type { Endpoint } from './endpoint.js';
 import type { Operand } from './query.js';
 import type { Schema } from './schema.js';
 
+/** A target is one entry of `initial_targets`, or comes from `--row` or `--percent`. */
 export interface Target {
   table: string;
   where?: string;
   percent?: number;
   limit?: number;
   orderBy?: string;
-  /** From `--row`: the column holds this value. */
+  /** `--row` sets this: the column must hold the value. */
   equals?: { column: string; value: Operand };
 }
 
-/** A DBcut query with its defaults filled in. An absent limit is no limit. */
+/** A query is one entry of `queries`, with its defaults filled in. An absent limit is no limit. */
 export interface Query {
   from: string;
   where?: unknown;
@@ -28,6 +29,7 @@ export interface Query {
   exclude: string[];
 }
 
+/** A supplied link is one that the catalog lacks. It comes from `fk_augmentation` or from a resolver. */
 export interface SuppliedLink {
   fk_table: string;
   fk_columns: string[];
@@ -36,6 +38,7 @@ export interface SuppliedLink {
   where?: string;
 }
 
+/** A resolver is a function in the config that finds links in a schema. */
 export type Resolver = (schema: Schema) => SuppliedLink[] | Promise<SuppliedLink[]>;
 
 export interface ExportedTable {
@@ -44,8 +47,10 @@ export interface ExportedTable {
   rows: AsyncIterable<Record<string, unknown>>;
 }
 
+/** An exporter is one of the config's `exporters`, and writes a dump in a format of the user's own. */
 export type Exporter = (tables: AsyncIterable<ExportedTable>, out: Writable) => void | Promise<void>;
 
+/** These are the rules that `mask` may name. */
 export const MASK_RULES = [
   'email',
   'name',
@@ -74,40 +79,61 @@ export type MaskRule =
   | { rule: (typeof MASK_RULES)[number]; days?: number; value?: string | number | bigint | boolean | null }
   | { rule: 'function'; call: MaskFunction };
 
-/** Everything that decides which rows come out, and with which values. The cache's key covers all of it. */
+/** These settings decide which rows come out, and with which values. The cache's key covers their names and values. */
 export interface RowSettings {
+  /** This is `initial_targets`. */
   targets: Target[];
   queries: Query[];
   seed: string;
+  /** This is `child_rows`. */
   childRows: 'all_parents' | 'any_parent';
+  /** This is `upstream_filters`. */
   filters: { table?: string; column?: string; condition: string }[];
+  /** This is `max_rows_per_table`. */
   maxRows?: number | Record<string, number>;
+  /** This is `passthrough_tables`. */
   passthrough: string[];
+  /** This is `excluded_tables`. */
   excluded: string[];
+  /** This is `attached_tables`. */
   attached: string[];
+  /** This is `keep_disconnected_tables`. */
   keepDisconnected: boolean;
+  /** This is `fk_augmentation`. */
   suppliedLinks: SuppliedLink[];
   resolvers: Resolver[];
+  /** This is `infer_foreign_keys`. */
   inferLinks: boolean;
+  /** This is `dependency_breaks`. */
   breaks: { child: string; parent: string; preserve: boolean }[];
+  /** This is `exclude_columns`. */
   excludeColumns: string[];
   /** A required link may point into an excluded table: there are no constraints, or the user's SQL mends it. */
   tolerateDangling: boolean;
+  /** These are `mask`, `mask_secret` and `mask_strict`. */
   mask: { rules: [pattern: string, rule: MaskRule][]; secret?: string; strict: boolean };
 }
 
 export type OnMisfit = 'fail' | 'null' | 'nearest';
 
+/** These settings decide how the rows are written. They do not bear on which rows are chosen. */
 export interface LoadSettings {
   schema: 'copy' | 'portable' | 'existing';
-  /** Absent where the config is silent, as commands differ in their defaults. */
+  /** This is `on_existing`. It is absent where the config is silent, as commands differ in their defaults. */
   onExisting?: 'fail' | 'replace' | 'merge';
+  /** This is `on_duplicate`, which is absent in the same way. */
   onDuplicate?: OnDuplicate;
+  /** This is `on_misfit`. */
   onMisfit: OnMisfit;
+  /** This is `allow_empty`. */
   allowEmpty: boolean;
+  /** This is `--allow-triggers`. */
   allowTriggers: boolean;
+  /** This is false under `--no-constraints`. */
   constraints: boolean;
+  /** This is `pre_constraint_sql`. */
   preConstraintSql: string[];
+  /** This is `post_subset_sql`. */
   postSubsetSql: string[];
 }
 
@@ -120,20 +146,23 @@ export interface CacheSettings {
 
 /** A job is a validated config, whichever file format or flags it came from. */
 export interface Job {
-  /** Resolved on demand, so that a dump needs no destination password in the environment. */
+  /** The endpoints are resolved on demand, so that a dump needs no destination password in the environment. */
   source(): Endpoint;
   destination(): Endpoint | undefined;
+  /** This is `schema_source`. */
   schemaSource(): Endpoint | undefined;
   rows: RowSettings;
   load: LoadSettings;
   /** This is absent if the job uses no cache. */
   cache?: CacheSettings;
   concurrency: number;
+  /** This is `timeout`. */
   timeoutSeconds: number;
+  /** This is `natural_keys`. */
   naturalKeys: Record<string, string[]>;
   exporters: Record<string, Exporter>;
-  /** It came from a DBcut file, whose commands keep that tool's defaults. */
+  /** The job came from a DBcut file, whose commands keep that tool's defaults. */
   dbcut: boolean;
-  /** Flags cut it down from what the file says. */
+  /** Flags such as `--row` and `--only` have cut the job down from what the file says. */
   narrowed: boolean;
 }

@@ -5,17 +5,18 @@ import type { NameResolver } from '../reflect/name-resolver.js';
 import { type Compiled, compile } from './compile.js';
 import type { Run } from './run.js';
 
-/** `compile` for a front end that binds more than its walk to the schema, and needs the rest back. */
+/** Runs `compile` for a command that binds more than its walk to the schema, and returns all that `bind` made. */
 export async function compileWith<Bound extends Pick<Compiled, 'walk' | 'trees'>>(
   settings: RowSettings,
   source: Source,
   run: Run,
   bind: (graph: Graph, names: NameResolver) => Bound,
 ): Promise<Bound & { compiled: Compiled }> {
-  const bound: Bound[] = [];
+  let bound: Bound | undefined;
   const compiled = await compile(settings, source, run, (_, graph, names) => {
-    bound.push(bind(graph, names));
-    return bound[0];
+    bound = bind(graph, names);
+    return bound;
   });
-  return { ...bound[0], compiled };
+  if (!bound) throw new Error('compile did not ask for a walk');
+  return { ...bound, compiled };
 }

@@ -10,22 +10,24 @@ import { checkUserSql } from '../subset/compile/check-user-sql.js';
 import { compileWalk } from '../subset/compile/compile-walk.js';
 import type { Run } from './run.js';
 
-/** Row settings bound to one schema. */
+/** These are a job's row settings, bound to one schema. */
 export interface Compiled {
   settings: RowSettings;
   walk: Walk;
-  /** One for each query. */
+  /** Each of `queries` has one tree. */
   trees: Tree[];
   masking?: Masking;
 }
 
+/** Tells whether the job needs the mask stage. */
 export function masks({ mask }: RowSettings): boolean {
   return mask.rules.length > 0 || mask.strict;
 }
 
 /**
- * Checks every name, rule and piece of SQL, and reports all mistakes together. With only a schema, as the cache gives
- * one, there is no SQL to check and nothing to mask. A front end with a walk of its own passes `toWalk`.
+ * Runs the reflect and compile stages. It checks every name, rule and piece of SQL, and reports all mistakes together.
+ * With only a schema, as the cache gives one, there is no SQL to check and nothing to mask. A command that builds its
+ * walk from something other than the config passes `toWalk`.
  */
 export async function compile(
   settings: RowSettings,
@@ -33,14 +35,18 @@ export async function compile(
   run: Run,
   toWalk: typeof compileWalk = compileWalk,
 ): Promise<Compiled> {
-  const [schema, source] = 'schema' in from ? [from.schema, from] : [from];
+  const source = 'schema' in from ? from : undefined;
+  const schema = 'schema' in from ? from.schema : from;
   const names = new NameResolver(schema, (message) => run.warn(message));
   const graph = await reflect(settings, names, run);
   const { walk, trees } = toWalk(settings, graph, names);
-  const masked = source && masks(settings);
-  const masking = masked
-    ? await (await import('../mask/index.js')).planMasking(settings.mask, walk, names, run)
-    : undefined;
-  throwIfAny([...names.mistakes, ...(source ? await checkUserSql(walk, source) : [])]);
+  let masking: Masking | undefined;
+  if (source && masks(settings)) {
+    const { planMasking } = await import('../mask/index.js');
+    masking = await planMasking(settings.mask, walk, names, run);
+  }
+  const mistakes = [...names.mistakes];
+  if (source) mistakes.push(...(await checkUserSql(walk, source)));
+  throwIfAny(mistakes);
   return { settings, walk, trees, masking };
 }

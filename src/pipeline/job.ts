@@ -1,6 +1,6 @@
 import type { ConfigFile } from '../config/file.js';
 import type { JobFlags } from '../config/flags.js';
-import { readJob } from '../config/job.js';
+import { MissingSourceError, readJob } from '../config/job.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
 import { compile } from './compile.js';
@@ -8,20 +8,22 @@ import { openSource } from './open-source.js';
 import { protectInputs } from './protect-inputs.js';
 import { Run } from './run.js';
 
-/** The mistakes that only the source can reveal. If it cannot be asked, the others are reported alone. */
+/** A config that is wrong anyway waits only this long for its source. */
+const PROBE_MILLISECONDS = 2000;
+
+/** Returns the mistakes that only the source can reveal. If it cannot be asked, there are none. */
 async function mistakesInNames(job: Job, signal: AbortSignal): Promise<string[]> {
-  const probe = new Run({ signal: AbortSignal.any([signal, AbortSignal.timeout(2000)]) });
+  const probe = new Run({ signal: AbortSignal.any([signal, AbortSignal.timeout(PROBE_MILLISECONDS)]) });
   try {
     await probe.perform(async () => compile(job.rows, await openSource(job, probe), probe));
     return [];
   } catch (error) {
-    return error instanceof ConfigError
-      ? error.mistakes.filter((mistake) => !mistake.startsWith('source: is missing'))
-      : [];
+    if (error instanceof MissingSourceError) return [];
+    return error instanceof ConfigError ? error.mistakes : [];
   }
 }
 
-/** A job from a config and flags, or an error with all that is wrong with them. */
+/** Builds a job from a config and flags, or throws a ConfigError with all that is wrong with them. */
 export async function jobFrom(file: ConfigFile, flags: JobFlags, run: Run): Promise<Job> {
   const { job, mistakes } = await readJob(file, flags, (warning) => run.warn(warning));
   // An error from the source may quote a stored value, and an excluded column is as private as a masked one.
@@ -32,7 +34,7 @@ export async function jobFrom(file: ConfigFile, flags: JobFlags, run: Run): Prom
   return job;
 }
 
-/** Replacing a destination with nothing is never what a config without roots means. */
+/** Throws if the job has no rows to start from. Such a config never means to replace a destination with nothing. */
 export function requireRoots({ rows }: Job): void {
   if (rows.targets.length + rows.queries.length + rows.passthrough.length > 0 || rows.keepDisconnected) return;
   throw new ConfigError(

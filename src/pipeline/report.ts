@@ -6,20 +6,20 @@ export interface TableReport {
   /** `source_rows` is the engine's estimate, not a count. */
   estimated: boolean;
   rows: number;
-  /** Why the table is empty, or has fewer rows than one might expect. */
+  /** This says why the table is empty, or has fewer rows than one might expect. */
   note?: string;
-  /** Values replaced by masking, by column. */
+  /** This counts the values replaced by masking, by column. */
   masked?: Record<string, number>;
-  /** Values changed under `on_misfit`, by column. */
+  /** This counts the values changed under `on_misfit`, by column. */
   changed?: Record<string, number>;
 }
 
-/** What `--report` writes. */
+/** A report sums up a run. `--report` writes it, and the library's calls return it. */
 export interface Report {
   version: 1;
   status: 'complete' | 'failed';
   error?: string;
-  /** Seconds for each phase that was reached, and in `total`. */
+  /** This has the seconds of each phase that was reached, and their `total`. */
   timings: Record<string, number>;
   warnings: string[];
   notices: string[];
@@ -28,17 +28,19 @@ export interface Report {
   tables: Record<string, TableReport>;
 }
 
+/** Builds the report's `tables` from the rows counted by table id, and the values changed under `on_misfit`. */
 export function reportTables(extraction: Extraction, counts: Map<string, number>, changed: Tally): Report['tables'] {
   const entries = extraction.tables.map(({ table }): [string, TableReport] => {
     const rows = counts.get(table.id) ?? 0;
-    const { heldBack, ifEmpty } = extraction.remarks.get(table.id) ?? {};
-    const note = heldBack ?? (rows === 0 ? ifEmpty : undefined);
-    const tallies = Object.entries({ masked: extraction.masked, changed }).flatMap(([name, tally]) => {
-      const own = tally.get(table.id);
-      return own ? [[name, Object.fromEntries(own)]] : [];
-    });
-    const counted = { source_rows: Math.max(table.estimatedRows, rows), estimated: !table.counted, rows };
-    return [table.id, { ...counted, ...(note ? { note } : {}), ...Object.fromEntries(tallies) }];
+    const report: TableReport = { source_rows: Math.max(table.estimatedRows, rows), estimated: !table.counted, rows };
+    const remark = extraction.remarks.get(table.id);
+    const note = remark?.heldBack ?? (rows === 0 ? remark?.ifEmpty : undefined);
+    if (note) report.note = note;
+    const maskedValues = extraction.masked.get(table.id);
+    if (maskedValues) report.masked = Object.fromEntries(maskedValues);
+    const changedValues = changed.get(table.id);
+    if (changedValues) report.changed = Object.fromEntries(changedValues);
+    return [table.id, report];
   });
   return Object.fromEntries(entries);
 }

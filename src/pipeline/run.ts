@@ -8,21 +8,23 @@ import { columnsNamed } from '../model/schema.js';
 import { Scratch } from '../spill/scratch.js';
 import type { MisfitPolicy } from '../translate/convert-rows.js';
 import type { Tally } from '../util/tally.js';
+import { PhaseTimer } from './phase-timer.js';
 import { type Report, reportTables } from './report.js';
 
 export interface RunOptions {
   /** Stops the run, which then leaves the destination as it was and rejects with an AbortError. */
   signal?: AbortSignal;
+  /** Receives each event of the run as it happens. */
   onProgress?(event: ProgressEvent): void;
 }
 
-/** What only a command line can offer a run. */
+/** Only the command line can offer these to a run. */
 export interface Terminal extends Partial<Pick<Context, 'askPassword' | 'confirm' | 'blocking'>> {
-  /** The runs of one command line share a guard. */
+  /** The runs of one command line share a file guard. */
   files?: FileGuard;
 }
 
-/** One call's state: what it has opened, said and counted. Nothing is shared between runs. */
+/** A run holds the state of one command or library call: what it has opened, said and counted. */
 export class Run implements Context {
   readonly signal: AbortSignal;
   readonly scratch = new Scratch();
@@ -39,9 +41,7 @@ export class Run implements Context {
   private readonly changed: Tally = new Map();
   private readonly counts = new Map<string, number>();
   private readonly opened: { close(): unknown }[] = [this.scratch];
-  private readonly timings = new Map<string, number>();
-  private readonly started = performance.now();
-  private phase = { name: 'connect', since: this.started };
+  private readonly timer = new PhaseTimer();
   private extraction?: Extraction;
   private failure?: SubsetError;
 
@@ -55,7 +55,7 @@ export class Run implements Context {
   }
 
   emit(event: ProgressEvent): void {
-    if (event.type === 'phase') this.enter(event.phase);
+    if (event.type === 'phase') this.timer.enter(event.phase);
     this.options.onProgress?.(event);
   }
 
@@ -73,8 +73,9 @@ export class Run implements Context {
     return resource;
   }
 
-  /** The same extraction, whose rows are counted for progress and for the report as they are read. */
+  /** Returns the same extraction, whose rows are counted for progress and for the report as they are read. */
   track(extraction: Extraction): Extraction {
+    // A nested dump tracks one extraction for each query, and their counts add up.
     const earlier = new Map(this.counts);
     this.extraction = extraction;
     const tables = extraction.tables.map((data) => ({
@@ -84,6 +85,7 @@ export class Run implements Context {
     return { ...extraction, tables };
   }
 
+  /** Returns how to treat values that do not fit the output, as `on_misfit` says. Changes are counted for the report. */
   misfitPolicy({ schema, links }: Extraction, onMisfit: OnMisfit): MisfitPolicy {
     const keyColumns = new Set([
       ...schema.tables.flatMap((table) => columnsNamed(table, table.primaryKey)),
@@ -98,9 +100,7 @@ export class Run implements Context {
       this.signal.throwIfAborted();
       return await work();
     } catch (cause) {
-      const stopped = this.signal.aborted && !(cause instanceof CommitError);
-      if (stopped) this.failure = new AbortError('Stopped before the end. Nothing was changed.', { cause });
-      else this.failure = cause instanceof SubsetError ? cause : new SubsetError(messageOf(cause), { cause });
+      this.failure = this.asSubsetError(cause);
       throw this.failure;
     } finally {
       for (const resource of this.opened.splice(0).reverse()) await resource.close();
@@ -109,12 +109,10 @@ export class Run implements Context {
 
   report(): Report {
     const { failure, extraction, cacheAge } = this;
-    this.enter(this.phase.name);
-    const timings = [...this.timings, ['total', performance.now() - this.started] as const];
     return {
       version: 1,
       ...(failure ? { status: 'failed', error: failure.message } : { status: 'complete' }),
-      timings: Object.fromEntries(timings.map(([name, milliseconds]) => [name, Math.round(milliseconds) / 1000])),
+      timings: this.timer.seconds(),
       warnings: this.warnings,
       notices: this.notices,
       ...(cacheAge === undefined ? {} : { cache_age_seconds: cacheAge }),
@@ -122,16 +120,19 @@ export class Run implements Context {
     };
   }
 
+  /** Each message is said only once in a run. */
   private say(type: 'warning' | 'notice', said: string[], message: string): void {
     if (said.includes(message)) return;
     said.push(message);
     this.emit({ type, message });
   }
 
-  private enter(name: string): void {
-    const now = performance.now();
-    this.timings.set(this.phase.name, (this.timings.get(this.phase.name) ?? 0) + now - this.phase.since);
-    this.phase = { name, since: now };
+  private asSubsetError(cause: unknown): SubsetError {
+    // Once the commit has begun, an abort can no longer promise that nothing changed.
+    if (this.signal.aborted && !(cause instanceof CommitError)) {
+      return new AbortError('Stopped before the end. Nothing was changed.', { cause });
+    }
+    return cause instanceof SubsetError ? cause : new SubsetError(messageOf(cause), { cause });
   }
 
   private async *counted(data: TableData, earlier: number, directCopy?: DirectCopy): ReturnType<TableData['batches']> {
