@@ -8,7 +8,7 @@ import { type Environment, loadEnvironment } from './environment.js';
 import type { ConfigFile } from './file.js';
 import { type JobFlags, narrowRows } from './flags.js';
 import { type Mistake, MistakeList } from './mistakes.js';
-import { toRowSettings } from './rows.js';
+import { toRowSettings } from './row-settings.js';
 import type { ValidConfig } from './shape.js';
 import { resolvePath } from './url.js';
 import { validate } from './validate.js';

@@ -1,7 +1,6 @@
 import type { DdlStatement } from '../../model/ddl.js';
 import { emptySchema, type Schema, type Table, tableId } from '../../model/schema.js';
-import type { FoundTable } from './catalog/read-tables.js';
-import { readTables } from './catalog/read-tables.js';
+import { type FoundTable, readTables } from './catalog/read-tables.js';
 import { noteSequenceDefaults } from './catalog/sequence-defaults.js';
 import { quoteText } from './quoter.js';
 import type { MysqlSession } from './session.js';

@@ -3,7 +3,7 @@ import { is, listAt, nameIn, splice } from '../../codec/sql-tokens.js';
 import { callsApplication, isApplicationCollation, mentions } from './application-calls.js';
 import { isColumnItem, type TableText } from './create-table.js';
 import { type Entry, folded } from './entries.js';
-import type { SqliteIndex } from './indexes.js';
+import type { SqliteIndex } from './read-indexes.js';
 
 /**
  * These are the parts of a table that need its application's own functions and collations, which this process lacks.

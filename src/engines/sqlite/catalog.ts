@@ -7,8 +7,8 @@ import type { SqliteSession } from './connect.js';
 import { HIGHEST_ROWID, readCounters } from './counters.js';
 import { type Entry, entriesOf, folded, hasNoOwnRows, hasTable, isFullText } from './entries.js';
 import { findApplicationTokenizer } from './full-text.js';
-import { readLinks } from './links.js';
-import { type DescribedTable, readTable, type TableFacts } from './table.js';
+import { readLinks } from './read-links.js';
+import { type DescribedTable, readTable, type TableFacts } from './read-table.js';
 
 /** A catalog holds a file's schema, and what else is needed to read the file and to copy its DDL. */
 export interface Catalog {

@@ -9,7 +9,7 @@ import { countUpTo } from '../sql/count.js';
 import { type Catalog, readCatalog } from './catalog.js';
 import { type SessionOptions, SqliteSession } from './connect.js';
 import { folded } from './entries.js';
-import { identify, pathOf } from './file.js';
+import { identify, pathOf } from './identify-file.js';
 import { quoter } from './quoter.js';
 import { companionsWouldBlockOwner, openSnapshot, type Snapshot } from './snapshot.js';
 import { SqliteLoad } from './write.js';

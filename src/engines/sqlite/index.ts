@@ -1,6 +1,6 @@
 import type { Engine } from '../../model/engine.js';
 import { define } from './ddl.js';
-import { identify, pathOf } from './file.js';
+import { identify, pathOf } from './identify-file.js';
 import { quoter } from './quoter.js';
 import { script } from './script.js';
 import { sync } from './sync.js';

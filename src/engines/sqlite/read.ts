@@ -23,10 +23,10 @@ import { type Catalog, readCatalog } from './catalog.js';
 import type { SqliteSession } from './connect.js';
 import { DIGEST_FUNCTION, dialect } from './dialect.js';
 import { folded } from './entries.js';
-import { identify, pathOf } from './file.js';
+import { identify, pathOf } from './identify-file.js';
 import { definitionsOf } from './native.js';
 import { openSnapshot, type Snapshot } from './snapshot.js';
-import { withStandIns } from './stand-ins.js';
+import { withStandIns } from './stand-in-tables.js';
 
 /** The driver puts U+FFFD in the place of bytes that are not UTF-8. */
 function mayBeDamaged(row: Row): boolean {

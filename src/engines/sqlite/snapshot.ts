@@ -5,7 +5,7 @@ import { ConnectionError, codeOf, DatabaseError } from '../../model/errors.js';
 import type { SourceFile } from '../../model/extraction.js';
 import { openSqlite } from '../../spill/sqlite-driver.js';
 import { type SessionOptions, SqliteSession } from './connect.js';
-import { watchFile } from './watch.js';
+import { watchFile } from './watch-file.js';
 
 /** A snapshot is one unchanging view of a file. */
 export interface Snapshot {

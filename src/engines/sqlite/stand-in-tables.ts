@@ -4,8 +4,8 @@ import type { Catalog } from './catalog.js';
 import { SqliteSession } from './connect.js';
 import { folded, isVirtual } from './entries.js';
 import { contentTable } from './full-text.js';
+import type { DescribedTable } from './read-table.js';
 import { editSchema, replaceText } from './schema-edits.js';
-import type { DescribedTable } from './table.js';
 
 /** Copies the snapshot into memory, where its schema can be edited. */
 function inMemory(session: SqliteSession, names: string): SqliteSession {

@@ -5,7 +5,7 @@ import type { SqliteSession } from './connect.js';
 import { readCreateTable, type TableText } from './create-table.js';
 import { type Entry, folded, isFullText, isVirtual, moduleOf, optionOf, same } from './entries.js';
 import { contentTable, findApplicationTokenizer } from './full-text.js';
-import { readIndexes, type SqliteIndex } from './indexes.js';
+import { readIndexes, type SqliteIndex } from './read-indexes.js';
 import { estimateRows, keyHoldsNull, nextRowid, type RowidRange, readRowidRange } from './table-key.js';
 import { affinityOf, describeType } from './types.js';
 

@@ -2,7 +2,7 @@ import type { ForeignKey, LinkAction, Table } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
 import type { SqliteSession } from './connect.js';
 import { folded, same } from './entries.js';
-import type { DescribedTable } from './table.js';
+import type { DescribedTable } from './read-table.js';
 
 /** This is a row of pragma_foreign_key_list, which describes one column of a link. */
 interface LinkColumn {
