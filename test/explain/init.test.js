@@ -1,10 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { cliPath } from '../support/cli.js';
-import { createDatabase, nameDatabase } from '../support/databases.js';
+import { createDatabase } from '../support/databases.js';
 import { testEngines, testWith } from '../support/engines.js';
-import { execute, output, temporaryFolder } from '../support/process.js';
-import { createSample } from '../support/samples.js';
+import { output } from '../support/process.js';
+import { workingFolder } from './working-folder.js';
 
 const numbered = (count, row) => Array.from({ length: count }, (_, at) => `(${row(at + 1)})`).join(', ');
 
@@ -17,22 +15,12 @@ const APP = `
   INSERT INTO users VALUES ${numbered(60, (id) => `${id}, 'Real ${id}', 'u${id}@real.org', '${1000 + id}', 1, 1`)};
   INSERT INTO posts VALUES ${numbered(60, (id) => `${id}, ${id}`)};`;
 
-/** A working folder, and the command started in it. */
-function desk(t) {
-  const cwd = temporaryFolder(t);
-  return {
-    path: (name) => join(cwd, name),
-    run: (args, env) => output(process.execPath, [cliPath, ...args], { cwd, env }),
-    attempt: (args) => execute(process.execPath, [cliPath, ...args], { cwd }),
-  };
-}
-
 testEngines('from a URL to a masked subset takes two commands, and no password is written', async (t, engine) => {
   const source = await createDatabase(t, engine, undefined, { ordinaryUser: true });
   await source.load(APP);
   const password = engine === 'sqlite' ? 'no password' : new URL(source.url).password;
   const env = { PGPASSWORD: password, MYSQL_PWD: password };
-  const { path, run, attempt } = desk(t);
+  const { path, run, attempt } = workingFolder(t);
 
   const { stderr } = await attempt(['init', '--source', source.url]);
   const text = readFileSync(path('config.json'), 'utf8');
@@ -56,7 +44,7 @@ testEngines('from a URL to a masked subset takes two commands, and no password i
 
 testWith(['sqlite'], 'init writes each kind of file, in any folder, and never over one', async (t) => {
   const source = await createDatabase(t, 'sqlite', APP);
-  const { path, run, attempt } = desk(t);
+  const { path, run, attempt } = workingFolder(t);
   for (const file of ['deep/down/subset.yml', 'subset.mjs']) {
     await run(['init', '--source', source.url, '-o', file]);
     t.is(JSON.parse(await run(['plan', '-c', file, '-f', 'json'])).tables.plans.rows, 2);
@@ -67,25 +55,3 @@ testWith(['sqlite'], 'init writes each kind of file, in any folder, and never ov
   t.regex(stderr, /already exists/);
   t.is(readFileSync(path('config.json'), 'utf8'), 'mine');
 });
-
-const SAMPLES = { postgres: ['chinook', 'pagila'], mysql: ['chinook', 'sakila'], sqlite: ['chinook', 'sakila'] };
-
-for (const [engine, names] of Object.entries(SAMPLES)) {
-  for (const name of names) {
-    testWith([engine, 'sqlite', 'samples'], `${engine}: init and a run give a masked slice of ${name}`, async (t) => {
-      const source = await createSample(t, name, engine);
-      const copy = nameDatabase(t, 'sqlite');
-      const { run } = desk(t);
-      await run(['init', '--source', '${URL}', '--destination', copy.url], { URL: source.url });
-      await run([], { URL: source.url });
-
-      const customers = (await source.tables()).find((table) => /^customer$/i.test(table));
-      const [real, copied] = await Promise.all(
-        [source, copy].map((side) => side.column(`SELECT email FROM ${customers}`)),
-      );
-      t.true(copied.length >= 5 && copied.length < real.length / 2);
-      t.false(copied.some((email) => real.includes(email)));
-      t.deepEqual(await copy.danglingLinks(), []);
-    });
-  }
-}

@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { load, planOf } from '../subset/in-process.js';
 import { subset, trySubset, wholeTables } from '../support/cli.js';
 import { createDatabase, createPair } from '../support/databases.js';
 import { testEngines, testWith } from '../support/engines.js';
 import { output } from '../support/process.js';
 import { CLUB, MEMBER_ONE } from './club.js';
 
-const planOf = async (t, config) => JSON.parse((await subset(t, config, ['plan', '--format', 'json'])).stdout);
 const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, change(v)]));
 
 const CONFIG = {
@@ -50,7 +50,7 @@ testEngines('plan tells how the rows of a run come, and writes nothing', async (
   t.regex(plan.tables.rooms.empty_because, /no chosen row points at it/);
   t.deepEqual(plan.unmasked_columns, [{ table: 'members', column: 'phone', rule: 'phone' }]);
 
-  await subset(t, { ...pair, ...CONFIG });
+  await load({ ...pair, ...CONFIG });
   t.deepEqual(
     mapValues(plan.tables, ({ rows }) => rows),
     await pair.destination.counts(),
@@ -62,7 +62,7 @@ testEngines('plan tells how the rows of a run come, and writes nothing', async (
 
   t.true(plan.missing_indexes.some(({ table, columns }) => `${table}.${columns}` === 'notes.visit'));
   await pair.source.load(plan.missing_indexes.map(({ sql }) => sql).join('\n'));
-  t.deepEqual((await planOf(t, { ...pair, ...CONFIG })).missing_indexes, []);
+  t.deepEqual((await planOf({ ...pair, ...CONFIG })).missing_indexes, []);
 });
 
 testWith(['sqlite'], 'the text of a plan has the counts and every finding', async (t) => {

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { why } from '../subset/in-process.js';
 import { CONDITIONS, expectedRows } from '../subset/model.js';
 import { scenarios } from '../subset/scenarios.js';
-import { subset } from '../support/cli.js';
 import { createDatabase } from '../support/databases.js';
 import { ENGINES, testEngines } from '../support/engines.js';
 import { forAll } from '../support/property.js';
@@ -28,18 +29,19 @@ function checkChain([heading, ...lines], { tables, links, config }, expected) {
   for (const line of lines.slice(1)) {
     const [, role, name, parent] = /(child|parent), by t\d[.(](l\d+)_.* → (t\d)$/.exec(line);
     const link = links.find((candidate) => candidate.name === name && candidate.parent.name === parent);
-    const twins = links.filter((other) => other.name === name && other.parent === link.parent);
+    const namesakes = links.filter((other) => other.name === name && other.parent === link.parent);
     const joins = (before, row) =>
-      twins.some((twin) => (role === 'child' ? points(twin, row, before) : points(twin, before, row)));
+      namesakes.some((namesake) => (role === 'child' ? points(namesake, row, before) : points(namesake, before, row)));
     reached = inSource(line).filter((row) => reached.some((before) => joins(before, row)));
     assert(reached.length > 0, `no such link in the source: ${line}`);
     assert(rowsNamed(line, (table) => expected[table]).length > 0, `not in the result: ${line}`);
   }
 }
 
-async function checkTable(t, source, scenario, expected, table) {
+/** Asks about some rows of a table, checks the answers, and returns what kinds of answer it has checked. */
+async function checkTable(table, { source, scenario, expected }) {
   const { weight } = expected[table.name][0] ?? table.rows[0];
-  const { stdout } = await subset(t, { source, ...scenario.config }, ['why', `${table.name}.weight:${weight}`]);
+  const stdout = await why({ source, ...scenario.config }, `${table.name}.weight:${weight}`);
   const answers = stdout.split('\n\n').map((answer) => answer.trim().split(/\n */));
   const chains = answers.filter(([heading]) => heading.endsWith('is in the subset:'));
   const chosen = expected[table.name].filter((row) => row.weight === weight);
@@ -50,17 +52,25 @@ async function checkTable(t, source, scenario, expected, table) {
     const caps = scenario.config.max_rows_per_table;
     assert.equal(Number(cap), caps?.[name] ?? caps, stdout);
   }
+  return ANSWER_KINDS.filter((kind) => stdout.includes(kind));
 }
 
-testEngines('on random databases, every chain that why prints holds in the source', (t, engine) =>
-  t.notThrowsAsync(
-    forAll(scenarios(engine), { runs: 4, seed: 10 + ENGINES.indexOf(engine) }, async (scenario) => {
-      t.timeout(120_000);
-      const expected = expectedRows(scenario);
-      if (!expected) return;
-      const source = await createDatabase(t, engine, scenario.sql);
-      const asked = scenario.tables.filter(({ rows }) => rows.length > 0).slice(-3);
-      for (const table of asked) await checkTable(t, source, scenario, expected, table);
-    }),
-  ),
-);
+/** A search that never met one of these has proved too little. */
+const ANSWER_KINDS = [': a root', ': its child', ': its parent', 'is left out:'];
+const RUNS = { sqlite: 20, postgres: 4, mysql: 4 };
+
+testEngines('on random databases, every chain that why prints holds in the source', async (t, engine) => {
+  const checked = new Set();
+  await forAll(scenarios(engine), { runs: RUNS[engine], seed: 10 + ENGINES.indexOf(engine) }, async (scenario) => {
+    t.timeout(120_000);
+    const expected = expectedRows(scenario);
+    // A run would refuse this scenario, so there is no result to hold the answers to. It does not count as a run.
+    fc.pre(Boolean(expected));
+    const source = await createDatabase(t, engine, scenario.sql);
+    const asked = scenario.tables.filter(({ rows }) => rows.length > 0).slice(-3);
+    for (const table of asked) {
+      for (const kind of await checkTable(table, { source, scenario, expected })) checked.add(kind);
+    }
+  });
+  t.deepEqual([...checked].sort(), ANSWER_KINDS.toSorted());
+});

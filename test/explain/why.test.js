@@ -1,3 +1,4 @@
+import { why as ask } from '../subset/in-process.js';
 import { subset, trySubset } from '../support/cli.js';
 import { createDatabase } from '../support/databases.js';
 import { testEngines, testWith } from '../support/engines.js';
@@ -5,8 +6,7 @@ import { CLUB, MEMBER_ONE } from './club.js';
 
 async function asker(t, engine, sql = CLUB(engine)) {
   const source = await createDatabase(t, engine, sql);
-  return async (reference, config) =>
-    (await subset(t, { source, ...MEMBER_ONE, ...config }, ['why', reference])).stdout;
+  return (reference, config) => ask({ source, ...MEMBER_ONE, ...config }, reference);
 }
 
 testEngines('why follows a row back to its root, or to what kept it out', async (t, engine) => {
@@ -74,6 +74,14 @@ testEngines('why shows masked values only', async (t, engine) => {
   t.regex(answers[1], /not pass initial_targets\[0]\.where/);
   t.regex(answers[2], /excluded_tables/);
   t.notRegex(answers.join(), /real\.org/);
+});
+
+testWith(['sqlite'], 'the command prints the answer, and no real value of a masked column', async (t) => {
+  const source = await createDatabase(t, 'sqlite', CLUB('sqlite'));
+  const config = { source, ...MEMBER_ONE, mask: { email: 'email' } };
+  const { stdout, stderr } = await subset(t, config, ['why', 'members.email:ada@real.org']);
+  t.is(stdout, 'members (id = 1) is in the subset:\n  members (id = 1): a root\n');
+  t.notRegex(stderr, /real\.org/);
 });
 
 testWith(['sqlite'], 'a wrong reference is a mistake of usage', async (t) => {

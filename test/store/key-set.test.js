@@ -1,3 +1,5 @@
+import { hash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import test from 'ava';
 import fc from 'fast-check';
 import { compareKeys, keyFrom, partsOf } from '../../dist/codec/keys.js';
@@ -25,9 +27,13 @@ test('a key gives back its parts, and sorts as they do', (t) => {
   fc.assert(property, SEEDED);
 });
 
+const digestOf = (index) => hash('md5', String(index));
+const scattered = { integer: (index) => Number.parseInt(digestOf(index).slice(0, 13), 16) - 2 ** 51, text: digestOf };
+
 for (const [kind, draw] of Object.entries({ integer: fc.maxSafeInteger(), text: fc.uuid() })) {
   test(`a set of ${kind} keys behaves alike in memory and on disk`, (t) => {
-    const keys = fc.sample(draw, { ...SEEDED, numRuns: 150_000 });
+    // Drawing so many keys through fast-check takes longer than the test does.
+    const keys = [...fc.sample(draw, SEEDED), ...Array.from({ length: 150_000 }, (_, index) => scattered[kind](index))];
     const model = new Set(keys);
     for (const budget of [2 ** 30, 1]) {
       const scratch = new Scratch(budget);
@@ -37,9 +43,9 @@ for (const [kind, draw] of Object.entries({ integer: fc.maxSafeInteger(), text: 
       t.true(!rest.slice(0, 5000).some((key) => set.has(key)) && first.every((key) => set.has(key)));
       t.is([...keys, ...keys].filter((key) => set.add(key)).length, rest.length);
       t.is(set.bytes === 0, budget === 1);
-      t.deepEqual([...set.range(5)], [...model].slice(5));
+      t.true(isDeepStrictEqual([...set.range(5)], [...model].slice(5)));
       t.deepEqual([...set.range(20_499, 21_503)], [...model].slice(20_499, 21_503));
-      t.deepEqual([...set.sorted()], [...model].sort(compareKeys));
+      t.true(isDeepStrictEqual([...set.sorted()], [...model].sort(compareKeys)));
       t.true(keys.every((key) => set.has(key)) && !set.has(0.5));
       scratch.close();
     }

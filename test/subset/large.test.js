@@ -1,6 +1,8 @@
+import { KeySet } from '../../dist/spill/key-set.js';
 import { subset, wholeTables } from '../support/cli.js';
 import { createDestination, createPair } from '../support/databases.js';
 import { testEngines, testWith } from '../support/engines.js';
+import { load, sqlDumpOf } from './in-process.js';
 
 const DIGITS = Array.from({ length: 10 }, (_, digit) => `(${digit})`).join(', ');
 
@@ -18,6 +20,24 @@ const LARGE = (engine) => {
     INSERT INTO items SELECT code, owner_id FROM carts;`;
 };
 
+/** Runs `work` with so much memory for keys. It returns the result, and the types of the keys that went to disk. */
+async function watchingSpills(megabytes, work) {
+  const { spill } = KeySet.prototype;
+  const spilled = new Set();
+  KeySet.prototype.spill = function watched() {
+    spill.call(this);
+    const [firstKey] = this.range();
+    if (this.bytes === 0) spilled.add(typeof firstKey);
+  };
+  process.env.SUBSET_KEY_MEMORY_MB = String(megabytes);
+  try {
+    return { result: await work(), spilled: [...spilled].sort() };
+  } finally {
+    KeySet.prototype.spill = spill;
+    delete process.env.SUBSET_KEY_MEMORY_MB;
+  }
+}
+
 testEngines('a job gives the same rows when its keys spill, and on one connection', async (t, engine) => {
   const { source, destination } = await createPair(t, engine, LARGE(engine));
   const config = { source, initial_targets: [{ table: 'owners', where: 'id % 10 < 7' }] };
@@ -26,20 +46,28 @@ testEngines('a job gives the same rows when its keys spill, and on one connectio
       UNION ALL SELECT count(*), sum(owner_id) FROM carts WHERE ${where('owner_id')}
       UNION ALL SELECT count(*), sum(n) FROM items WHERE ${where('n')}`);
   const expected = await sums(source, (column) => `${column} % 10 < 7`);
-  const spilling = { env: { SUBSET_KEY_MEMORY_MB: '0.01' } };
+  const inMemory = async (work) => {
+    const { result, spilled } = await watchingSpills(40, work);
+    t.deepEqual(spilled, []);
+    return result;
+  };
+  const onDisk = async (work) => {
+    const { result, spilled } = await watchingSpills(0.01, work);
+    t.deepEqual(spilled, ['number', 'string']);
+    return result;
+  };
 
-  await subset(t, { ...config, destination });
+  await inMemory(() => load({ ...config, destination }));
   t.deepEqual(await sums(destination, () => '1 = 1'), expected);
   t.is(await destination.schemaDump(), await source.schemaDump());
   const second = await createDestination(t, engine);
-  await subset(t, { ...config, destination: second, concurrency: 1 }, [], spilling);
+  await onDisk(() => load({ ...config, destination: second, concurrency: 1 }));
   t.deepEqual(await sums(second, () => '1 = 1'), expected);
 
-  const dumps = [
-    await subset(t, config, ['dumpsql']),
-    await subset(t, { ...config, concurrency: 1 }, ['dumpsql'], spilling),
-  ];
-  t.true(dumps[0].stdout === dumps[1].stdout);
+  const dump = await inMemory(() => sqlDumpOf(config));
+  t.true(dump.includes('c19992'));
+  // A failed `t.is` would take long to compare such long texts.
+  t.true(dump === (await onDisk(() => sqlDumpOf({ ...config, concurrency: 1 }))));
 });
 
 testEngines('a filter that picks other rows each time still leaves every link whole', async (t, engine) => {
@@ -54,7 +82,7 @@ testEngines('a filter that picks other rows each time still leaves every link wh
      INSERT INTO items SELECT id, 1, id FROM goods;`,
   );
   const condition = { postgres: 'random() < 0.5', mysql: 'rand() < 0.5', sqlite: 'random() < id - id' }[engine];
-  await subset(t, {
+  await load({
     ...pair,
     initial_targets: [{ table: 'carts' }],
     upstream_filters: [{ table: 'items', condition }],
@@ -140,7 +168,7 @@ testWith(['sqlite'], 'sqlite: many text keys match as text, whatever they hold',
      INSERT INTO tags SELECT n || tail, n FROM thousand, (SELECT '' AS tail UNION SELECT '.0' UNION SELECT '''"\\é😀' || char(1, 10, 13));
      INSERT INTO uses SELECT * FROM tags;`,
   );
-  await subset(t, { source, destination, initial_targets: [{ table: 'tags', where: "code NOT LIKE '%.0'" }] });
+  await load({ source, destination, initial_targets: [{ table: 'tags', where: "code NOT LIKE '%.0'" }] });
   await source.run(
     "DELETE FROM uses WHERE code LIKE '%.0'; DELETE FROM tags WHERE code LIKE '%.0'; DELETE FROM digits",
   );
@@ -157,7 +185,7 @@ testWith(['sqlite', 'postgres'], "postgres: a large table's key leaves its name 
      INSERT INTO pets VALUES (7);`,
     'postgres',
   );
-  await subset(t, { source, destination, ...wholeTables('owners') });
+  await load({ source, destination, ...wholeTables('owners') });
   const indexed = "SELECT tablename FROM pg_indexes WHERE schemaname = 'public' ORDER BY 1";
   t.deepEqual(await destination.column(indexed), ['owners', 'pets']);
 });
