@@ -57,7 +57,7 @@ async function checkTable(table, { source, scenario, expected }) {
 
 /** A search that never met one of these has proved too little. */
 const ANSWER_KINDS = [': a root', ': its child', ': its parent', 'is left out:'];
-const RUNS = { sqlite: 20, postgres: 4, mysql: 4 };
+const RUNS = { sqlite: 20, postgres: 5, mysql: 5 };
 
 testEngines('on random databases, every chain that why prints holds in the source', async (t, engine) => {
   const checked = new Set();
@@ -67,7 +67,7 @@ testEngines('on random databases, every chain that why prints holds in the sourc
     // A run would refuse this scenario, so there is no result to hold the answers to. It does not count as a run.
     fc.pre(Boolean(expected));
     const source = await createDatabase(t, engine, scenario.sql);
-    const asked = scenario.tables.filter(({ rows }) => rows.length > 0).slice(-3);
+    const asked = scenario.tables.filter(({ rows }) => rows.length > 0);
     for (const table of asked) {
       for (const kind of await checkTable(table, { source, scenario, expected })) checked.add(kind);
     }
