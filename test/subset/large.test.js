@@ -100,6 +100,7 @@ const NUMBERS = `CREATE TABLE digits (d INTEGER); INSERT INTO digits VALUES ${DI
 const readsOf = ({ stderr }, table) =>
   stderr
     .split('\n')
+    .filter((line) => !line.includes('count(*)'))
     .filter((line) => new RegExp(`^\\[source .* as ._subset_0.* from (ONLY )?\\S*${table}\\b`).test(line));
 
 for (const [title, length] of [
