@@ -1,4 +1,5 @@
 import type { Token } from '../codec/sql-lexer.js';
+import { syntaxOf } from '../codec/sql-syntax.js';
 import { is, listAt, nameIn } from '../codec/sql-tokens.js';
 import type { PortableExpression } from '../model/ddl.js';
 import type { Engine } from '../model/engine.js';
@@ -100,8 +101,7 @@ class CheckReader {
   }
 
   private countsCharacters(token: Token): boolean {
-    if (is(token, 'LENGTH')) return this.context.engine.name !== 'mysql';
-    return is(token, 'CHAR_LENGTH', 'CHARACTER_LENGTH');
+    return is(token, ...syntaxOf(this.context.engine.name).characterLengthFunctions);
   }
 
   private readColumn(column: Column, next: Token | undefined): void {
