@@ -4,18 +4,18 @@ import type { Link } from '../model/link.js';
 import type { Row } from '../model/values.js';
 import { keyFrom } from './keys.js';
 
-/** The parent's spelling of each child value that differs from it, by that value's key. */
+/** Maps each child key that equals its parent's only by collation to the parent's values. */
 export function collationEqualParents({ links }: Pick<Extraction, 'links'>, link: Link): Map<Key | undefined, Row> {
   const collationEqualKeys = links.get(link)?.collationEqualKeys ?? [];
   return new Map(collationEqualKeys.map(({ child, parent }) => [keyFrom(child, link.parentColumns), parent]));
 }
 
-/** Turns a reader of a link's child columns into one that gives the key as the parent spells it. */
+/** Turns a reader of a link's child columns into one that gives the key as the parent holds it. */
 export function asParentKey(extraction: Pick<Extraction, 'links'>, link: Link, read: KeyOfRow): KeyOfRow {
-  const spellings = collationEqualParents(extraction, link);
+  const parents = collationEqualParents(extraction, link);
   return (row) => {
     const key = read(row);
-    const parent = spellings.get(key);
+    const parent = parents.get(key);
     return parent ? keyFrom(parent, link.parentColumns) : key;
   };
 }

@@ -7,7 +7,7 @@ const NEEDS_ESCAPE = /[\\\n\r\t]/;
 const [TAB, NEWLINE, ZERO, NINE, BACKSLASH] = Buffer.from('\t\n09\\');
 const SAFE_DIGITS = 14;
 
-/** A batch's rows. Fields past the given columns are taken for text. */
+/** Returns a batch's rows. Fields past the given columns are taken for text. */
 export function rowsOf(batch: Batch, columns: readonly Column[]): Row[] {
   if (Array.isArray(batch)) return batch;
   if (batch.rows) return batch.rows;
@@ -23,7 +23,7 @@ export function rowsOf(batch: Batch, columns: readonly Column[]): Row[] {
 }
 
 /**
- * The fields at some positions, which all hold integers. They come as numbers, but for negative and very long ones.
+ * Returns the fields at some positions, which all hold integers. Negative and very long ones come as text, the rest as numbers.
  * It makes no string of anything else, and so takes a fraction of the time of `rowsOf`.
  */
 export function integersOf({ text, length }: CopyText, positions: readonly number[]): Row[] {
@@ -49,7 +49,7 @@ export function integersOf({ text, length }: CopyText, positions: readonly numbe
   return rows;
 }
 
-/** The batch less some rows. `keep` is asked once about each, by its position. */
+/** Returns the batch less some rows. `keep` is asked once about each, by its position. */
 export function keepRows(batch: Batch, keep: (at: number) => boolean): Batch {
   if (Array.isArray(batch)) return batch.filter((_, at) => keep(at));
   const wanted = Array.from({ length: batch.length }, (_, at) => keep(at));
@@ -70,7 +70,7 @@ function decodeField(field: string, column: Column | undefined): Value {
   return field.includes('\\') ? field.replace(/\\(.)/gs, (_, letter: string) => UNESCAPED[letter] ?? letter) : field;
 }
 
-/** Rows as tab-separated lines, which COPY and LOAD DATA both read. Bytes are hex after `bytesPrefix`. */
+/** Encodes rows as tab-separated lines, which COPY and LOAD DATA both read. Bytes are hex after `bytesPrefix`. */
 export function encodeLines(rows: readonly Row[], bytesPrefix: string): Buffer {
   let text = '';
   for (const row of rows) {

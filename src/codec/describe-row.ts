@@ -3,9 +3,10 @@ import { type Column, keyOf } from '../model/schema.js';
 import { type Row, showValue } from '../model/values.js';
 
 function showColumns(names: string[], columns: Column[], row: Row): string {
-  const shown = columns.flatMap(({ name }, index) =>
-    names.includes(name) ? `${name} = ${showValue(row[index])}` : [],
-  );
+  const shown: string[] = [];
+  for (const [index, { name }] of columns.entries()) {
+    if (names.includes(name)) shown.push(`${name} = ${showValue(row[index])}`);
+  }
   return shown.join(', ');
 }
 

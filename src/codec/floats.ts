@@ -1,4 +1,4 @@
-/** The shortest text that reads back as the same 32-bit float. */
+/** Returns the shortest text that reads back as the same 32-bit float. */
 export function shortestFloat32(value: number): string {
   const single = Math.fround(value);
   if (single === 0) return Object.is(single, -0) ? '-0' : '0';

@@ -14,7 +14,7 @@ export function isJson(text: string): boolean {
   }
 }
 
-/** A number's digits without an exponent. */
+/** Returns a number's digits without an exponent. */
 export function plainDigits(text: string): string {
   const [, sign, whole, fraction = '', exponent] = /^(-?)(\d+)(?:\.(\d*))?e([-+]?\d{1,4})$/i.exec(text) ?? [];
   if (exponent === undefined) return text;
@@ -24,7 +24,7 @@ export function plainDigits(text: string): string {
   return sign + digits.slice(0, at) + (at < digits.length ? `.${digits.slice(at)}` : '');
 }
 
-/** Whether the double that the text reads as prints as the same number again. */
+/** Tells whether the double that the text reads as prints as the same number again. */
 export function survivesAsDouble(text: string): boolean {
   const tidy = (digits: string): string =>
     plainDigits(digits)
@@ -33,7 +33,10 @@ export function survivesAsDouble(text: string): boolean {
   return tidy(String(Number(text))) === tidy(text);
 }
 
-/** What holds a JSON number exactly: a 64-bit integer, a double, a decimal of 65 digits with 30 after the point, or none. */
+/**
+ * Returns what holds a JSON number exactly: a 64-bit integer, a double, or a decimal of 65 digits with 30 after the point.
+ * Returns undefined if none of them does.
+ */
 export function jsonNumberKind(text: string): 'integer' | 'double' | 'decimal' | undefined {
   if (/^-?\d+$/.test(text) && BigInt(text) >= -(2n ** 63n) && BigInt(text) < 2n ** 64n) return 'integer';
   const isDecimal = /^-?\d+(\.\d{1,30})?$/.test(text) && text.replace(/\D/g, '').length <= 65;
@@ -42,9 +45,10 @@ export function jsonNumberKind(text: string): 'integer' | 'double' | 'decimal' |
   return isDecimal ? 'decimal' : undefined;
 }
 
+/** Drops the trailing zeros of a fraction such as `.250`, and its point if nothing else is left. */
 export const trimFraction = (fraction = ''): string => fraction.replace(/\.?0*$/, '');
 
-/** ISO 8601, where the value is a date or time that it can express. */
+/** Returns a date or time in ISO 8601, or as it is where that standard cannot express it. */
 function isoTime(text: string, type: ValueType): string {
   const [, year, rest] = text.endsWith('C') ? (BEFORE_CHRIST.exec(text) ?? []) : [];
   if (year) return `${year === '0001' ? '' : '-'}${isoTime(String(Number(year) - 1).padStart(4, '0') + rest, type)}`;
@@ -53,7 +57,7 @@ function isoTime(text: string, type: ValueType): string {
   return date ? `${date}T${time}${trimFraction(fraction)}${type.kind === 'timestamp' && type.zoned ? 'Z' : ''}` : text;
 }
 
-/** PostgreSQL's array text as nested JSON arrays. */
+/** Returns PostgreSQL's array text as nested JSON arrays. */
 function arrayJson(text: string, { element, delimiter }: Extract<ValueType, { kind: 'array' }>): string {
   const tokens = new RegExp(`"(?:[^"\\\\]+|\\\\.)*"|[^{}"${delimiter}]+|${delimiter}|[{}]`, 'gs');
   return text.replace(tokens, (token) => {
@@ -65,7 +69,7 @@ function arrayJson(text: string, { element, delimiter }: Extract<ValueType, { ki
   });
 }
 
-/** A value as JSON text, with all its digits. One that is not what its column declares is written as what it is. */
+/** Returns a value as JSON text, with all its digits. One that is not what its column declares is written as what it is. */
 export function jsonOf(value: Value, type: ValueType): string {
   if (value === null) return 'null';
   if (value instanceof Buffer) return `"${value.toString('base64')}"`;
@@ -79,7 +83,7 @@ export function jsonOf(value: Value, type: ValueType): string {
       break;
     case 'integer':
     case 'float':
-      // MySQL spells the year zero 0000.
+      // MySQL prints the year zero 0000.
       if (text === '0000') return '0';
       return NUMBER.test(text) ? text : JSON.stringify(text);
     case 'json':
@@ -97,7 +101,7 @@ export function jsonOf(value: Value, type: ValueType): string {
   return typeof value !== 'string' && NUMBER.test(text) ? text : JSON.stringify(text);
 }
 
-/** As `jsonOf`, but as a JavaScript value. An integer past 2^53 is a bigint, inside JSON too. */
+/** Works as `jsonOf`, but returns a JavaScript value. An integer past 2^53 is a bigint, inside JSON too. */
 export function plainValueOf(value: Value, { type }: Pick<Column, 'type'>): unknown {
   const json = jsonOf(value, type);
   if (!/\d{16}/.test(json) || type.kind === 'float') return JSON.parse(json);

@@ -2,11 +2,13 @@ import type { Key, KeyOfRow, KeyPart, KeyParts } from '../model/keys.js';
 import type { Column } from '../model/schema.js';
 import { narrow, RawText, type Row } from '../model/values.js';
 
+/** This separates the parts of an encoded key, and sorts before any character of a part. */
 const END = '\x01';
 const INTEGER = /^-?\d+$/;
+/** An integer's count of digits is encoded as the character so far from this one. */
 const ZERO_LENGTH = 0x60;
 
-/** The value as the column would hold it, so that the text '5' and the integer 5 meet across a supplied link. */
+/** Returns the value as the column would hold it, so that the text '5' and the integer 5 meet across a supplied link. */
 export function toKeyPart(value: KeyPart, { type }: Column): KeyPart {
   if (type.kind === 'text') return typeof value === 'object' ? value : String(value);
   if (typeof value === 'bigint') return narrow(value);
@@ -15,6 +17,7 @@ export function toKeyPart(value: KeyPart, { type }: Column): KeyPart {
   return value.length < 16 ? Number(value) : narrow(BigInt(value));
 }
 
+/** Returns a function that reads the key at some positions of a row. It gives undefined if a part is NULL. */
 export function keyReader(columns: readonly Column[], positions: readonly number[]): KeyOfRow {
   if (columns.length === 1) {
     const [column] = columns;
@@ -46,6 +49,7 @@ export function keyFrom(values: Row, columns: readonly Column[]): Key | undefine
   return keyReader(columns, [...columns.keys()])(values);
 }
 
+/** Encodes one part of a key as a letter for its kind, and then text that sorts as the value does for integers. */
 function encodePart(part: KeyPart): string {
   if (typeof part === 'string') return `s${escapeText(part)}`;
   if (part instanceof Buffer) return `x${part.toString('hex')}`;
@@ -91,7 +95,7 @@ export function partsOf(key: Key): KeyPart[] {
   return typeof key === 'number' ? [key] : key.split(END).map(decodePart);
 }
 
-/** The parts of many keys, as one list for each of their columns. */
+/** Returns the parts of many keys, as one list for each of their columns. */
 export function partsByColumn(keys: readonly Key[], width: number): KeyParts {
   if (width === 1) return [keys.map((key) => (typeof key === 'number' ? key : decodePart(key)))];
   const lists = Array.from({ length: width }, (): KeyPart[] => []);
@@ -99,14 +103,15 @@ export function partsByColumn(keys: readonly Key[], width: number): KeyParts {
   return lists;
 }
 
-/** The form in which integer keys sort correctly among the others. */
+/** Returns the form in which integer keys sort correctly among the others. */
 export function sortableKey(key: Key): string {
   return typeof key === 'number' ? encodePart(key) : key;
 }
 
 export function compareKeys(a: Key, b: Key): number {
   if (typeof a === 'number' && typeof b === 'number') return a - b;
-  const [left, right] = [sortableKey(a), sortableKey(b)];
+  const left = sortableKey(a);
+  const right = sortableKey(b);
   if (left === right) return 0;
   return left < right ? -1 : 1;
 }

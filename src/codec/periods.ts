@@ -3,7 +3,7 @@ import type { Column } from '../model/schema.js';
 import type { Value } from '../model/values.js';
 import { compareKeys } from './keys.js';
 
-/** An end of a range. It has no value where the range is unbounded. */
+/** A bound is one end of a range. It has no value where the range is unbounded. */
 interface Bound {
   value?: string;
   inclusive: boolean;
@@ -14,7 +14,7 @@ const RANGE = new RegExp(String.raw`([[(])(${PART}),(${PART})([)\]])`, 'gs');
 const DECIMAL = /^(-?\d+)(?:\.(\d+))?$/;
 const MOMENT = /^(\d{4,})(-\d\d-\d\d[\d :.]*?)(?:\+00)?( BC)?$/;
 
-/** The ranges in the text of a range or a multirange. */
+/** Returns the ranges in the text of a range or a multirange. */
 function rangesIn(period: Value): { lower: Bound; upper: Bound }[] {
   const bare = (part: string): string | undefined => (part === '' ? undefined : part.replace(/^"|"$/g, ''));
   return [...String(period).matchAll(RANGE)].map(([, open, lower, upper, close]) => ({
@@ -52,7 +52,7 @@ function startsBeforeEnd(lower: Bound, upper: Bound): boolean {
   return order < 0 || (order === 0 && lower.inclusive && upper.inclusive);
 }
 
-/** Whether two periods share a point. The walk leaves this to the source; it serves rows that are already read. */
+/** Tells whether two periods share a point. The walk leaves this to the source; it serves rows that are already read. */
 export function periodsOverlap(a: Value, b: Value): boolean {
   const others = rangesIn(b);
   return rangesIn(a).some((one) =>
@@ -60,19 +60,19 @@ export function periodsOverlap(a: Value, b: Value): boolean {
   );
 }
 
-/** The columns of a link that are equal at both ends: all of them, less a PERIOD. */
+/** Returns the columns of a link that are equal at both ends: all of them, less a PERIOD. */
 export function equalColumns({ key, columns, parentColumns }: Link): { columns: Column[]; parentColumns: Column[] } {
   const count = key.period ? columns.length - 1 : columns.length;
   return { columns: columns.slice(0, count), parentColumns: parentColumns.slice(0, count) };
 }
 
-/** A row's values, with the columns that they belong to. */
+/** This holds a row's values, with the columns that they belong to. */
 interface RowOf {
   columns: Column[];
   values: Value[];
 }
 
-/** Whether a link joins two rows that agree in its `equalColumns`. Only a link with a PERIOD asks for more. */
+/** Tells whether a link joins two rows that agree in its `equalColumns`. Only a link with a PERIOD asks for more. */
 export function periodsMeet(link: Link, child: RowOf, parent: RowOf): boolean {
   if (!link.key.period) return true;
   const periodOf = ({ columns, values }: RowOf, end: Column[]): Value => values[columns.indexOf(end[end.length - 1])];

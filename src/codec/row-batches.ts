@@ -7,7 +7,7 @@ export async function* rowBatches(data: TableData, directCopy?: DirectCopy): Asy
   for await (const batch of data.batches(directCopy)) yield rowsOf(batch, data.columns);
 }
 
-/** The same table with other rows. `change` may alter the rows that it is given. */
+/** Returns the same table with other rows. `change` may alter the rows that it is given. */
 export function mapRows(data: TableData, change: (rows: Row[]) => Row[], rest: Partial<TableData> = {}): TableData {
   return {
     ...data,

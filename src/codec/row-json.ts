@@ -25,7 +25,7 @@ function untag(tagged: Extract<Tagged, unknown[]>): Value {
   return kind === 'x' ? Buffer.from(text, 'base64') : new RawText(Buffer.from(text, 'base64'), unicode);
 }
 
-/** Rows as JSON that keeps every value's type. The cache stores this form. */
+/** Returns rows as JSON that keeps every value's type. The cache stores this form. */
 export function stringifyRows(rows: readonly Row[]): string {
   return JSON.stringify(rows.map((row) => row.map(tag)));
 }

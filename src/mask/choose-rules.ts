@@ -5,21 +5,23 @@ import type { NamedColumn, NameResolver } from '../reflect/name-resolver.js';
 import { isGlob } from '../util/glob.js';
 import { groupBy } from '../util/group-by.js';
 
-/** The entry of `mask` that a column falls under. */
-export interface Choice {
+/** A choice is the entry of `mask` that a column falls under. */
+export interface RuleChoice {
   pattern: string;
   rule: MaskRule;
-  /** The column that the pattern matched, as `table.column`. */
+  /** The pattern matched this column, given as `table.column`. */
   matched: string;
   /** The pattern names a table from which the column is inherited. */
   inherited: boolean;
 }
 
-export const settingOf = ({ pattern }: Pick<Choice, 'pattern'>): string => `mask.${pattern}`;
+/** Returns the config key of a choice, as messages name it. */
+export const settingOf = ({ pattern }: Pick<RuleChoice, 'pattern'>): string => `mask.${pattern}`;
 
-export const isSameRule = (a: Choice, b: Choice): boolean => isDeepStrictEqual(a.rule, b.rule);
+export const isSameRule = (a: RuleChoice, b: RuleChoice): boolean => isDeepStrictEqual(a.rule, b.rule);
 
-function checkOptions(rule: MaskRule): string | undefined {
+/** Returns the mistake in a rule's options, if there is one. */
+function optionsMistake(rule: MaskRule): string | undefined {
   if (rule.rule === 'function') return undefined;
   if (rule.days !== undefined && rule.rule !== 'date_shift') return `"days" belongs to date_shift, not ${rule.rule}.`;
   if (rule.value !== undefined && rule.rule !== 'constant') return `"value" belongs to constant, not ${rule.rule}.`;
@@ -27,13 +29,14 @@ function checkOptions(rule: MaskRule): string | undefined {
   return undefined;
 }
 
+// A rank is a sum of these weights, each of which outweighs all that follow.
 const QUALIFIED = 1e9;
 const NAMED = 1e8;
 const GENERATION = 1e4;
 
 /**
  * `table.column` beats `column`; then a name beats a glob; then the nearer table wins, where one inherits from others;
- * then the pattern that spells out more does. An inherited `keep` comes last, so that it never undoes a mask.
+ * then the pattern with more literal characters does. An inherited `keep` comes last, so that it never undoes a mask.
  */
 function rankOf(pattern: string, rule: MaskRule, { qualified, generation }: NamedColumn): number {
   const isInherited = generation > 0;
@@ -45,11 +48,11 @@ function rankOf(pattern: string, rule: MaskRule, { qualified, generation }: Name
   return rank + NAMED + (isInherited ? 0 : pattern.length);
 }
 
-/** The rule of each column that the config names. */
-export function chooseRules(rules: RowSettings['mask']['rules'], names: NameResolver): Map<Column, Choice> {
+/** Returns the rule of each column that a key of `mask` matches. */
+export function chooseRules(rules: RowSettings['mask']['rules'], names: NameResolver): Map<Column, RuleChoice> {
   const candidates = rules.flatMap(([pattern, given]) => {
     const setting = settingOf({ pattern });
-    const mistake = checkOptions(given);
+    const mistake = optionsMistake(given);
     if (mistake) names.mistakes.push(`${setting}: ${mistake}`);
     const rule: MaskRule = given.rule === 'constant' && given.value === null ? { rule: 'null' } : given;
     return names.anyColumns(pattern, setting).map((named) => {
@@ -58,7 +61,7 @@ export function chooseRules(rules: RowSettings['mask']['rules'], names: NameReso
       return { column, pattern, rule, matched, inherited: named.generation > 0, rank: rankOf(pattern, rule, named) };
     });
   });
-  const choices = new Map<Column, Choice>();
+  const choices = new Map<Column, RuleChoice>();
   for (const [column, own] of groupBy(candidates, (candidate) => candidate.column)) {
     const [best, ...others] = own.sort((a, b) => b.rank - a.rank);
     choices.set(column, best);

@@ -8,7 +8,7 @@ import type { Scratch } from '../spill/scratch.js';
 import { withoutPadding } from './masker.js';
 import type { UniqueKey } from './unique-keys.js';
 
-/** As the laxest collation sees it: without case, accents or trailing spaces. */
+/** Returns the value as the laxest collation sees it: without case, accents or trailing spaces. */
 function fold(value: Value): Value {
   if (typeof value !== 'string') return value;
   const bare = /[^ -~]/.test(value) ? value.normalize('NFD').replace(/\p{M}/gu, '') : value;
@@ -20,7 +20,7 @@ export class CollisionWatch {
   readonly columns: Column[];
   private readonly keyOf: KeyOfRow;
   private readonly masked: KeySet;
-  /** Needed where rows may have been alike all along: outside a partial index, or only to `fold`. */
+  /** The real keys are kept where rows may have been alike all along: outside a partial index, or only to `fold`. */
   private readonly real?: KeySet;
 
   constructor({ columns, plain }: UniqueKey, data: TableData, scratch: Scratch) {

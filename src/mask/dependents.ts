@@ -4,28 +4,30 @@ import { describeLink } from '../model/link.js';
 import { type Column, keyOf, type Table } from '../model/schema.js';
 import { columnsIn, withInputs } from '../reflect/column-inputs.js';
 import { isGlob } from '../util/glob.js';
-import type { Choice } from './choose-rules.js';
+import type { RuleChoice } from './choose-rules.js';
 
-/** What is known once each column has its rule. */
-export interface Findings {
+/** This is what is known once each column has its rule. */
+export interface MaskedColumns {
   graph: Graph;
-  choices: Map<Column, Choice>;
+  choices: Map<Column, RuleChoice>;
   masked: Set<Column>;
+  /** Mistakes in the config are added to this list. */
+  mistakes: string[];
 }
 
 const listed = (columns: Column[]): string => columns.map(({ name }) => name).join(', ');
 
-function maskedInputs(columns: Column[], table: Table, { graph, masked }: Findings): Column[] {
+function maskedInputs(columns: Column[], table: Table, { graph, masked }: MaskedColumns): Column[] {
   return withInputs(columns, table, graph.schema).filter((input) => masked.has(input) && !input.generated);
 }
 
-/** The generated columns to leave out, because the source computed them from real values. */
-export function leakingColumns(table: Table, findings: Findings, mistakes: string[], context: Context): Column[] {
-  const { graph, choices, masked } = findings;
+/** Returns the generated columns to leave out, because the source computed them from real values. */
+export function leakingColumns(table: Table, known: MaskedColumns, context: Context): Column[] {
+  const { graph, choices, masked, mistakes } = known;
   return table.columns.filter((column) => {
     if (column.generated === undefined || graph.unread.has(column)) return false;
     const name = `${table.id}.${column.name}`;
-    const inputs = maskedInputs([column], table, findings);
+    const inputs = maskedInputs([column], table, known);
     if (inputs.length === 0 && !masked.has(column)) return false;
     const isLinked = graph.links.some((link) => link.columns.includes(column) || link.parentColumns.includes(column));
     if (isLinked || keyOf(table).includes(column)) {
@@ -43,11 +45,11 @@ export function leakingColumns(table: Table, findings: Findings, mistakes: strin
   });
 }
 
-/** Only the destination can evaluate these, and it does so before anything is visible. */
-export function warnOfConditions(table: Table, findings: Findings, context: Context): void {
-  const { graph } = findings;
+/** Warns of checks, partition keys and link conditions that read a masked column. Only the destination can evaluate them. */
+export function warnOfConditions(table: Table, known: MaskedColumns, context: Context): void {
+  const { graph } = known;
   const warn = (sql: string, subject: string, risk: string): void => {
-    const inputs = maskedInputs(columnsIn(sql, table, graph.schema), table, findings);
+    const inputs = maskedInputs(columnsIn(sql, table, graph.schema), table, known);
     if (inputs.length > 0) context.warn(`${table.id}: ${subject} reads the masked ${listed(inputs)}. ${risk}`);
   };
   for (const { name, expression } of table.checks) {

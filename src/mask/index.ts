@@ -4,12 +4,12 @@ import type { RowSettings } from '../model/job.js';
 import type { Link } from '../model/link.js';
 import type { Walk } from '../model/walk.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
-import { maskCollationEqualKeys, withSpellings } from './mask-collation-equal-keys.js';
-import { makePlan } from './mask-plan.js';
+import { maskCollationEqualKeys, withParentKeys } from './mask-collation-equal-keys.js';
+import { makeMaskPlan } from './mask-plan.js';
 import { maskTable } from './mask-table.js';
 
 export interface Masking {
-  /** The conditional links whose flags `apply` needs after each row's columns. */
+  /** `apply` needs a flag for each of these links after each row's columns. */
   conditionalLinks: Link[];
   /** Masks `tables`, `roots` and the values in `links`, takes the flags off, and counts into `masked`. */
   apply(extraction: Extraction): Extraction;
@@ -22,11 +22,11 @@ export async function planMasking(
   names: NameResolver,
   context: Context,
 ): Promise<Masking> {
-  const general = await makePlan(settings, walk, names, context);
+  const basePlan = await makeMaskPlan(settings, { walk, names, context });
   return {
-    conditionalLinks: [...new Set([...general.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
+    conditionalLinks: [...new Set([...basePlan.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
     apply(extraction) {
-      const plan = withSpellings(general, extraction.links);
+      const plan = withParentKeys(basePlan, extraction.links);
       return {
         ...extraction,
         links: new Map([...extraction.links].map(([link, state]) => [link, maskCollationEqualKeys(link, state, plan)])),

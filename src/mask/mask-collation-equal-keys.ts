@@ -2,58 +2,59 @@ import { keyFrom } from '../codec/keys.js';
 import type { Extraction, LinkState } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
 import type { Row } from '../model/values.js';
-import type { ColumnPlan, Plan } from './mask-plan.js';
+import type { ColumnPlan, MaskPlan } from './mask-plan.js';
 import { clearText, inFormOf, type Masker } from './masker.js';
 
-function maskersOf(link: Link, plan: Plan): (Masker | undefined)[] {
+function maskersOf(link: Link, plan: MaskPlan): (Masker | undefined)[] {
   return link.parentColumns.map((column) => plan.columns.get(column)?.own);
 }
 
-function finalSpelling(text: string, spellings: Map<string, string>): string {
+/** Follows the replacements from a child's key to that of its topmost parent. */
+function parentText(text: string, replacements: Map<string, string>): string {
   let found = text;
-  for (let next = spellings.get(found); next !== undefined; next = spellings.get(found)) found = next;
+  for (let next = replacements.get(found); next !== undefined; next = replacements.get(found)) found = next;
   return found;
 }
 
-/** For each family's masker: the spellings that match another only by collation, each pointing toward the parent's. */
-function gatherSpellings(plan: Plan, links: Extraction['links']): Map<Masker, Map<string, string>> {
+/** Returns, for each masker, the keys that equal another only by collation, each mapped toward its parent's. */
+function gatherReplacements(plan: MaskPlan, links: Extraction['links']): Map<Masker, Map<string, string>> {
   const gathered = new Map<Masker, Map<string, string>>();
   for (const [link, { collationEqualKeys }] of links) {
     for (const [at, masker] of maskersOf(link, plan).entries()) {
       if (!masker || collationEqualKeys.length === 0) continue;
-      const spellings = gathered.get(masker) ?? new Map<string, string>();
-      gathered.set(masker, spellings);
+      const replacements = gathered.get(masker) ?? new Map<string, string>();
+      gathered.set(masker, replacements);
       for (const { child, parent } of collationEqualKeys) {
-        const from = finalSpelling(clearText(child[at] ?? '', link.columns[at]), spellings);
-        const to = finalSpelling(clearText(parent[at] ?? '', link.parentColumns[at]), spellings);
-        if (from !== to) spellings.set(from, to);
+        const from = parentText(clearText(child[at] ?? '', link.columns[at]), replacements);
+        const to = parentText(clearText(parent[at] ?? '', link.parentColumns[at]), replacements);
+        if (from !== to) replacements.set(from, to);
       }
     }
   }
   return gathered;
 }
 
-/** The plan, with every key that matches its parent only by collation masked as the parent spells it. */
-export function withSpellings(plan: Plan, links: Extraction['links']): Plan {
-  const gathered = gatherSpellings(plan, links);
-  const respelling = (masker: Masker): Masker => {
-    const spellings = gathered.get(masker);
-    if (!spellings?.size) return masker;
+/** Returns a plan in which a key that equals its parent's only by collation gets the parent's masked value. */
+export function withParentKeys(plan: MaskPlan, links: Extraction['links']): MaskPlan {
+  const gathered = gatherReplacements(plan, links);
+  const viaParent = (masker: Masker): Masker => {
+    const replacements = gathered.get(masker);
+    if (!replacements?.size) return masker;
     return (value, column, row) => {
       const text = clearText(value, column);
-      return masker(spellings.has(text) ? inFormOf(value, finalSpelling(text, spellings)) : value, column, row);
+      return masker(replacements.has(text) ? inFormOf(value, parentText(text, replacements)) : value, column, row);
     };
   };
   const change = ({ own, byLink, mayCollide }: ColumnPlan): ColumnPlan => ({
-    own: own && respelling(own),
-    byLink: new Map([...byLink].map(([link, masker]) => [link, respelling(masker)])),
+    own: own && viaParent(own),
+    byLink: new Map([...byLink].map(([link, masker]) => [link, viaParent(masker)])),
     mayCollide,
   });
   return { ...plan, columns: new Map([...plan.columns].map(([column, own]) => [column, change(own)])) };
 }
 
-/** Masked parts end up spelled alike, so a pair stays listed only for its other parts. */
-export function maskCollationEqualKeys(link: Link, state: LinkState, plan: Plan): LinkState {
+/** Masks a link's collation-equal keys. Masked parts end up identical, so a pair stays listed only for its other parts. */
+export function maskCollationEqualKeys(link: Link, state: LinkState, plan: MaskPlan): LinkState {
   const maskers = maskersOf(link, plan);
   if (!maskers.some(Boolean)) return state;
   const { parentColumns } = link;

@@ -5,94 +5,127 @@ import type { Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import type { Walk } from '../model/walk.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
-import { chooseRules } from './choose-rules.js';
-import { leakingColumns, warnOfConditions } from './dependents.js';
-import { extendToHeirs } from './inheriting-columns.js';
-import { columnsOf, type Family, gatherFamilies, isMasking } from './linked-columns.js';
+import { chooseRules, settingOf } from './choose-rules.js';
+import { leakingColumns, type MaskedColumns, warnOfConditions } from './dependents.js';
+import { extendToInheritingColumns, inheritedLinkMistakes } from './inheriting-columns.js';
+import { columnsOf, groupLinkedColumns, type MaskedGroup, maskedGroups } from './linked-columns.js';
 import type { Masker } from './masker.js';
-import { findGaps, refuse } from './refusals.js';
-import { shapeOf } from './rules/column-limits.js';
+import { maskStrictMistakes, refusalOf } from './refusals.js';
+import { limitsOf } from './rules/column-limits.js';
 import { KEYED_RULES } from './rules/keyed-rules.js';
 import { maskerBuilder } from './rules/masker-builder.js';
 import { type UniqueKey, uniqueKeysOf } from './unique-keys.js';
 
 export interface ColumnPlan {
-  /** For a polymorphic column: its masker where each link applies. */
+  /** A polymorphic column has a masker for the rows to which each of its links applies. */
   byLink: Map<Link, Masker>;
-  /** Its masker in all other rows. */
+  /** This masker serves all other rows. */
   own?: Masker;
-  /** Values may meet, however unlikely that is. */
+  /** Two values may get the same masked value, however unlikely that is. */
   mayCollide: boolean;
 }
 
-export interface Plan {
-  /** Only the columns that change. */
+export interface MaskPlan {
+  /** This holds only the columns that change. */
   columns: Map<Column, ColumnPlan>;
+  /** These generated columns are not copied, as the source computed them from real values. */
   leftOut: Set<Column>;
   uniqueKeys: Map<Table, UniqueKey[]>;
 }
 
-function secretFor({ secret }: RowSettings['mask'], families: Family[], context: Context): string {
+/** Returns `mask_secret`, or a random secret if the config has none. */
+function secretFor({ secret }: RowSettings['mask'], groups: MaskedGroup[], context: Context): string {
   if (secret !== undefined) return secret;
-  if (families.some(({ choice }) => choice && choice.rule.rule in KEYED_RULES)) {
+  if (groups.some(({ choice }) => choice.rule.rule in KEYED_RULES)) {
     context.notice('There is no mask_secret, so a random one is used and the next run will give other values.');
   }
   return randomBytes(32).toString('hex');
 }
 
-export async function makePlan(
-  settings: RowSettings['mask'],
-  walk: Walk,
-  names: NameResolver,
-  context: Context,
-): Promise<Plan> {
-  const { graph } = walk;
-  const { mistakes } = names;
-  const choices = chooseRules(settings.rules, names);
-  const familyOf = gatherFamilies(graph, choices, mistakes);
-  extendToHeirs(familyOf, choices, graph, names);
-  if (settings.strict) mistakes.push(...findGaps(walk, familyOf));
+/** Checks each group's rule against its columns, and gives them their masker. */
+class MaskPlanner {
+  private readonly plan: MaskPlan;
+  /** These tables have a masked column and are not excluded. */
+  private readonly copied: Table[];
+  private readonly tableOf: Map<Column, Table>;
+  private readonly unique: Set<Column>;
 
-  const families = [...new Set(familyOf.values())].filter(isMasking);
-  const masked = new Set(families.flatMap(columnsOf).filter((column) => !graph.unread.has(column)));
-  const tables = graph.schema.tables.filter((table) => table.columns.some((column) => masked.has(column)));
-  const copied = tables.filter((table) => !graph.excluded.has(table));
-  const tableOf = new Map(copied.flatMap((table) => table.columns.map((column) => [column, table])));
-  const uniqueKeys = new Map(tables.map((table) => [table, uniqueKeysOf(table, graph)]));
-  const unique = new Set([...uniqueKeys.values()].flat().flatMap((key) => key.columns));
+  constructor(
+    private readonly columns: MaskedColumns,
+    private readonly build: ReturnType<typeof maskerBuilder>,
+  ) {
+    const { graph, masked } = columns;
+    const tables = graph.schema.tables.filter((table) => table.columns.some((column) => masked.has(column)));
+    const uniqueKeys = new Map(tables.map((table) => [table, uniqueKeysOf(table, graph)]));
+    this.plan = { columns: new Map(), leftOut: new Set(), uniqueKeys };
+    this.copied = tables.filter((table) => !graph.excluded.has(table));
+    this.tableOf = new Map(this.copied.flatMap((table) => table.columns.map((column) => [column, table])));
+    this.unique = new Set([...uniqueKeys.values()].flat().flatMap((key) => key.columns));
+  }
 
-  const columns = new Map<Column, ColumnPlan>();
-  const planOf = (column: Column): ColumnPlan => {
-    const plan = columns.get(column) ?? { byLink: new Map(), mayCollide: false };
-    columns.set(column, plan);
-    return plan;
-  };
-  const build = maskerBuilder(secretFor(settings, families, context));
-  for (const family of families) {
-    const { choice, members, guests } = family;
-    const all = columnsOf(family).filter((column) => masked.has(column));
-    const familyUnique = all.some((column) => unique.has(column));
-    for (const column of all) {
-      const table = tableOf.get(column);
-      if (!table) continue;
-      const use = { table, column, unique: unique.has(column), familyUnique };
-      const own = choices.get(column);
-      mistakes.push(...refuse(own?.rule.rule === choice.rule.rule ? own : choice, use, own !== undefined));
+  async add(group: MaskedGroup): Promise<void> {
+    const { rule } = group.choice;
+    const read = columnsOf(group).filter((column) => this.columns.masked.has(column));
+    const groupUnique = read.some((column) => this.unique.has(column));
+    for (const column of read) this.check(column, group, groupUnique);
+    const masker = await this.build(rule, limitsOf(read, groupUnique), read.length > 1);
+    if (!masker) return;
+    for (const column of group.members) {
+      const plan = this.planOf(column);
+      plan.own = masker;
+      // The built-in rules map integers one-to-one.
+      plan.mayCollide ||= rule.rule === 'function' || column.type.kind !== 'integer';
     }
-    const own = await build(choice.rule, shapeOf(all, familyUnique), all.length > 1);
-    if (!own) continue;
-    for (const column of members) {
-      planOf(column).own = own;
-      planOf(column).mayCollide ||= choice.rule.rule === 'function' || column.type.kind !== 'integer';
-    }
-    for (const { column, link } of guests) {
-      planOf(column).byLink.set(link, own);
-      planOf(column).mayCollide = true;
+    for (const { column, link } of group.polymorphic) {
+      const plan = this.planOf(column);
+      plan.byLink.set(link, masker);
+      plan.mayCollide = true;
     }
   }
 
-  const findings = { graph, choices, masked };
-  const leftOut = new Set(copied.flatMap((table) => leakingColumns(table, findings, mistakes, context)));
-  for (const table of copied) warnOfConditions(table, findings, context);
-  return { columns, leftOut, uniqueKeys };
+  /** Deals with what depends on the masked columns, and returns the plan. */
+  finish(context: Context): MaskPlan {
+    const leftOut = new Set(this.copied.flatMap((table) => leakingColumns(table, this.columns, context)));
+    for (const table of this.copied) warnOfConditions(table, this.columns, context);
+    return { ...this.plan, leftOut };
+  }
+
+  private check(column: Column, group: MaskedGroup, groupUnique: boolean): void {
+    const table = this.tableOf.get(column);
+    if (!table) return;
+    const own = this.columns.choices.get(column);
+    const choice = own?.rule.rule === group.choice.rule.rule ? own : group.choice;
+    const refusal = refusalOf(choice.rule, { column, unique: this.unique.has(column), groupUnique });
+    if (!refusal) return;
+    const name = `${table.id}.${column.name}`;
+    const subject = own ? name : `${name}, which links join to ${choice.matched},`;
+    this.columns.mistakes.push(`${settingOf(choice)}: ${subject} ${refusal}.`);
+  }
+
+  private planOf(column: Column): ColumnPlan {
+    const plan = this.plan.columns.get(column) ?? { byLink: new Map(), mayCollide: false };
+    this.plan.columns.set(column, plan);
+    return plan;
+  }
+}
+
+/** Turns `mask`, `mask_secret` and `mask_strict` into a masker for each column. Mistakes go to `names`. */
+export async function makeMaskPlan(
+  settings: RowSettings['mask'],
+  { walk, names, context }: { walk: Walk; names: NameResolver; context: Context },
+): Promise<MaskPlan> {
+  const { graph } = walk;
+  const { mistakes } = names;
+  const choices = chooseRules(settings.rules, names);
+  const allGroups = groupLinkedColumns(graph, choices, mistakes);
+  extendToInheritingColumns(allGroups, choices, graph);
+  mistakes.push(...inheritedLinkMistakes(allGroups, graph));
+  if (settings.strict) mistakes.push(...maskStrictMistakes(walk, allGroups));
+
+  const groups = maskedGroups(allGroups);
+  const masked = new Set(groups.flatMap(columnsOf).filter((column) => !graph.unread.has(column)));
+  const build = maskerBuilder(secretFor(settings, groups, context));
+  const planner = new MaskPlanner({ graph, choices, masked, mistakes }, build);
+  for (const group of groups) await planner.add(group);
+  return planner.finish(context);
 }

@@ -5,7 +5,7 @@ import type { Row } from '../model/values.js';
 import { Scratch } from '../spill/scratch.js';
 import { addTo, type Tally } from '../util/tally.js';
 import { CollisionWatch } from './collision-watch.js';
-import type { Plan } from './mask-plan.js';
+import type { MaskPlan } from './mask-plan.js';
 import { RowMasker } from './row-masker.js';
 
 function collisionError({ table }: TableData, { columns }: CollisionWatch): DataError {
@@ -16,7 +16,7 @@ function collisionError({ table }: TableData, { columns }: CollisionWatch): Data
   );
 }
 
-async function* maskedBatches(data: TableData, plan: Plan, tally: Tally): AsyncGenerator<Row[]> {
+async function* maskedBatches(data: TableData, plan: MaskPlan, tally: Tally): AsyncGenerator<Row[]> {
   const masker = new RowMasker(data, plan);
   const scratch = new Scratch();
   const watches = (plan.uniqueKeys.get(data.table) ?? [])
@@ -39,8 +39,8 @@ async function* maskedBatches(data: TableData, plan: Plan, tally: Tally): AsyncG
   }
 }
 
-/** A table in which nothing changes is handed on as it is, so that its batches are never parsed. */
-export function maskTable(data: TableData, plan: Plan, tally: Tally): TableData {
+/** Returns the table with its rows masked. A table in which nothing changes is handed on as it is, so that its batches are never parsed. */
+export function maskTable(data: TableData, plan: MaskPlan, tally: Tally): TableData {
   const changes = data.conditionalLinks.length > 0 || data.columns.some((column) => plan.columns.has(column));
   const masked = changes ? { ...data, conditionalLinks: [], batches: () => maskedBatches(data, plan, tally) } : data;
   return keepColumns(masked, (column) => !plan.leftOut.has(column));

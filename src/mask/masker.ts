@@ -2,21 +2,22 @@ import { DataError } from '../model/errors.js';
 import type { Column } from '../model/schema.js';
 import { RawText, type Row, textOf, type Value } from '../model/values.js';
 
+/** Maskers are never called for NULL. */
 export type Present = NonNullable<Value>;
 
-/** The unmasked row that a value comes from. */
+/** This is the unmasked row that a value comes from. */
 export interface RealRow {
   columns: readonly Column[];
   values: Row;
 }
 
-/** Gives a value's replacement, in the same engine's form. */
+/** A masker returns a value's replacement, in the same engine's form. */
 export type Masker = (value: Present, column: Column, row: RealRow) => Value;
 
-/** Why one value could not be masked. The message never holds the value. */
+/** This error says why one value could not be masked. The message never holds the value. */
 export class Unmaskable extends DataError {}
 
-/** A value as the rules see it: the same text on every engine. */
+/** Returns a value as the rules see it, which is the same text on every engine. */
 export function clearText(value: Present, { type }: Column): string {
   if (typeof value === 'string') return type.kind === 'text' && type.padded ? withoutPadding(value) : value;
   // Unlike UTF-8, Latin-1 reads any bytes and keeps them apart.
@@ -30,7 +31,7 @@ export function withoutPadding(text: string): string {
   return text.slice(0, end);
 }
 
-/** The text as a number, if it is one and the source gave a number in its place. */
+/** Returns the text as a number, if it is one and the source gave a number in its place. */
 export function inFormOf(original: Present, text: string): Present {
   if (typeof original === 'bigint' && /^(0|-?[1-9]\d*)$/.test(text)) {
     const integer = BigInt(text);
@@ -40,7 +41,7 @@ export function inFormOf(original: Present, text: string): Present {
   return wasNumber && /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?$/.test(text) ? Number(text) : text;
 }
 
-/** A copy to keep, since a string cut from a batch keeps the whole batch alive. */
+/** Returns a copy to keep, since a string cut from a batch keeps the whole batch alive. */
 export function detached(text: string): string {
   return Buffer.from(text).toString();
 }

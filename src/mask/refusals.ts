@@ -1,64 +1,77 @@
 import type { MaskRule } from '../model/job.js';
-import type { Column, Table } from '../model/schema.js';
+import type { Column } from '../model/schema.js';
 import { tablesReached, type Walk } from '../model/walk.js';
-import { type Choice, settingOf } from './choose-rules.js';
-import type { Family } from './linked-columns.js';
-import { roomOf } from './rules/column-limits.js';
-import { KEYED_RULES } from './rules/keyed-rules.js';
+import type { LinkedColumns } from './linked-columns.js';
+import { maxLengthOf } from './rules/column-limits.js';
+import { KEYED_RULES, type KeyedRuleName } from './rules/keyed-rules.js';
 import { fromPlain } from './rules/plain-values.js';
 
-export interface Use {
-  table: Table;
+interface ColumnUse {
   column: Column;
   /** The column is part of a unique key. */
   unique: boolean;
-  /** It, or a column joined to it, is. */
-  familyUnique: boolean;
+  /** The column, or one that links join to it, is part of a unique key. */
+  groupUnique: boolean;
 }
 
-function objection(rule: MaskRule, { column, unique, familyUnique }: Use): string | undefined {
-  const merging = `must stay unique, which ${rule.rule} cannot promise. Use hash or scramble`;
-  if (rule.rule === 'function' || rule.rule === 'keep') return undefined;
-  if (rule.rule === 'null') return column.nullable ? undefined : 'is NOT NULL, so it cannot take null';
-  if (rule.rule === 'constant') {
-    if (unique) return merging;
-    const fits = rule.value === undefined || fromPlain(rule.value, column, '') !== undefined;
-    return fits ? undefined : `is ${column.declared}, which the constant does not fit`;
-  }
-  const { suits, merges, room } = KEYED_RULES[rule.rule];
+function mustStayUnique(rule: string): string {
+  return `must stay unique, which ${rule} cannot promise. Use hash or scramble`;
+}
+
+function rulesSuiting(column: Column): string[] {
+  const suited = Object.entries(KEYED_RULES).filter(([, rule]) => rule.suits(column));
+  const names = suited.map(([name]) => name);
+  names.push('constant');
+  if (column.nullable) names.push('null');
+  return names;
+}
+
+function keyedRuleRefusal(name: KeyedRuleName, { column, unique, groupUnique }: ColumnUse): string | undefined {
+  const { suits, merges, minLength } = KEYED_RULES[name];
   if (!suits(column)) {
-    const suited = Object.entries(KEYED_RULES).flatMap(([name, other]) => (other.suits(column) ? name : []));
-    const others = [...suited, 'constant', ...(column.nullable ? ['null'] : [])];
-    return `is ${column.declared}, which ${rule.rule} does not suit. Use ${others.join(', ')} or a function`;
+    return `is ${column.declared}, which ${name} does not suit. Use ${rulesSuiting(column).join(', ')} or a function`;
   }
-  if (merges && unique) return merging;
-  const needed = room?.(familyUnique) ?? 0;
-  if (roomOf(column) >= needed) return undefined;
-  const purpose = familyUnique ? ' to keep values unique' : '';
-  return `is ${column.declared}, too narrow: ${rule.rule} needs ${needed} characters${purpose}. Use hash or scramble`;
+  if (merges && unique) return mustStayUnique(name);
+  const needed = minLength?.(groupUnique) ?? 0;
+  if (maxLengthOf(column) >= needed) return undefined;
+  const purpose = groupUnique ? ' to keep values unique' : '';
+  return `is ${column.declared}, too narrow: ${name} needs ${needed} characters${purpose}. Use hash or scramble`;
 }
 
-/** The mistake, if a column cannot take the rule that it gets. */
-export function refuse(choice: Choice, use: Use, own: boolean): string[] {
-  const reason = objection(choice.rule, use);
-  const name = `${use.table.id}.${use.column.name}`;
-  const subject = own ? name : `${name}, which links join to ${choice.matched},`;
-  return reason ? [`${settingOf(choice)}: ${subject} ${reason}.`] : [];
+/** Returns why a column cannot take a rule, as the rest of a sentence about the column, or undefined if it can. */
+export function refusalOf(rule: MaskRule, use: ColumnUse): string | undefined {
+  const { column } = use;
+  switch (rule.rule) {
+    case 'function':
+    case 'keep':
+      return undefined;
+    case 'null':
+      return column.nullable ? undefined : 'is NOT NULL, so it cannot take null';
+    case 'constant': {
+      if (use.unique) return mustStayUnique(rule.rule);
+      const fits = rule.value === undefined || fromPlain(rule.value, column, '') !== undefined;
+      return fits ? undefined : `is ${column.declared}, which the constant does not fit`;
+    }
+    default:
+      return keyedRuleRefusal(rule.rule, use);
+  }
 }
 
-/** What `mask_strict` objects to. A generated column holds nothing that the others do not. */
-export function findGaps(walk: Walk, families: Map<Column, Family>): string[] {
+/** Lists the columns that lack a rule, for `mask_strict`. A generated column holds nothing that the others do not. */
+export function maskStrictMistakes(walk: Walk, groups: Map<Column, LinkedColumns>): string[] {
   const { schema, links, unread } = walk.graph;
   const copied = tablesReached(walk);
-  const linked = new Set(links.flatMap((link) => [...link.columns, ...link.parentColumns]));
-  return schema.tables.flatMap((table) => {
+  const linked = new Set(links.flatMap((link) => link.columns.concat(link.parentColumns)));
+  const mistakes: string[] = [];
+  for (const table of schema.tables) {
     const isIntegerKey = (column: Column): boolean =>
       column.type.kind === 'integer' && (linked.has(column) || table.primaryKey.includes(column.name));
-    const gaps = table.columns
+    const withoutRule = table.columns
       .filter((column) => !unread.has(column) && column.generated === undefined)
-      .filter((column) => !families.get(column)?.choice && !isIntegerKey(column))
+      .filter((column) => !groups.get(column)?.choice && !isIntegerKey(column))
       .map(({ name }) => `${table.id}.${name}`);
-    if (gaps.length === 0 || !copied.has(table)) return [];
-    return `mask_strict: no rule for ${gaps.join(', ')}. Give "keep" to what may be copied as it is.`;
-  });
+    if (withoutRule.length === 0 || !copied.has(table)) continue;
+    mistakes.push(`mask_strict: no rule for ${withoutRule.join(', ')}. Give "keep" to what may be copied as it is.`);
+  }
+  return mistakes;
 }

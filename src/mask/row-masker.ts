@@ -6,15 +6,16 @@ import { describeLink } from '../model/link.js';
 import { isFlagSet } from '../model/query.js';
 import { type Column, keyOf } from '../model/schema.js';
 import type { Row, Value } from '../model/values.js';
-import type { Plan } from './mask-plan.js';
+import type { MaskPlan } from './mask-plan.js';
 import { type Masker, type RealRow, Unmaskable } from './masker.js';
 
 interface Field {
   column: Column;
   position: number;
   own?: Masker;
-  guarded: { flag: number; masker: Masker }[];
-  /** Values replaced since the last `takeCounts`. */
+  /** Each of these applies to the rows in which the flag at that position is set. */
+  conditional: { flag: number; masker: Masker }[];
+  /** This counts the values replaced since the last `takeCounts`. */
   count: number;
 }
 
@@ -24,24 +25,24 @@ export class RowMasker {
 
   constructor(
     private readonly data: TableData,
-    plan: Plan,
+    plan: MaskPlan,
   ) {
     const { columns, conditionalLinks } = data;
     const fields = columns.flatMap((column, position): Field[] => {
       const planned = plan.columns.get(column);
       if (!planned) return [];
-      const guarded = [...planned.byLink].map(([link, masker]) => {
+      const conditional = [...planned.byLink].map(([link, masker]) => {
         if (!conditionalLinks.includes(link)) throw new Error(`The rows lack the flag of ${describeLink(link)}`);
         return { flag: columns.length + conditionalLinks.indexOf(link), masker };
       });
-      return [{ column, position, own: planned.own, guarded, count: 0 }];
+      return [{ column, position, own: planned.own, conditional, count: 0 }];
     });
     // The key goes first, so that a message about another column can name the row.
     const key = keyOf(data.table);
     this.fields = fields.sort((a, b) => Number(key.includes(b.column)) - Number(key.includes(a.column)));
   }
 
-  /** A masked copy, without the flags. */
+  /** Returns a masked copy of the row, without the links' flags. */
   mask(real: Row): Row {
     const { columns, table } = this.data;
     const masked = real.slice(0, columns.length);
@@ -59,6 +60,7 @@ export class RowMasker {
     return masked;
   }
 
+  /** Yields how many values were replaced in each column, and starts counting anew. */
   *takeCounts(): Generator<[column: string, count: number]> {
     for (const field of this.fields.toSorted((a, b) => a.position - b.position)) {
       yield [field.column.name, field.count];
@@ -69,11 +71,11 @@ export class RowMasker {
 
 function maskField(field: Field, row: RealRow): Value {
   const real = row.values;
-  const { column, own, guarded } = field;
+  const { column, own, conditional } = field;
   const value = real[field.position];
   if (value === null) return null;
   let result: Value | undefined;
-  for (const { flag, masker } of guarded) {
+  for (const { flag, masker } of conditional) {
     if (!isFlagSet(real[flag])) continue;
     const masked = masker(value, column, row);
     if (result !== undefined && !isDeepStrictEqual(result, masked)) {

@@ -2,14 +2,14 @@ import type { Graph } from '../model/graph.js';
 import { type Column, columnsNamed, type Table, uniqueKeys } from '../model/schema.js';
 import { columnsIn, withInputs } from '../reflect/column-inputs.js';
 
-/** Columns whose values, where they differ together, must still differ after masking. */
+/** Rows that differ in these columns must still differ in them after masking. */
 export interface UniqueKey {
   columns: Column[];
   /** The source has each combination once, and compares the columns as they are. */
   plain: boolean;
 }
 
-/** Unique keys and indexes, and whatever a link points at, since merging those values would join unrelated rows. */
+/** Returns the unique keys and indexes, and whatever a link points at, since merging those values would join unrelated rows. */
 export function uniqueKeysOf(table: Table, { schema, links }: Graph): UniqueKey[] {
   const declared = uniqueKeys(table).map((names) => columnsNamed(table, names));
   const indexed = table.indexes

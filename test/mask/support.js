@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { shapeOf } from '../../dist/mask/rules/column-limits.js';
+import { limitsOf } from '../../dist/mask/rules/column-limits.js';
 import { maskerBuilder } from '../../dist/mask/rules/masker-builder.js';
 import { subset, trySubset, wholeTables } from '../support/cli.js';
 import { temporaryFolder } from '../support/process.js';
@@ -25,6 +25,6 @@ export function tryModule(t, config, mask, args = []) {
 /** One rule on one column, with no database. */
 export async function ruleOn(rule, type, { unique = false, secret = SECRET } = {}) {
   const column = { name: 'value', type, declared: type.kind, nullable: true, exact: true };
-  const masker = await maskerBuilder(secret)(typeof rule === 'string' ? { rule } : rule, shapeOf([column], unique));
+  const masker = await maskerBuilder(secret)(typeof rule === 'string' ? { rule } : rule, limitsOf([column], unique));
   return (value) => masker(value, column);
 }

@@ -2,11 +2,11 @@ import type { MaskKey } from './mask-key.js';
 
 const ROUNDS = 10;
 
-/** The most that a Cycle holds; its tables then take 2.5 MB. */
+/** A Cycle holds at most this many numbers; its tables then take 2.5 MB. */
 export const CYCLE_LIMIT = 2 ** 32;
 
 /**
- * The numbers below `size` in a secret circular order. Stepping along it is one-to-one and, unlike a plain permutation,
+ * A Cycle puts the numbers below `size` in a secret circular order. Stepping along it is one-to-one and, unlike a plain permutation,
  * leaves no number as it was. The order is a Feistel network whose round functions are tables, so a step hashes nothing.
  */
 export class Cycle {
@@ -21,6 +21,7 @@ export class Cycle {
     this.tables = key.bytes(`cycle ${size}`, ROUNDS * this.side * 4);
   }
 
+  /** Returns the next number in the order. */
   after(number: number): number {
     let place = this.placeOf(number);
     for (;;) {

@@ -2,7 +2,7 @@ import { createHash, createHmac, hash } from 'node:crypto';
 
 const BASE_36 = '0123456789abcdefghijklmnopqrstuvwxyz';
 
-/** A stream of choices that only the key and the input decide. */
+/** Draws are a stream of choices that only the key and the input decide. */
 export class Draws {
   private block: string;
   private at = 0;
@@ -14,7 +14,7 @@ export class Draws {
     this.block = hash('sha256', `${prefix}:${input}`, 'binary');
   }
 
-  /** A whole number from 0 up to, and not including, `bound`. */
+  /** Returns a whole number from 0 up to, and not including, `bound`. */
   below(bound: number): number {
     return (bound > 4096 ? this.next() * 65_536 + this.next() : this.next()) % bound;
   }
@@ -23,7 +23,7 @@ export class Draws {
     return items[this.below(items.length)];
   }
 
-  /** Digits and small letters, which no collation takes for one another. */
+  /** Returns digits and small letters, which no collation takes for one another. */
   characters(length: number, radix = 36): string {
     let text = '';
     while (text.length < length) text += BASE_36[this.below(radix)];
@@ -39,9 +39,9 @@ export class Draws {
   }
 }
 
-/** One rule's share of the secret. */
+/** A MaskKey is one rule's share of `mask_secret`. */
 export class MaskKey {
-  /** Put before each input, as an HMAC object per value would cost several times the hash. */
+  /** This is put before each input, as an HMAC object per value would cost several times the hash. */
   private readonly prefix: string;
 
   constructor(secret: string, rule: string) {

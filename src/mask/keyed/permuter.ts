@@ -3,13 +3,13 @@ import type { MaskKey } from './mask-key.js';
 
 const LIMB = 4096n;
 
-/** Keyed one-to-one maps of a range onto itself. */
+/** A Permuter maps a range one-to-one onto itself, in a way that the key decides. */
 export class Permuter {
   private readonly cycles = new Map<number, Cycle>();
 
   constructor(private readonly key: MaskKey) {}
 
-  /** Another number below `size`. */
+  /** Returns another number below `size`. */
   number(value: bigint, size: bigint): bigint {
     if (size <= CYCLE_LIMIT) return BigInt(this.cycle(Number(size)).after(Number(value)));
     const radices: number[] = [];
@@ -26,7 +26,7 @@ export class Permuter {
     }
   }
 
-  /** Other digits, each below its own radix. Every one of them depends on all that were given. */
+  /** Returns other digits, each below its own radix. Every one of them depends on all that were given. */
   digits(digits: readonly number[], radices: readonly number[]): number[] {
     const size = radices.reduce((product, radix) => product * radix, 1);
     if (size > CYCLE_LIMIT) return this.feistel(digits, radices);

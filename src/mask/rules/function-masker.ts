@@ -22,25 +22,27 @@ function plainRow({ columns, values }: RealRow): Record<string, unknown> {
   return Object.fromEntries(columns.map((column, at) => [column.name, toPlain(values[at], column)]));
 }
 
-/** Stands for the result of a function that gave back the very value that it got. */
+/** This stands for the result of a function that gave back the very value that it got. */
 const UNTOUCHED = Symbol('untouched');
 
-function resultFor(call: MaskFunction, value: Present, column: Column, row: RealRow): unknown {
-  const given = toPlain(value, column);
-  const result = callSafely(call, given, plainRow(row));
-  // An object may have been changed in place, so only a plain value is known to be untouched.
-  if (typeof given !== 'object' && Object.is(result, given)) return UNTOUCHED;
-  return withExactNumbers(result, column, row);
-}
-
-/** On linked columns a value's first result is used for all, since a function may go by the row or by chance. */
+/**
+ * Returns the masker for a user's function. On linked columns a value's first result is used for all its rows, since a
+ * function may go by the row or by chance.
+ */
 export function functionMasker(call: MaskFunction, linked: boolean): Masker {
   const results = new Map<string, unknown>();
+  const resultFor = (value: Present, column: Column, row: RealRow): unknown => {
+    const given = toPlain(value, column);
+    const result = callSafely(call, given, plainRow(row));
+    // An object may have been changed in place, so only a plain value is known to be untouched.
+    if (typeof given !== 'object' && Object.is(result, given)) return UNTOUCHED;
+    return withExactNumbers(result, column, row);
+  };
   return (value, column, row) => {
     const text = clearText(value, column);
     let result = results.get(text);
     if (result === undefined) {
-      result = resultFor(call, value, column, row);
+      result = resultFor(value, column, row);
       if (linked) results.set(detached(text), result);
     }
     if (result === UNTOUCHED) return value;

@@ -1,8 +1,6 @@
 import { isIPv4 } from 'node:net';
-import type { MaskKey } from '../keyed/mask-key.js';
-import type { Permuter } from '../keyed/permuter.js';
-import type { Shape } from './column-limits.js';
 import { permuteNumber } from './permute-number.js';
+import type { RuleTools } from './rule-tools.js';
 import { scramble } from './scramble.js';
 
 export const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
@@ -10,39 +8,45 @@ const IPV6_LENGTH = 38;
 /** From this many hex digits on, a digest is as good as one-to-one. */
 const SHORTEST_DIGEST = 16;
 
-export function uuid(text: string, key: MaskKey, shape: Shape): string {
-  const draws = key.draws(shape.uuid ? text.toLowerCase() : text);
+/** Implements `uuid`. */
+export function uuid(text: string, { key, limits }: RuleTools): string {
+  const draws = key.draws(limits.uuid ? text.toLowerCase() : text);
   const hex = (length: number): string => draws.characters(length, 16);
   return `${hex(8)}-${hex(4)}-4${hex(3)}-${draws.pick('89ab')}${hex(3)}-${hex(12)}`;
 }
 
-export function hashText(text: string, key: MaskKey, permuter: Permuter, shape: Shape): string {
-  const number = shape.numeric ? permuteNumber(text, shape.oneDigit, permuter) : undefined;
+/** Implements `hash` for text, numbers and UUIDs. */
+export function hashText(text: string, tools: RuleTools): string {
+  const { key, permuter, limits } = tools;
+  const number = limits.numeric ? permuteNumber(text, limits.oneDigit, permuter) : undefined;
   if (number !== undefined) return number;
-  if (shape.room >= text.length && UUID.test(text)) return uuid(text, key, shape);
-  if (shape.room < SHORTEST_DIGEST) return scramble(text, permuter);
-  return key.draws(text).characters(Math.min(shape.room, 32), 16);
+  if (limits.maxLength >= text.length && UUID.test(text)) return uuid(text, tools);
+  if (limits.maxLength < SHORTEST_DIGEST) return scramble(text, permuter);
+  return key.draws(text).characters(Math.min(limits.maxLength, 32), 16);
 }
 
-export function hashBytes(bytes: Buffer, key: MaskKey, permuter: Permuter): Buffer {
+/** Implements `hash` for bytes. */
+export function hashBytes(bytes: Buffer, { key, permuter }: RuleTools): Buffer {
   if (bytes.length >= 16) return key.bytes(bytes, bytes.length);
   return Buffer.from(permuter.digits([...bytes], new Array(bytes.length).fill(256)));
 }
 
-/** 555-0100 to 555-0199 are kept for fiction. They are too few for a unique column. */
-export function phone(text: string, key: MaskKey, permuter: Permuter, { room, unique }: Shape): string {
+/** Implements `phone`. 555-0100 to 555-0199 are kept for fiction. They are too few for a unique column. */
+export function phone(text: string, { key, permuter, limits }: RuleTools): string {
+  const { maxLength, unique } = limits;
   if (unique) return scramble(text, permuter);
   const draws = key.draws(text);
   const parts = [200 + draws.below(800), '555', `01${draws.characters(2, 10)}`];
-  return parts.join(room < 12 ? '' : '-').slice(-Math.min(room, 12));
+  return parts.join(maxLength < 12 ? '' : '-').slice(-Math.min(maxLength, 12));
 }
 
-/** Private and documentation ranges, except that unique IPv4 addresses need the whole range. */
-export function ip(text: string, key: MaskKey, permuter: Permuter, { room, unique }: Shape): string {
+/** Implements `ip` with private and documentation ranges, except that unique IPv4 addresses need the whole range. */
+export function ip(text: string, { key, permuter, limits }: RuleTools): string {
+  const { maxLength, unique } = limits;
   if (unique && isIPv4(text)) return permuter.digits(text.split('.').map(Number), [256, 256, 256, 256]).join('.');
   const draws = key.draws(text);
-  if (text.includes(':') && room >= IPV6_LENGTH) {
-    // With no leading zeros, each engine spells it back as it is.
+  if (text.includes(':') && maxLength >= IPV6_LENGTH) {
+    // With no leading zeros, each engine prints it back as it is.
     const groups = Array.from({ length: 6 }, () => (0x1000 + draws.below(0xf000)).toString(16));
     return `2001:db8:${groups.join(':')}`;
   }
@@ -55,8 +59,11 @@ function withLuhnDigit(digits: readonly number[]): number[] {
   return [...digits, (10 - (sum % 10)) % 10];
 }
 
-/** A valid number keeps its first digit and its grouping, and maps one-to-one. Anything else gets a random one. */
-export function creditCard(text: string, key: MaskKey, permuter: Permuter): string {
+/**
+ * Implements `credit_card`. A valid number keeps its first digit and its grouping, and maps one-to-one. Anything else
+ * gets a random number.
+ */
+export function creditCard(text: string, { key, permuter }: RuleTools): string {
   const digits = /^(\d[ -]?){13,19}$/.test(text) ? (text.match(/\d/g) ?? []).map(Number) : [];
   if (withLuhnDigit(digits.slice(0, -1)).at(-1) !== digits.at(-1)) {
     return withLuhnDigit([...`4${key.draws(text).characters(14, 10)}`].map(Number)).join('');

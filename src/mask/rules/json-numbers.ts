@@ -1,14 +1,14 @@
 import { type Node, parseTree } from 'jsonc-parser';
 
-/** One number in a JSON text, with what can tell it from others that read as the same double. */
+/** This is one number in a JSON text, with what can tell it from others that read as the same double. */
 export interface JsonNumber {
   text: string;
   offset: number;
-  /** The double that it reads as, in a spelling that keeps -0 apart from 0. */
+  /** It reads as this double, which is printed so as to keep -0 apart from 0. */
   double: string;
-  /** Its key, or in an array its place among the numbers of the same double. */
+  /** The slot is its key, or in an array its place among the numbers of the same double. */
   slot: string;
-  /** The way to the object or array that holds it. An index counts only in an array of the same length. */
+  /** The path leads to the object or array that holds it. An index counts only in an array of the same length. */
   path: string;
   holder?: Node;
 }
@@ -18,7 +18,7 @@ export function doubleOf(text: string): string {
   return Object.is(number, -0) ? '-0' : String(number);
 }
 
-/** The numbers of a valid JSON text, in the order in which they stand. */
+/** Returns the numbers of a valid JSON text, in the order in which they stand. */
 export function numbersIn(json: string): JsonNumber[] {
   const numbers: JsonNumber[] = [];
   const note = (node: Node, place: Pick<JsonNumber, 'slot' | 'path' | 'holder'>): JsonNumber => {

@@ -1,35 +1,27 @@
 import type { MASK_RULES } from '../../model/job.js';
 import type { Column, ValueType } from '../../model/schema.js';
-import type { MaskKey } from '../keyed/mask-key.js';
-import type { Permuter } from '../keyed/permuter.js';
-import { type Shape, scalarType } from './column-limits.js';
+import { scalarType } from './column-limits.js';
 import { dateShifts } from './date-shift.js';
 import { creditCard, hashBytes, hashText, ip, phone, uuid } from './identifiers.js';
-import { permuteNumber } from './permute-number.js';
-import { scramble, shuffle } from './scramble.js';
-import { emailRoom, emails, PHRASES, phraseRoom, phrases } from './stand-ins.js';
-import type { Words } from './words.js';
+import type { MaskText, RuleTools } from './rule-tools.js';
+import { scrambleValue, shuffle } from './scramble.js';
+import { emailMinLength, emails, PHRASES, phraseMinLength, phrases } from './stand-ins.js';
 
 const DEFAULT_DAYS = 30;
 
-export interface RuleTools {
-  key: MaskKey;
-  permuter: Permuter;
-  shape: Shape;
-  days?: number;
-  words(): Promise<Words>;
-}
+export type KeyedRuleName = Exclude<(typeof MASK_RULES)[number], 'constant' | 'null' | 'keep'>;
 
-type Change = (text: string) => string;
-
-/** A rule that derives its output from the value and the secret. */
+/** A keyed rule derives its output from the value and `mask_secret`. */
 export interface KeyedRule {
+  /** Tells whether the rule can mask a column of this type. */
   suits(column: Column): boolean;
-  /** The fewest characters it needs. */
-  room?(unique: boolean): number;
-  /** It may give two values one output. */
+  /** Returns the fewest characters that a column must hold. */
+  minLength?(unique: boolean): number;
+  /** The rule may give two values one output, so a unique column cannot take it. */
   merges?: boolean;
-  text(tools: RuleTools): Change | Promise<Change>;
+  /** Prepares the rule for one group of linked columns. */
+  text(tools: RuleTools): MaskText | Promise<MaskText>;
+  /** Masks a value of bytes, if the rule suits them. */
   bytes?(bytes: Buffer, tools: RuleTools): Buffer;
 }
 
@@ -40,13 +32,14 @@ function textOr(...kinds: ValueType['kind'][]): KeyedRule['suits'] {
 function phraseRule(name: keyof typeof PHRASES): KeyedRule {
   return {
     suits: textOr(),
-    room: phraseRoom,
-    text: async ({ key, words, shape }) => phrases(PHRASES[name], key, await words(), shape),
+    minLength: phraseMinLength,
+    text: (tools) => phrases(PHRASES[name], tools),
   };
 }
 
-export const KEYED_RULES: Record<Exclude<(typeof MASK_RULES)[number], 'constant' | 'null' | 'keep'>, KeyedRule> = {
-  email: { suits: textOr(), room: emailRoom, text: async ({ key, words, shape }) => emails(key, await words(), shape) },
+/** To add a rule, add its name to MASK_RULES. The compiler then asks for its entry here. */
+export const KEYED_RULES: Record<KeyedRuleName, KeyedRule> = {
+  email: { suits: textOr(), minLength: emailMinLength, text: emails },
   name: phraseRule('name'),
   first_name: phraseRule('first_name'),
   last_name: phraseRule('last_name'),
@@ -56,34 +49,33 @@ export const KEYED_RULES: Record<Exclude<(typeof MASK_RULES)[number], 'constant'
   text: phraseRule('text'),
   phone: {
     suits: textOr(),
-    room: () => 7,
-    text: (tools) => (text) => phone(text, tools.key, tools.permuter, tools.shape),
+    minLength: () => 7,
+    text: (tools) => (text) => phone(text, tools),
   },
   ip: {
     suits: (column) => textOr()(column) || /\b_?(inet[46]?|cidr)\b/i.test(column.baseType ?? column.declared),
-    room: () => 15,
-    text: (tools) => (text) => ip(text, tools.key, tools.permuter, tools.shape),
+    minLength: () => 15,
+    text: (tools) => (text) => ip(text, tools),
   },
-  uuid: { suits: textOr('uuid'), room: () => 36, text: (tools) => (text) => uuid(text, tools.key, tools.shape) },
+  uuid: { suits: textOr('uuid'), minLength: () => 36, text: (tools) => (text) => uuid(text, tools) },
   credit_card: {
     suits: textOr(),
-    room: () => 16,
-    text: (tools) => (text) => creditCard(text, tools.key, tools.permuter),
+    minLength: () => 16,
+    text: (tools) => (text) => creditCard(text, tools),
   },
   hash: {
     suits: textOr('integer', 'decimal', 'uuid', 'bytes'),
-    text: (tools) => (text) => hashText(text, tools.key, tools.permuter, tools.shape),
-    bytes: (bytes, { key, permuter }) => hashBytes(bytes, key, permuter),
+    text: (tools) => (text) => hashText(text, tools),
+    bytes: hashBytes,
   },
   scramble: {
     suits: textOr('integer', 'decimal'),
-    text: (tools) => (text) =>
-      (tools.shape.numeric ? permuteNumber(text, true, tools.permuter) : undefined) ?? scramble(text, tools.permuter),
+    text: (tools) => (text) => scrambleValue(text, tools),
   },
   shuffle: { suits: textOr(), merges: true, text: (tools) => (text) => shuffle(text, tools.key) },
   date_shift: {
     suits: textOr('date', 'timestamp'),
-    room: () => 10,
-    text: ({ days = DEFAULT_DAYS, key, shape }) => dateShifts(days, key, shape),
+    minLength: () => 10,
+    text: ({ days = DEFAULT_DAYS, key, limits }) => dateShifts(days, key, limits),
   },
 };

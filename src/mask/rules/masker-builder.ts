@@ -2,18 +2,19 @@ import type { MaskRule } from '../../model/job.js';
 import { MaskKey } from '../keyed/mask-key.js';
 import { Permuter } from '../keyed/permuter.js';
 import { clearText, detached, inFormOf, type Masker, Unmaskable } from '../masker.js';
-import type { Shape } from './column-limits.js';
+import type { ColumnLimits } from './column-limits.js';
 import { fitsLength } from './fit.js';
 import { functionMasker } from './function-masker.js';
-import { KEYED_RULES, type KeyedRule, type RuleTools } from './keyed-rules.js';
+import { KEYED_RULES, type KeyedRule } from './keyed-rules.js';
 import { fromPlain } from './plain-values.js';
+import type { MaskText, RuleTools } from './rule-tools.js';
 import { loadWords, type Words } from './words.js';
 
 const REMEMBERED = 50_000;
 const ARRAY_PART = /^\[[^=]*=|"((?:[^"\\]|\\.)*)"|[^{},]+/gs;
 
-/** A key comes again in each of its children. */
-function remembering(change: (text: string) => string): (text: string) => string {
+/** Caches recent results, as a key comes again in each of its children. */
+function remembering(change: MaskText): MaskText {
   const known = new Map<string, string>();
   return (text) => {
     let changed = known.get(text);
@@ -26,7 +27,7 @@ function remembering(change: (text: string) => string): (text: string) => string
   };
 }
 
-function changeElements(array: string, change: (text: string) => string): string {
+function changeElements(array: string, change: MaskText): string {
   return array.replace(ARRAY_PART, (part, quoted: string | undefined, at: number) => {
     if (part === 'NULL' || at === 0) return part;
     const changed = change(quoted?.replace(/\\(.)/gs, '$1') ?? part);
@@ -50,14 +51,14 @@ async function keyedMasker(rule: KeyedRule, tools: RuleTools, linked: boolean): 
   };
 }
 
-/** Gives a function that turns a rule into its Masker, or into nothing for `keep`. */
+/** Returns a function that turns a rule into its Masker, or into undefined for `keep`. */
 export function maskerBuilder(
   secret: string,
-): (rule: MaskRule, shape: Shape, linked: boolean) => Promise<Masker | undefined> {
+): (rule: MaskRule, limits: ColumnLimits, linked: boolean) => Promise<Masker | undefined> {
   let loading: Promise<Words> | undefined;
   const words = (): Promise<Words> => (loading ??= loadWords());
   const keys = new Map<string, Pick<RuleTools, 'key' | 'permuter'>>();
-  return async (rule, shape, linked) => {
+  return async (rule, limits, linked) => {
     if (rule.rule === 'function') return functionMasker(rule.call, linked);
     if (rule.rule === 'keep') return undefined;
     if (rule.rule === 'null') return () => null;
@@ -65,6 +66,6 @@ export function maskerBuilder(
     const key = new MaskKey(secret, rule.rule);
     const shared = keys.get(rule.rule) ?? { key, permuter: new Permuter(key) };
     keys.set(rule.rule, shared);
-    return keyedMasker(KEYED_RULES[rule.rule], { ...shared, shape, words, days: rule.days }, linked);
+    return keyedMasker(KEYED_RULES[rule.rule], { ...shared, limits, words, days: rule.days }, linked);
   };
 }

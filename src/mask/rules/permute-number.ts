@@ -2,16 +2,19 @@ import type { Permuter } from '../keyed/permuter.js';
 
 const powers = (...exponents: number[]): bigint[] => exponents.map((exponent) => 2n ** BigInt(exponent));
 
-/** The sizes of the lowest values of the signed types, which have no positive twin. */
+/** These are the magnitudes of the signed types' lowest values, whose negation those types do not hold. */
 const SIGNED_LIMITS = powers(7, 15, 23, 31, 63);
 /**
  * No number crosses one of these. So it fits any type that it fitted before, whichever column it is in, and a key in
- * the lower half of its type stays there, which leaves auto-increment its room.
+ * the lower half of its type stays there, which leaves the upper half to auto-increment.
  */
 const EDGES = [...SIGNED_LIMITS, ...powers(8, 16, 24, 32, 53, 64), ...powers(14, 22, 30, 62)];
 const NUMBER = /^(-?)(0*)(0|[1-9]\d*)(?:\.(\d*[1-9])?(0*))?$/;
 
-/** Numbers with as many digits and between the same edges. Those below 100 are one band, as nine would hide nothing. */
+/**
+ * Returns the band of numbers that have as many digits and lie between the same edges. Those below 100 are one band,
+ * as a band of nine would hide nothing.
+ */
 function bandOf(digits: string, magnitude: bigint, oneDigit: boolean): [low: bigint, high: bigint] {
   if (digits.length <= 2) {
     if (!oneDigit) return [1n, 100n];
@@ -26,7 +29,10 @@ function bandOf(digits: string, magnitude: bigint, oneDigit: boolean): [low: big
   return [low, high];
 }
 
-function permuteWhole(digits: string, negative: boolean, oneDigit: boolean, permuter: Permuter): string {
+/** Returns the digits that replace those of a signed whole number. */
+function permuteWhole(whole: string, oneDigit: boolean, permuter: Permuter): string {
+  const negative = whole[0] === '-';
+  const digits = negative ? whole.slice(1) : whole;
   let magnitude = BigInt(digits);
   const isLowest = (): boolean => negative && SIGNED_LIMITS.includes(magnitude);
   if (magnitude === 0n || isLowest()) return digits;
@@ -47,12 +53,12 @@ function permuteFraction(fraction: string, permuter: Permuter): string {
   return permuted.join('');
 }
 
-/** Another number of the same sign and about the same size, one-to-one; undefined if the text spells no number. */
+/** Maps a number one-to-one to another of the same sign and about the same size. Returns undefined for other text. */
 export function permuteNumber(text: string, oneDigit: boolean, permuter: Permuter): string | undefined {
   if (/^(NaN|-?Infinity)$/.test(text)) return text;
   const [, sign, leadingZeros, whole, fraction, trailingZeros] = NUMBER.exec(text) ?? [];
   if (whole === undefined) return undefined;
-  const head = sign + leadingZeros + permuteWhole(whole, sign === '-', oneDigit, permuter);
+  const head = sign + leadingZeros + permuteWhole(sign + whole, oneDigit, permuter);
   if (trailingZeros === undefined) return head;
   return `${head}.${fraction ? permuteFraction(fraction, permuter) : ''}${trailingZeros}`;
 }

@@ -13,7 +13,7 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** A value as a user's function gets it, alike on every engine. */
+/** Returns a value as a user's function gets it, alike on every engine. */
 export function toPlain(value: Value, column: Column): unknown {
   if (value === null || value instanceof Buffer) return value;
   if (value instanceof RawText) return value.toString();
@@ -32,23 +32,25 @@ export function toPlain(value: Value, column: Column): unknown {
     case 'timestamp':
       return text.endsWith(UTC) ? text.slice(0, -UTC.length) : text;
     default:
-      return typeof value === 'bigint' ? narrow(value) : typeof value === 'number' ? value : text;
+      if (typeof value === 'bigint') return narrow(value);
+      return typeof value === 'number' ? value : text;
   }
 }
 
-function spellTime(time: string, { kind }: ValueType): string {
+function renderTime(time: string, { kind }: ValueType): string {
   if (kind === 'date') return time.replace(/T.*Z$/, '');
   if (kind !== 'timestamp') return time;
-  const spelled = time.replace('T', ' ').replace(/(\.0+)?(Z|\+00(:00)?)$/, '');
-  return spelled.length === 10 ? `${spelled} 00:00:00` : spelled;
+  const text = time.replace('T', ' ').replace(/(\.0+)?(Z|\+00(:00)?)$/, '');
+  return text.length === 10 ? `${text} 00:00:00` : text;
 }
 
-function spell(plain: unknown, type: ValueType): string | undefined {
+/** Returns a JavaScript value as text for a column of this type, or undefined if it has no such text. */
+function render(plain: unknown, type: ValueType): string | undefined {
   if (type.kind === 'json') {
     return typeof plain === 'string' && fits(plain, type) ? plain : stringifyJson(plain);
   }
-  if (plain instanceof Date) return Number.isNaN(plain.getTime()) ? undefined : spellTime(plain.toISOString(), type);
-  if (typeof plain === 'string') return spellTime(plain, type);
+  if (plain instanceof Date) return Number.isNaN(plain.getTime()) ? undefined : renderTime(plain.toISOString(), type);
+  if (typeof plain === 'string') return renderTime(plain, type);
   if (typeof plain === 'boolean') return String(type.kind === 'text' ? plain : Number(plain));
   return typeof plain === 'number' || typeof plain === 'bigint' ? String(plain) : undefined;
 }
@@ -66,17 +68,18 @@ function toBytes(plain: unknown, length = Number.POSITIVE_INFINITY): Buffer | un
   return bytes && bytes.length <= length ? bytes : undefined;
 }
 
-/** A constant or a function's result, in the form that the engine gave `original`; undefined if it does not fit. */
+/** Returns a constant or a function's result in the form that the engine gave `original`, or undefined if it does not fit. */
 export function fromPlain(plain: unknown, { type, nullable }: Column, original: Present): Value | undefined {
   if (plain === null) return nullable ? null : undefined;
   if (type.kind === 'bytes') return toBytes(plain, type.length);
   if (plain instanceof Uint8Array) return type.kind === 'any' || type.kind === 'geometry' ? toBytes(plain) : undefined;
-  const text = spell(plain, type);
+  const text = render(plain, type);
   if (text === undefined || !fits(text, type)) return undefined;
   switch (type.kind) {
     case 'boolean': {
       const truth = /^[t1]/.test(text);
-      return typeof original === 'string' ? 'ft'[Number(truth)] : BigInt(truth);
+      if (typeof original !== 'string') return BigInt(truth);
+      return truth ? 't' : 'f';
     }
     case 'timestamp':
       return typeof original === 'string' && original.endsWith(UTC) ? text + UTC : text;

@@ -1,22 +1,24 @@
 import { groupBy } from '../../util/group-by.js';
 import type { MaskKey } from '../keyed/mask-key.js';
 import type { Permuter } from '../keyed/permuter.js';
+import { permuteNumber } from './permute-number.js';
+import type { RuleTools } from './rule-tools.js';
 
-/** Where a character stands among those that may replace it. A capital stands where its small letter does. */
+/** A place says where a character stands among those that may replace it. A capital stands where its small letter does. */
 interface Place {
   alphabet: string[];
   index: number;
 }
 
 const BLOCK = 128;
-/** Kept apart from their neighbours, which the Cyrillic and Greek character sets lack. */
+/** These letters are kept apart from their neighbours, which the Cyrillic and Greek character sets lack. */
 const EVERYDAY = /[а-яα-ω]/i;
 const places = new Map<string, Place>();
 const knownBlocks = new Set<number>();
 
 const blockOf = (character: string): number => Math.floor((character.codePointAt(0) ?? 0) / BLOCK);
 
-/** Whether a small letter has a capital of its own nearby, and so in the same character sets. */
+/** Tells whether a small letter has a capital of its own nearby, and so in the same character sets. */
 function isPaired(small: string): boolean {
   const capital = small.toUpperCase();
   return capital !== small && capital.toLowerCase() === small && blockOf(capital) === blockOf(small);
@@ -42,7 +44,7 @@ function placeOf(character: string): Place | undefined {
   return places.get(character);
 }
 
-/** One-to-one, and blind to letter case, so that it is one-to-one under a collation that ignores case too. */
+/** Replaces letters and digits one-to-one. It is blind to letter case, so that it is one-to-one under a collation that ignores case too. */
 export function scramble(text: string, permuter: Permuter): string {
   const characters = [...text];
   const found = characters.map(placeOf);
@@ -55,13 +57,22 @@ export function scramble(text: string, permuter: Permuter): string {
   return characters.map((character, at) => found[at]?.alphabet[indexes[next++]] ?? character).join('');
 }
 
+/** Implements `scramble`. A number stays within the range of its type. */
+export function scrambleValue(text: string, { permuter, limits }: RuleTools): string {
+  const number = limits.numeric ? permuteNumber(text, true, permuter) : undefined;
+  return number ?? scramble(text, permuter);
+}
+
+/** Implements `shuffle`. */
 export function shuffle(text: string, key: MaskKey): string {
   const draws = key.draws(text);
   const characters = [...text];
   // Sattolo's shuffle, which moves every character.
   for (let at = characters.length - 1; at > 0; at--) {
     const other = draws.below(at);
-    [characters[at], characters[other]] = [characters[other], characters[at]];
+    const moved = characters[at];
+    characters[at] = characters[other];
+    characters[other] = moved;
   }
   return characters.join('');
 }

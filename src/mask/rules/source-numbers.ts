@@ -11,27 +11,27 @@ const placeOf = ({ path, slot, double }: JsonNumber): string => `${path} ${slot}
 const slotOf = ({ slot, double }: JsonNumber): string => `${slot} ${double}`;
 const isRounded = ({ text }: JsonNumber): boolean => !survivesAsDouble(text) && !/^-?0(\.0*)?(e|$)/i.test(text);
 
-/** The different spellings of each double among some numbers. */
-function spellingsByDouble(numbers: JsonNumber[]): Map<string, string[]> {
-  const spellings = new Map<string, string[]>();
+/** Returns the different texts, such as 1.1 and 1.10, that each double has among some numbers. */
+function textsByDouble(numbers: JsonNumber[]): Map<string, string[]> {
+  const texts = new Map<string, string[]>();
   for (const [double, alike] of groupBy(numbers, (number) => number.double)) {
-    spellings.set(double, [...new Set(alike.map(({ text }) => text))]);
+    texts.set(double, [...new Set(alike.map(({ text }) => text))]);
   }
-  return spellings;
+  return texts;
 }
 
-/** Finds how the numbers in a function's result were spelled in the JSON that the function was given. */
-export class NumberSpellings {
+/** Finds how the numbers in a function's result were written in the JSON that the function was given. */
+export class SourceNumbers {
   /** These three hold the numbers of the masked value itself. The rest hold those of the row's other JSON too. */
   private readonly ownByPlace: Map<string, JsonNumber>;
   private readonly ownByDouble: Map<string, JsonNumber[]>;
-  private readonly ownSpellings: Map<string, string[]>;
+  private readonly ownTexts: Map<string, string[]>;
   private readonly bySlot: Map<string, JsonNumber[]>;
-  private readonly spellings: Map<string, string[]>;
-  /** The doubles that some number was rounded to. */
+  private readonly texts: Map<string, string[]>;
+  /** Some number was rounded to each of these doubles. */
   private readonly rounded: Set<string>;
   private readonly members = new Map<Node, Set<string>>();
-  /** The members that stand beside any number in `bySlot`, by the same keys. */
+  /** This holds the members that stand beside any number in `bySlot`, by the same keys. */
   private readonly neighbours = new Map<string, Set<string>>();
 
   constructor(own: string | undefined, others: string[]) {
@@ -39,38 +39,39 @@ export class NumberSpellings {
     const all = [...ownNumbers, ...others.flatMap(numbersIn)];
     this.ownByPlace = new Map(ownNumbers.map((number) => [placeOf(number), number]));
     this.ownByDouble = groupBy(ownNumbers, ({ double }) => double);
-    this.ownSpellings = spellingsByDouble(ownNumbers);
+    this.ownTexts = textsByDouble(ownNumbers);
     this.bySlot = groupBy(all, slotOf);
-    this.spellings = spellingsByDouble(all);
+    this.texts = textsByDouble(all);
     this.rounded = new Set(all.filter(isRounded).map(({ double }) => double));
   }
 
-  /** Gives the JSON text with each number that came from the input spelled as it was there. */
+  /** Returns the JSON text with each number that came from the input written as it was there. */
   restore(json: string): string {
     const numbers = numbersIn(json);
     const written = groupBy(numbers, ({ double }) => double);
     let restored = '';
     let position = 0;
     for (const number of numbers) {
-      restored += json.slice(position, number.offset) + this.spell(number, written.get(number.double)?.length ?? 0);
+      restored +=
+        json.slice(position, number.offset) + this.sourceTextOf(number, written.get(number.double)?.length ?? 0);
       position = number.offset + number.text.length;
     }
     return restored + json.slice(position);
   }
 
-  /** The digits of the input's number that was rounded to this double, if there is one. */
+  /** Returns the digits of the input's number that was rounded to this double, if there is one. */
   unrounded(double: string): string | undefined {
     if (!this.rounded.has(double) || double.length < DISTINCTIVE_LENGTH) return undefined;
-    return this.spellRounded({ text: double, offset: 0, double, slot: '', path: '' });
+    return this.sourceTextOfRounded({ text: double, offset: 0, double, slot: '', path: '' });
   }
 
-  private spell(number: JsonNumber, timesWritten: number): string {
+  private sourceTextOf(number: JsonNumber, timesWritten: number): string {
     const { text, double } = number;
     const isInfinite = double.endsWith('Infinity');
-    // JavaScript would have spelled it otherwise, so the function chose these digits itself.
+    // JavaScript would have printed it otherwise, so the function chose these digits itself.
     if (text !== double && !isInfinite) return text;
     const isDistinctive = isInfinite || double.length >= DISTINCTIVE_LENGTH;
-    if (this.rounded.has(double) && isDistinctive) return this.spellRounded(number);
+    if (this.rounded.has(double) && isDistinctive) return this.sourceTextOfRounded(number);
 
     const unmoved = this.ownByPlace.get(placeOf(number));
     if (unmoved) return unmoved.text;
@@ -78,15 +79,15 @@ export class NumberSpellings {
     const sameKey = number.holder && this.bySlot.get(slotOf(number))?.[0];
     if (sameKey) return sameKey.text;
     const timesGiven = this.ownByDouble.get(double)?.length ?? 0;
-    const spellings = this.ownSpellings.get(double) ?? [];
-    if (timesWritten <= timesGiven && spellings.length === 1) return spellings[0];
+    const texts = this.ownTexts.get(double) ?? [];
+    if (timesWritten <= timesGiven && texts.length === 1) return texts[0];
     return isInfinite ? 'null' : text;
   }
 
   /** Long ids that lie close together read as one double, and are then told apart by their keys and neighbours. */
-  private spellRounded(number: JsonNumber): string {
-    const spellings = this.spellings.get(number.double) ?? [];
-    if (spellings.length === 1) return spellings[0];
+  private sourceTextOfRounded(number: JsonNumber): string {
+    const texts = this.texts.get(number.double) ?? [];
+    if (texts.length === 1) return texts[0];
     const unmoved = this.ownByPlace.get(placeOf(number));
     const neighbours = this.neighboursOf(number);
     if (unmoved && !this.changedMembers(unmoved, number).some((member) => neighbours.has(member))) return unmoved.text;

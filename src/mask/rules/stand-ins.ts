@@ -1,8 +1,8 @@
-import type { Draws, MaskKey } from '../keyed/mask-key.js';
-import type { Shape } from './column-limits.js';
+import type { Draws } from '../keyed/mask-key.js';
+import type { MaskText, RuleTools } from './rule-tools.js';
 import type { Words } from './words.js';
 
-/** The random characters that keep stand-ins apart. Twelve hold 62 bits, and ten hold 51. */
+/** A tag of random characters keeps made-up values apart. Twelve hold 62 bits, and ten hold 51. */
 const TAG = 12;
 const SHORTEST_TAG = 10;
 const DOMAINS = ['@example.com', '@example.net', '@example.org'];
@@ -16,6 +16,7 @@ function sentence(draws: Draws, { lorem }: Words, length: number): string {
   return text[0].toUpperCase() + text.slice(1);
 }
 
+/** These make up the values of the rules that they are named for. */
 export const PHRASES = {
   name: (draws, words) => `${draws.pick(words.firstNames)} ${draws.pick(words.lastNames)}`,
   first_name: (draws, words) => draws.pick(words.firstNames),
@@ -27,30 +28,37 @@ export const PHRASES = {
   text: sentence,
 } satisfies Record<string, Phrase>;
 
-export const phraseRoom = (unique: boolean): number => (unique ? SHORTEST_TAG + 2 : 1);
+export const phraseMinLength = (unique: boolean): number => (unique ? SHORTEST_TAG + 2 : 1);
 
-export function phrases(phrase: Phrase, key: MaskKey, words: Words, { room, unique }: Shape): (text: string) => string {
+/** Prepares a rule that replaces text with a phrase, which ends in a tag if the column is unique. */
+export async function phrases(phrase: Phrase, tools: RuleTools): Promise<MaskText> {
+  const { key } = tools;
+  const { maxLength, unique } = tools.limits;
+  const words = await tools.words();
   return (text) => {
     const draws = key.draws(text);
-    const tag = unique ? ` ${draws.characters(Math.min(TAG, room - 2))}` : '';
+    const tag = unique ? ` ${draws.characters(Math.min(TAG, maxLength - 2))}` : '';
     for (;;) {
       const found = phrase(draws, words, text.length);
-      const fitted = found.slice(0, room - tag.length).trimEnd() + tag;
+      const fitted = found.slice(0, maxLength - tag.length).trimEnd() + tag;
       // A short list would now and then hand a real name back.
       if (fitted.length !== text.length || fitted.toLowerCase() !== text.toLowerCase()) return fitted;
     }
   };
 }
 
-export const emailRoom = (unique: boolean): number => SHORT_DOMAIN.length + (unique ? SHORTEST_TAG : 2);
+export const emailMinLength = (unique: boolean): number => SHORT_DOMAIN.length + (unique ? SHORTEST_TAG : 2);
 
-/** Tagged in every column, so that a copy of an address that is not unique still agrees with the one that is. */
-export function emails(key: MaskKey, words: Words, { room }: Shape): (text: string) => string {
+/** Implements `email`. Every address is tagged, so that its copy in a column that is not unique agrees with it. */
+export async function emails(tools: RuleTools): Promise<MaskText> {
+  const { key } = tools;
+  const { maxLength } = tools.limits;
+  const words = await tools.words();
   return (text) => {
     const draws = key.draws(text);
-    const domain = room < DOMAINS[0].length + SHORTEST_TAG ? SHORT_DOMAIN : draws.pick(DOMAINS);
-    const tag = draws.characters(Math.min(TAG, room - domain.length));
-    const left = room - domain.length - tag.length;
+    const domain = maxLength < DOMAINS[0].length + SHORTEST_TAG ? SHORT_DOMAIN : draws.pick(DOMAINS);
+    const tag = draws.characters(Math.min(TAG, maxLength - domain.length));
+    const left = maxLength - domain.length - tag.length;
     const first = draws.pick(words.firstNames);
     const full = `${first}.${draws.pick(words.lastNames)}`;
     const name = full.length < left ? full : first.slice(0, Math.max(0, left - 1));

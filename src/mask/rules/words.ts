@@ -1,8 +1,8 @@
 export type Words = Record<'firstNames' | 'lastNames' | 'streetKinds' | 'cities' | 'companyKinds' | 'lorem', string[]>;
 
-/** Only what every character set can hold and every collation tells apart. */
+/** Words are limited to what every character set can hold and every collation tells apart. */
 const PLAIN = /^[A-Za-z]+( [A-Za-z]+)*$/;
-/** Listed as first names, but they read as a field that was never filled in. */
+/** Faker lists these as first names, but they read as a field that was never filled in. */
 const PLACEHOLDERS = ['Name', 'Baby'];
 
 function plain(...lists: unknown[]): string[] {
