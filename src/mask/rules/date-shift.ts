@@ -6,7 +6,7 @@ const DAY = 86_400_000;
 const dateOf = (day: number): string => new Date(day * DAY).toISOString().slice(0, 10);
 
 /** Returns the days from 1970 to a `YYYY-MM-DD`, or undefined if there is no such day. */
-export function dayOf(date: string): number | undefined {
+function dayOf(date: string): number | undefined {
   const day = /^\d{4}-\d\d-\d\d$/.test(date) ? Date.parse(date) / DAY : Number.NaN;
   return Number.isNaN(day) || dateOf(day) !== date ? undefined : day;
 }

@@ -3,7 +3,7 @@ import { permuteNumber } from './permute-number.js';
 import type { RuleTools } from './rule-tools.js';
 import { scramble } from './scramble.js';
 
-export const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const IPV6_LENGTH = 38;
 /** From this many hex digits on, a digest is as good as one-to-one. */
 const SHORTEST_DIGEST = 16;

@@ -1,9 +1,9 @@
 import type { MaskRule } from '../../model/job.js';
+import { cutToLength } from '../../translate/fitters/text-fitters.js';
 import { MaskKey } from '../keyed/mask-key.js';
 import { Permuter } from '../keyed/permuter.js';
 import { clearText, detached, inFormOf, type Masker, Unmaskable } from '../masker.js';
 import type { ColumnLimits } from './column-limits.js';
-import { fitsLength } from './fit.js';
 import { functionMasker } from './function-masker.js';
 import { KEYED_RULES, type KeyedRule } from './keyed-rules.js';
 import { fromPlain } from './plain-values.js';
@@ -46,7 +46,7 @@ async function keyedMasker(rule: KeyedRule, tools: RuleTools, linked: boolean): 
     const text = clearText(value, column);
     if (type.kind === 'array') return changeElements(text, change);
     const changed = change(text);
-    if (type.kind !== 'text' || fitsLength(changed, type)) return inFormOf(value, changed);
+    if (type.kind !== 'text' || cutToLength(changed, type) === changed) return inFormOf(value, changed);
     throw new Unmaskable(`a masked value does not fit ${column.declared}`);
   };
 }

@@ -1,7 +1,7 @@
 import type { Column, ValueType } from '../../model/schema.js';
 import { narrow, RawText, type Value } from '../../model/values.js';
+import { fitsType } from '../../translate/fits-type.js';
 import { clearText, inFormOf, type Present } from '../masker.js';
-import { fits } from './fit.js';
 
 const UTC = '+00';
 
@@ -47,7 +47,7 @@ function renderTime(time: string, { kind }: ValueType): string {
 /** Returns a JavaScript value as text for a column of this type, or undefined if it has no such text. */
 function render(plain: unknown, type: ValueType): string | undefined {
   if (type.kind === 'json') {
-    return typeof plain === 'string' && fits(plain, type) ? plain : stringifyJson(plain);
+    return typeof plain === 'string' && fitsType(plain, type) ? plain : stringifyJson(plain);
   }
   if (plain instanceof Date) return Number.isNaN(plain.getTime()) ? undefined : renderTime(plain.toISOString(), type);
   if (typeof plain === 'string') return renderTime(plain, type);
@@ -74,7 +74,7 @@ export function fromPlain(plain: unknown, { type, nullable }: Column, original: 
   if (type.kind === 'bytes') return toBytes(plain, type.length);
   if (plain instanceof Uint8Array) return type.kind === 'any' || type.kind === 'geometry' ? toBytes(plain) : undefined;
   const text = render(plain, type);
-  if (text === undefined || !fits(text, type)) return undefined;
+  if (text === undefined || !fitsType(text, type)) return undefined;
   switch (type.kind) {
     case 'boolean': {
       const truth = /^[t1]/.test(text);
