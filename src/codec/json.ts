@@ -1,8 +1,11 @@
 import type { Column, ValueType } from '../model/schema.js';
-import { narrow, textOf, type Value } from '../model/values.js';
+import { textOf, type Value } from '../model/values.js';
+import { rewriteArray } from './array-text.js';
+import { parseBigJson } from './big-json.js';
 
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
 const TIMESTAMP = /^(\d{4,}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)(\.\d+)?(\+00)?$/;
+const JSON_BRACKETS: Record<string, string> = { '{': '[', '}': ']' };
 const BEFORE_CHRIST = /^(\d+)(-.*) BC$/;
 
 export function isJson(text: string): boolean {
@@ -59,13 +62,12 @@ function isoTime(text: string, type: ValueType): string {
 
 /** Returns PostgreSQL's array text as nested JSON arrays. */
 function arrayJson(text: string, { element, delimiter }: Extract<ValueType, { kind: 'array' }>): string {
-  const tokens = new RegExp(`"(?:[^"\\\\]+|\\\\.)*"|[^{}"${delimiter}]+|${delimiter}|[{}]`, 'gs');
-  return text.replace(tokens, (token) => {
-    if (token === delimiter) return ',';
-    if (token === '{' || token === '}') return token === '{' ? '[' : ']';
-    if (token === 'NULL') return 'null';
-    const item = token[0] === '"' ? token.slice(1, -1).replace(/\\(.)/gs, '$1') : token;
-    return jsonOf(element.kind === 'bytes' ? Buffer.from(item.slice(2), 'hex') : item, element);
+  return rewriteArray(text, delimiter, {
+    element(item) {
+      const isBytes = item !== null && element.kind === 'bytes';
+      return jsonOf(isBytes ? Buffer.from(item.slice(2), 'hex') : item, element);
+    },
+    punctuation: (token) => JSON_BRACKETS[token] ?? ',',
   });
 }
 
@@ -104,13 +106,5 @@ export function jsonOf(value: Value, type: ValueType): string {
 /** Works as `jsonOf`, but returns a JavaScript value. An integer past 2^53 is a bigint, inside JSON too. */
 export function plainValueOf(value: Value, { type }: Pick<Column, 'type'>): unknown {
   const json = jsonOf(value, type);
-  if (!/\d{16}/.test(json) || type.kind === 'float') return JSON.parse(json);
-  // Long integers pass through the parser as marked strings.
-  const mark = `${Math.random()}`;
-  const marked = json.replace(/"(?:[^"\\]+|\\.)*"|-?\d[\d.e+-]*/gi, (token) =>
-    /^-?\d{16,}$/.test(token) ? `"${mark}${token}"` : token,
-  );
-  return JSON.parse(marked, (_, item) =>
-    typeof item === 'string' && item.startsWith(mark) ? narrow(BigInt(item.slice(mark.length))) : item,
-  );
+  return type.kind === 'float' ? JSON.parse(json) : parseBigJson(json);
 }

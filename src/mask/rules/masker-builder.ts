@@ -1,3 +1,4 @@
+import { mapArrayElements } from '../../codec/array-text.js';
 import type { MaskRule } from '../../model/job.js';
 import { cutToLength } from '../../translate/fitters/text-fitters.js';
 import { MaskKey } from '../keyed/mask-key.js';
@@ -11,7 +12,6 @@ import type { MaskText, RuleTools } from './rule-tools.js';
 import { loadWords, type Words } from './words.js';
 
 const REMEMBERED = 50_000;
-const ARRAY_PART = /^\[[^=]*=|"((?:[^"\\]|\\.)*)"|[^{},]+/gs;
 
 /** Caches recent results, as a key comes again in each of its children. */
 function remembering(change: MaskText): MaskText {
@@ -27,14 +27,6 @@ function remembering(change: MaskText): MaskText {
   };
 }
 
-function changeElements(array: string, change: MaskText): string {
-  return array.replace(ARRAY_PART, (part, quoted: string | undefined, at: number) => {
-    if (part === 'NULL' || at === 0) return part;
-    const changed = change(quoted?.replace(/\\(.)/gs, '$1') ?? part);
-    return /^(?!null$)[^\s"\\{},]+$/i.test(changed) ? changed : `"${changed.replace(/["\\]/g, '\\$&')}"`;
-  });
-}
-
 async function keyedMasker(rule: KeyedRule, tools: RuleTools, linked: boolean): Promise<Masker> {
   const derive = await rule.text(tools);
   // Like NULL, empty text says that there is no value, and partial indexes and checks rely on that.
@@ -44,7 +36,7 @@ async function keyedMasker(rule: KeyedRule, tools: RuleTools, linked: boolean): 
     if (rule.bytes && value instanceof Buffer) return rule.bytes(value, tools);
     const { type } = column;
     const text = clearText(value, column);
-    if (type.kind === 'array') return changeElements(text, change);
+    if (type.kind === 'array') return mapArrayElements(text, change);
     const changed = change(text);
     if (type.kind !== 'text' || cutToLength(changed, type) === changed) return inFormOf(value, changed);
     throw new Unmaskable(`a masked value does not fit ${column.declared}`);

@@ -1,0 +1,34 @@
+/*
+ * This is the one reader of PostgreSQL's array text. The package postgres-array cannot take its place: it splits only at
+ * commas, where `box[]` has semicolons, and it drops bounds such as `[0:1]=`, which a masked array has to keep.
+ */
+
+export interface ArrayRewriter {
+  /** Returns the text for an element, which is given without its quotes and escapes. */
+  element(item: string | null): string;
+  /** Returns the text for a brace, a delimiter or the leading bounds. */
+  punctuation(token: string): string;
+}
+
+/** Rewrites an array's text piece by piece. */
+export function rewriteArray(text: string, delimiter: string, rewriter: ArrayRewriter): string {
+  const tokens = new RegExp(String.raw`(^\[[^=]*=|[{}${delimiter}])|"((?:[^"\\]+|\\.)*)"|[^{}"${delimiter}]+`, 'gs');
+  return text.replace(tokens, (token, punctuation: string | undefined, quoted: string | undefined) => {
+    if (punctuation !== undefined) return rewriter.punctuation(token);
+    if (quoted !== undefined) return rewriter.element(quoted.replace(/\\(.)/gs, '$1'));
+    return rewriter.element(token === 'NULL' ? null : token);
+  });
+}
+
+/** Changes each element of a comma-delimited array, and keeps its NULLs, dimensions and bounds. */
+export function mapArrayElements(text: string, change: (item: string) => string): string {
+  return rewriteArray(text, ',', {
+    element: (item) => (item === null ? 'NULL' : quoteElement(change(item))),
+    punctuation: (token) => token,
+  });
+}
+
+function quoteElement(item: string): string {
+  const needsNoQuotes = /^(?!null$)[^\s"\\{},]+$/i.test(item);
+  return needsNoQuotes ? item : `"${item.replace(/["\\]/g, '\\$&')}"`;
+}
