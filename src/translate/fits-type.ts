@@ -23,11 +23,12 @@ const NOTATIONS: Partial<Record<ValueType['kind'], RegExp>> = {
   float: /^-?\d+(\.\d+)?(e[-+]?\d+)?$/i,
   boolean: /^(true|false|t|f|1|0)$/,
   date: /^\d{4}-\d\d-\d\d$/,
-  time: /^-?\d+:\d\d(:\d\d(\.\d*)?)?$/,
+  time: /^\d\d:\d\d(:\d\d(\.\d*)?)?$/,
   timestamp: /^\d{4}-\d\d-\d\d \d\d:\d\d(:\d\d(\.\d*)?)?$/,
   uuid: /^.{36}$/,
   array: /^(\[.*\]=)?\{.*\}$/s,
 };
+const DURATION_NOTATION = /^-?\d+:\d\d(:\d\d(\.\d+)?)?$/;
 
 const fitters = new WeakMap<ValueType, Fitter>();
 
@@ -52,7 +53,9 @@ function inFitterTerms(time: string): string {
 
 /** Tells whether a column of this type takes the text just as it is written. Masks ask this of constants and functions' results. */
 export function fitsType(text: string, type: ValueType): boolean {
-  if (type.kind === 'geometry' || NOTATIONS[type.kind]?.test(text) === false) return false;
+  if (type.kind === 'geometry') return false;
+  const notation = type.kind === 'time' && type.duration ? DURATION_NOTATION : NOTATIONS[type.kind];
+  if (notation && !notation.test(text)) return false;
   // A float is approximate, so a new value may be rounded where a copied one may not.
   if (type.kind === 'float') return Number.isFinite(storedFloat(Number(text), type));
   // MySQL's YEAR holds zero besides its range.
