@@ -1,27 +1,30 @@
-/*
- * These functions carry numbers that JavaScript would round through the built-in JSON.parse and JSON.stringify, as marked
- * strings. The package lossless-json cannot take their place. Of a repeated key it keeps the first value wherever the two
- * look alike to it, as in `{"a": [], "a": {}}`, and it writes any object with a key `isLosslessNumber` as a number.
- */
+import { createRequire } from 'node:module';
+import type * as LosslessJson from 'lossless-json';
 import { narrow } from '../model/values.js';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi;
-/** The mark is random, so that no string in the data starts with it. */
+/** A number that JSON.stringify cannot write passes through it as a string that starts with this random mark. */
 const MARK = `number${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}:`;
 const MARKED = new RegExp(`"${MARK}([^"]*)"`, 'g');
+
+let losslessJson: typeof LosslessJson | undefined;
 
 /** Works as JSON.parse, but gives an integer past 2^53 as a bigint. */
 export function parseBigJson(json: string): unknown {
   if (!/\d{16}/.test(json)) return JSON.parse(json);
-  const marked = json.replace(STRING_OR_NUMBER, (token) => (/^-?\d{16,}$/.test(token) ? `"${MARK}${token}"` : token));
-  return JSON.parse(marked, (_, item) =>
-    typeof item === 'string' && item.startsWith(MARK) ? narrow(BigInt(item.slice(MARK.length))) : item,
-  );
+  // The library is loaded at the first long number, so that it costs nothing at start-up.
+  losslessJson ??= createRequire(import.meta.url)('lossless-json') as typeof LosslessJson;
+  return losslessJson.parse(json, null, {
+    parseNumber: (text) => (/^-?\d{16,}$/.test(text) ? narrow(BigInt(text)) : Number(text)),
+    // The last of a repeated key wins, as it does in JSON.parse.
+    onDuplicateKey: ({ newValue }) => newValue,
+  });
 }
 
 /**
  * Works as JSON.stringify, but writes a bigint's digits, and with `specialNumbers` also -0 and the infinities. Returns
- * undefined for a value that has no JSON form.
+ * undefined for a value that has no JSON form. The value comes from a user's function, so lossless-json cannot write it:
+ * that library takes any object with a key `isLosslessNumber` for a number.
  */
 export function stringifyBigJson(value: unknown, { specialNumbers }: { specialNumbers: boolean }): string | undefined {
   const mark = (_: string, item: unknown): unknown => {
