@@ -10,12 +10,23 @@ export interface ArrayRewriter {
   punctuation(token: string): string;
 }
 
+const tokenPatterns = new Map<string, RegExp>();
+
+/** Returns a pattern that matches the leading bounds, a quoted element, a bare one, a brace or a delimiter. */
+function tokenPattern(delimiter: string): RegExp {
+  let pattern = tokenPatterns.get(delimiter);
+  if (!pattern) {
+    pattern = new RegExp(String.raw`^\[[^=]*=|"(?:[^"\\]+|\\.)*"|[^{}"${delimiter}]+|[{}${delimiter}]`, 'gs');
+    tokenPatterns.set(delimiter, pattern);
+  }
+  return pattern;
+}
+
 /** Rewrites an array's text piece by piece. */
 export function rewriteArray(text: string, delimiter: string, rewriter: ArrayRewriter): string {
-  const tokens = new RegExp(String.raw`(^\[[^=]*=|[{}${delimiter}])|"((?:[^"\\]+|\\.)*)"|[^{}"${delimiter}]+`, 'gs');
-  return text.replace(tokens, (token, punctuation: string | undefined, quoted: string | undefined) => {
-    if (punctuation !== undefined) return rewriter.punctuation(token);
-    if (quoted !== undefined) return rewriter.element(quoted.replace(/\\(.)/gs, '$1'));
+  return text.replace(tokenPattern(delimiter), (token, at: number) => {
+    if (at === 0 || token === delimiter || token === '{' || token === '}') return rewriter.punctuation(token);
+    if (token[0] === '"') return rewriter.element(token.slice(1, -1).replace(/\\(.)/gs, '$1'));
     return rewriter.element(token === 'NULL' ? null : token);
   });
 }

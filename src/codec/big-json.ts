@@ -23,8 +23,8 @@ export function parseBigJson(json: string): unknown {
 
 /**
  * Works as JSON.stringify, but writes a bigint's digits, and with `specialNumbers` also -0 and the infinities. Returns
- * undefined for a value that has no JSON form. The value comes from a user's function, so lossless-json cannot write it:
- * that library takes any object with a key `isLosslessNumber` for a number.
+ * undefined for a value that has no JSON form. The value may be anything that a user's function returns, and
+ * lossless-json does not write all of that as JSON.stringify does: it calls `toJSON` without the key.
  */
 export function stringifyBigJson(value: unknown, { specialNumbers }: { specialNumbers: boolean }): string | undefined {
   const mark = (_: string, item: unknown): unknown => {

@@ -5,7 +5,6 @@ import { parseBigJson } from './big-json.js';
 
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
 const TIMESTAMP = /^(\d{4,}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)(\.\d+)?(\+00)?$/;
-const JSON_BRACKETS: Record<string, string> = { '{': '[', '}': ']' };
 const BEFORE_CHRIST = /^(\d+)(-.*) BC$/;
 
 export function isJson(text: string): boolean {
@@ -67,7 +66,10 @@ function arrayJson(text: string, { element, delimiter }: Extract<ValueType, { ki
       const isBytes = item !== null && element.kind === 'bytes';
       return jsonOf(isBytes ? Buffer.from(item.slice(2), 'hex') : item, element);
     },
-    punctuation: (token) => JSON_BRACKETS[token] ?? ',',
+    punctuation(token) {
+      if (token === delimiter) return ',';
+      return token === '{' ? '[' : ']';
+    },
   });
 }
 
