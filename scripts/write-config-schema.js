@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import * as z from 'zod';
-import { configShape } from '../dist/config/shape.js';
+import { configShape } from '../dist/config/config-shape.js';
 
 /** Functions and bigints have no JSON form. Zod writes them as "anything", which would let every value pass. */
 function dropUnrepresentable({ jsonSchema }) {

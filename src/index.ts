@@ -1,6 +1,6 @@
 export { type DumpOptions, defineConfig, dump, plan, subset } from './commands/library.js';
 export { type ExploreOptions, explore } from './compat/polo/index.js';
-export type { Config } from './config/shape.js';
+export type { Config } from './config/config-shape.js';
 export type { Plan } from './explain/plan/types.js';
 export type { ProgressEvent } from './model/context.js';
 export {

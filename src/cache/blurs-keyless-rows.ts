@@ -1,8 +1,8 @@
 import type { Context } from '../model/context.js';
 import type { RowSettings } from '../model/job.js';
 import { keyOf, type Schema } from '../model/schema.js';
-import { reflect } from '../reflect/graph.js';
 import { NameResolver } from '../reflect/name-resolver.js';
+import { reflect } from '../reflect/reflect.js';
 
 /** These rules never give two values one result. */
 const ONE_TO_ONE = ['keep', 'hash', 'scramble'];

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { writeFile } from '../files/write-file.js';
 import { SubsetError } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
+import { Entry } from './entry.js';
+import { entryChunks } from './entry-chunks.js';
 import { EXTENSION, type Manifest } from './format.js';
-import { Entry } from './read.js';
-import { entryChunks } from './write.js';
 
 /** This matches entries and their temp files. Nothing else in the folder is ours. */
 const OWN_FILE = /^([\da-f]{64}\.subset-cache|\.[\da-f]{64}\.subset-cache\.\d+-[\da-f]+\.subset-draft)$/;

@@ -4,9 +4,9 @@ import type { Job, RowSettings } from '../model/job.js';
 import type { Schema } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import { blursKeylessRows } from './blurs-keyless-rows.js';
+import type { Entry } from './entry.js';
 import { type CacheTools, JobCache } from './job-cache.js';
 import { cacheKey, schemaDigest } from './key.js';
-import type { Entry } from './read.js';
 
 /** These options say what an output needs of a job's extractions. */
 export interface ExtractionOptions {

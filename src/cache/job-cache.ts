@@ -5,9 +5,9 @@ import type { Extraction } from '../model/extraction.js';
 import type { CacheSettings, Job, RowSettings } from '../model/job.js';
 import type { EngineName, Schema } from '../model/schema.js';
 import { CacheFolder } from './cache-folder.js';
+import type { Entry } from './entry.js';
 import { isCacheable } from './key.js';
 import { whyOutdated } from './outdated.js';
-import type { Entry } from './read.js';
 
 /** The cache needs this much of a run. */
 export interface CacheContext extends Context {

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { ENGINE_CHOICES, engineNamed } from '../config/engine-names.js';
-import type { JobFlags } from '../config/flags.js';
+import type { JobFlags } from '../config/job-flags.js';
 import type { EngineName } from '../model/schema.js';
 
 /** Every command takes these flags, before or after its name. */

@@ -1,8 +1,14 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import {
+  type ConfigFile,
+  DEFAULT_FILES,
+  findConfigFile,
+  readConfigFile,
+  readConfigStream,
+} from '../config/config-file.js';
 import { findDotEnvFiles } from '../config/environment.js';
-import { type ConfigFile, DEFAULT_FILES, findConfigFile, readConfigFile, readConfigStream } from '../config/file.js';
-import { textFilesRead } from '../config/text.js';
+import { textFilesRead } from '../config/read-text.js';
 import { FileGuard } from '../files/file-guard.js';
 import { writeOutput } from '../files/output.js';
 import { ConfigError, messageOf } from '../model/errors.js';

@@ -1,6 +1,6 @@
 import { splitByQuery } from '../cache/split-by-query.js';
 import { fitForJson } from '../dump/json.js';
-import { Nester, nestedDocument } from '../dump/nested.js';
+import { Nester, nestedDocument } from '../dump/nester.js';
 import { type Output, writeOutput } from '../files/output.js';
 import { mapNestingData, type TableData } from '../model/extraction.js';
 import type { Job } from '../model/job.js';

@@ -1,5 +1,5 @@
 import { exportedTables, fitForJson, jsonDocument } from '../dump/json.js';
-import { sqlScript } from '../dump/sql.js';
+import { sqlScript } from '../dump/sql-script.js';
 import { fitForXml, xmlDataSet } from '../dump/xml.js';
 import { loadEngine } from '../engines/index.js';
 import { chunksWrittenBy, type Output, writeOutput } from '../files/output.js';
@@ -13,7 +13,7 @@ import type { EngineName } from '../model/schema.js';
 import type { Run } from '../pipeline/run.js';
 import { runPipeline, type Sink } from '../pipeline/run-pipeline.js';
 import { copiesSchema, translateSchema } from '../pipeline/translate-schema.js';
-import { fitRows } from '../translate/rows.js';
+import { fitRows } from '../translate/fit-rows.js';
 import { createPlanOf } from '../translate/target-schema.js';
 import { didYouMean } from '../util/did-you-mean.js';
 

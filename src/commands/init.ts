@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
-import type { JobFlags } from '../config/flags.js';
+import type { JobFlags } from '../config/job-flags.js';
 import { clientOf } from '../engines/index.js';
-import { personalColumns } from '../explain/personal.js';
-import { chooseLookups, choosePercent, chooseRoot } from '../explain/starter/choices.js';
+import { personalColumns } from '../explain/personal-columns.js';
+import { acceptedMasks, entryOf, type MaskEntry } from '../explain/starter/accepted-masks.js';
+import { chooseLookups, choosePercent, chooseRoot } from '../explain/starter/choose-tables.js';
 import { databaseSetting } from '../explain/starter/database-setting.js';
-import { acceptedMasks, entryOf, type MaskEntry } from '../explain/starter/masks.js';
-import { type Starter, starterText } from '../explain/starter/text.js';
+import { type Starter, starterText } from '../explain/starter/starter-text.js';
 import { counted } from '../explain/words.js';
 import { type Output, writeOutput } from '../files/output.js';
 import { planMasking } from '../mask/index.js';
@@ -19,7 +19,7 @@ import { compile } from '../pipeline/compile.js';
 import { jobFrom } from '../pipeline/job.js';
 import { openSource } from '../pipeline/open-source.js';
 import { Run } from '../pipeline/run.js';
-import { inferLinks } from '../reflect/infer.js';
+import { inferLinks } from '../reflect/infer-links.js';
 import { NameResolver } from '../reflect/name-resolver.js';
 
 /** A config of this name needs no `--config`. One that goes to a stream is written as if it had this name. */

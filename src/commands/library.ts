@@ -1,4 +1,4 @@
-import type { Config } from '../config/shape.js';
+import type { Config } from '../config/config-shape.js';
 import type { Plan } from '../explain/plan/types.js';
 import type { Output } from '../files/output.js';
 import { ConfigError } from '../model/errors.js';

@@ -12,7 +12,7 @@ import type { Run } from '../pipeline/run.js';
 import { runPipeline, type Sink } from '../pipeline/run-pipeline.js';
 import { currentSourceIdentity } from '../pipeline/source-identity.js';
 import { copiesSchema, translateSchema } from '../pipeline/translate-schema.js';
-import { fitRows } from '../translate/rows.js';
+import { fitRows } from '../translate/fit-rows.js';
 import type { TargetSchema } from '../translate/target-schema.js';
 
 interface TranslatedLoad extends LoadTask {

@@ -1,5 +1,5 @@
 import { loadEngine } from '../engines/index.js';
-import { missingIndexes } from '../explain/plan/indexes.js';
+import { missingIndexes } from '../explain/plan/missing-indexes.js';
 import { countTables, originsOf, surveyLinks, unmaskedColumns, whyEmpty } from '../explain/plan/survey.js';
 import type { Plan, PlannedTable } from '../explain/plan/types.js';
 import type { Job } from '../model/job.js';

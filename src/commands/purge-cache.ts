@@ -1,5 +1,5 @@
 import { CacheFolder } from '../cache/cache-folder.js';
-import { defaultCacheDirectory } from '../config/job.js';
+import { defaultCacheDirectory } from '../config/read-job.js';
 import type { Job } from '../model/job.js';
 import type { Run } from '../pipeline/run.js';
 

@@ -1,6 +1,6 @@
 import { previewRow } from '../codec/describe-row.js';
 import { rowBatches } from '../codec/row-batches.js';
-import { parseRowReference } from '../config/flags.js';
+import { parseRowReference } from '../config/job-flags.js';
 import { answer } from '../explain/why/answer.js';
 import { isRow, type RowAt, Trace } from '../explain/why/trace.js';
 import { ConfigError } from '../model/errors.js';

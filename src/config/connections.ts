@@ -1,8 +1,8 @@
 import type { Endpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import { didYouMean } from '../util/did-you-mean.js';
+import type { ValidConfig } from './config-shape.js';
 import type { Environment } from './environment.js';
-import type { ValidConfig } from './shape.js';
 import { parseEndpoint } from './url.js';
 
 type Side = 'source' | 'destination';

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ConfigError } from '../model/errors.js';
+import { readText } from './read-text.js';
 import { findReferences, type Reference } from './references.js';
-import { readText } from './text.js';
 
 const MAX_NESTING = 16;
 /** This matches the forms that other tools fill in: `${NAME#x}`, `$(command)`, `{{ name }}`, `%NAME%` and backticks. */

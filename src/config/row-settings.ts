@@ -1,7 +1,7 @@
 import { ConfigError } from '../model/errors.js';
 import type { MaskRule, Query, Resolver, RowSettings, SuppliedLink, Target } from '../model/job.js';
+import { suppliedLink, type ValidConfig } from './config-shape.js';
 import { describeIssues } from './mistakes.js';
-import { suppliedLink, type ValidConfig } from './shape.js';
 
 type Entry<Key extends keyof ValidConfig> = NonNullable<ValidConfig[Key]> extends (infer Item)[] ? Item : never;
 

@@ -1,6 +1,6 @@
 import { ConfigError } from '../model/errors.js';
+import { configShape, type ValidConfig } from './config-shape.js';
 import { describeIssues, isRecord, type Mistake } from './mistakes.js';
-import { configShape, type ValidConfig } from './shape.js';
 
 /** Null means something under these keys. Elsewhere it stands for a key that a YAML file leaves blank. */
 const NULLABLE = /^(cache|default_.*)$/;

@@ -1,7 +1,7 @@
 import { type ExtractionOptions, ExtractionSet, type Lookup, type Part } from '../cache/extraction-set.js';
 import { clientEnvironmentOf, loadEngine } from '../engines/index.js';
 import type { Job } from '../model/job.js';
-import { drawTree } from '../subset/compile/queries/tree.js';
+import { drawTree } from '../subset/compile/queries/draw-tree.js';
 import { type Compiled, compile } from './compile.js';
 import { openSource } from './open-source.js';
 import type { Run } from './run.js';

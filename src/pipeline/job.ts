@@ -1,6 +1,6 @@
-import type { ConfigFile } from '../config/file.js';
-import type { JobFlags } from '../config/flags.js';
-import { MissingSourceError, readJob } from '../config/job.js';
+import type { ConfigFile } from '../config/config-file.js';
+import type { JobFlags } from '../config/job-flags.js';
+import { MissingSourceError, readJob } from '../config/read-job.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
 import { compile } from './compile.js';

@@ -3,7 +3,7 @@ import type { Extraction, TableData } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
 import type { Row } from '../model/values.js';
 import { readAll, withRows } from '../sync/index.js';
-import { fitRows } from '../translate/rows.js';
+import { fitRows } from '../translate/fit-rows.js';
 import type { SchemaMapping } from '../translate/target-schema.js';
 import { groupBy } from '../util/group-by.js';
 import type { Run } from './run.js';

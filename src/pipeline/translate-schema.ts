@@ -4,7 +4,7 @@ import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
 import type { EngineName, Schema } from '../model/schema.js';
-import { portableTargetSchema } from '../translate/portable.js';
+import { portableTargetSchema } from '../translate/portable-target-schema.js';
 import { nativeTargetSchema, type TargetSchema } from '../translate/target-schema.js';
 import type { Run } from './run.js';
 

@@ -1,4 +1,4 @@
-import type { Config } from '../config/shape.js';
+import type { Config } from '../config/config-shape.js';
 import type { Job } from '../model/job.js';
 import { jobFrom } from './job.js';
 import type { Report } from './report.js';

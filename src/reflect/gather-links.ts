@@ -42,7 +42,7 @@ async function fromResolvers({ resolvers }: RowSettings, names: NameResolver): P
 
 /** Implements `infer_foreign_keys`, and tells the user of each guess. */
 async function inferAndReport(schema: Schema, known: ForeignKey[], context: Context): Promise<ForeignKey[]> {
-  const { inferLinks } = await import('./infer.js');
+  const { inferLinks } = await import('./infer-links.js');
   const inferred = inferLinks(schema, known, (key, typeColumn) => {
     context.notice(
       `${describeLink({ key })} is not inferred, as ${typeColumn.name} suggests that it points at several tables. ` +

@@ -5,8 +5,8 @@ import type { PortableExpression } from '../model/ddl.js';
 import type { Engine } from '../model/engine.js';
 import type { Column, Table } from '../model/schema.js';
 import { matching } from '../util/matching.js';
-import { withoutCasts } from './expressions.js';
 import { isNumeric } from './fitters/fitter.js';
+import { withoutCasts } from './without-casts.js';
 
 const COMPARISONS = ['=', '<>', '!=', '<', '<=', '>', '>=', 'IN', 'BETWEEN'];
 const ARITHMETIC = ['+', '-', '*'];

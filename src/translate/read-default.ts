@@ -3,8 +3,8 @@ import { is, listAt } from '../codec/sql-tokens.js';
 import type { PortableExpression } from '../model/ddl.js';
 import type { Column, EngineName, ValueType } from '../model/schema.js';
 import type { Value } from '../model/values.js';
-import { withoutCasts } from './expressions.js';
 import { isTemporal } from './fitters/fitter.js';
+import { withoutCasts } from './without-casts.js';
 
 /** MySQL's catalog prints some text in this form. */
 const TEXT_IN_HEX = /^convert\((?:0x|X')([\da-f]+)'? using utf8mb4\)$/i;

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { readJob } from '../../dist/config/job.js';
+import { readJob } from '../../dist/config/read-job.js';
 import { temporaryFolder } from '../support/process.js';
 
 Object.assign(process.env, { T_WORD: 'otter', T_EMPTY: '', T_ODD: 'p@ss/%41$T_WORD', T_URL: 'postgres://db/zoo' });

@@ -1,4 +1,4 @@
-import type { ConfigFile } from '../../config/file.js';
+import type { ConfigFile } from '../../config/config-file.js';
 import { valueAt } from '../../config/mistakes.js';
 import { ConfigError } from '../../model/errors.js';
 import { namedConnection } from './settings.js';

@@ -1,6 +1,6 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { isRecord } from '../../config/mistakes.js';
-import { readText } from '../../config/text.js';
+import { readText } from '../../config/read-text.js';
 import { ConfigError, messageOf, throwIfAny } from '../../model/errors.js';
 import { didYouMean } from '../../util/did-you-mean.js';
 import { matching } from '../../util/matching.js';

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { ConfigFile } from '../../config/file.js';
+import type { ConfigFile } from '../../config/config-file.js';
 import { isRecord, valueAt } from '../../config/mistakes.js';
 import { parseJson } from '../../config/parse-json.js';
-import { readText } from '../../config/text.js';
+import { readText } from '../../config/read-text.js';
 import { ConfigError } from '../../model/errors.js';
 import { didYouMean } from '../../util/did-you-mean.js';
 import { matching } from '../../util/matching.js';

@@ -1,5 +1,5 @@
 import { basename, join, parse } from 'node:path';
-import { sqlScript } from '../../dump/sql.js';
+import { sqlScript } from '../../dump/sql-script.js';
 import { fitForXml } from '../../dump/xml.js';
 import { loadEngine } from '../../engines/index.js';
 import { type Output, writeOutput } from '../../files/output.js';
@@ -13,7 +13,7 @@ import type { Run } from '../../pipeline/run.js';
 import { translateSchema } from '../../pipeline/translate-schema.js';
 import { walkSource } from '../../pipeline/walk-source.js';
 import { fingerprint, readAll, withRows } from '../../sync/linked-rows.js';
-import { fitRows } from '../../translate/rows.js';
+import { fitRows } from '../../translate/fit-rows.js';
 import { type BoundEntry, compileDataSet } from './compile-data-set.js';
 import type { DataSetEntry } from './data-set-entry.js';
 import { consoleText, dataSetWriter, type NamedData, xmlText } from './output-formats.js';

@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { readText } from '../../config/text.js';
+import { readText } from '../../config/read-text.js';
 import { ConfigError, throwIfAny } from '../../model/errors.js';
 
 /** This matches a comment line, which is left as it is, or a tag with the spaces before it. */

@@ -1,4 +1,4 @@
-import type { Config } from '../../config/shape.js';
+import type { Config } from '../../config/config-shape.js';
 import { loadEngine } from '../../engines/index.js';
 import type { EngineName } from '../../model/schema.js';
 import { compile } from '../../pipeline/compile.js';

@@ -7,7 +7,7 @@ import type { Source, SourceOptions } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import type { Statement } from '../sql/dialect.js';
 import { countStatement, selectStatement } from '../sql/select.js';
-import { SqlSource } from '../sql/source.js';
+import { SqlSource } from '../sql/sql-source.js';
 import { type Catalog, readCatalog } from './catalog.js';
 import { ClientSample, isSample } from './client-sample.js';
 import { clientSettings, EXACT_SETTINGS, lenientFor, needsClientSettings } from './client-settings.js';

@@ -1,5 +1,5 @@
 import type { SyncDialect } from '../../model/sync.js';
-import { temporaryMemory } from '../sql/sync-memory.js';
+import { temporaryMemory } from '../sql/temporary-memory.js';
 import { advanceSequences } from './load/sequences.js';
 import { doBlock, quoter, quoteText } from './quoter.js';
 import { BEGIN, holds, modifier } from './script.js';

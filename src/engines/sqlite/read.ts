@@ -18,7 +18,7 @@ import {
 } from '../../model/values.js';
 import type { Dialect, Statement } from '../sql/dialect.js';
 import { selectStatement } from '../sql/select.js';
-import { SqlSource } from '../sql/source.js';
+import { SqlSource } from '../sql/sql-source.js';
 import { type Catalog, readCatalog } from './catalog.js';
 import type { SqliteSession } from './connect.js';
 import { DIGEST_FUNCTION, dialect } from './dialect.js';

@@ -1,5 +1,5 @@
 import type { SyncDialect } from '../../model/sync.js';
-import { temporaryMemory } from '../sql/sync-memory.js';
+import { temporaryMemory } from '../sql/temporary-memory.js';
 import { quoter } from './quoter.js';
 import { holds } from './script.js';
 

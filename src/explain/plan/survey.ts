@@ -7,7 +7,7 @@ import type { Walk } from '../../model/walk.js';
 import { NameResolver } from '../../reflect/name-resolver.js';
 import { countSelected, type Selection, type TableSelection } from '../../subset/walk/selection.js';
 import { groupBy } from '../../util/group-by.js';
-import { personalColumns } from '../personal.js';
+import { personalColumns } from '../personal-columns.js';
 import type { Origins, Plan, PlannedLink } from './types.js';
 
 /** This holds the number of chosen rows by table id. */

@@ -1,7 +1,7 @@
 import type { Token } from '../../codec/sql-lexer.js';
 import { is } from '../../codec/sql-tokens.js';
 import type { Schema } from '../../model/schema.js';
-import { withoutCasts } from '../../translate/expressions.js';
+import { withoutCasts } from '../../translate/without-casts.js';
 
 /** Returns the tokens that bear on an expression's meaning. Versions of one server print the rest differently. */
 function essenceOf(sql: string, { engine }: Schema): Token[] {

@@ -10,7 +10,7 @@
  *   max_rows_per_table                   max-rows.ts
  *   passthrough_tables                   Walker.takeWhole, which also serves keep_disconnected_tables
  *   attached_tables, required parents    completion.ts
- *   dependency_breaks, excluded_tables   ../../reflect/graph.ts takes their links away before the walk
+ *   dependency_breaks, excluded_tables   ../../reflect/reflect.ts takes their links away before the walk
  */
 import { setImmediate } from 'node:timers/promises';
 import type { Key } from '../../model/keys.js';

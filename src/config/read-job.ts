@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import type { Endpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
+import type { ConfigFile } from './config-file.js';
+import type { ValidConfig } from './config-shape.js';
 import { Connections } from './connections.js';
 import { type Environment, loadEnvironment } from './environment.js';
-import type { ConfigFile } from './file.js';
-import { type JobFlags, narrowRows } from './flags.js';
+import { type JobFlags, narrowRows } from './job-flags.js';
 import { type Mistake, MistakeList } from './mistakes.js';
 import { toRowSettings } from './row-settings.js';
-import type { ValidConfig } from './shape.js';
 import { resolvePath } from './url.js';
 import { validate } from './validate.js';
 

@@ -1,13 +1,13 @@
-import { codeOf, DataError } from '../../model/errors.js';
-import { type Condition, conditionsIn, type RowQuery } from '../../model/query.js';
-import { type Column, isIndexed, keyOf, type Table } from '../../model/schema.js';
-import { type Batch, RawText, type Row, showValue } from '../../model/values.js';
-import { countUpTo } from '../sql/count.js';
-import { selectStatement } from '../sql/select.js';
-import { dialect } from './dialect.js';
+import { codeOf, DataError } from '../../../model/errors.js';
+import { type Condition, conditionsIn, type RowQuery } from '../../../model/query.js';
+import { type Column, isIndexed, keyOf, type Table } from '../../../model/schema.js';
+import { type Batch, RawText, type Row, showValue } from '../../../model/values.js';
+import { countUpTo } from '../../sql/count.js';
+import { selectStatement } from '../../sql/select.js';
+import { dialect } from '../dialect.js';
+import type { PostgresSession } from '../session.js';
 import { type OwnSettings, setConfig } from './own-settings.js';
 import type { Decoder } from './server-encoding.js';
-import type { PostgresSession } from './session.js';
 import { stagedSelect } from './staged-select.js';
 
 const MANY_KEYS = 1000;

@@ -1,9 +1,9 @@
-import type { Condition, RowQuery } from '../../model/query.js';
-import type { Column, Table } from '../../model/schema.js';
-import { nameList } from '../sql/dialect.js';
-import { sampledColumns } from '../sql/sample.js';
-import { selectStatement } from '../sql/select.js';
-import { dialect } from './dialect.js';
+import type { Condition, RowQuery } from '../../../model/query.js';
+import type { Column, Table } from '../../../model/schema.js';
+import { nameList } from '../../sql/dialect.js';
+import { sampledColumns } from '../../sql/sample.js';
+import { selectStatement } from '../../sql/select.js';
+import { dialect } from '../dialect.js';
 import { setConfig } from './own-settings.js';
 
 const PLAIN_KINDS = ['integer', 'decimal', 'boolean', 'text', 'bits', 'uuid', 'json', 'enum'];

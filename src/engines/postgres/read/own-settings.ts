@@ -1,6 +1,6 @@
-import type { Settings } from './native/database-facts.js';
-import { escapeText, VALUE_SETTINGS } from './quoter.js';
-import type { PostgresSession } from './session.js';
+import type { Settings } from '../native/database-facts.js';
+import { escapeText, VALUE_SETTINGS } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
 
 /**
  * The source's sessions use this in place of the one in `VALUE_SETTINGS`. ISO dates are read and printed alike in every

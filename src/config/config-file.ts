@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { ConfigError, messageOf } from '../model/errors.js';
 import { parseJson } from './parse-json.js';
 import { parseYaml } from './parse-yaml.js';
-import { readText } from './text.js';
+import { readText } from './read-text.js';
 
 export const DEFAULT_FILES = ['config.json', 'dbcut.yml', 'dbcut.yaml'];
 

@@ -1,7 +1,7 @@
 import type { ForeignKey, Table } from '../../model/schema.js';
 import { counted, oneLine } from '../words.js';
+import type { MaskEntry } from './accepted-masks.js';
 import type { DatabaseSetting } from './database-setting.js';
-import type { MaskEntry } from './masks.js';
 
 /** This is all that `init` has chosen for a first config. */
 export interface Starter {

@@ -1,9 +1,9 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { rowsOf } from '../../codec/copy-text.js';
-import type { Column } from '../../model/schema.js';
-import { type Batch, type CopyText, RawText } from '../../model/values.js';
-import { doBlock } from './quoter.js';
-import type { PostgresSession } from './session.js';
+import { rowsOf } from '../../../codec/copy-text.js';
+import type { Column } from '../../../model/schema.js';
+import { type Batch, type CopyText, RawText } from '../../../model/values.js';
+import { doBlock } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
 
 /** Turns COPY's text from the server's encoding into a batch in which a value that does not convert is RawText. */
 export type Decoder = (batch: CopyText, columns: readonly Column[]) => Batch;
