@@ -83,8 +83,9 @@ export class ExtractionSet {
 
     const whole = await this.findPart(job.rows);
     const storedSchema = whole.entry?.manifest.schema;
-    if (storedSchema && (await blursKeylessRows(job.rows, storedSchema)))
+    if (storedSchema && (await blursKeylessRows(job.rows, storedSchema))) {
       return { parts: [whole], schema: storedSchema };
+    }
 
     const apart = await this.lookUpParts(options.parts);
     const usesCache = this.isFolderWritable || apart.parts.some(({ entry }) => entry);

@@ -104,8 +104,9 @@ function toServerEndpoint(engine: ServerEngineName, parts: UrlParts, folder: str
 
 function parseServerUrl(scheme: string, afterScheme: string, origin: Origin): ServerEndpoint {
   const engine = serverEngineNamed(scheme);
-  if (!engine)
+  if (!engine) {
     throw wrong(origin, `${scheme}:// is not supported. Use postgres://, mysql://, mariadb:// or sqlite://.`);
+  }
   const parts = splitUrl(afterScheme);
   if (!parts) throw wrong(origin, `is not a valid URL. Write it as ${scheme}://user:password@host:port/database.`);
   const endpoint = toServerEndpoint(engine, parts, origin.folder);

@@ -2,7 +2,7 @@ import type { CreatePlan, DdlStatement, PortableSchema } from '../../model/ddl.j
 import type { Engine } from '../../model/engine.js';
 import { describeLink, type Link } from '../../model/link.js';
 import { type Column, columnsNamed, type Index, type Table } from '../../model/schema.js';
-import { checkItems, linkActions, render, type Vocabulary } from '../sql/ddl.js';
+import { checkItems, linkActions, type PortableFunctions, render } from '../sql/ddl.js';
 import { columnsClosedToChecks } from './ddl/closed-columns.js';
 import { isLarge, KEY_BYTES, keyBytes } from './ddl/key-size.js';
 import { expressionQuoter, quote, quoter } from './quoter.js';
@@ -24,7 +24,7 @@ interface TableContext {
   leaveOut: LeaveOut;
 }
 
-const vocabulary: Vocabulary = {
+const vocabulary: PortableFunctions = {
   now: (of, column) => {
     const precision = column && 'precision' in column.type ? column.type.precision : 0;
     return {

@@ -2,13 +2,13 @@ import type { DdlStatement, PortableSchema } from '../../model/ddl.js';
 import type { Engine } from '../../model/engine.js';
 import type { Link } from '../../model/link.js';
 import type { Column, Table } from '../../model/schema.js';
-import { checkItems, itemList, linkActions, linkClause, render, type Vocabulary } from '../sql/ddl.js';
+import { checkItems, itemList, linkActions, linkClause, type PortableFunctions, render } from '../sql/ddl.js';
 import { nameList } from '../sql/dialect.js';
 import { portableIndex } from './ddl/portable-index.js';
 import { restoreSequences, type SequencePosition } from './load/sequences.js';
 import { quoter, quoteText } from './quoter.js';
 
-const vocabulary: Vocabulary = {
+const vocabulary: PortableFunctions = {
   now: (of) => ({ timestamp: 'CURRENT_TIMESTAMP', date: 'CURRENT_DATE', time: 'LOCALTIME' })[of],
   uuid: 'gen_random_uuid()',
   length: 'char_length',

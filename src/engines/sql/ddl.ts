@@ -5,7 +5,7 @@ import type { Column, Index, Table } from '../../model/schema.js';
 import { nameList } from './dialect.js';
 
 /** This is how an engine writes the few functions that portable defaults and checks use. */
-export interface Vocabulary {
+export interface PortableFunctions {
   now(of: 'timestamp' | 'date' | 'time', column?: Column): string;
   uuid: string;
   length: string;
@@ -18,7 +18,7 @@ export function render(
   expression: PortableExpression,
   { table, column }: { table: Table; column?: Column },
   quoter: Quoter,
-  vocabulary: Vocabulary,
+  vocabulary: PortableFunctions,
 ): string {
   const parts = expression.map((part) => {
     if (part.kind === 'sql') return part.text;
@@ -32,7 +32,12 @@ export function render(
 }
 
 /** Renders a table's checks, as items of CREATE TABLE. */
-export function checkItems(table: Table, schema: PortableSchema, quoter: Quoter, vocabulary: Vocabulary): string[] {
+export function checkItems(
+  table: Table,
+  schema: PortableSchema,
+  quoter: Quoter,
+  vocabulary: PortableFunctions,
+): string[] {
   return (schema.checks.get(table) ?? []).map(
     ({ name, expression }) =>
       `CONSTRAINT ${quoter.quote(name)} CHECK (${render(expression, { table }, quoter, vocabulary)})`,

@@ -3,7 +3,15 @@ import type { Engine } from '../../model/engine.js';
 import type { Link } from '../../model/link.js';
 import type { Column, Index, Table } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
-import { checkItems, createIndex, itemList, linkActions, linkClause, render, type Vocabulary } from '../sql/ddl.js';
+import {
+  checkItems,
+  createIndex,
+  itemList,
+  linkActions,
+  linkClause,
+  type PortableFunctions,
+  render,
+} from '../sql/ddl.js';
 import { nameList, singleQuote } from '../sql/dialect.js';
 import { counterDefinitions, HIGHEST_ROWID } from './counters.js';
 import { withoutLinks } from './create-table.js';
@@ -13,7 +21,7 @@ import type { TextSwap } from './schema-edits.js';
 const { quote } = quoter;
 const hex = (bytes: number): string => `hex(randomblob(${bytes}))`;
 
-const vocabulary: Vocabulary = {
+const vocabulary: PortableFunctions = {
   now: (of) => `CURRENT_${of.toUpperCase()}`,
   uuid: `(lower(${hex(4)} || '-' || ${hex(2)} || '-4' || substr(${hex(2)}, 2) || '-a' || substr(${hex(2)}, 2) || '-' || ${hex(6)}))`,
   length: 'length',

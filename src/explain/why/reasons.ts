@@ -131,7 +131,7 @@ export class Reasons {
     const taken = `Its ${await this.nameParent(parent, edge.link)} is taken, but`;
     const failed = await this.firstFailed(edge.filter);
     if (failed) return [{ text: `${taken} it ${failed}.` }];
-    if (trace.selection.states.get(edge.to)?.vetoed.rowIds.has(row.rowId)) {
+    if (trace.selection.states.get(edge.to)?.rejected.rowIds.has(row.rowId)) {
       const text = `${taken} the all_parents rule needs the others too. "child_rows": "any_parent" does not.`;
       const needed = [...absentParents].filter(([other]) => other.checksAllParents);
       return [{ text }, ...needed.map(([, reason]) => reason)];

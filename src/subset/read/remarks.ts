@@ -20,11 +20,11 @@ function whyNoChildren(selection: Selection, table: Table, edges: WalkEdge[]): s
 }
 
 /** Describes the rows that `"child_rows": "all_parents"` kept out at one node, if there are any. */
-function allParentsRemark({ vetoed }: NodeState): string | undefined {
-  if (vetoed.rowIds.size === 0) return undefined;
+function allParentsRemark({ rejected }: NodeState): string | undefined {
+  if (rejected.rowIds.size === 0) return undefined;
   return (
-    `the all_parents rule held back ${rowCount(vetoed.rowIds.size)} whose other parent was not taken ` +
-    `(${listed([...vetoed.links].map(describeLink))}); "child_rows": "any_parent" takes them`
+    `the all_parents rule held back ${rowCount(rejected.rowIds.size)} whose other parent was not taken ` +
+    `(${listed([...rejected.links].map(describeLink))}); "child_rows": "any_parent" takes them`
   );
 }
 

@@ -47,8 +47,8 @@ export async function allParentsTest(
       if (trustsOwnRows && foundAmong.edge === edge) continue;
       const foreignKey = foreignKeyOf(row);
       if (foreignKey === undefined || pointsAtTaken(foreignKey)) continue;
-      state.vetoed.rowIds.add(state.rows.rowIdOf(row));
-      state.vetoed.links.add(edge.link);
+      state.rejected.rowIds.add(state.rows.rowIdOf(row));
+      state.rejected.links.add(edge.link);
       return false;
     }
     return true;

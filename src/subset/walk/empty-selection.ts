@@ -18,8 +18,8 @@ export function emptySelection(walk: Walk, completion: Completion, scratch: Scra
   const addState = (node: WalkNode, ownHops?: Hop[]): void => {
     const result = tableSelectionOf({ tables }, node.table);
     const rows = ownHops ? new RowSet(result.rows.projection, ownHops, scratch) : result.rows;
-    const vetoed = { rowIds: new KeySet(scratch), links: new Set<Link>() };
-    states.set(node, { node, rows, result, vetoed, rootCount: 0, ownCount: 0 });
+    const rejected = { rowIds: new KeySet(scratch), links: new Set<Link>() };
+    states.set(node, { node, rows, result, rejected, rootCount: 0, ownCount: 0 });
   };
 
   const leaving = groupBy(walk.edges, (edge) => edge.from);

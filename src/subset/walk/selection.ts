@@ -31,7 +31,7 @@ export interface NodeState {
   rows: RowSet;
   result: TableSelection;
   /** These are the rows that `all_parents` rejected, and the links for which it did. */
-  vetoed: { rowIds: KeySet; links: Set<Link> };
+  rejected: { rowIds: KeySet; links: Set<Link> };
   /** The first so many of `rows` are roots. */
   rootCount: number;
   /** The first so many of `rows` came before the completion's edges were followed. */
