@@ -12,10 +12,14 @@ const PASSWORD_PLACES = [/^([^:]+:\/\/[^:@]*:)(\0+(?=@)|.*(?=@))/s, /^(.*[?&]pas
 
 /** Turns the several ways of naming a database into endpoints. */
 export class Connections {
+  /** Each string is parsed once, so that it warns once and all its connections share what the first one learns. */
+  private readonly parsed = new Map<string, Endpoint>();
+
   constructor(
     private readonly config: ValidConfig,
     private readonly folder: string,
     private readonly environment: Environment,
+    private readonly warn: (message: string) => void,
   ) {}
 
   /** A flag wins over the file. Its relative path starts at the working folder. */
@@ -30,6 +34,12 @@ export class Connections {
 
   /** Resolves a name from `connections`, a URL or a path. `setting` is the key or flag that an error names. */
   named(text: string, setting: string, folder = this.folder): Endpoint {
+    const endpoint = this.parsed.get(setting) ?? this.resolve(text, setting, folder);
+    this.parsed.set(setting, endpoint);
+    return endpoint;
+  }
+
+  private resolve(text: string, setting: string, folder: string): Endpoint {
     const { connections = {} } = this.config;
     if (Object.hasOwn(connections, text)) return this.fromUrl(connections[text], `connections.${text}`, this.folder);
     const known = Object.keys(connections);
@@ -57,7 +67,7 @@ export class Connections {
       filled += isVerbatim && !this.config.databases ? encodeURIComponent(value) : value;
       rest = rest.slice(end);
     }
-    return parseEndpoint(filled + environment.expand(rest, setting), folder, setting);
+    return parseEndpoint(filled + environment.expand(rest, setting), folder, setting, this.warn);
   }
 
   /** Puts NULs in place of each reference, whose colons and signs are no part of the URL's own form. */

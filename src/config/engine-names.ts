@@ -16,3 +16,17 @@ export const ENGINE_CHOICES = `${ENGINE_NAMES.slice(0, -1).join(', ')} or ${ENGI
 export function engineNamed(written: string): EngineName | undefined {
   return ENGINE_NAMES.find((engine) => WRITTEN_NAMES[engine].includes(written.toLowerCase()));
 }
+
+/** Rails names a URL's scheme after its adapter, and PHP's libraries after their driver. */
+const ADAPTERS = new Map<string, EngineName>([
+  ['postgis', 'postgres'],
+  ['pgsql', 'postgres'],
+  ['mysql2', 'mysql'],
+  ['trilogy', 'mysql'],
+  ['sqlite3', 'sqlite'],
+]);
+
+/** Returns the engine that a URL's scheme stands for, or undefined if there is none. */
+export function engineOfScheme(scheme: string): EngineName | undefined {
+  return engineNamed(scheme) ?? ADAPTERS.get(scheme.toLowerCase());
+}

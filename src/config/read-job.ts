@@ -90,7 +90,7 @@ export async function readJob(
   const mistakes = new MistakeList(shapeMistakes);
   const dbcut = config.databases !== undefined;
   const environment = await loadEnvironment(folder, { dbcut, warn });
-  const connections = new Connections(config, folder, environment);
+  const connections = new Connections(config, folder, environment, warn);
 
   const secret = mistakes.attempt('mask_secret', () => readSecret(config, environment));
   const rowsInFile = toRowSettings(config, secret);

@@ -1,5 +1,3 @@
-import { homedir } from 'node:os';
-import { resolve } from 'node:path';
 import {
   type Endpoint,
   FILE_OPTIONS,
@@ -7,8 +5,13 @@ import {
   type ServerEndpoint,
   type ServerEngineName,
 } from '../model/endpoint.js';
-import { ConfigError } from '../model/errors.js';
-import { engineNamed } from './engine-names.js';
+import { engineOfScheme } from './engine-names.js';
+import { mysqlOptions } from './mysql-options.js';
+import { checkOptions, type OptionRules, type Origin, type Written, wrong } from './option-rules.js';
+import { postgresOptions } from './postgres/postgres-options.js';
+import { resolvePath } from './resolve-path.js';
+
+export { resolvePath };
 
 /** This captures a URL's scheme and all that follows its slashes. It skips `jdbc:` and a `+driver` suffix. */
 const SCHEME_AND_REST = /^(?:jdbc:)?([a-z][a-z0-9]*)(?:\+\w+)?:\/\/(.*)$/is;
@@ -16,11 +19,7 @@ const SCHEME_AND_REST = /^(?:jdbc:)?([a-z][a-z0-9]*)(?:\+\w+)?:\/\/(.*)$/is;
 const AFTER_LOGIN = /^(\[[^\]]*\]|[^:/?@]*)(?::(\d*))?(?:\/([^?@]*))?(?:\?([\w-]+=.*)?)?$/s;
 const ORACLE_OR_SQL_SERVER = /^(jdbc:)?(oracle|mssql|sqlserver)[+:]|(^|;)\s*(server|data source|initial catalog)\s*=/i;
 
-/** This says where a URL was written: at which folder its relative paths start, and under which key or flag. */
-interface Origin {
-  folder: string;
-  setting: string;
-}
+const OPTION_RULES: Record<ServerEngineName, OptionRules> = { postgres: postgresOptions, mysql: mysqlOptions };
 
 /** These are the parts of a server's URL, still percent-encoded. */
 interface UrlParts {
@@ -30,17 +29,6 @@ interface UrlParts {
   port?: string;
   database: string;
   query: string;
-}
-
-/** No reason may repeat the URL, which may hold a password. */
-function wrong({ setting }: Origin, reason: string): ConfigError {
-  return new ConfigError(`${setting}: ${reason}`);
-}
-
-/** Makes a path absolute. A leading `~` stands for the home folder. */
-export function resolvePath(folder: string, path: string): string {
-  const expanded = path.replace(/^~(?=$|[/\\])/, () => homedir());
-  return resolve(folder, expanded);
 }
 
 /** Decodes `%XX`. A stray `%` stands for itself. */
@@ -53,7 +41,7 @@ function decode(text: string): string {
 }
 
 function serverEngineNamed(scheme: string): ServerEngineName | undefined {
-  const engine = engineNamed(scheme);
+  const engine = engineOfScheme(scheme);
   return engine === 'sqlite' ? undefined : engine;
 }
 
@@ -102,14 +90,18 @@ function toServerEndpoint(engine: ServerEngineName, parts: UrlParts, folder: str
   };
 }
 
-function parseServerUrl(scheme: string, afterScheme: string, origin: Origin): ServerEndpoint {
+function parseServerUrl(afterScheme: string, origin: Written): ServerEndpoint {
+  const { scheme } = origin;
   const engine = serverEngineNamed(scheme);
   if (!engine) {
     throw wrong(origin, `${scheme}:// is not supported. Use postgres://, mysql://, mariadb:// or sqlite://.`);
   }
   const parts = splitUrl(afterScheme);
   if (!parts) throw wrong(origin, `is not a valid URL. Write it as ${scheme}://user:password@host:port/database.`);
-  const endpoint = toServerEndpoint(engine, parts, origin.folder);
+  const rules = OPTION_RULES[engine];
+  const given = toServerEndpoint(engine, parts, origin.folder);
+  const endpoint = rules.settle?.(given, origin) ?? given;
+  checkOptions(Object.keys(endpoint.options), rules, origin);
   if (endpoint.database === '') {
     throw wrong(origin, `names no database. End the URL with one: ${scheme}://host/database.`);
   }
@@ -141,8 +133,13 @@ function parsePath(text: string, origin: Origin): FileEndpoint {
 }
 
 /** Parses a URL or the path of a SQLite file. `setting` is the key or flag that an error names. */
-export function parseEndpoint(written: string, folder: string, setting: string): Endpoint {
-  const origin = { folder, setting };
+export function parseEndpoint(
+  written: string,
+  folder: string,
+  setting: string,
+  warn: Origin['warn'] = () => undefined,
+): Endpoint {
+  const origin = { folder, setting, warn };
   const text = written.trim();
   if (ORACLE_OR_SQL_SERVER.test(text)) {
     throw wrong(origin, 'Oracle and SQL Server are not supported. Use PostgreSQL, MySQL/MariaDB or SQLite.');
@@ -151,5 +148,5 @@ export function parseEndpoint(written: string, folder: string, setting: string):
   if (!url) return parsePath(text, origin);
   const scheme = url[1].toLowerCase();
   if (scheme === 'sqlite' || scheme === 'sqlite3') return parseSqliteUrl(url[2], origin);
-  return parseServerUrl(scheme, url[2], origin);
+  return parseServerUrl(url[2], { ...origin, scheme, isJdbc: /^jdbc:/i.test(text) });
 }

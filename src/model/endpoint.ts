@@ -13,6 +13,11 @@ export interface ServerEndpoint {
   user?: string;
   password?: string;
   database: string;
+  /**
+   * Unqualified names are looked for in these schemas, in order. They come from an option such as `schema`, and are
+   * exact names without quotes. It is undefined where the connection string names none, or only the default one.
+   */
+  searchPath?: string[];
   /** The options come from the URL's query. Their keys are in lower case. */
   options: Record<string, string>;
 }
