@@ -47,6 +47,8 @@ export interface Column {
   /** This SQL sets the column whenever its row changes. */
   onUpdate?: string;
   autoIncrement?: boolean;
+  /** The column is an invisible key that the server gave a keyless table. No link points at it, so it means nothing. */
+  generatedKey?: boolean;
   /** The column's counter gives out this number next, in digits. It is absent where it cannot be read. */
   nextValue?: string;
   /** Text that looks like a number is stored as one. */
