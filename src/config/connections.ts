@@ -1,9 +1,10 @@
-import type { Endpoint } from '../model/endpoint.js';
+import type { Endpoint, ServerEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import { didYouMean } from '../util/did-you-mean.js';
 import type { ValidConfig } from './config-shape.js';
 import type { Environment } from './environment.js';
-import { parseEndpoint } from './url.js';
+import { isKeywordForm, type Pair, parseKeywords, writeKeywords } from './keyword-form.js';
+import { parseEndpoint, settleEndpoint } from './url.js';
 
 type Side = 'source' | 'destination';
 
@@ -52,6 +53,7 @@ export class Connections {
 
   /** Fills in a URL's variables and parses it. The password is filled in apart, since it has rules of its own. */
   private fromUrl(text: string, setting: string, folder: string): Endpoint {
+    if (isKeywordForm(text)) return this.fromKeywords(text, setting, folder);
     const { environment } = this;
     let filled = '';
     let rest = text;
@@ -70,6 +72,16 @@ export class Connections {
     return parseEndpoint(filled + environment.expand(rest, setting), folder, setting, this.warn);
   }
 
+  /** Fills in each value by itself, so that a variable's spaces and quotes stay part of that value. */
+  private fromKeywords(text: string, setting: string, folder: string): Endpoint {
+    const { environment } = this;
+    const pairs = parseKeywords(text, { setting }).map(([name, value]): Pair => {
+      const isPassword = name.endsWith('password');
+      return [name, isPassword ? environment.expandPassword(value, setting) : environment.expand(value, setting)];
+    });
+    return parseEndpoint(writeKeywords(pairs), folder, setting, this.warn);
+  }
+
   /** Puts NULs in place of each reference, whose colons and signs are no part of the URL's own form. */
   private blankReferences(text: string): string {
     let blanked = text;
@@ -84,6 +96,7 @@ export class Connections {
     const setting = `${side}_db_connection_info` as const;
     const info = this.config[setting];
     if (!info) return undefined;
+    if (this.parsed.has(setting)) return this.parsed.get(setting);
     if (!this.config.db_type) throw new ConfigError(`db_type: is missing. With ${setting} give "postgres" or "mysql".`);
     const engine = this.config.db_type.startsWith('postgres') ? 'postgres' : 'mysql';
     const filled = (value: string | number | null | undefined): string | undefined =>
@@ -91,7 +104,7 @@ export class Connections {
     const port = filled(info.port);
     if (port !== undefined && !/^\d+$/.test(port)) throw new ConfigError(`${setting}.port: expected a number.`);
     const sslMode = filled(info.ssl_mode);
-    return {
+    const given: ServerEndpoint = {
       engine,
       host: filled(info.host),
       port: port === undefined ? undefined : Number(port),
@@ -100,5 +113,9 @@ export class Connections {
       database: this.environment.expand(info.db_name, setting),
       options: sslMode ? { sslmode: sslMode } : {},
     };
+    const written = { folder: this.folder, setting, warn: this.warn, scheme: engine, isJdbc: false };
+    const endpoint = settleEndpoint(given, written);
+    this.parsed.set(setting, endpoint);
+    return endpoint;
   }
 }

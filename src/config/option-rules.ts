@@ -42,6 +42,11 @@ export function wrong({ setting }: Pick<Origin, 'setting'>, reason: string): Con
   return new ConfigError(`${setting}: ${reason}`);
 }
 
+/** Splits a long list of options, which is easier to read as text. */
+export function namesIn(list: string): string[] {
+  return list.split(/\s+/);
+}
+
 function fold(name: string): string {
   return name.toLowerCase().replace(/[_-]/g, '');
 }

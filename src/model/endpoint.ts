@@ -7,8 +7,9 @@ export type ServerEngineName = Exclude<EngineName, FileEngineName>;
 /** A server endpoint names a database on a server, and the login to it. */
 export interface ServerEndpoint {
   engine: ServerEngineName;
-  /** The host is a name, an IP address, or the path of a Unix socket. */
+  /** The host is a name, an IP address, or the path of a Unix socket. PostgreSQL takes a list with commas. */
   host?: string;
+  /** The ports of several hosts are a list in the option `port` instead. */
   port?: number;
   user?: string;
   password?: string;
@@ -31,8 +32,18 @@ export interface FileEndpoint {
 /** An endpoint says where a database is. `source`, `destination` and `schema_source` each give one. */
 export type Endpoint = ServerEndpoint | FileEndpoint;
 
-/** The values of these URL options are paths of certificates and keys. */
-export const FILE_OPTIONS = ['sslrootcert', 'sslcert', 'sslkey', 'ssl-ca', 'ssl-cert', 'ssl-key'];
+/** The values of these URL options are paths of certificates, keys and password files. */
+export const FILE_OPTIONS = [
+  'sslrootcert',
+  'sslcert',
+  'sslkey',
+  'sslcrl',
+  'sslcrldir',
+  'passfile',
+  'ssl-ca',
+  'ssl-cert',
+  'ssl-key',
+];
 
 export function isFileEndpoint(endpoint: Endpoint): endpoint is FileEndpoint {
   return 'path' in endpoint;
@@ -41,7 +52,8 @@ export function isFileEndpoint(endpoint: Endpoint): endpoint is FileEndpoint {
 /** Names an endpoint for a message. The password is never shown. */
 export function describeEndpoint(endpoint: Endpoint): string {
   if (isFileEndpoint(endpoint)) return endpoint.path;
-  const { engine, user, host = '', port, database } = endpoint;
+  const { engine, user, port, database, options } = endpoint;
+  const host = options.hostaddr || endpoint.host || '';
   return `${engine}://${user ? `${user}@` : ''}${host}${port ? `:${port}` : ''}/${database}`;
 }
 
@@ -62,8 +74,8 @@ export interface ConnectOptions {
 
 /** These are the settings of a connection that come from environment variables, as they are written there. */
 export interface ClientEnvironment {
-  /** These fill in what the endpoint leaves out. */
-  login?: { host?: string; port?: string | number; user?: string };
+  /** These fill in what the endpoint leaves out. `address` and `kind` choose among the servers that a host names. */
+  login?: { host?: string; port?: string | number; user?: string; address?: string; kind?: string };
   /** These are the session's settings, such as its time zone. */
   session?: string;
 }

@@ -1,23 +1,37 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { ServerClient } from '../../model/endpoint.js';
+import { loginsOf } from './connection/login.js';
 
-const DEFAULT_PORT = 5432;
-const FILE_VARIABLES = ['PGSSLROOTCERT', 'PGSSLCERT', 'PGSSLKEY', 'PGPASSFILE'];
-const FILES_IN_HOME = ['.pgpass', '.postgresql/root.crt', '.postgresql/postgresql.crt', '.postgresql/postgresql.key'];
+const FILE_VARIABLES = ['PGSSLROOTCERT', 'PGSSLCERT', 'PGSSLKEY', 'PGSSLCRL', 'PGPASSFILE', 'PGSERVICEFILE'];
+const FILES_IN_HOME = [
+  '.pgpass',
+  '.pg_service.conf',
+  '.postgresql/root.crl',
+  '.postgresql/root.crt',
+  '.postgresql/postgresql.crt',
+  '.postgresql/postgresql.key',
+];
 
 /** These are libpq's conventions. */
 export const serverClient: ServerClient = {
   passwordPlaces: 'PGPASSWORD or ~/.pgpass',
 
-  addressOf({ host, port }) {
-    const { PGHOST, PGPORT } = process.env;
-    return { host: host ?? (PGHOST || undefined), port: port ?? (Number(PGPORT) || DEFAULT_PORT) };
+  addressOf(endpoint) {
+    const [{ host, hostaddr, port }] = loginsOf(endpoint);
+    const isNamed = hostaddr ?? endpoint.host ?? process.env.PGHOST;
+    return { host: isNamed ? (hostaddr ?? host) : undefined, port };
   },
 
   environmentOf({ host, port, user }) {
-    const { PGHOST, PGPORT, PGUSER, PGOPTIONS } = process.env;
-    const login = { host: host ?? PGHOST, port: port ?? PGPORT, user: user ?? PGUSER };
+    const { PGHOST, PGHOSTADDR, PGPORT, PGUSER, PGOPTIONS, PGTARGETSESSIONATTRS } = process.env;
+    const login = {
+      host: host ?? PGHOST,
+      port: port ?? PGPORT,
+      user: user ?? PGUSER,
+      address: PGHOSTADDR || undefined,
+      kind: PGTARGETSESSIONATTRS || undefined,
+    };
     return { login, session: PGOPTIONS || undefined };
   },
 

@@ -1,82 +1,79 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
+import { isIP } from 'node:net';
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
-import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
 import type { ServerEndpoint } from '../../../model/endpoint.js';
 import { ConfigError } from '../../../model/errors.js';
-import { readTlsFile } from '../../sql/connecting.js';
+import { settingOf } from './libpq-setting.js';
+import { tlsSettingsOf } from './tls-settings.js';
 
-const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'];
+const DEFAULT_PORT = 5432;
 
+/** A login names one server, and who connects to which database there. */
 export interface Login {
+  /** The certificate and the password file are matched with this name, even where `hostaddr` says where to go. */
   host: string;
+  hostaddr?: string;
   port: number;
   user: string;
   database: string;
-  sslmode: string;
-  sslrootcert?: string;
-  sslcert?: string;
-  sslkey?: string;
-}
-
-/** Returns the path of a TLS file: from the URL, else from the environment, else from ~/.postgresql. */
-function tlsFile(options: ServerEndpoint['options'], option: string, usualName: string): string | undefined {
-  const given = options[option] ?? process.env[`PG${option.toUpperCase()}`];
-  if (given !== undefined) return given;
-  const path = join(homedir(), '.postgresql', usualName);
-  return existsSync(path) ? path : undefined;
-}
-
-function requestedSslMode(options: ServerEndpoint['options'], sslrootcert: string | undefined): string {
-  if (options.sslmode !== undefined) return options.sslmode;
-  if (sslrootcert === 'system') return 'verify-full';
-  if (/^(true|1)$/.test(options.ssl)) return 'require';
-  return process.env.PGSSLMODE ?? 'prefer';
+  passfile?: string;
 }
 
 function defaultHost(port: number): string {
-  if (process.env.PGHOST) return process.env.PGHOST;
   const socketFolder = ['/var/run/postgresql', '/tmp'].find((folder) => existsSync(join(folder, `.s.PGSQL.${port}`)));
   return socketFolder ?? 'localhost';
 }
 
-/** Fills the gaps in an endpoint from the environment, as libpq does. */
-export function loginOf(endpoint: ServerEndpoint): Login {
-  const { options } = endpoint;
-  const sslrootcert = tlsFile(options, 'sslrootcert', 'root.crt');
-  const sslmode = requestedSslMode(options, sslrootcert).toLowerCase();
-  if (!SSL_MODES.includes(sslmode)) throw new ConfigError(`sslmode: must be one of ${SSL_MODES.join(', ')}.`);
-  const port = endpoint.port ?? (Number(process.env.PGPORT) || 5432);
-  return {
-    host: endpoint.host ?? defaultHost(port),
-    port,
-    user: endpoint.user ?? (process.env.PGUSER || userInfo().username),
-    database: endpoint.database,
-    sslmode,
-    sslrootcert,
-    sslcert: tlsFile(options, 'sslcert', 'postgresql.crt'),
-    sslkey: tlsFile(options, 'sslkey', 'postgresql.key'),
-  };
+function listOf(text: string | undefined): string[] {
+  return text ? text.split(',').map((item) => item.trim()) : [];
 }
 
-/** Returns the TLS settings to try in turn for `sslmode`. The value false stands for no TLS. */
-export function tlsChoices({ host, sslmode, sslrootcert, sslcert, sslkey }: Login): (ConnectionOptions | false)[] {
-  if (sslmode === 'disable' || host.startsWith('/')) return [false];
-  // Any public authority would else vouch for any server.
-  if (sslmode === 'verify-ca' && (sslrootcert ?? 'system') === 'system') {
-    throw new ConfigError('sslmode: verify-ca needs a CA file. Name it with sslrootcert.');
+function portNumber(text: string | undefined): number {
+  const port = Number(text || DEFAULT_PORT);
+  if (Number.isInteger(port) && port >= 1 && port <= 65535) return port;
+  throw new ConfigError('port: must be a number from 1 to 65535, in the connection string or in PGPORT.');
+}
+
+/** Returns a login for each of an endpoint's hosts. The gaps are filled from the environment, as libpq does. */
+export function loginsOf(endpoint: ServerEndpoint): Login[] {
+  const hosts = listOf(endpoint.host ?? process.env.PGHOST);
+  const addresses = listOf(settingOf(endpoint, 'hostaddr'));
+  const ports = listOf(endpoint.port?.toString() ?? settingOf(endpoint, 'port'));
+  const count = addresses.length || hosts.length || 1;
+  if ((hosts.length > 0 && hosts.length !== count) || (ports.length > 1 && ports.length !== count)) {
+    throw new ConfigError('host: several hosts need one port or one each, and one hostaddr each if there is any.');
   }
-  const tls: ConnectionOptions = {
-    ca: sslrootcert === 'system' ? undefined : readTlsFile(sslrootcert, 'sslrootcert'),
-    cert: readTlsFile(sslcert, 'sslcert'),
-    key: readTlsFile(sslkey, 'sslkey'),
-    // Given a CA, libpq checks the chain in every mode.
-    rejectUnauthorized: sslmode.startsWith('verify') || sslrootcert !== undefined,
-    checkServerIdentity: (_, certificate) =>
-      sslmode === 'verify-full' ? checkServerIdentity(host, certificate) : undefined,
-  };
-  if (sslmode === 'allow') return [false, tls];
-  return sslmode === 'prefer' ? [tls, false] : [tls];
+  if (addresses.some((address) => address && !isIP(address))) throw new ConfigError('hostaddr: must be an IP address.');
+  const user = endpoint.user || process.env.PGUSER || userInfo().username;
+  return Array.from({ length: count }, (_, at) => {
+    const port = portNumber(ports[at] ?? ports[0]);
+    const hostaddr = addresses[at] || undefined;
+    // With an address, the connection is over TCP even if the host is a socket's folder.
+    const name = hostaddr && hosts[at]?.startsWith('/') ? undefined : hosts[at];
+    const host = name || hostaddr || defaultHost(port);
+    return { host, hostaddr, port, user, database: endpoint.database, passfile: settingOf(endpoint, 'passfile') };
+  });
+}
+
+/** The key is an endpoint's options, which its copies for other databases on the same server share. */
+const chosenLogins = new WeakMap<ServerEndpoint['options'], Login>();
+
+/** Returns the login to the server that an endpoint's first connection chose, if there was a choice to make. */
+export function chosenLogin({ options, database }: ServerEndpoint): Login | undefined {
+  const login = chosenLogins.get(options);
+  return login && { ...login, database };
+}
+
+export function keepToLogin({ options }: ServerEndpoint, login: Login): void {
+  chosenLogins.set(options, login);
+}
+
+/** Returns the login under the names of libpq's variables, less their PG. */
+export function loginOf(endpoint: ServerEndpoint): Login & Record<string, unknown> {
+  const { sslmode, sslrootcert, sslcert, sslkey, sslcrl } = tlsSettingsOf(endpoint);
+  const safety = { sslmode, sslrootcert, sslcert, sslkey, sslcrl, channelbinding: endpoint.options.channel_binding };
+  return { ...(chosenLogin(endpoint) ?? loginsOf(endpoint)[0]), ...safety };
 }
 
 /** Splits a line of the password file at its colons. A backslash escapes the character after it. */
@@ -91,9 +88,9 @@ function passwordFileFields(line: string): string[] {
  * not: it takes no socket for `localhost`, misreads a field that ends in an escaped backslash, keeps what follows a
  * colon after the password, skips lines under 11 characters, and ignores the file when PGPASSWORD is set but empty.
  */
-export function storedPassword({ host, port, database, user }: Login): string | undefined {
+export function storedPassword({ host, port, database, user, passfile }: Login): string | undefined {
   if (process.env.PGPASSWORD) return process.env.PGPASSWORD;
-  const path = process.env.PGPASSFILE ?? join(homedir(), '.pgpass');
+  const path = passfile ?? process.env.PGPASSFILE ?? join(homedir(), '.pgpass');
   const status = statSync(path, { throwIfNoEntry: false });
   if (!status?.isFile()) return undefined;
   if (process.platform !== 'win32' && status.mode & 0o077) return undefined;
