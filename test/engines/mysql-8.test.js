@@ -61,9 +61,9 @@ testOwnServer('mysql', [], 'a binary log that forbids triggers is met with the s
   const source = await createDatabase(t, 'mysql', sql);
   const destination = await createDatabase(t, 'mysql', undefined, { ordinaryUser: true, serverUrl: server.url });
   const { status, stderr } = await trySubset(t, { source, destination, ...wholeTables('items') });
-  t.is(status, 1);
-  t.regex(stderr, /Set log_bin_trust_function_creators on the server/);
-  t.deepEqual(await destination.tables(), []);
+  t.is(status, 0);
+  t.regex(stderr, /Left out the trigger idle.*Set log_bin_trust_function_creators on the server/);
+  t.deepEqual(await destination.tables(), ['items']);
 });
 
 if (!IS_MARIADB) {

@@ -49,16 +49,25 @@ testWith(['postgres'], 'postgres: a table that is rewritten as the run starts do
   await expectCopy(t, config);
 });
 
-testWith(['mysql'], 'mysql: a table that is truncated after the snapshot fails the run', async (t) => {
+testWith(['mysql'], 'mysql: a table that is rebuilt as the run starts is read as it is then', async (t) => {
   const config = { ...(await secondNight(t, 'mysql')), ...REPLACE };
-  const old = await rowsOf(config.destination);
   const run = await heldAt(t, config, { source: /START TRANSACTION/, answered: true });
-  await config.source.run('TRUNCATE orders');
+  await config.source.run("TRUNCATE orders; INSERT INTO orders VALUES (3, 1, 'later')");
   run.resume();
-  const { status, stderr } = await run.ended;
-  t.is(status, 1);
-  t.regex(stderr, /Table definition has changed/);
-  t.deepEqual(await rowsOf(config.destination), old);
+  t.like(await run.ended, { status: 0 });
+  await expectCopy(t, config);
+});
+
+testWith(['mysql'], 'mysql: a migration that starts after the snapshot waits for the run', async (t) => {
+  const config = { ...(await secondNight(t, 'mysql')), ...REPLACE };
+  const moment = await rowsOf(config.source);
+  const run = await heldAt(t, config, { source: /SHOW CREATE TABLE/ });
+  const migration = config.source.run('ALTER TABLE orders MODIFY id bigint; TRUNCATE orders');
+  await untilBlocked(config.source);
+  run.resume();
+  t.like(await run.ended, { status: 0 });
+  await migration;
+  t.deepEqual(await rowsOf(config.destination), moment);
 });
 
 testEngines('of two refreshes, the second gives up after the timeout or waits its turn', async (t, engine) => {

@@ -4,6 +4,7 @@ import { subset, trySubset } from '../support/cli.js';
 import { Daemon, freePort } from '../support/daemon.js';
 import { createDatabase, createDestination } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
+import { IS_MARIADB } from '../support/mysql-flavour.js';
 import { until } from './client.js';
 import { asAdmin, createReader } from './logins.js';
 import { startServer, testOwnServer } from './own-server.js';
@@ -53,6 +54,43 @@ testOwnServer(
     t.deepEqual(await rowsOf(config.destination), old);
   },
 );
+
+const follow = (port) =>
+  IS_MARIADB
+    ? `CHANGE MASTER TO MASTER_HOST = '127.0.0.1', MASTER_PORT = ${port}, MASTER_USER = 'root'; START SLAVE`
+    : `CHANGE REPLICATION SOURCE TO SOURCE_HOST = '127.0.0.1', SOURCE_PORT = ${port}, SOURCE_USER = 'root'; START REPLICA`;
+
+testOwnServer('mysql', [], "a replica's primary is no destination, and a restored backup is one", async (t) => {
+  const logging = { log_bin: 'binlog', ...(IS_MARIADB ? {} : { gtid_mode: 'ON', enforce_gtid_consistency: 'ON' }) };
+  const [primary, replica] = await Promise.all(
+    [1, 2].map((id) => startServer(t, 'mysql', { settings: { ...logging, server_id: id } })),
+  );
+  const original = await createDatabase(t, 'mysql', SHOP, { serverUrl: primary.url });
+  const reader = await createReader(t, original);
+  const onReplica = await createDatabase(t, 'mysql', follow(primary.port), { serverUrl: replica.url });
+  const arrived = `SELECT count(*) FROM mysql.db WHERE user = '${reader.login}'`;
+  await until(async () => (await onReplica.value(arrived)) === '1');
+
+  const settings = { on_existing: 'replace', initial_targets: [{ table: 'orders', where: 'id = 1' }] };
+  for (const login of [reader, original]) {
+    const { status, stderr } = await trySubset(t, {
+      source: at(replica.port, login),
+      destination: original,
+      ...settings,
+    });
+    t.is(status, 2, stderr);
+    t.regex(stderr, /the primary that it follows/);
+  }
+  t.is(await original.value('SELECT count(*) FROM orders'), '2');
+
+  const elsewhere = await createDatabase(t, 'mysql');
+  const restored = new elsewhere.constructor(elsewhere.serverUrl, original.name, false);
+  t.teardown(() => restored.drop());
+  await restored.create();
+  await restored.run(SHOP);
+  await subset(t, { source: at(replica.port, reader), destination: restored, ...settings });
+  t.is(await restored.value('SELECT count(*) FROM orders'), '1');
+});
 
 /** In transaction mode, with one server connection for each database, which every client therefore shares. */
 async function startPgbouncer(t, databases) {

@@ -83,6 +83,10 @@ function addForeignKeys(schema: Schema, found: FoundTable[], warn?: (message: st
       const parentColumns = exactColumnNames(byId.get(parent), link.parentColumns);
       if (parentColumns.length === link.columns.length) {
         schema.foreignKeys.push({ ...link, origin: 'declared', child: table.id, parent, parentColumns });
+        // A key that rows point at has a meaning, whoever made it.
+        for (const column of byId.get(parent)?.columns ?? []) {
+          if (parentColumns.includes(column.name)) column.generatedKey = undefined;
+        }
       } else {
         warn?.(`The link ${link.name} of ${table.id} is left out: ${parent} is missing, or needs a SELECT grant.`);
       }

@@ -9,13 +9,18 @@ import { countUpTo } from '../sql/count.js';
 import { type Prepared, prepareCreatePlan } from './adapt/prepare-create-plan.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
+import { identify } from './identify.js';
+import { checkRights } from './load/check-rights.js';
 import { LoadResources } from './load/load-resources.js';
+import { Rights } from './load/rights.js';
 import { nameRuleOf } from './load/same-name.js';
+import { stagedTables } from './load/staged-tables.js';
 import { quote, quoter, quoteText } from './quoter.js';
 import { MysqlLoad } from './write.js';
 
 class MysqlDestination implements Destination {
   schema: Schema;
+  private readonly rights: Rights;
   private load?: MysqlLoad;
   private prepared?: Prepared;
   /** The trials that prepare a load make work tables, which a failure must not leave behind. */
@@ -26,6 +31,7 @@ class MysqlDestination implements Destination {
     readonly identity: Identity,
   ) {
     this.schema = emptySchema('mysql', resources.database);
+    this.rights = new Rights(resources.session, resources.database);
   }
 
   async claim(): Promise<void> {
@@ -58,14 +64,23 @@ class MysqlDestination implements Destination {
   }
 
   async begin(plan: LoadPlan, written: Written[]): Promise<Load> {
-    const { createPlan, collation } = await this.prepare(plan.create);
+    const { createPlan, collation, obstacles } = await this.prepare(plan.create);
+    const staged = await stagedTables(this.resources.session, plan, written);
+    await checkRights(this.rights, {
+      plan,
+      written,
+      staged,
+      obstacles,
+      before: this.schema,
+      staging: this.resources.staging.name,
+    });
     const sameName = nameRuleOf(this.resources.session);
     this.load = new MysqlLoad(
       this.resources,
       { ...plan, create: createPlan },
       { before: this.schema, collation, sameName },
     );
-    await this.load.start(written);
+    await this.load.start(staged);
     return this.load;
   }
 
@@ -81,7 +96,7 @@ class MysqlDestination implements Destination {
 
   private async prepare(createPlan: CreatePlan): Promise<Prepared> {
     this.preparing = true;
-    this.prepared ??= await prepareCreatePlan(this.resources.session, this.resources.database, createPlan);
+    this.prepared ??= await prepareCreatePlan(this.rights, createPlan);
     return this.prepared;
   }
 }
@@ -98,7 +113,7 @@ export async function openDestination(
   try {
     return new MysqlDestination(
       new LoadResources(session, endpoint, options),
-      await session.identify([endpoint.database]),
+      await identify(session, [endpoint.database]),
     );
   } catch (error) {
     await session.close();

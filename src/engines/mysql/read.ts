@@ -14,10 +14,12 @@ import { clientSettings, EXACT_SETTINGS, lenientFor, needsClientSettings } from 
 import { connect } from './connect.js';
 import { unlessRefused } from './connection/unless-refused.js';
 import { MysqlDialect } from './dialect.js';
+import { identify } from './identify.js';
 import { readNativeSchema } from './native.js';
 import { fieldsOf, type Packet } from './packets.js';
 import { ConnectionQueue } from './read/connection-queue.js';
 import { decodeBatch } from './read/decode-batch.js';
+import { beginSnapshot, lockTables } from './read/snapshot.js';
 import { SourceWarnings } from './read/source-warnings.js';
 import type { MysqlSession } from './session.js';
 
@@ -134,14 +136,19 @@ export async function openSource(endpoint: ServerEndpoint, options: SourceOption
   const session = await connect(endpoint, { ...options, side: 'source' }, context);
   try {
     await session.execute('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
-    await session.execute('START TRANSACTION WITH CONSISTENT SNAPSHOT');
+    await beginSnapshot(session, endpoint.database);
     const catalog = await readCatalog(session, endpoint.database, options.mentionedTables);
     const { tables } = catalog.schema;
+    // The tables of other databases are known only now.
+    await lockTables(
+      session,
+      tables.filter((table) => !table.foreign && table.schema !== endpoint.database),
+    );
     const outsideSnapshot = tables.filter((table) => table.nonTransactional).map((table) => table.id);
     if (outsideSnapshot.length > 0) {
       context.notice(`The snapshot does not cover tables without transactions: ${outsideSnapshot.join(', ')}.`);
     }
-    const identity = await session.identify([...new Set([endpoint.database, ...tables.map((table) => table.schema)])]);
+    const identity = await identify(session, [...new Set([endpoint.database, ...tables.map((table) => table.schema)])]);
     return new MysqlSource(session, catalog, identity);
   } catch (error) {
     await session.close();

@@ -1,7 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Connection, QueryOptions, ResultSetHeader } from 'mysql2';
 import type { Context } from '../../model/context.js';
-import type { Identity } from '../../model/endpoint.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 import { BATCH_BYTES, BATCH_ROWS, type Row } from '../../model/values.js';
 import { ConnectionLost, type Fault, ServerSession, type Side } from '../sql/session.js';
@@ -33,6 +32,8 @@ const NOTED_SETTINGS = [
   'system_time_zone',
   'lower_case_table_names',
   'div_precision_increment',
+  'sql_require_primary_key',
+  'innodb_force_primary_key',
 ];
 
 /** Returns a message about a duplicate without the value that it quotes, unless that is the row's primary key. */
@@ -164,14 +165,6 @@ export class MysqlSession extends ServerSession {
 
   stream(sql: string): AsyncGenerator<Packet[]> {
     return this.tracedStream(sql, this.batchesOf(sql));
-  }
-
-  async identify(databases: string[]): Promise<Identity> {
-    const [[server, caseless]] = await this.query(
-      "SELECT concat_ws(':', @@hostname, @@port, @@datadir, @@server_id), @@lower_case_table_names",
-    );
-    const names = databases.map((name) => (caseless === '0' ? name : name.toLowerCase()));
-    return { databases: names.map((name) => `mysql:${server}:${name}`) };
   }
 
   /** Closes the connection, on which the server rolls back any open transaction. */

@@ -5,6 +5,7 @@ import { CommitError, codeOf, messageOf, SubsetError } from '../../model/errors.
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
 import { SqlLoad } from '../sql/sql-load.js';
+import { keySettingOf } from './adapt/required-keys.js';
 import { isPortable, PORTABLE_COLLATIONS } from './ddl.js';
 import { createObjects, runAsUser } from './load/create-objects.js';
 import { dependsOnCollation, setDatabaseCollation } from './load/database-collation.js';
@@ -54,7 +55,8 @@ export class MysqlLoad extends SqlLoad {
     this.objects = plan.create.definitions.filter(({ phase }) => phase === 'object');
   }
 
-  async start(written: Written[]): Promise<void> {
+  /** The rows of `staged` are to be merged with those that their tables have. */
+  async start(staged: Written[]): Promise<void> {
     const { session, resources, plan, newTables } = this;
     if (this.transaction && !plan.allowTriggers) await refuseTriggers(session, resources.database, plan.reuse);
     if (plan.replace && this.state.before.tables.length > 0) {
@@ -65,8 +67,7 @@ export class MysqlLoad extends SqlLoad {
     if (!this.transaction) return;
     await newTables.addConstraints();
     if (plan.hasUserSql) await newTables.renameWhileEmpty();
-    for (const data of session.mariadb ? [] : written) {
-      if (!plan.reuse.includes(data.table) || plan.empty.includes(data.table)) continue;
+    for (const data of session.mariadb ? [] : staged) {
       this.readyStages.set(data.table, await super.createStage(data, 'TABLE'));
     }
     resources.mergedInto = plan.reuse;
@@ -110,7 +111,7 @@ export class MysqlLoad extends SqlLoad {
     const { newRenames, objects } = this.inStaging
       ? await resources.staging.leave(session, this.objects, state.sameName)
       : { newRenames: newTables.renames(), objects: this.objects };
-    const renames = [...(plan.replace ? renamesOfOldTables(state, plan.create) : []), ...newRenames];
+    const renames = [...(plan.replace ? renamesOfOldTables(state, plan.create, session.workNames) : []), ...newRenames];
     const swap = renames.length > 0 ? [`RENAME TABLE ${renames.join(', ')}`] : [];
     // These are sent together, so that the server goes from one to the next even if this process dies.
     const statements = transaction ? [`XA END ${transaction}`, `XA COMMIT ${transaction} ONE PHASE`, ...swap] : swap;
@@ -138,6 +139,10 @@ export class MysqlLoad extends SqlLoad {
 
   protected override async createStage(data: Written): Promise<string> {
     return this.readyStages.get(data.table) ?? super.createStage(data);
+  }
+
+  protected override stageItems(): string {
+    return keySettingOf(this.session) ? ' (_subset_row bigint unsigned AUTO_INCREMENT PRIMARY KEY)' : '';
   }
 
   protected override async dropStage(stage: string): Promise<void> {

@@ -30,6 +30,9 @@ export class ConnectionLost extends DatabaseError {}
 
 /** A session is one connection. It times its statements, and puts their errors in the user's terms. */
 export abstract class Session {
+  /** This leads from the names that a load makes up, such as those of its work tables, to the names that the user knows. */
+  workNames = new Map<string, string>();
+
   constructor(
     readonly side: Side,
     readonly context: Context,
@@ -87,7 +90,14 @@ export abstract class Session {
     if (fault.kind === 'connection') {
       return new ConnectionLost(`The connection to the ${this.side} was lost: ${messageOf(error)}`, fault.code);
     }
-    return new DatabaseError(this.describeFault(fault, error), fault.code, fault.kind === 'sql');
+    return new DatabaseError(this.withUsersNames(this.describeFault(fault, error)), fault.code, fault.kind === 'sql');
+  }
+
+  /** Returns a server's message with the user's names in the place of the work names. */
+  withUsersNames(message: string): string {
+    // One name may be the start of another, so the longest go first.
+    const names = [...this.workNames].sort(([a], [b]) => b.length - a.length);
+    return names.reduce((text, [workName, name]) => text.replaceAll(workName, () => name), message);
   }
 
   private describeFault({ code, kind, detail, message }: Fault, error: unknown): string {

@@ -3,12 +3,18 @@ import type { Load, OnDuplicate, Written } from '../../model/destination.js';
 import { DataError } from '../../model/errors.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Link } from '../../model/link.js';
-import { keyOf, type Table } from '../../model/schema.js';
+import { type Column, columnsNamed, type Table, uniqueKeys } from '../../model/schema.js';
 import { compile, insertInto, type Query } from './builder.js';
 import { danglingCount, rowCount } from './count.js';
 import { nameList } from './dialect.js';
 import { firstDuplicateKey, type Merge, type MergeDialect, missingByKey, missingByValue, sameKey } from './merge.js';
 import type { Session } from './session.js';
+
+/** Returns the first key that holds no NULL and that the rows have values for. The list is empty if there is none. */
+function writtenKey({ table, columns }: Written): Column[] {
+  const keys = uniqueKeys(table).map((names) => columnsNamed(table, names));
+  return keys.find((key) => key.every((column) => !column.nullable && columns.includes(column))) ?? [];
+}
 
 /** Does the part of a load that is the same on every SQL engine: it merges through a staging table, and counts what arrived. */
 export abstract class SqlLoad implements Load {
@@ -40,8 +46,15 @@ export abstract class SqlLoad implements Load {
   protected async createStage({ table, columns }: Written, kind = 'TEMPORARY TABLE'): Promise<string> {
     const stage = `_subset_stage_${this.stages++}`;
     const names = nameList(this.dialect, columns);
-    await this.session.execute(`CREATE ${kind} ${stage} AS SELECT ${names} FROM ${this.rowsOf(table)} LIMIT 0`);
+    const rows = `SELECT ${names} FROM ${this.rowsOf(table)} LIMIT 0`;
+    this.session.workNames.set(stage, table.name);
+    await this.session.execute(`CREATE ${kind} ${stage}${this.stageItems()} AS ${rows}`);
     return stage;
+  }
+
+  /** Returns what a staging table must declare besides the columns of its rows. */
+  protected stageItems(): string {
+    return '';
   }
 
   protected dropStage(stage: string): Promise<unknown> {
@@ -59,10 +72,10 @@ export abstract class SqlLoad implements Load {
     await this.writeInto(stage, data);
 
     const merge: Merge = { target: this.rowsOf(table), stage, columns };
-    const key = keyOf(table);
-    const hasKey = key.length > 0 && key.every((column) => columns.includes(column));
-    if (hasKey && onDuplicate === 'error') await this.refuseDuplicates(table, merge);
-    if (hasKey && onDuplicate === 'override') await this.overrideDuplicates(table, merge);
+    const key = writtenKey(data);
+    const hasKey = key.length > 0;
+    if (hasKey && onDuplicate === 'error') await this.refuseDuplicates(table, merge, key);
+    if (hasKey && onDuplicate === 'override') await this.overrideDuplicates(merge, key);
 
     const missing = hasKey ? missingByKey(merge, key) : missingByValue(merge, this.dialect);
     const insert = this.dialect.insertRows(insertInto(this.nameOf(table), columns), missing);
@@ -80,8 +93,7 @@ export abstract class SqlLoad implements Load {
     return this.session.number(this.compiledText(danglingCount(link, tables)));
   }
 
-  private async refuseDuplicates(table: Table, merge: Merge): Promise<void> {
-    const columns = keyOf(table);
+  private async refuseDuplicates(table: Table, merge: Merge, columns: Column[]): Promise<void> {
     const [row] = await this.session.query(this.compiledText(firstDuplicateKey(merge, columns)));
     if (!row) return;
     throw new DataError(
@@ -90,8 +102,7 @@ export abstract class SqlLoad implements Load {
     );
   }
 
-  private async overrideDuplicates(table: Table, merge: Merge): Promise<void> {
-    const key = keyOf(table);
+  private async overrideDuplicates(merge: Merge, key: Column[]): Promise<void> {
     const columns = merge.columns.filter((column) => !key.includes(column));
     if (columns.length === 0) return;
     const update = this.dialect.updateFromStage({ ...merge, columns }).where(sameKey(key));

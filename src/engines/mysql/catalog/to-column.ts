@@ -45,6 +45,7 @@ export function toColumn(row: Row, shown: ShownTable, mariadb: boolean): Column 
     default: mariadb ? mariadbDefault(given, own?.default, type) : mysqlDefault(given, own?.default, charset),
     generated: generated ? (own?.generated ?? String(generated)) : undefined,
     autoIncrement: isCounter || undefined,
+    generatedKey: (name === 'my_row_id' && isCounter && /INVISIBLE/.test(extra)) || undefined,
     nextValue: isCounter ? shown.nextValue : undefined,
     onUpdate: /on update (\S+)/i.exec(extra)?.[1],
     charset: charset?.toString(),

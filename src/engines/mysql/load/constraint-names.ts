@@ -16,10 +16,14 @@ export class ConstraintNames {
   private readonly borrowed = new Map<string, string>();
   private readonly run = randomBytes(4).toString('hex');
 
-  /** `workNames` has the names under which new tables are built, where these are not their own. */
+  /**
+   * `workNames` has the names under which new tables are built, where these are not their own. Each borrowed name is
+   * noted in `ownNames`, for the server's messages.
+   */
   constructor(
     private readonly before: Schema,
     private readonly workNames: Map<Table, string>,
+    private readonly ownNames: Map<string, string>,
   ) {
     const checks = before.flavour === 'mariadb' ? [] : before.tables.flatMap((table) => table.checks);
     const namesOf = (all: { name: string }[]): Set<string> => new Set(all.map(({ name }) => name.toLowerCase()));
@@ -36,6 +40,7 @@ export class ConstraintNames {
     if (workName && followsTable && this.belongsToOldTable(kind, table, name)) return workName + suffix;
     const borrowed = `${WORK_PREFIX}${this.run}_${this.borrowed.size}`;
     this.borrowed.set(`${kind} ${name}`, borrowed);
+    this.ownNames.set(borrowed, name);
     return borrowed;
   }
 

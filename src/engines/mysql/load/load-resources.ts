@@ -129,7 +129,10 @@ export class LoadResources {
     const helper = await connect(this.endpoint, options, this.session.context).catch(() => undefined);
     // The user may be allowed only one connection, and that one can do the work too.
     this.refusedHelper = !helper;
-    if (helper) this.helpers.push(helper);
+    if (helper) {
+      helper.workNames = this.session.workNames;
+      this.helpers.push(helper);
+    }
     if (this.closed) await helper?.close();
     await helper?.execute(`SET foreign_key_checks = 0; DO ${this.newTag()}`);
     return helper;

@@ -44,11 +44,14 @@ export class NewTables {
     const workNames = new Map<Table, string>();
     for (const [index, table] of createPlan.tables.entries()) {
       const name = inStaging ? table.name : `${WORK_PREFIX}new_${index}`;
-      if (!inStaging) workNames.set(table, name);
+      if (!inStaging) {
+        workNames.set(table, name);
+        resources.session.workNames.set(name, table.name);
+      }
       this.names.set(table, `${quote(inStaging ? resources.staging.name : resources.database)}.${quote(name)}`);
     }
     this.statements = new TableStatements(createPlan, (table) => this.nameOf(table));
-    this.constraintNames = new ConstraintNames(before, workNames);
+    this.constraintNames = new ConstraintNames(before, workNames, resources.session.workNames);
     this.settings = createPlan.definitions.filter(({ kind }) => kind === 'SETTING');
     this.isForeign = isFromOtherFlavour(createPlan, resources.session);
   }

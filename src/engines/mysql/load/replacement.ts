@@ -42,13 +42,21 @@ export async function refuseOutsideLinks(session: MysqlSession, database: string
 
 /**
  * For `"on_existing": "replace"`, returns the clauses of a RENAME TABLE that move the old tables aside, and the views
- * and sequences whose names new tables take.
+ * and sequences whose names new tables take. The names that they get are noted in `workNames`.
  */
-export function renamesOfOldTables({ before, sameName }: DestinationState, { tables }: CreatePlan): string[] {
+export function renamesOfOldTables(
+  { before, sameName }: DestinationState,
+  { tables }: CreatePlan,
+  workNames = new Map<string, string>(),
+): string[] {
   const inTheWay = before.objects.filter(
     ({ kind, name }) => /view|sequence/.test(kind) && tables.some((table) => sameName(kind, table.name, name)),
   );
-  return [...before.tables, ...inTheWay].map(({ name }, index) => `${quote(name)} TO ${quote(asideName(name, index))}`);
+  return [...before.tables, ...inTheWay].map(({ name }, index) => {
+    const aside = asideName(name, index);
+    workNames.set(aside, name);
+    return `${quote(name)} TO ${quote(aside)}`;
+  });
 }
 
 /**

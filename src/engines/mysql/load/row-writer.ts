@@ -4,7 +4,7 @@ import { describeRow } from '../../../codec/describe-row.js';
 import { rowBatches } from '../../../codec/row-batches.js';
 import { codeOf, DataError } from '../../../model/errors.js';
 import type { TableData } from '../../../model/extraction.js';
-import type { Column, Table } from '../../../model/schema.js';
+import type { Column } from '../../../model/schema.js';
 import { RawText, type Row, sizeOfRow, textOf, type Value } from '../../../model/values.js';
 import { nameList } from '../../sql/dialect.js';
 import { valueList } from '../../sql/insert.js';
@@ -30,12 +30,11 @@ function withJsonAsText(column: Column): Column {
  * Rewords a warning in the user's terms, without the names of work tables or the values of a key that is not the row's
  * own.
  */
-function reasonOf(message: string, table: Table): string {
+function reasonOf(message: string): string {
   return message
     .replace(/ at row \d+/, '')
     .replace(/^Duplicate entry '.*' for key '(?!(.*\.)?PRIMARY')/s, "Duplicate entry for key '")
-    .replace(/`[^`]*`\.`_subset_\w+`\./, '')
-    .replace(/_subset_(new|stage)_\d+/g, () => table.name);
+    .replace(/`[^`]*`\.`_subset_\w+`\./, '');
 }
 
 /** Returns the columns that the server works out itself. */
@@ -224,7 +223,8 @@ export class RowWriter {
       );
     }
     const row = rowOf(message);
+    const reason = this.session.withUsersNames(reasonOf(message));
     const where = row ? `${table.id} (${describeRow(data, row)})` : table.id;
-    throw new DataError(`${where}: the destination would change or skip a row: ${reasonOf(message, table)}`);
+    throw new DataError(`${where}: the destination would change or skip a row: ${reason}`);
   }
 }

@@ -59,6 +59,7 @@ export class StagingDatabase {
           `That needs GRANT ALL ON ${quote(name)}.* TO this user. ${messageOf(error)}`,
       );
     }
+    session.workNames.set(name, this.destination);
   }
 
   /** Makes this the session's database, and creates the views and routines that the user's SQL may use. */
