@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { ServerEndpoint } from '../../../model/endpoint.js';
 import { codeOf, messageOf, SubsetError } from '../../../model/errors.js';
-import { loginOf } from '../connection/login.js';
+import { type LibpqLogin, withLibpqLogin } from '../connection/libpq-login.js';
 import { VALUE_SETTINGS } from '../quoter.js';
 
 const ADVICE = 'Or set "schema" to "portable" or "existing", which need no pg_dump.';
@@ -31,16 +31,10 @@ function pgDumpPaths(): string[] {
 const PINNED = ['standard_conforming_strings', 'TimeZone', 'lc_monetary', 'bytea_output'] as const;
 const PINNING_OPTIONS = PINNED.map((name) => `-c ${name}=${VALUE_SETTINGS[name]}`).join(' ');
 
-/** The login goes through the environment, where no process list shows it. */
-function environmentFor(endpoint: ServerEndpoint): NodeJS.ProcessEnv {
-  const { database, ...login } = loginOf(endpoint);
-  const given = { ...login, database, password: endpoint.password, options: endpoint.options.options };
-  const variables = Object.entries(given)
-    .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => [`PG${name.toUpperCase()}`, String(value)]);
-  // These three would override the login or the pinned time zone.
-  const { PGSERVICE, PGHOSTADDR, PGTZ, ...inherited } = process.env;
-  return { ...inherited, ...Object.fromEntries(variables), LC_MESSAGES: 'C', LANGUAGE: 'C' };
+function environmentFor(login: LibpqLogin): NodeJS.ProcessEnv {
+  // This variable would override the pinned time zone.
+  const { PGTZ, ...env } = login.env;
+  return { ...env, LC_MESSAGES: 'C', LANGUAGE: 'C' };
 }
 
 interface Invocation {
@@ -76,7 +70,7 @@ interface SchemaDumpOptions {
   signal: AbortSignal;
 }
 
-function flagsFor({ snapshot, timeoutSeconds }: SchemaDumpOptions): string[] {
+function flagsFor({ snapshot, timeoutSeconds }: SchemaDumpOptions, { demands }: LibpqLogin): string[] {
   const flags = [
     '--schema-only',
     '--no-owner',
@@ -87,7 +81,7 @@ function flagsFor({ snapshot, timeoutSeconds }: SchemaDumpOptions): string[] {
     '--encoding=UTF8',
     `--lock-wait-timeout=${Math.ceil(timeoutSeconds * 1000)}`,
     // Without keepalives, a server that vanishes is noticed only after two hours. PGDATABASE still gives the name.
-    `--dbname=keepalives_idle=${Math.min(Math.ceil(timeoutSeconds), 3600)} keepalives_interval=1 keepalives_count=10`,
+    `--dbname=keepalives_idle=${Math.min(Math.ceil(timeoutSeconds), 3600)} keepalives_interval=1 keepalives_count=10 ${demands}`,
   ];
   if (snapshot) flags.push(`--snapshot=${snapshot}`);
   return flags;
@@ -99,11 +93,11 @@ function summarize(stderr: string): string {
   return lines.join(' ').slice(0, 600);
 }
 
-/** Returns the schema as pg_dump writes it, less owners and grants. It uses the first pg_dump that is new enough. */
-export async function dumpSchema(endpoint: ServerEndpoint, options: SchemaDumpOptions): Promise<string> {
+/** Uses the first pg_dump that is new enough for the server, and for the login's demands. */
+async function dumpWith(login: LibpqLogin, options: SchemaDumpOptions): Promise<string> {
   const { timeoutSeconds, signal } = options;
-  const flags = flagsFor(options);
-  const env = { ...environmentFor(endpoint), PGCONNECT_TIMEOUT: String(Math.ceil(timeoutSeconds)) };
+  const flags = flagsFor(options, login);
+  const env = { ...environmentFor(login), PGCONNECT_TIMEOUT: String(Math.ceil(timeoutSeconds)) };
   let problem = 'was not found in POSTGRES_PATH, PATH or the usual folders';
   for (const program of pgDumpPaths()) {
     try {
@@ -112,6 +106,10 @@ export async function dumpSchema(endpoint: ServerEndpoint, options: SchemaDumpOp
       if (codeOf(error) === 'ENOENT') continue;
       const said = String(Reflect.get(Object(error), 'stderr') || messageOf(error)).trim();
       const reason = summarize(said);
+      if (/invalid connection option/.test(said)) {
+        problem = `is too old for an option of the connection (${reason})`;
+        continue;
+      }
       if (!/version mismatch/.test(said)) {
         throw new SubsetError(`pg_dump could not read the schema: ${reason} ${ADVICE}`);
       }
@@ -121,4 +119,9 @@ export async function dumpSchema(endpoint: ServerEndpoint, options: SchemaDumpOp
   throw new SubsetError(
     `pg_dump ${problem}. Install the server's version, or point POSTGRES_PATH at its folder. ${ADVICE}`,
   );
+}
+
+/** Returns the schema as pg_dump writes it, less owners and grants. */
+export function dumpSchema(endpoint: ServerEndpoint, options: SchemaDumpOptions): Promise<string> {
+  return withLibpqLogin(endpoint, (login) => dumpWith(login, options));
 }
