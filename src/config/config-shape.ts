@@ -132,6 +132,7 @@ export const configShape = z
     global_exclude: names,
     passthrough_tables: names.describe('Copied whole'),
     excluded_tables: names.describe('Created, left empty and never walked through'),
+    excluded_schemas: names.describe('Not read, dumped, created or touched'),
     attached_tables: names.describe('Their rows come along whenever a parent is in the result'),
     keep_disconnected_tables: flag.describe('Copy whole the tables that no link joins to the job'),
     fk_augmentation: z.array(suppliedLink).describe('Links that the database does not declare'),

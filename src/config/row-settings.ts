@@ -92,6 +92,7 @@ export function toRowSettings(config: ValidConfig, secret: string | undefined): 
     maxRows: toMaxRows(config.max_rows_per_table),
     passthrough: config.passthrough_tables ?? [],
     excluded: config.excluded_tables ?? [],
+    excludedSchemas: config.excluded_schemas?.length ? config.excluded_schemas : undefined,
     attached: config.attached_tables ?? [],
     keepDisconnected: config.keep_disconnected_tables ?? false,
     suppliedLinks: (config.fk_augmentation ?? []).map(toLink),

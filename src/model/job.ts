@@ -95,6 +95,8 @@ export interface RowSettings {
   passthrough: string[];
   /** This is `excluded_tables`. */
   excluded: string[];
+  /** This is `excluded_schemas`. It is absent if there are none. */
+  excludedSchemas?: string[];
   /** This is `attached_tables`. */
   attached: string[];
   /** This is `keep_disconnected_tables`. */

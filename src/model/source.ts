@@ -1,11 +1,12 @@
 import type { DdlStatement } from './ddl.js';
-import type { ConnectOptions, Endpoint, Identity } from './endpoint.js';
+import type { Endpoint, Identity } from './endpoint.js';
+import type { OpenOptions } from './exclusions.js';
 import type { DirectCopy } from './extraction.js';
 import type { KeyMatch, RowQuery } from './query.js';
-import type { Schema, Table } from './schema.js';
+import type { Column, Schema, Table } from './schema.js';
 import type { Batch, Row } from './values.js';
 
-export interface SourceOptions extends ConnectOptions {
+export interface SourceOptions extends OpenOptions {
   /** This is `schema_source`: a direct connection from which to read the DDL. */
   schemaSource?: Endpoint;
   /** The config mentions these tables. They may point outside the database. */
@@ -17,6 +18,12 @@ export interface Reader {
   /** One statement can look up at most this much. */
   batchLimit: { keys: number; bytes: number };
   select(query: RowQuery, directCopy?: DirectCopy): AsyncIterable<Batch>;
+}
+
+/** A run will read these columns of a table. */
+export interface TableRead {
+  table: Table;
+  columns: Column[];
 }
 
 /** A source is one read-only snapshot of a database. */
@@ -34,6 +41,8 @@ export interface Source extends Reader {
   countSmallTables(): Promise<void>;
   /** Returns the bytes that each table's rows take on the server, where that is known. */
   storedBytes(): Promise<Map<Table, number>>;
+  /** Returns a line for each right that these reads lack, with the GRANT or another way out. It reads no row. */
+  missingRights?(reads: TableRead[]): Promise<string[]>;
   /** Has the source parse a query that holds the user's SQL, as one statement, without reading a row. */
   check(query: RowQuery): Promise<void>;
   /** Returns the engine's own DDL, for a copy on the same engine. */

@@ -6,6 +6,7 @@ import type { Source } from '../model/source.js';
 import type { Tree, Walk } from '../model/walk.js';
 import { NameResolver } from '../reflect/name-resolver.js';
 import { reflect } from '../reflect/reflect.js';
+import { checkRights } from '../subset/compile/check-rights.js';
 import { checkUserSql } from '../subset/compile/check-user-sql.js';
 import { compileWalk } from '../subset/compile/compile-walk.js';
 import type { Run } from './run.js';
@@ -46,6 +47,8 @@ export async function compile(
     masking = await planMasking(settings.mask, walk, names, run);
   }
   const mistakes = [...names.mistakes];
+  // With a wrong name the walk is not the one that was meant, and may reach other tables.
+  if (source && mistakes.length === 0) await checkRights(walk, source);
   if (source) mistakes.push(...(await checkUserSql(walk, source)));
   throwIfAny(mistakes);
   return { settings, walk, trees, masking };

@@ -5,6 +5,7 @@ import type { Endpoint, Identity } from '../model/endpoint.js';
 import type { Engine } from '../model/engine.js';
 import { ConfigError } from '../model/errors.js';
 import type { Job } from '../model/job.js';
+import { openOptionsOf } from './open-options.js';
 import type { Run } from './run.js';
 
 export interface OpenDestination {
@@ -25,7 +26,7 @@ export function destinationOf(job: Job): Endpoint {
 export async function openDestination(job: Job, run: Run): Promise<OpenDestination> {
   const endpoint = destinationOf(job);
   const engine = await loadEngine(endpoint.engine);
-  return { engine, destination: run.own(await engine.openDestination(endpoint, job, run)) };
+  return { engine, destination: run.own(await engine.openDestination(endpoint, openOptionsOf(job), run)) };
 }
 
 /** Opens the destination for writing, unless it is the source. */

@@ -2,11 +2,12 @@ import { loadEngine } from '../engines/index.js';
 import type { Job } from '../model/job.js';
 import type { Source } from '../model/source.js';
 import { masks } from './compile.js';
+import { openOptionsOf } from './open-options.js';
 import type { Run } from './run.js';
 
 /** Connects to the source, which stays open until the run ends. */
 export async function openSource(job: Job, run: Run): Promise<Source> {
-  const { rows, concurrency, timeoutSeconds } = job;
+  const { rows } = job;
   const endpoint = job.source();
   const mentionedTables = [
     ...rows.targets.map((target) => target.table),
@@ -18,7 +19,7 @@ export async function openSource(job: Job, run: Run): Promise<Source> {
   run.redact ||= masks(rows);
   run.emit({ type: 'phase', phase: 'connect' });
   const engine = await loadEngine(endpoint.engine);
-  const options = { concurrency, timeoutSeconds, mentionedTables, schemaSource: job.schemaSource() };
+  const options = { ...openOptionsOf(job), mentionedTables, schemaSource: job.schemaSource() };
   const source = run.own(await engine.openSource(endpoint, options, run));
   await source.countSmallTables();
   return source;

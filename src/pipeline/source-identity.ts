@@ -7,6 +7,7 @@ import type { Engine } from '../model/engine.js';
 import { ConfigError, messageOf } from '../model/errors.js';
 import type { Job } from '../model/job.js';
 import type { Schema } from '../model/schema.js';
+import { openOptionsOf } from './open-options.js';
 import { Run } from './run.js';
 
 /** A cached run is often made with the source out of reach, so it waits only briefly for an answer. */
@@ -59,6 +60,7 @@ async function askSource(job: Job, schema: Schema, signal: AbortSignal): Promise
   const endpoint = job.source();
   const engine = await loadEngine(endpoint.engine);
   const options = {
+    ...openOptionsOf(job),
     concurrency: 1,
     timeoutSeconds: Math.min(WAIT_SECONDS, job.timeoutSeconds),
     mentionedTables: schema.tables.map((table) => table.id),
