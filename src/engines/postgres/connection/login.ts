@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import type { ServerEndpoint } from '../../../model/endpoint.js';
 import { ConfigError } from '../../../model/errors.js';
 import { settingOf } from './libpq-setting.js';
-import { tlsSettingsOf } from './tls-settings.js';
 
 const DEFAULT_PORT = 5432;
 
@@ -67,13 +66,6 @@ export function chosenLogin({ options, database }: ServerEndpoint): Login | unde
 
 export function keepToLogin({ options }: ServerEndpoint, login: Login): void {
   chosenLogins.set(options, login);
-}
-
-/** Returns the login under the names of libpq's variables, less their PG. */
-export function loginOf(endpoint: ServerEndpoint): Login & Record<string, unknown> {
-  const { sslmode, sslrootcert, sslcert, sslkey, sslcrl } = tlsSettingsOf(endpoint);
-  const safety = { sslmode, sslrootcert, sslcert, sslkey, sslcrl, channelbinding: endpoint.options.channel_binding };
-  return { ...(chosenLogin(endpoint) ?? loginsOf(endpoint)[0]), ...safety };
 }
 
 /** Splits a line of the password file at its colons. A backslash escapes the character after it. */
