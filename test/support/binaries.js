@@ -1,6 +1,9 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
+/** The folder in POSTGRES_PATH may hold other programs too, such as an old sqlite3. */
+const POSTGRES_PROGRAM = /^(psql|postgres|initdb|pg_\w+)$/;
+
 /** Debian keeps PostgreSQL's server programs off the PATH, in one folder per version. */
 function postgresFolders() {
   const root = '/usr/lib/postgresql';
@@ -10,9 +13,9 @@ function postgresFolders() {
 
 /** The full path of an installed program, or undefined. */
 export function findBinary(name) {
-  const folders = [process.env.POSTGRES_PATH, ...process.env.PATH.split(delimiter), '/usr/sbin'];
   // Debian's psql on the PATH is a Perl wrapper that takes longer than most queries.
-  folders.splice(1, 0, ...postgresFolders());
+  const preferred = POSTGRES_PROGRAM.test(name) ? [process.env.POSTGRES_PATH, ...postgresFolders()] : [];
+  const folders = [...preferred, ...process.env.PATH.split(delimiter), '/usr/sbin'];
   return folders
     .filter(Boolean)
     .map((folder) => resolve(folder, name))
