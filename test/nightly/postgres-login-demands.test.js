@@ -73,6 +73,9 @@ testOwnServer('postgres', ['openssl'], 'each demand on a login is met or fails t
     if (failure) t.regex(stderr, failure);
   }
 
+  const direct = url('scram:pw', 'sslmode=require&sslnegotiation=direct&require_auth=scram-sha-256');
+  t.is((await run(direct, 'dumpsql')).status === 0, (await psql(direct, 'SELECT')).status === 0);
+
   // Not every version of psql knows these.
   t.like(await run(url('scram:pw', 'require_auth=scram-sha-256'), 'dumpjson'), { status: 0 });
   t.regex((await run(url('plain:pw', 'require_auth=!password'), 'dumpjson')).stderr, /does not allow.*"password"/);
