@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { ENGINE_CHOICES, engineNamed } from '../config/engine-names.js';
+import { expandHome } from '../config/expand-home.js';
 import type { JobFlags } from '../config/job-flags.js';
 import type { EngineName } from '../model/schema.js';
 
@@ -44,7 +45,7 @@ export function addExamples(command: Command, ...examples: string[]): void {
 
 export function addCommonFlags(program: Command): void {
   program
-    .option('-c, --config <file>', 'the config (default: config.json, dbcut.yml or dbcut.yaml)')
+    .option('-c, --config <file>', 'the config (default: config.json, dbcut.yml or dbcut.yaml)', expandHome)
     .addOption(new Option('--stdin', 'read the config from standard input').conflicts('config'))
     .option('--source <url>', "a URL, a SQLite file or a connection's name, in place of the config's")
     .option('--destination <url>', 'likewise for the destination')
@@ -58,7 +59,7 @@ export function addCommonFlags(program: Command): void {
     .option('--allow-triggers', "let the destination's triggers fire where they cannot be held off")
     .option('--no-cache', 'neither read nor write the cache')
     .option('--force-refresh', 'read the source anew, and rewrite the cache entry')
-    .option('--report <file>', 'write a JSON report, on failure too')
+    .option('--report <file>', 'write a JSON report, on failure too', expandHome)
     .option('-v, --verbose', 'print each query with its time')
     .option('--quiet', 'print only warnings and errors')
     .option('--debug', 'like --verbose, and print the stack trace of an error');

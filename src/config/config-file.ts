@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ConfigError, messageOf } from '../model/errors.js';
+import { expandHome } from './expand-home.js';
 import { parseJson } from './parse-json.js';
 import { parseYaml } from './parse-yaml.js';
 import { readText } from './read-text.js';
@@ -52,5 +53,5 @@ export async function readConfigStream(stream: AsyncIterable<Buffer>): Promise<C
 
 /** Finds the config of a run without `--config`. Returns undefined if there is none. */
 export function findConfigFile(): string | undefined {
-  return process.env.DBCUT_CONFIG || DEFAULT_FILES.find((name) => existsSync(name));
+  return expandHome(process.env.DBCUT_CONFIG ?? '') || DEFAULT_FILES.find((name) => existsSync(name));
 }

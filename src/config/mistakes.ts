@@ -3,7 +3,7 @@ import { ConfigError } from '../model/errors.js';
 import { didYouMean } from '../util/did-you-mean.js';
 
 type Issue = z.core.$ZodIssue;
-type Path = readonly PropertyKey[];
+export type Path = readonly PropertyKey[];
 
 /** A mistake is one thing that is wrong in a config. */
 export interface Mistake {

@@ -1,4 +1,4 @@
-import type { Document, Scalar, YAMLError } from 'yaml';
+import type { Alias, Document, Scalar, YAMLError, YAMLMap, YAMLSeq } from 'yaml';
 import { ConfigError, messageOf } from '../model/errors.js';
 import { narrow } from '../model/values.js';
 import { exactNumber, SEEDING_KEYS } from './exact-number.js';
@@ -8,6 +8,8 @@ const MAX_ALIASES = 1000;
 /** These keys' values are text, whatever they look like. */
 const LOGIN_KEYS = ['user_name', 'password', 'db_name'];
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+
+type Anchored = Scalar | YAMLMap | YAMLSeq;
 
 interface YamlFile {
   text: string;
@@ -44,23 +46,49 @@ function syntaxError(error: YAMLError, { text, name }: YamlFile): ConfigError {
   return new ConfigError(`${name} is not valid YAML: ${reason} at ${placeOf(text, error.pos[0])}.${hint}`);
 }
 
+/** Refuses a key that a map has twice. The library's own check compares each key with all the others. */
+async function checkKeys(document: Document, { text, name }: YamlFile): Promise<void> {
+  const { isScalar, visit } = await import('yaml');
+  visit(document, {
+    Map(_, map) {
+      const seen = new Set<unknown>();
+      for (const { key } of map.items) {
+        if (!isScalar(key)) continue;
+        if (seen.has(key.value)) {
+          const place = placeOf(text, key.range?.[0] ?? 0);
+          throw new ConfigError(`${name} is not valid YAML: Map keys must be unique at ${place}.`);
+        }
+        seen.add(key.value);
+      }
+    },
+  });
+}
+
+/** Tells an alias its anchor, for which the library would search the whole document. It still counts the expansions. */
+function bindAlias(alias: Alias, anchored: Anchored): void {
+  const resolve = alias.resolve.bind(alias);
+  alias.resolve = (document, context) =>
+    context ? resolve(document, { ...context, aliasResolveCache: [anchored] }) : anchored;
+}
+
 /** Gives each unquoted value the meaning that its writer intended, and refuses those that YAML would misread. */
 async function interpretScalars(document: Document, { text, name, allText }: YamlFile): Promise<void> {
   const { isPair, visit } = await import('yaml');
   const misread = (offset: number | undefined, reason: string): ConfigError =>
     new ConfigError(`${name} cannot be read: at ${placeOf(text, offset ?? 0)}, ${reason}. Put the value in quotes.`);
-  const anchors = new Set<string>();
+  const anchors = new Map<string, Anchored>();
   visit(document, {
     Alias(_, node) {
-      if (anchors.has(node.source)) return;
+      const anchored = anchors.get(node.source);
       // The library's message would show the name, which may be a password that starts with a star.
-      throw misread(node.range?.[0], '"*" names an anchor that is not set');
+      if (!anchored) throw misread(node.range?.[0], '"*" names an anchor that is not set');
+      bindAlias(node, anchored);
     },
     Collection(_, node) {
-      if (node.anchor) anchors.add(node.anchor);
+      if (node.anchor) anchors.set(node.anchor, node);
     },
     Scalar(position, node, ancestors) {
-      if (node.anchor) anchors.add(node.anchor);
+      if (node.anchor) anchors.set(node.anchor, node);
       if (position === 'key') return;
       if (!allText && hasStrayTag(node)) throw misread(node.range?.[0], '"!" starts a tag, which has no meaning here');
       if (node.type !== 'PLAIN' || node.source === undefined) return;
@@ -96,8 +124,15 @@ export async function parseYaml(text: string, name: string, { allText = false } 
   const file = { text, name, allText };
   // The parser recurses, so a flood of brackets is turned away before it gets there.
   if (/(?:[[{]\s*){200}|(?:- ){200}/.test(text)) throw tooDeep(name);
-  const document = parseDocument(text, { intAsBigInt: true, merge: true, prettyErrors: false, logLevel: 'error' });
+  const document = parseDocument(text, {
+    intAsBigInt: true,
+    merge: true,
+    uniqueKeys: false,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
   if (document.errors.length > 0) throw syntaxError(document.errors[0], file);
+  await checkKeys(document, file);
   await interpretScalars(document, file);
   const value = expandAliases(document, name);
   checkDepth(value, name);

@@ -9,8 +9,8 @@ import { Connections } from './connections.js';
 import { type Environment, loadEnvironment } from './environment.js';
 import { type JobFlags, narrowRows } from './job-flags.js';
 import { type Mistake, MistakeList } from './mistakes.js';
+import { resolvePath } from './resolve-path.js';
 import { toRowSettings } from './row-settings.js';
-import { resolvePath } from './url.js';
 import { validate } from './validate.js';
 
 const SECONDS_PER_UNIT: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
@@ -18,6 +18,8 @@ const DEFAULT_MAX_AGE = '12h';
 const DEFAULT_CONCURRENCY = 4;
 const DEFAULT_TIMEOUT_SECONDS = 30;
 const SOURCE_KEYS = ['source', 'databases', 'connections', 'db_type'];
+const DUMP_FILE_NAME = /\.(sql|json|xml)(\.gz)?$/i;
+const SERVER_STRING = /^(?!sqlite|file)[\w+:]+:\/\/|\bdbname\s*=/i;
 
 /** Neither the flags nor the valid part of the config name a source. */
 export class MissingSourceError extends ConfigError {}
@@ -74,6 +76,18 @@ function requireSource(connections: Connections, flags: JobFlags): Endpoint {
   throw new MissingSourceError('source: is missing. Give a database URL in the config or with --source.');
 }
 
+/** Whoever gives `--destination out.sql` most likely wants a dump, and would get a SQLite database of that name. */
+function warnOfDumpName(config: ValidConfig, flags: JobFlags, warn: (message: string) => void): void {
+  const destination = flags.destination ?? config.destination ?? '';
+  const [ending] = DUMP_FILE_NAME.exec(destination) ?? [];
+  if (ending === undefined || SERVER_STRING.test(destination)) return;
+  const setting = flags.destination === undefined ? 'destination' : '--destination';
+  warn(
+    `${setting}: names a SQLite database, though it ends in ${ending}. ` +
+      'To write a dump, use dumpsql, dumpjson or dumpxml with -o FILE.',
+  );
+}
+
 /** A longer key counts too, whether it is `source_db_connection_info` or a slip such as `source_url`. */
 function concernsSource({ key }: Mistake): boolean {
   return SOURCE_KEYS.some((sourceKey) => key.startsWith(sourceKey));
@@ -87,6 +101,7 @@ export async function readJob(
 ): Promise<{ job: Job; mistakes: string[] }> {
   const { config, mistakes: shapeMistakes, warnings } = validate(content);
   for (const warning of warnings) warn(warning);
+  warnOfDumpName(config, flags, warn);
   const mistakes = new MistakeList(shapeMistakes);
   const dbcut = config.databases !== undefined;
   const environment = await loadEnvironment(folder, { dbcut, warn });

@@ -1,9 +1,12 @@
 import { ConfigError } from '../model/errors.js';
 import { configShape, type ValidConfig } from './config-shape.js';
-import { describeIssues, isRecord, type Mistake } from './mistakes.js';
+import { describeIssues, isRecord, type Mistake, type Path } from './mistakes.js';
 
 /** Null means something under these keys. Elsewhere it stands for a key that a YAML file leaves blank. */
 const NULLABLE = /^(cache|default_.*)$/;
+
+/** A fork of Condenser has these keys. They choose how it copies, and not what. */
+const FORK_TUNING_KEYS = ['use_copy_protocol', 'use_temp_tables', 'parallel_read_workers'];
 
 /** The keys under these are names from a database. Zod drops `__proto__`, so that one is checked under an alias. */
 const KEYED_BY_NAME = ['mask', 'max_rows_per_table', 'natural_keys'];
@@ -22,12 +25,19 @@ function renameKeys<T extends Record<string, unknown>>(config: T, from: string, 
   return { ...config, ...renamed };
 }
 
-/** Returns a copy of a value that lacks the key at the end of the path. */
-function without(value: unknown, [head, ...rest]: readonly PropertyKey[]): unknown {
-  if (Array.isArray(value)) return value.map((item, index) => (index === head ? without(item, rest) : item));
+/** Returns a copy of a value that lacks the key at the end of each path. One pass serves any number of paths. */
+function without(value: unknown, paths: Path[] = []): unknown {
+  if (paths.length === 0) return value;
+  const tails = new Map<PropertyKey, Path[]>();
+  for (const [head, ...tail] of paths) {
+    const group = tails.get(head) ?? [];
+    group.push(tail);
+    tails.set(head, group);
+  }
+  if (Array.isArray(value)) return value.map((item, index) => without(item, tails.get(index)));
   if (!isRecord(value)) return value;
-  const { [String(head)]: inner, ...others } = value;
-  return rest.length === 0 ? others : { ...others, [head]: without(inner, rest) };
+  const kept = Object.entries(value).filter(([key]) => !tails.get(key)?.some((tail) => tail.length === 0));
+  return Object.fromEntries(kept.map(([key, inner]) => [key, without(inner, tails.get(key))]));
 }
 
 /**
@@ -37,12 +47,17 @@ function without(value: unknown, [head, ...rest]: readonly PropertyKey[]): unkno
 export function validate(content: unknown): { config: ValidConfig; mistakes: Mistake[]; warnings: string[] } {
   if (!isRecord(content)) throw new ConfigError('The config must be an object with keys such as "source".');
   const mistakes: Mistake[] = [];
-  const warnings: string[] = [];
-  const given = Object.entries(content).filter(([key, value]) => value !== null || NULLABLE.test(key));
+  const warnings = FORK_TUNING_KEYS.filter((key) => key in content).map(
+    (key) => `${key}: only tunes a fork of Condenser, and has no effect here.`,
+  );
+  const given = Object.entries(content)
+    .filter(([key]) => !FORK_TUNING_KEYS.includes(key))
+    .filter(([key, value]) => value !== null || NULLABLE.test(key));
   let rest: unknown = renameKeys(Object.fromEntries(given), PROTO, PROTO_ALIAS);
   for (;;) {
     const result = configShape.safeParse(rest);
     if (result.success) return { config: renameKeys(result.data, PROTO_ALIAS, PROTO), mistakes, warnings };
+    const faulty: Path[] = [];
     for (const mistake of describeIssues(configShape, rest, result.error.issues)) {
       const { path, unknownKey } = mistake;
       const key = mistake.key.replace(PROTO_ALIAS, PROTO);
@@ -51,7 +66,8 @@ export function validate(content: unknown): { config: ValidConfig; mistakes: Mis
       const isTolerated = unknownKey && path.length === 1 && 'databases' in content;
       if (isTolerated) warnings.push(message);
       else mistakes.push({ key, message });
-      rest = without(rest, unknownKey ? path : path.slice(0, 1));
+      faulty.push(unknownKey ? path : path.slice(0, 1));
     }
+    rest = without(rest, faulty);
   }
 }

@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import { expandHome } from '../../config/expand-home.js';
 import type { EngineName } from '../../model/schema.js';
 import { type CommonFlags, dialectOption } from '../common-flags.js';
 
@@ -15,7 +16,8 @@ export interface ChainFlags extends CommonFlags {
 
 /** Each command needs option objects of its own, so these are factories. */
 export const CHAIN_OPTIONS = {
-  output: () => new Option('-o, --output <file>', 'write to a file, not to stdout; .gz compresses'),
+  output: () =>
+    new Option('-o, --output <file>', 'write to a file, not to stdout; .gz compresses').argParser(expandHome),
   format: () => new Option('-f, --format <name>', "sql (the default), json, xml, or one of the config's exporters"),
   dialect: () => dialectOption("the default is the destination's, else the source's"),
   dataOnly: () => new Option('--data-only', 'rows only, for tables that exist'),

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { expandHome } from '../../config/expand-home.js';
 import { addExamples, type CommonFlags, repeatable } from '../common-flags.js';
 
 interface ExtractFlags extends CommonFlags {
@@ -35,12 +36,12 @@ export function addExtractCommand(program: Command): void {
   const command = program
     .command('extract')
     .description('write the data set that a db-unit-extractor file describes')
-    .requiredOption('-s, --schema <file>', 'the YAML file')
+    .requiredOption('-s, --schema <file>', 'the YAML file', expandHome)
     .option('-n, --data-source-name <url>', 'the same as --source')
     .option('-r, --references <name=value>', 'a parameter of the file (repeatable)', repeatable)
     .option('-t, --output-type <type>', 'console, xml or sql (repeatable; default: all three)', parseOutputTypes)
     .option('-f, --formatted-output', 'indent the XML and the SQL')
-    .option('-d, --directory <folder>', 'where the files go', '.')
+    .option('-d, --directory <folder>', 'where the files go', expandHome, '.')
     // These are accepted so that existing command lines run. The config's `concurrency` bounds the connections.
     .addOption(new Option('--max-open-conn <n>').hideHelp())
     .addOption(new Option('--max-idle-conn <n>').hideHelp())

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { expandHome } from '../../config/expand-home.js';
 import { addExamples, type CommonFlags } from '../common-flags.js';
 
 interface InitFlags extends CommonFlags {
@@ -19,7 +20,7 @@ export function addInitCommand(program: Command): void {
   const command = program
     .command('init')
     .description('write a starter config for --source')
-    .option('-o, --output <file>', 'the file to write, which must not exist (default: config.json)')
+    .option('-o, --output <file>', 'the file to write, which must not exist (default: config.json)', expandHome)
     .action(() => runInit(command.optsWithGlobals()));
   addExamples(command, 'subset init --source postgres://localhost/shop');
 }

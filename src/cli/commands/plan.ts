@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { expandHome } from '../../config/expand-home.js';
 import { addExamples, type CommonFlags, outputFileOf } from '../common-flags.js';
 
 const PLAN_FORMATS = ['text', 'json', 'mermaid', 'svg'] as const;
@@ -37,7 +38,7 @@ export function addPlanCommand(program: Command): void {
     .command('plan')
     .description('show which rows a run would take, and write nothing')
     .addOption(new Option('-f, --format <name>', "text, unless -o's ending names another").choices(PLAN_FORMATS))
-    .option('-o, --output <file>', 'write to a file, not to stdout')
+    .option('-o, --output <file>', 'write to a file, not to stdout', expandHome)
     .action((): Promise<void> => runPlan(command.optsWithGlobals()));
   addExamples(command, 'subset plan', 'subset plan --source shop.db --percent customers:5 -o plan.svg');
 }

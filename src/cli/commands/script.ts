@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { expandHome } from '../../config/expand-home.js';
 import type { EngineName } from '../../model/schema.js';
 import { addExamples, type CommonFlags, dialectOption } from '../common-flags.js';
 
@@ -29,13 +30,13 @@ export function addScriptCommand(program: Command): void {
   const command = program
     .command('script')
     .description('write re-runnable scripts that match rows by natural key')
-    .option('-p, --package <file>', "a Buldozer package, in place of the config's roots")
+    .option('-p, --package <file>', "a Buldozer package, in place of the config's roots", expandHome)
     .addOption(
       new Option('-n, --connectionName <name>', "from the config's connections or appsettings.json").conflicts(
         'source',
       ),
     )
-    .option('-o, --outputFolder <folder>', 'where the scripts go', 'Output')
+    .option('-o, --outputFolder <folder>', 'where the scripts go', expandHome, 'Output')
     .addOption(dialectOption("the default is the source's"))
     // Buldozer has these two. They are accepted so that the refusal can say what to use in their place.
     .addOption(new Option('-s, --serverName <server>').hideHelp())

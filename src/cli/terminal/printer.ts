@@ -19,10 +19,7 @@ export class Printer {
     /** Data and messages share one terminal, where a line for each table would cut into the data. */
     private readonly besideData: boolean,
     private readonly createBar?: () => SingleBar,
-  ) {
-    // The job must go on if the reader of the log goes away.
-    process.stderr.on('error', () => undefined);
-  }
+  ) {}
 
   static async create(flags: CommonFlags, dataOnStdout: boolean): Promise<Printer> {
     const besideData = dataOnStdout && process.stdout.isTTY;
