@@ -43,6 +43,7 @@ export const FILE_OPTIONS = [
   'ssl-ca',
   'ssl-cert',
   'ssl-key',
+  'server-public-key-path',
 ];
 
 export function isFileEndpoint(endpoint: Endpoint): endpoint is FileEndpoint {
