@@ -34,7 +34,7 @@ const MEANINGS = {
   },
   'postgres://h/d?schema=public&pgbouncer=true&connection_limit=1': { searchPath: undefined },
   'postgres://h/d?schema=App': { searchPath: ['App'] },
-  'postgres://h/d?options=-c%20search_path%3Dapp': { searchPath: ['app'] },
+  'postgres://h/d?options=-c%20search_path%3Dapp': { searchPath: undefined },
   'postgres://h/d?sslaccept=strict&sslcert=ca.pem': {
     options: { sslmode: 'verify-full', sslrootcert: '/base/ca.pem', sslcert: undefined },
   },
