@@ -2,7 +2,7 @@ import type { ClientEnvironment, Endpoint, Identity } from '../model/endpoint.js
 import type { Extraction } from '../model/extraction.js';
 import type { Job, RowSettings } from '../model/job.js';
 import type { Schema } from '../model/schema.js';
-import type { Source } from '../model/source.js';
+import { MigrationWaitingError, type Source } from '../model/source.js';
 import { blursKeylessRows } from './blurs-keyless-rows.js';
 import type { Entry } from './entry.js';
 import { type CacheTools, JobCache } from './job-cache.js';
@@ -18,6 +18,8 @@ export interface ExtractionOptions {
   nesting?: boolean;
   /** The output needs the engine's own DDL. */
   native: boolean;
+  /** See `SourceOptions`. */
+  definitionsFirst?: boolean;
 }
 
 export interface ExtractionTools extends CacheTools {
@@ -124,9 +126,16 @@ export class ExtractionSet {
   /** Fetches the engine's own DDL while the walk runs, if the output needs it. The source keeps the result. */
   private async withNativeSchema(source: Source, walk: () => Promise<Extraction>): Promise<Extraction> {
     const native = this.options.native ? source.nativeSchema() : undefined;
-    // A failure is thrown below, and must not count as unhandled until then.
-    native?.catch(() => undefined);
-    const extraction = await walk();
+    let waiting: MigrationWaitingError | undefined;
+    // A failure is thrown below, and must not count as unhandled until then. Closing the source ends a futile walk.
+    native?.catch(async (error: unknown) => {
+      if (!(error instanceof MigrationWaitingError)) return;
+      waiting = error;
+      await source.close();
+    });
+    const extraction = await walk().catch((error: unknown) => {
+      throw waiting ?? error;
+    });
     await native;
     return extraction;
   }

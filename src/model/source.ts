@@ -1,9 +1,10 @@
 import type { DdlStatement } from './ddl.js';
 import type { Endpoint, Identity } from './endpoint.js';
+import { SubsetError } from './errors.js';
 import type { OpenOptions } from './exclusions.js';
 import type { DirectCopy } from './extraction.js';
 import type { KeyMatch, RowQuery } from './query.js';
-import type { Column, Schema, Table } from './schema.js';
+import type { Column, ForeignKey, Schema, Table } from './schema.js';
 import type { Batch, Row } from './values.js';
 
 export interface SourceOptions extends OpenOptions {
@@ -11,6 +12,8 @@ export interface SourceOptions extends OpenOptions {
   schemaSource?: Endpoint;
   /** The config mentions these tables. They may point outside the database. */
   mentionedTables: string[];
+  /** The DDL is read before any table is locked. That is slower, but no migration can come between and block it. */
+  definitionsFirst?: boolean;
 }
 
 /** A reader is one connection to the source. While a stream of rows is open, nothing else can be asked of it. */
@@ -20,6 +23,23 @@ export interface Reader {
   select(query: RowQuery, directCopy?: DirectCopy): AsyncIterable<Batch>;
 }
 
+/** This is a source's catalog, with what its options add to it. */
+export interface SourceSchema extends Schema {
+  /** These tables are not part of the run, as those in `excluded_schemas` are not. The keys lead into them. */
+  outside?: { tables: Table[]; foreignKeys: ForeignKey[] };
+  /** The config's unqualified names are looked for in these schemas first. */
+  searchPath?: string[];
+}
+
+/** This identity also says how a server takes part in replication, which can tell a primary from its restored backups. */
+export interface ReplicatingIdentity extends Identity {
+  /** `position` is how far the server's log has got, in digits. A `connected` replica follows, and a primary feeds one. */
+  replication?: { position: string; connected: boolean };
+}
+
+/** The definitions cannot be read, as a migration waits for the source's locks. A new snapshot can follow it. */
+export class MigrationWaitingError extends SubsetError {}
+
 /** A run will read these columns of a table. */
 export interface TableRead {
   table: Table;
@@ -28,7 +48,7 @@ export interface TableRead {
 
 /** A source is one read-only snapshot of a database. */
 export interface Source extends Reader {
-  schema: Schema;
+  schema: SourceSchema;
   identity: Identity;
   /** This many further connections may share the snapshot. */
   spareReaders: number;

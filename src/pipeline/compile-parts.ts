@@ -12,7 +12,12 @@ export interface CompiledPart extends Part {
 
 /** Gives the cache's hit-or-miss policy the means to reach a job's source. */
 export function extractionSetOf(job: Job, options: ExtractionOptions, run: Run): ExtractionSet {
-  const tools = { context: run, loadEngine, clientEnvironmentOf, openSource: () => openSource(job, run) };
+  const tools = {
+    context: run,
+    loadEngine,
+    clientEnvironmentOf,
+    openSource: () => openSource(job, run, options.definitionsFirst),
+  };
   return new ExtractionSet(job, options, tools);
 }
 

@@ -6,7 +6,7 @@ import { openOptionsOf } from './open-options.js';
 import type { Run } from './run.js';
 
 /** Connects to the source, which stays open until the run ends. */
-export async function openSource(job: Job, run: Run): Promise<Source> {
+export async function openSource(job: Job, run: Run, definitionsFirst = false): Promise<Source> {
   const { rows } = job;
   const endpoint = job.source();
   const mentionedTables = [
@@ -19,7 +19,7 @@ export async function openSource(job: Job, run: Run): Promise<Source> {
   run.redact ||= masks(rows);
   run.emit({ type: 'phase', phase: 'connect' });
   const engine = await loadEngine(endpoint.engine);
-  const options = { ...openOptionsOf(job), mentionedTables, schemaSource: job.schemaSource() };
+  const options = { ...openOptionsOf(job), mentionedTables, definitionsFirst, schemaSource: job.schemaSource() };
   const source = run.own(await engine.openSource(endpoint, options, run));
   await source.countSmallTables();
   return source;

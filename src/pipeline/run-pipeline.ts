@@ -2,9 +2,13 @@ import type { ExtractionOptions, Lookup } from '../cache/extraction-set.js';
 import { unite } from '../cache/unite.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
+import { MigrationWaitingError } from '../model/source.js';
 import { compileParts, extractionSetOf, showQueryTrees } from './compile-parts.js';
 import type { Run } from './run.js';
 import { SourceWalk } from './walk-source.js';
+
+/** A run gives way to at most this many migrations. */
+const RESTARTS = 3;
 
 /** A sink is the end of the pipeline: a database to load, or a dump to write. */
 export interface Sink<Translated> {
@@ -27,7 +31,7 @@ export interface PipelineOptions<Translated> extends ExtractionOptions {
  * The walk collects only keys. From `read` on, each stage wraps the lazy row streams of the one before it, so rows
  * move in batches, and only when the cache or the sink asks for them.
  */
-export async function runPipeline<Translated>(job: Job, options: PipelineOptions<Translated>, run: Run): Promise<void> {
+async function runStages<Translated>(job: Job, options: PipelineOptions<Translated>, run: Run): Promise<void> {
   // config: `job` is the validated config. The schema comes from the source, or from the cache if that has every part.
   const cache = extractionSetOf(job, options, run);
   const lookup = await cache.lookUp();
@@ -58,4 +62,24 @@ export async function runPipeline<Translated>(job: Job, options: PipelineOptions
 
   // load, dump: the rows are written, all or nothing.
   await sink.write(translated);
+}
+
+/**
+ * Runs the stages. A migration waits for a run, unless it comes before the source's DDL is read and so blocks that.
+ * Nothing is written by then, so the run lets it through and starts again with the same sink.
+ */
+export async function runPipeline<Translated>(job: Job, options: PipelineOptions<Translated>, run: Run): Promise<void> {
+  let sink: Promise<Sink<Translated>> | undefined;
+  const openSink = (lookup: Lookup): Promise<Sink<Translated>> => {
+    sink ??= options.openSink(lookup);
+    return sink;
+  };
+  for (let restarts = 0; ; restarts++) {
+    try {
+      return await runStages(job, { ...options, openSink, definitionsFirst: restarts > 0 }, run);
+    } catch (error) {
+      if (!(error instanceof MigrationWaitingError) || restarts === RESTARTS) throw error;
+      run.notice('A migration of the source began as the run did. The run lets it finish, and reads the source anew.');
+    }
+  }
 }

@@ -7,8 +7,9 @@ import type { NameResolver } from './name-resolver.js';
 
 /** Resolves a link of `fk_augmentation` or of a resolver. It returns no key if a name is wrong. */
 function resolveSupplied(link: SuppliedLink, setting: string, names: NameResolver): ForeignKey[] {
+  if (names.outsideTable(link.fk_table)) return [];
   const child = names.table(link.fk_table, `${setting}.fk_table`);
-  const parent = names.table(link.target_table, `${setting}.target_table`);
+  const parent = names.outsideTable(link.target_table) ?? names.table(link.target_table, `${setting}.target_table`);
   const columns = child && names.columns(child, link.fk_columns, `${setting}.fk_columns`);
   const parentColumns = parent && names.columns(parent, link.target_columns, `${setting}.target_columns`);
   if (!child || !parent || !columns || !parentColumns) return [];
@@ -69,9 +70,10 @@ export async function gatherLinks(settings: RowSettings, names: NameResolver, co
   const { schema } = names;
   const keys = [
     ...schema.foreignKeys,
+    ...(schema.outside?.foreignKeys ?? []),
     ...settings.suppliedLinks.flatMap((link, index) => resolveSupplied(link, `fk_augmentation[${index}]`, names)),
     ...(await fromResolvers(settings, names)),
   ];
   if (settings.inferLinks) keys.push(...(await inferAndReport(schema, keys, context)));
-  return linksOf(schema.tables, withoutRepeats(keys));
+  return linksOf([...schema.tables, ...(schema.outside?.tables ?? [])], withoutRepeats(keys));
 }

@@ -1,4 +1,5 @@
-import type { Column, Schema, Table } from '../model/schema.js';
+import type { Column, Table } from '../model/schema.js';
+import type { SourceSchema } from '../model/source.js';
 import { didYouMean } from '../util/did-you-mean.js';
 import { globToRegExp, isGlob } from '../util/glob.js';
 import { matching } from '../util/matching.js';
@@ -36,15 +37,23 @@ export class NameResolver {
   private inherited?: InheritedColumns;
 
   constructor(
-    readonly schema: Schema,
+    readonly schema: SourceSchema,
     readonly warn: (message: string) => void,
   ) {}
 
   /** Returns every table that the name could mean. */
   candidates(name: string): Table[] {
     const { tables } = this.schema;
+    const onPath = this.onSearchPath(name);
+    if (onPath.length > 0) return onPath;
     const qualified = matching(tables, name, namesOf);
     return qualified.length > 0 ? qualified : matching(tables, name, (table) => [table.name]);
+  }
+
+  /** Returns the table of an excluded schema that a qualified name means. */
+  outsideTable(name: string): Table | undefined {
+    if (this.candidates(name).length > 0) return undefined;
+    return matching(this.schema.outside?.tables ?? [], name, namesOf)[0];
   }
 
   table(name: string, setting: string): Table | undefined {
@@ -61,7 +70,7 @@ export class NameResolver {
       const named = this.candidates(pattern);
       const found = named.length === 0 && isGlob(pattern) ? this.globbed(pattern) : named;
       if (found.length === 0 && lenient) {
-        this.warn(`${setting}: ${this.describeMiss(pattern, found)}`);
+        if (!this.outsideTable(pattern)) this.warn(`${setting}: ${this.describeMiss(pattern, found)}`);
       } else if (found.length === 0 || named.length > 1) {
         this.mistakes.push(`${setting}: ${this.describeMiss(pattern, found)}`);
       } else {
@@ -99,8 +108,22 @@ export class NameResolver {
       this.mistakes.push(`${setting}: no column matches "${pattern}".${didYouMean(pattern, valid)}`);
     }
     // `users.email` means one table where the default schema has it, and not its namesakes elsewhere.
-    const exact = found.filter(({ table, column }) => `${table.id}.${column.name}` === pattern);
+    const onPath = this.onSearchPath(pattern.slice(0, Math.max(0, pattern.lastIndexOf('.'))));
+    const exact = found.filter(({ table, column }) =>
+      onPath.length > 0 ? !glob && onPath.includes(table) : `${table.id}.${column.name}` === pattern,
+    );
     return this.withHeirs(exact.length > 0 ? exact : found);
+  }
+
+  /** Returns the tables of this name in the first schema of the source's search path that has one. */
+  private onSearchPath(name: string): Table[] {
+    const { tables, searchPath = [] } = this.schema;
+    for (const schema of searchPath) {
+      const inSchema = tables.filter((table) => table.schema === schema);
+      const found = matching(inSchema, name, (table) => [table.name]);
+      if (found.length > 0) return found;
+    }
+    return [];
   }
 
   private withHeirs(named: NamedColumn[]): NamedColumn[] {
@@ -123,6 +146,7 @@ export class NameResolver {
   private describeMiss(name: string, found: Table[]): string {
     const ids = (tables: Table[]): string[] => tables.map((table) => table.id);
     if (found.length > 1) return `"${name}" could be ${ids(found).join(' or ')}. Spell it exactly.`;
+    if (this.outsideTable(name)) return `"${name}" is in one of the excluded_schemas.`;
     const whole = this.schema.tables.find((table) =>
       table.partitioning?.partitions.some((part) => name === part.name || name === `${part.schema}.${part.name}`),
     );

@@ -16,9 +16,11 @@ export async function reflect(settings: RowSettings, names: NameResolver, contex
   const links = await gatherLinks(settings, names, context);
   const excluded = withHeirs(names.tables(settings.excluded, 'excluded_tables', true), names.schema);
   const breaks = findDependencyBreaks(settings, links, names);
+  const outside = new Set(names.schema.outside?.tables);
   const graph: Graph = {
     schema: names.schema,
-    links,
+    // A link that leaves the schema gets no constraint, so no later stage needs to know of it.
+    links: links.filter((link) => !outside.has(link.parent)),
     excluded,
     unread: findUnreadColumns(settings.excludeColumns, links, { names, context }),
     toChildren: [],
@@ -30,7 +32,7 @@ export async function reflect(settings: RowSettings, names: NameResolver, contex
   for (const link of links) {
     if (excluded.has(link.child)) continue;
     const dependencyBreak = breaks.get(link);
-    if (excluded.has(link.parent)) {
+    if (excluded.has(link.parent) || outside.has(link.parent)) {
       addLinkIntoExcluded(graph, link, context);
     } else if (dependencyBreak) {
       addBrokenLink(graph, { link, preserve: dependencyBreak.preserve }, context);

@@ -58,6 +58,16 @@ export function textArray(items: readonly string[]): string {
  * Sets the user's own search path, followed by the schemas of extensions. Without those, `=` on a type such as citext
  * would silently be the one for plain text.
  */
-export const SET_SEARCH_PATH = doBlock(`BEGIN PERFORM set_config('search_path', concat_ws(', ', nullif(reset_val, ''),
+function searchPathSetting(own: string): string {
+  return `set_config('search_path', concat_ws(', ', nullif(${own}, ''),
   (SELECT string_agg(DISTINCT extnamespace::regnamespace::text, ', ') FROM pg_extension
-    WHERE extnamespace <> 'pg_catalog'::regnamespace)), true) FROM pg_settings WHERE name = 'search_path'; END`);
+    WHERE extnamespace <> 'pg_catalog'::regnamespace)), true) FROM pg_settings WHERE name = 'search_path'`;
+}
+
+/** This form is for scripts, as it prints no result. */
+export const SET_SEARCH_PATH = doBlock(`BEGIN PERFORM ${searchPathSetting('reset_val')}; END`);
+
+/** This form needs no PL/pgSQL. `path` takes the place of the user's own. */
+export function selectSearchPath(path?: string): string {
+  return `SELECT ${searchPathSetting(path === undefined ? 'reset_val' : quoteText(path))}`;
+}

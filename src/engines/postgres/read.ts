@@ -6,9 +6,18 @@ import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
 import { ConfigError } from '../../model/errors.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
 import type { Column, Schema, Table } from '../../model/schema.js';
-import type { Reader, Source, SourceOptions } from '../../model/source.js';
+import { setApart } from '../../model/set-apart.js';
+import {
+  MigrationWaitingError,
+  type Reader,
+  type Source,
+  type SourceOptions,
+  type SourceSchema,
+  type TableRead,
+} from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
-import { serverOf, withSignal } from '../sql/connecting.js';
+import { didYouMean } from '../../util/did-you-mean.js';
+import { withSignal } from '../sql/connecting.js';
 import type { Statement } from '../sql/dialect.js';
 import { SqlSource } from '../sql/sql-source.js';
 import { USER_SCHEMA } from './catalog/catalog-sql.js';
@@ -16,15 +25,17 @@ import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
 import { coveredPeriods, dialect } from './dialect.js';
 import { type DumpState, readDumpState, withState } from './native/dump-state.js';
-import { dumpSchema } from './native/pg-dump.js';
+import { READ_ONLY, readSchemaDump, type SchemaDump, tablesVersion } from './native/schema-dump.js';
+import { withUnlockable } from './native/unlockable-tables.js';
+import { withoutExcludedSchemas } from './native/without-excluded-schemas.js';
 import { definitionsOf } from './native.js';
 import { quoteText } from './quoter.js';
 import { readOwnSettings, SOURCE_DATE_STYLE } from './read/own-settings.js';
 import { RowReader } from './read/row-reader.js';
 import { decoderFor, holdsText } from './read/server-encoding.js';
+import { SourceAccess } from './read/source-access.js';
 import type { PostgresSession } from './session.js';
 
-const READ_ONLY = 'ISOLATION LEVEL REPEATABLE READ READ ONLY';
 /**
  * These settings give memory for an exact bitmap of a batch's rows, and no workers beyond the connections that
  * `concurrency` allows.
@@ -40,9 +51,14 @@ interface SourceParts {
   endpoint: ServerEndpoint;
   options: SourceOptions;
   state: DumpState;
+  access: SourceAccess;
+  /** Every connection that reads rows has these. */
+  settings: Record<string, string>;
   rows: RowReader;
   schema: Schema;
   identity: Identity;
+  /** This is the DDL, if it was read before the tables were locked. */
+  earlyDump?: SchemaDump;
 }
 
 class PostgresSource extends SqlSource {
@@ -54,15 +70,21 @@ class PostgresSource extends SqlSource {
   private readonly endpoint: ServerEndpoint;
   private readonly options: SourceOptions;
   private readonly state: DumpState;
+  private readonly access: SourceAccess;
+  private readonly settings: Record<string, string>;
   private readonly rows: RowReader;
+  private readonly earlyDump?: SchemaDump;
 
-  constructor({ session, endpoint, options, state, rows, schema, identity }: SourceParts) {
+  constructor({ session, endpoint, options, state, access, settings, rows, schema, identity, earlyDump }: SourceParts) {
     super(schema, identity, dialect);
     this.session = session;
     this.endpoint = endpoint;
     this.options = options;
     this.state = state;
+    this.access = access;
+    this.settings = settings;
     this.rows = rows;
+    this.earlyDump = earlyDump;
     // One connection is pg_dump's. A pooler may have none to spare, and would make the asker wait.
     this.spareReaders = state.pooled ? 0 : Math.max(0, Math.min(options.concurrency - 2, availableParallelism() - 1));
   }
@@ -85,7 +107,7 @@ class PostgresSource extends SqlSource {
     try {
       const sharing = `SET TRANSACTION SNAPSHOT ${quoteText(this.state.snapshot)}`;
       // It gives up on a lock at once, as the first connection holds them all and can do the read instead.
-      await session.begin(READ_ONLY, { ...SETTINGS, lock_timeout: '100ms' }, sharing);
+      await session.begin(READ_ONLY, { ...this.settings, lock_timeout: '100ms' }, sharing);
     } catch {
       return undefined;
     }
@@ -105,6 +127,14 @@ class PostgresSource extends SqlSource {
 
   override check(query: RowQuery): Promise<void> {
     return this.rows.check(this.session, query);
+  }
+
+  async missingRights(reads: TableRead[]): Promise<string[]> {
+    return this.access.missingRights(reads);
+  }
+
+  protected override mayCount(table: Table): boolean {
+    return super.mayCount(table) && this.access.mayCount(table);
   }
 
   /** A period matches where the rows that overlap it leave no gap, and then stands for itself. */
@@ -130,56 +160,88 @@ class PostgresSource extends SqlSource {
   }
 
   protected async readDefinitions(): Promise<DdlStatement[]> {
-    const { state, options, session } = this;
+    const { endpoint, access, state, options, session } = this;
     if (state.pooled && !options.schemaSource) {
       throw new ConfigError(
         'schema_source: is missing. The source is behind a connection pooler, whose other clients pg_dump would disturb. ' +
           'Give a direct URL to the same database, or set "schema" to "portable" or "existing".',
       );
     }
-    const endpoint = options.schemaSource ? serverOf(options.schemaSource) : this.endpoint;
-    const signal = AbortSignal.any([this.closing.signal, session.context.signal]);
-    // Another way in may lead to another server, such as the primary, which does not know the snapshot.
-    const snapshot = options.schemaSource ? undefined : state.snapshot;
-    const dump = await dumpSchema(endpoint, { snapshot, timeoutSeconds: options.timeoutSeconds, signal });
+    const context = withSignal(session.context, AbortSignal.any([this.closing.signal, session.context.signal]));
+    const { dump, unlockable } =
+      this.earlyDump ?? (await readSchemaDump({ endpoint, options, access, snapshot: state.snapshot }, context));
 
     const remote: string[] = [];
-    const definitions = definitionsOf(dump, this.schema, (what) => remote.push(what));
+    const parse = (text: string): DdlStatement[] => definitionsOf(text, this.schema, (what) => remote.push(what));
+    const definitions = unlockable
+      ? withUnlockable(parse(dump), parse(unlockable.dump), unlockable.names)
+      : parse(dump);
     if (remote.length > 0) session.context.notice(`Left out, as they reach other servers: ${remote.join(', ')}.`);
-    return withState(definitions, state, session.context);
+    return withState(withoutExcludedSchemas(definitions, access.excludedSchemas), state, session.context);
   }
+}
+
+/** A mistyped schema would let the config's names mean the tables of another. */
+function checkSearchPath({ searchPath = [] }: ServerEndpoint, { schemas }: SourceAccess): void {
+  if (searchPath.length === 0 || searchPath.some((name) => schemas.includes(name))) return;
+  const [name] = searchPath;
+  throw new ConfigError(
+    `source: the database has no schema "${name}", which its URL names.${didYouMean(name, schemas)}`,
+  );
 }
 
 /**
  * Locks the tables and takes the snapshot. To an older snapshot, a table that TRUNCATE or ALTER has rewritten looks
- * empty. The lock makes those statements wait, and waits for one that is under way.
+ * empty. The lock makes those statements wait, and waits for one that is under way. Returns the DDL if that comes first.
  */
-async function beginSnapshot(session: PostgresSession): Promise<void> {
-  const [[names]] = await session.query(
-    `SELECT string_agg(format('ONLY %I.%I', nspname, relname), ', ') FROM ${READABLE} AND relkind IN ('r', 'p')`,
+async function beginSnapshot(
+  session: PostgresSession,
+  { settings, ...request }: Pick<SourceParts, 'endpoint' | 'options' | 'access' | 'settings'>,
+): Promise<SchemaDump | undefined> {
+  const version = request.options.definitionsFirst ? await tablesVersion(session) : undefined;
+  const dump = version === undefined ? undefined : await readSchemaDump(request, session.context);
+  await session.begin(READ_ONLY, settings, request.access.lockStatements());
+  if (version === undefined || version === (await tablesVersion(session))) return dump;
+  throw new MigrationWaitingError(
+    "The source's tables keep changing as their DDL is read. Run again after the migration.",
   );
-  const lock = names === null ? '' : `LOCK TABLE ${names} IN ACCESS SHARE MODE`;
-  await session.begin(READ_ONLY, SETTINGS, lock);
 }
 
 export async function openSource(endpoint: ServerEndpoint, options: SourceOptions, context: Context): Promise<Source> {
   const session = await connect(endpoint, { side: 'source', timeoutSeconds: options.timeoutSeconds }, context);
   try {
     const identity = await session.identify();
-    const settings = await readOwnSettings(session);
-    await beginSnapshot(session);
+    const own = await readOwnSettings(session, endpoint.searchPath);
+    const settings = own.searchPath ? { ...SETTINGS, search_path: own.searchPath } : SETTINGS;
+    const access = await SourceAccess.read(session, options.excludedSchemas);
+    const { excludedSchemas } = access;
+    checkSearchPath(endpoint, access);
+    const earlyDump = await beginSnapshot(session, { endpoint, options, access, settings });
     // Sequences move outside the snapshot. Read in this order, the copy's stand no lower than the catalog says.
-    const schema = await readCatalog(session);
-    const state = await readDumpState(session);
+    const catalog: SourceSchema = await readCatalog(session, excludedSchemas);
+    if (endpoint.searchPath) catalog.searchPath = endpoint.searchPath;
+    const schema = setApart(catalog, (table) => excludedSchemas.includes(table.schema));
+    const state = await readDumpState(session, excludedSchemas);
     if (state.apart.length > 0) context.warn(`Not copied: ${state.apart.map(({ name }) => name).join('; ')}.`);
-    const decoder = await decoderFor(session, settings.encoding);
+    const decoder = await decoderFor(session, own.encoding);
     if (decoder) {
       for (const column of schema.tables.flatMap((table) => table.columns.filter(holdsText))) {
         column.uncheckedText = true;
       }
     }
-    const rows = new RowReader(settings, decoder);
-    return new PostgresSource({ session, endpoint, options, state, rows, schema, identity });
+    const rows = new RowReader(own, decoder);
+    return new PostgresSource({
+      session,
+      endpoint,
+      options,
+      state,
+      access,
+      settings,
+      rows,
+      schema,
+      identity,
+      earlyDump,
+    });
   } catch (error) {
     await session.close();
     throw error;

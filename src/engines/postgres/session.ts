@@ -2,20 +2,25 @@ import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import type { Context } from '../../model/context.js';
-import type { Identity } from '../../model/endpoint.js';
 import { codeOf } from '../../model/errors.js';
 import type { Table } from '../../model/schema.js';
+import type { ReplicatingIdentity } from '../../model/source.js';
 import type { CopyText, Row } from '../../model/values.js';
 import { type Fault, ServerSession, type Side } from '../sql/session.js';
 import { copyToClient, wholeLines } from './connection/copy-out.js';
 import { announcedProcessId, destroySocket, isAlreadyBroken, singleStatement } from './connection/driver-hooks.js';
 import { safeDetail } from './connection/safe-detail.js';
-import { quoteText, SET_SEARCH_PATH, VALUE_SETTINGS } from './quoter.js';
+import { quoteText, selectSearchPath, VALUE_SETTINGS } from './quoter.js';
 
 const DEADLOCK_TRIES = 10;
 const DEADLOCK = '40P01';
 const LOCK_NOT_AVAILABLE = '55P03';
 const INSUFFICIENT_PRIVILEGE = '42501';
+
+/** Any user may see that these rows exist. A slot stands for a replica that may be away for the moment. */
+const REPLICA_STATE = "SELECT pg_last_wal_replay_lsn() - '0/0', EXISTS (SELECT FROM pg_stat_wal_receiver)";
+const PRIMARY_STATE = `SELECT pg_current_wal_insert_lsn() - '0/0',
+  EXISTS (SELECT FROM pg_stat_replication) OR EXISTS (SELECT FROM pg_replication_slots WHERE slot_type = 'physical')`;
 
 /** Tells whether the server refused the statement itself, its data, or neither, by the class of the error's code. */
 function kindOf({ code = '', position }: pg.DatabaseError): Fault['kind'] {
@@ -66,7 +71,7 @@ export class PostgresSession extends ServerSession {
     await this.execute(
       `BEGIN ${mode}; SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = '${Math.ceil(this.timeoutSeconds)}s';
        ${first}; SELECT set_config(name, value, true) FROM (VALUES ${values.join(', ')}) wanted (name, value)
-       WHERE current_setting(name, true) IS NOT NULL; ${SET_SEARCH_PATH}`,
+       WHERE current_setting(name, true) IS NOT NULL; ${selectSearchPath(extra.search_path)}`,
     );
   }
 
@@ -126,7 +131,7 @@ export class PostgresSession extends ServerSession {
   }
 
   /** Returns what tells this database from others. Call it before `begin`, as one of its queries may fail. */
-  async identify(): Promise<Identity> {
+  async identify(): Promise<ReplicatingIdentity> {
     const started = 'extract(epoch FROM pg_postmaster_start_time())';
     const [[database, instance, replica]] = await this.query(
       `SELECT oid, ${started}, pg_is_in_recovery() FROM pg_database WHERE datname = current_database()`,
@@ -134,7 +139,9 @@ export class PostgresSession extends ServerSession {
     // Some hosted servers hide the cluster's identifier.
     const [cluster] = await this.query('SELECT system_identifier FROM pg_control_system()').catch(() => []);
     const databases = [`postgres:${instance}:${database}`, ...(cluster ? [`postgres:${cluster[0]}:${database}`] : [])];
-    return { databases, instance: replica === 't' ? undefined : String(instance) };
+    const [log] = await this.query(replica === 't' ? REPLICA_STATE : PRIMARY_STATE).catch(() => []);
+    const replication = log?.[0] ? { position: String(log[0]), connected: log[1] === 't' } : undefined;
+    return { databases, instance: replica === 't' ? undefined : String(instance), replication };
   }
 
   /** Tells whether the connection goes through a pooler, which greets its clients with a made-up process id. */

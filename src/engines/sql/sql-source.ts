@@ -61,7 +61,7 @@ export abstract class SqlSource implements Source {
 
   async countSmallTables(): Promise<void> {
     const { dialect } = this;
-    const small = this.schema.tables.filter((table) => table.estimatedRows < SMALL_TABLE && !table.foreign);
+    const small = this.schema.tables.filter((table) => table.estimatedRows < SMALL_TABLE && this.mayCount(table));
     for (const tables of chunked(small, SELECTS_PER_STATEMENT)) {
       const counts = tables.map((table, index) => rowCount(dialect.relation(table), SMALL_TABLE).as(fieldName(index)));
       const [row] = await this.attempt(compile(selectWithoutTable(counts), dialect.compiler())).catch(() => []);
@@ -72,6 +72,11 @@ export abstract class SqlSource implements Source {
         table.counted = table.estimatedRows < SMALL_TABLE;
       }
     }
+  }
+
+  /** Tells whether counting a table is cheap, and is not known to be refused. */
+  protected mayCount(table: Table): boolean {
+    return !table.foreign;
   }
 
   async storedBytes(): Promise<Map<Table, number>> {

@@ -1,8 +1,8 @@
 import { DatabaseError } from '../../model/errors.js';
 import { type Condition, linkConditionOf, type Ordering } from '../../model/query.js';
-import type { Table } from '../../model/schema.js';
+import type { Column, Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
-import type { Walk } from '../../model/walk.js';
+import { tablesReached, type Walk } from '../../model/walk.js';
 
 type UserSql = Extract<Condition | Ordering, { kind: 'sql' }>;
 
@@ -19,15 +19,23 @@ const DATA_EXCEPTION = '22';
 /** Has the source parse the config's SQL and values without reading a row, and returns a mistake for each refusal. */
 export async function checkUserSql(walk: Walk, source: Source): Promise<string[]> {
   const mistakes: string[] = [];
+  const reached = tablesReached(walk);
   for (const { table, sql, clause } of piecesOf(walk)) {
     try {
-      await source.check({ table, columns: table.columns, where: [], order: [], [clause]: [sql] });
+      await source.check({ table, columns: columnsRead(table, walk), where: [], order: [], [clause]: [sql] });
     } catch (error) {
-      if (!(error instanceof DatabaseError && error.badSql)) throw error;
+      if (!(error instanceof DatabaseError)) throw error;
+      // A table that gets no rows needs no rights.
+      if (!error.badSql && !reached.has(table)) continue;
+      if (!error.badSql) throw error;
       mistakes.push(`${sql.setting}: not valid SQL for ${table.id}. ${error.message}`);
     }
   }
   return [...mistakes, ...(await checkValues(walk, source))];
+}
+
+function columnsRead(table: Table, { graph }: Walk): Column[] {
+  return table.columns.filter((column) => !graph.unread.has(column));
 }
 
 /** Lists each piece once, though a filter may stand on several edges. */
@@ -51,15 +59,15 @@ function piecesOf(walk: Walk): Piece[] {
 }
 
 /** Finds the values to compare with that their column's type cannot hold, such as a date that does not exist. */
-async function checkValues({ nodes }: Walk, source: Source): Promise<string[]> {
+async function checkValues(walk: Walk, source: Source): Promise<string[]> {
   const mistakes: string[] = [];
-  for (const { table, roots } of nodes) {
+  for (const { table, roots } of walk.nodes) {
     const where = roots
       .flatMap((root) => root.where)
       .filter(({ kind }) => kind !== 'sql' && kind !== 'sample' && kind !== 'keys');
     if (where.length === 0) continue;
     try {
-      await source.check({ table, columns: table.columns, where });
+      await source.check({ table, columns: columnsRead(table, walk), where });
     } catch (error) {
       if (!(error instanceof DatabaseError && (error.badSql || error.code?.startsWith(DATA_EXCEPTION)))) throw error;
       mistakes.push(`A value given for ${table.id} does not suit its column. ${error.message}`);

@@ -37,9 +37,9 @@ export async function auditLinks(
   };
 
   const intoExcluded = graph.intoExcluded.filter((link) => foreignKeysOf(selection, link).size > 0);
-  if (intoExcluded.length > 0 && !tolerateDangling) throw excludedParentsError(intoExcluded);
+  if (intoExcluded.length > 0 && !tolerateDangling) throw excludedParentsError(intoExcluded, graph.links);
   for (const link of intoExcluded) {
-    audit.links.set(link, { dangling: 'excluded', collationEqualKeys: [] });
+    if (audit.links.has(link)) audit.links.set(link, { dangling: 'excluded', collationEqualKeys: [] });
     context.warn(`${describeLink(link)}: chosen rows point into an excluded table.`);
   }
 
@@ -122,13 +122,17 @@ async function countRowsPointingAt(
   return count;
 }
 
-function excludedParentsError(links: Link[]): ConfigError {
-  return new ConfigError(
-    links.map(
-      (link) =>
-        `excluded_tables: chosen rows need ${link.parent.id} through ${describeLink(link)}, which cannot be NULL. ` +
-        `Take ${link.parent.id} out of excluded_tables, exclude ${link.child.id} too, ` +
-        'mend the rows in pre_constraint_sql, or run with --no-constraints.',
-    ),
-  );
+function excludedParentsError(links: Link[], withinSchema: Link[]): ConfigError {
+  const mistakes = links.map((link) => {
+    const { parent, child } = link;
+    const [key, entry] = withinSchema.includes(link)
+      ? ['excluded_tables', parent.id]
+      : ['excluded_schemas', parent.schema];
+    return (
+      `${key}: chosen rows need ${parent.id} through ${describeLink(link)}, which cannot be NULL. ` +
+      `Take ${entry} out of ${key}, exclude ${child.id} too, ` +
+      'mend the rows in pre_constraint_sql, or run with --no-constraints.'
+    );
+  });
+  return new ConfigError(mistakes);
 }

@@ -43,7 +43,7 @@ const STANDING_ALONE = [
 
 /** These queries give the triggers, policies and rules, and the tables that have a feature which is not portable. */
 const OF_TABLES = [
-  `SELECT 'trigger', tgname FROM pg_trigger WHERE NOT tgisinternal AND ${notInExtension('pg_class', 'tgrelid')}`,
+  `SELECT 'trigger', tgname FROM pg_trigger WHERE NOT tgisinternal AND tgrelid IN (SELECT c.oid FROM ${RELATIONS})`,
   `SELECT 'policy', polname FROM pg_policy WHERE polrelid IN (${TABLES})`,
   `SELECT 'rule', rulename FROM pg_rewrite r
     WHERE r.oid >= ${FIRST_USER_OID} AND rulename <> '_RETURN' AND ${notInExtension('pg_class', 'ev_class')}`,

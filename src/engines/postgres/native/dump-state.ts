@@ -3,7 +3,7 @@ import type { DdlStatement } from '../../../model/ddl.js';
 import { notInExtension, USER_SCHEMA } from '../catalog/catalog-sql.js';
 import { populateViews } from '../load/materialized-views.js';
 import { type NamedPosition, positionsOf, restoreSequences } from '../load/sequences.js';
-import { quoteText } from '../quoter.js';
+import { quoter, quoteText } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 import { DATABASE_FACTS, type DatabaseFacts, databaseDefinition } from './database-facts.js';
 import { EXTENSION_TABLES, type ExtensionTable, readExtensionRows } from './extension-rows.js';
@@ -70,17 +70,20 @@ async function readPositions(session: PostgresSession, sequences: FoundSequence[
   return [...drawn, ...(await session.records<NamedPosition>(positionsOf(undrawn)))];
 }
 
-export async function readDumpState(session: PostgresSession): Promise<DumpState> {
+export async function readDumpState(session: PostgresSession, excludedSchemas: string[]): Promise<DumpState> {
   const [found] = await session.records<Found>(
     `SELECT pg_export_snapshot() AS snapshot, ${DATABASE_FACTS} AS database, ${list(SEQUENCES)} AS sequences,
       ARRAY(SELECT ${QUALIFIED} FROM ${RELATIONS} AND ${OWN} AND relkind = 'm' AND relispopulated) AS populated,
       ${list(EXTENSION_TABLES)} AS "extensionTables", EXISTS (SELECT FROM pg_largeobject_metadata) AS "hasLargeObjects"`,
   );
-  const extensionRows = await readExtensionRows(session, found.extensionTables);
+  const isIncluded = (name: string): boolean =>
+    !excludedSchemas.some((schema) => name.startsWith(`${quoter.quote(schema)}.`));
+  const extensionTables = found.extensionTables.filter(({ schema }) => !excludedSchemas.includes(schema));
+  const extensionRows = await readExtensionRows(session, extensionTables);
   const apart = extensionRows.leftOut.map((table) => ({ name: `the rows of the extension table ${table}` }));
   if (found.hasLargeObjects) apart.push({ name: 'large objects' });
   const sequences = found.sequences.filter(
-    ({ extension }) => extension === null || extensionRows.extensions.has(extension),
+    ({ name, extension }) => isIncluded(name) && (extension === null || extensionRows.extensions.has(extension)),
   );
   const hidden = sequences.filter(({ last, readable }) => last === null && !readable);
   return {
@@ -105,14 +108,14 @@ function createsView(sql: string, view: string): boolean {
   return sql.includes(`CREATE MATERIALIZED VIEW ${view} `) || sql.includes(`CREATE MATERIALIZED VIEW ${view}\n`);
 }
 
-function refreshDefinitions(definitions: DdlStatement[], { populated }: DumpState): DdlStatement[] {
+function refreshDefinitions(definitions: DdlStatement[], { populated }: DumpState, optional?: true): DdlStatement[] {
   // pg_dump lists each view after those that it reads.
   const views = definitions
-    .filter(({ kind }) => kind === 'MATERIALIZED VIEW')
+    .filter((definition) => definition.kind === 'MATERIALIZED VIEW' && definition.optional === optional)
     .map(({ sql }) => populated.find((view) => createsView(sql, view)))
     .filter((view) => view !== undefined);
   if (views.length === 0) return [];
-  return [{ phase: 'object', kind: 'REFRESH', name: 'of the materialized views', sql: populateViews(views) }];
+  return [{ phase: 'object', kind: 'REFRESH', name: 'of the materialized views', sql: populateViews(views), optional }];
 }
 
 /** Adds the definitions that bring extensions' tables, sequences and materialized views to the source's state. */
@@ -130,5 +133,6 @@ export function withState(definitions: DdlStatement[], state: DumpState, context
     ...definitions.toSpliced(afterExtensions, 0, ...state.extensionRows),
     ...sequenceDefinitions(state),
     ...refreshDefinitions(definitions, state),
+    ...refreshDefinitions(definitions, state, true),
   ];
 }

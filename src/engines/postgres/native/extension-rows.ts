@@ -5,6 +5,7 @@ import type { PostgresSession } from '../session.js';
 /** This is a table in which an extension keeps what its user configures, such as PostGIS's spatial_ref_sys. */
 export interface ExtensionTable {
   extension: string;
+  schema: string;
   /** The name is SQL, and has its schema. */
   name: string;
   /** This is the extension's WHERE clause for the rows that it does not bring itself. */
@@ -25,7 +26,7 @@ export interface ExtensionRows {
 export const EXTENSION_ROWS_KIND = 'EXTENSION ROWS';
 
 /** This query gives an `ExtensionTable` for each table that an extension has marked with pg_extension_config_dump(). */
-export const EXTENSION_TABLES = `SELECT extname AS extension, format('%I.%I', nspname, relname) AS name,
+export const EXTENSION_TABLES = `SELECT extname AS extension, nspname AS schema, format('%I.%I', nspname, relname) AS name,
     coalesce(config.filter, '') AS filter,
     ARRAY(SELECT attname FROM pg_attribute
       WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum) AS columns,

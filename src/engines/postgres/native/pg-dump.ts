@@ -4,9 +4,12 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { ServerEndpoint } from '../../../model/endpoint.js';
 import { codeOf, messageOf, SubsetError } from '../../../model/errors.js';
+import { MigrationWaitingError } from '../../../model/source.js';
 import { type LibpqLogin, withLibpqLogin } from '../connection/libpq-login.js';
 import { VALUE_SETTINGS } from '../quoter.js';
 
+/** The snapshot's owner has the locks already, so a wait can only be for a migration that in turn waits for it. */
+const SHARED_LOCK_SECONDS = 2;
 const ADVICE = 'Or set "schema" to "portable" or "existing", which need no pg_dump.';
 
 /** Returns the places where pg_dump may be. POSTGRES_PATH, a folder, rules out the others. */
@@ -66,11 +69,14 @@ async function runPinned(program: string, { flags, env, signal }: Invocation): P
 interface SchemaDumpOptions {
   /** This exported snapshot makes pg_dump see the schema that the rows are read under. */
   snapshot?: string;
+  /** These are exact names, in quotes. A table's has its schema. */
+  without: { schemas: string[]; tables: string[] };
   timeoutSeconds: number;
   signal: AbortSignal;
 }
 
-function flagsFor({ snapshot, timeoutSeconds }: SchemaDumpOptions, { demands }: LibpqLogin): string[] {
+function flagsFor({ snapshot, without, timeoutSeconds }: SchemaDumpOptions, { demands }: LibpqLogin): string[] {
+  const lockSeconds = snapshot ? Math.min(timeoutSeconds, SHARED_LOCK_SECONDS) : timeoutSeconds;
   const flags = [
     '--schema-only',
     '--no-owner',
@@ -79,7 +85,9 @@ function flagsFor({ snapshot, timeoutSeconds }: SchemaDumpOptions, { demands }: 
     '--quote-all-identifiers',
     '--no-password',
     '--encoding=UTF8',
-    `--lock-wait-timeout=${Math.ceil(timeoutSeconds * 1000)}`,
+    `--lock-wait-timeout=${Math.ceil(lockSeconds * 1000)}`,
+    ...without.schemas.map((name) => `--exclude-schema=${name}`),
+    ...without.tables.map((name) => `--exclude-table=${name}`),
     // Without keepalives, a server that vanishes is noticed only after two hours. PGDATABASE still gives the name.
     `--dbname=keepalives_idle=${Math.min(Math.ceil(timeoutSeconds), 3600)} keepalives_interval=1 keepalives_count=10 ${demands}`,
   ];
@@ -109,6 +117,11 @@ async function dumpWith(login: LibpqLogin, options: SchemaDumpOptions): Promise<
       if (/invalid connection option/.test(said)) {
         problem = `is too old for an option of the connection (${reason})`;
         continue;
+      }
+      if (/query was: LOCK TABLE/i.test(said) && !/permission denied/.test(said)) {
+        throw new MigrationWaitingError(
+          `pg_dump could not lock the tables, as a migration is under way: ${reason} ${ADVICE}`,
+        );
       }
       if (!/version mismatch/.test(said)) {
         throw new SubsetError(`pg_dump could not read the schema: ${reason} ${ADVICE}`);

@@ -1,5 +1,5 @@
 import type { Settings } from '../native/database-facts.js';
-import { escapeText, VALUE_SETTINGS } from '../quoter.js';
+import { escapeText, quoter, VALUE_SETTINGS } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 
 /**
@@ -32,22 +32,29 @@ export interface OwnSettings {
   /** These are their values in our sessions. Rows are read under them. */
   exact: Settings;
   encoding: string;
+  /** This is the search path, where the connection string puts schemas before the user's own. */
+  searchPath?: string;
 }
 
 /**
  * Reads the source's own settings. Call it before the transaction begins, while the session still has those of its
  * database and role.
  */
-export async function readOwnSettings(session: PostgresSession): Promise<OwnSettings> {
+export async function readOwnSettings(session: PostgresSession, firstSchemas?: string[]): Promise<OwnSettings> {
   const pinned: Settings = { ...VALUE_SETTINGS, transform_null_equals: 'off' };
   const names = Object.keys(pinned);
-  const [[encoding, path, hidden, ...values]] = await session.query(
+  const [[encoding, usersPath, hidden, ...values]] = await session.query(
     `SELECT getdatabaseencoding(), current_setting('search_path'),
       (SELECT string_agg(DISTINCT quote_ident(nspname), ', ') FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace
         WHERE nspname <> ALL (current_schemas(true))),
       ${names.map((name) => `current_setting('${name}')`).join(', ')}`,
   );
   const settings: OwnSettings = { own: {}, exact: {}, encoding: String(encoding) };
+  if (firstSchemas)
+    settings.searchPath = [...firstSchemas.map(quoter.quote), usersPath]
+      .filter((part) => part && part !== '""')
+      .join(', ');
+  const path = settings.searchPath ?? usersPath;
   for (const [index, name] of names.entries()) {
     const value = String(values[index]);
     if (value === pinned[name] || HARMLESS[name]?.test(value)) continue;

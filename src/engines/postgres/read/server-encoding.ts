@@ -1,8 +1,9 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { rowsOf } from '../../../codec/copy-text.js';
+import { codeOf } from '../../../model/errors.js';
 import type { Column } from '../../../model/schema.js';
 import { type Batch, type CopyText, RawText } from '../../../model/values.js';
-import { doBlock } from '../quoter.js';
+import { doBlock, textArray } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 
 /** Turns COPY's text from the server's encoding into a batch in which a value that does not convert is RawText. */
@@ -32,7 +33,23 @@ const MULTIBYTE: Record<string, { pattern: RegExp; forms: ByteForms }> = {
   EUC_TW: TAIWANESE,
 };
 
+const CONVERTED = "encode(convert(decode(code, 'hex'), getdatabaseencoding(), 'UTF8'), 'hex')";
+
 const fromHex = (hex: string): Bytes => Buffer.from(hex, 'hex').toString('latin1');
+
+/** Without PL/pgSQL one refusal fails the whole query, so the codes are halved until each refused one stands alone. */
+async function convertByHalves(session: PostgresSession, codes: string[]): Promise<[Bytes, Bytes][]> {
+  try {
+    const rows = await session.attempt(`SELECT code, ${CONVERTED} FROM unnest(${textArray(codes)}) code`);
+    return rows.map(([own, utf8]) => [fromHex(String(own)), fromHex(String(utf8))]);
+  } catch (error) {
+    if (!codeOf(error)?.startsWith('22')) throw error;
+    if (codes.length === 1) return [];
+    const half = Math.ceil(codes.length / 2);
+    const first = await convertByHalves(session, codes.slice(0, half));
+    return [...first, ...(await convertByHalves(session, codes.slice(half)))];
+  }
+}
 
 /** Asks the server for the UTF-8 of each character that has one, so that values convert just as it would convert them. */
 async function readCharacters(session: PostgresSession, forms: ByteForms): Promise<Map<Bytes, Bytes>> {
@@ -41,12 +58,19 @@ async function readCharacters(session: PostgresSession, forms: ByteForms): Promi
       ? `SELECT '${start}' || to_hex(a) FROM generate_series(128, 255) a`
       : `SELECT '${start}' || to_hex(a) || to_hex(b) FROM generate_series(161, 254) a, generate_series(161, 254) b`,
   );
+  const usable = await session.query(
+    "SELECT FROM pg_language WHERE lanname = 'plpgsql' AND has_language_privilege(oid, 'USAGE')",
+  );
+  if (usable.length === 0) {
+    const codes = await session.query(candidates.join(' UNION ALL '));
+    return new Map(await convertByHalves(session, codes.flat().map(String)));
+  }
   await session.execute(
     doBlock(`DECLARE code text; pairs text[];
 BEGIN
   FOR code IN ${candidates.join(' UNION ALL ')} LOOP
     BEGIN
-      pairs := array_append(pairs, code || ':' || encode(convert(decode(code, 'hex'), getdatabaseencoding(), 'UTF8'), 'hex'));
+      pairs := array_append(pairs, code || ':' || ${CONVERTED});
     EXCEPTION WHEN data_exception THEN NULL;
     END;
   END LOOP;
