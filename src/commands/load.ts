@@ -35,9 +35,14 @@ class DatabaseSink implements Sink<TranslatedLoad> {
     const schemaOptions = { job, to: engine, creates: true, destination: staying };
     const { targetSchema, from } = await translateSchema(extraction, schemaOptions, run);
 
-    const inputs = { extraction, targetSchema, destination: destination.schema, engine, settings };
+    const { schema, hostSchemas = [] } = destination;
+    const inputs = { extraction, targetSchema, destination: schema, hostSchemas, engine, settings };
     const mode = await policy.chooseMode(destination, inputs);
-    const { plan, mapping, links } = planLoad(mode, inputs);
+    const { plan, mapping, links, leftOut } = planLoad(mode, inputs);
+    if (leftOut.length > 0) {
+      const names = leftOut.map(({ id }) => id).join(', ');
+      run.warn(`Left out these tables, which get no rows and whose schemas belong to another role: ${names}.`);
+    }
     if (plan.create.tables.length > 0) targetSchema.announce();
 
     // A generated column that the server can only have as a plain one needs the source's values.

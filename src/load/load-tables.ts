@@ -7,6 +7,9 @@ import { describeLink, type Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import { type UserStatement, userStatements } from './user-sql.js';
 
+/** A merge goes through a table of such a name, which would mean nothing to the user. */
+const STAGING_TABLE = /\b_subset_stage_\d+/g;
+
 export interface LoadTask {
   plan: LoadPlan;
   /** These constraints have to hold when the load ends. */
@@ -35,7 +38,10 @@ async function mergeTable(load: Load, data: TableData, settings: LoadSettings): 
   try {
     return await load.merge(data, settings.onDuplicate ?? 'error');
   } catch (error) {
-    if (error instanceof DatabaseError) error.message = `Merging into ${data.table.id} failed. ${error.message}`;
+    if (error instanceof DatabaseError) {
+      const { id, name } = data.table;
+      error.message = `Merging into ${id} failed. ${error.message.replace(STAGING_TABLE, () => name)}`;
+    }
     throw error;
   }
 }

@@ -41,7 +41,7 @@ function matchColumns(
     const match = only(matching(existing.columns, name, (candidate) => [candidate.name]));
     if (match) {
       matched.set(column, match);
-    } else if (!column.generated) {
+    } else if (!column.generated && !column.generatedKey) {
       const names = existing.columns.map((candidate) => candidate.name);
       mistakes.push(
         `destination: ${table.id} has no column "${name}", whose values would be lost.${didYouMean(name, names)} ` +

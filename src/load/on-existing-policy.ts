@@ -38,6 +38,11 @@ function listTables(tables: Table[]): string {
   return `${tables.length} ${tables.length === 1 ? 'table' : 'tables'} (${names.join(', ')}${more})`;
 }
 
+/** Returns the destination's tables less the host's, which even a new database has. */
+function ownTables({ schema, hostSchemas = [] }: Destination): Table[] {
+  return schema.tables.filter((table) => !hostSchemas.includes(table.schema));
+}
+
 async function tablesWithRows(destination: Destination, tables: Table[]): Promise<Table[]> {
   const filled: Table[] = [];
   for (const table of tables) {
@@ -78,9 +83,10 @@ export class OnExistingPolicy {
   }
 
   /** The second check comes before the walk, and asks before tables are dropped. */
-  async confirmDroppingTables({ schema }: Destination): Promise<void> {
-    if (this.mode !== 'fail' || this.settings.schema === 'existing' || schema.tables.length === 0) return;
-    await this.confirmLoss(`The destination holds ${listTables(schema.tables)}, which replacing it would drop.`);
+  async confirmDroppingTables(destination: Destination): Promise<void> {
+    const tables = ownTables(destination);
+    if (this.mode !== 'fail' || this.settings.schema === 'existing' || tables.length === 0) return;
+    await this.confirmLoss(`The destination holds ${listTables(tables)}, which replacing it would drop.`);
     this.mode = 'replace';
   }
 
@@ -88,7 +94,7 @@ export class OnExistingPolicy {
   async chooseMode(destination: Destination, inputs: LoadInputs): Promise<LoadMode> {
     const mode = this.mode === 'fail' ? await this.confirmDeletingRows(destination, inputs) : this.mode;
     const losesRows = mode === 'replace' || mode === 'clear';
-    if (losesRows && inputs.extraction.noRootMatched) await this.checkAllowEmpty(destination);
+    if (losesRows && inputs.extraction.noRootMatched) await this.checkAllowEmpty(destination, mode, inputs);
     return mode;
   }
 
@@ -100,9 +106,10 @@ export class OnExistingPolicy {
   }
 
   /** A result without roots takes the place of rows only under `allow_empty`. */
-  private async checkAllowEmpty(destination: Destination): Promise<void> {
+  private async checkAllowEmpty(destination: Destination, mode: LoadMode, inputs: LoadInputs): Promise<void> {
     if (this.settings.allowEmpty) return;
-    const filled = await tablesWithRows(destination, destination.schema.tables);
+    const emptied = inputs.hostSchemas.length > 0 ? planLoad(mode, inputs).plan.empty : [];
+    const filled = await tablesWithRows(destination, [...ownTables(destination), ...emptied]);
     if (filled.length === 0) return;
     throw new SubsetError(
       'No root row matched, so the filled destination was left as it is. Set allow_empty to true to replace it all the same.',

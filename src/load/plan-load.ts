@@ -23,6 +23,7 @@ export interface LoadInputs {
   targetSchema: TargetSchema;
   /** This is what the destination holds before the load. */
   destination: Schema;
+  hostSchemas: string[];
   engine: Engine;
   settings: LoadSettings;
 }
@@ -33,6 +34,8 @@ export interface PlannedLoad {
   mapping: SchemaMapping;
   /** These constraints have to hold when the load ends. */
   links: Link[];
+  /** The host's schemas lack these tables, which get no rows. */
+  leftOut: Table[];
 }
 
 function getsRows({ expectedRows }: TableData): boolean {
@@ -71,7 +74,7 @@ class LoadPlanner {
     const { extraction, targetSchema, destination, engine, settings } = inputs;
     this.keepsSchema = settings.schema === 'existing';
     this.dropsTables = mode === 'replace' && !this.keepsSchema;
-    const tables = this.dropsTables ? [] : destination.tables;
+    const tables = destination.tables.filter((table) => !this.dropsTables || this.isHosted(table));
     this.existing = matchExisting(extraction, targetSchema, { tables, engine });
     this.missing = extraction.tables.filter(({ table }) => !this.existing.tables.has(table));
   }
@@ -83,7 +86,10 @@ class LoadPlanner {
     throwIfAny([...this.existing.mistakes, ...this.missingTableMistakes(), ...unwritableTableMistakes(reuse)]);
 
     const withOrphans = [...extraction.links].filter(([, state]) => state.dangling === 'orphans').map(([link]) => link);
-    const create = createPlanOf(targetSchema, this.tablesToCreate(), withOrphans, settings.constraints);
+    const tables = this.tablesToCreate();
+    const hosted = [...targetSchema.tables.values()].filter((table) => this.isHosted(table));
+    const makesSchema = this.dropsTables || tables.length > 0;
+    const create = createPlanOf(targetSchema, tables, withOrphans, settings.constraints, makesSchema ? hosted : []);
     const atRisk = this.existingLinksAtRisk(reuse, empty);
     const dangling = atRisk.filter((link) => !settings.constraints || this.getsOrphans(link, withOrphans));
     const plan: LoadPlan = {
@@ -94,10 +100,21 @@ class LoadPlanner {
       dangling,
       hasUserSql: hasUserSql(settings),
       allowTriggers: settings.allowTriggers,
+      onDuplicate: settings.onDuplicate,
     };
     const newLinks = create.links.filter((link) => !create.dangling.has(link));
     const existingLinks = atRisk.filter((link) => !dangling.includes(link));
-    return { plan, mapping: this.mapping(), links: [...newLinks, ...existingLinks] };
+    const leftOut = makesSchema ? this.targetsOf(this.missing).filter((table) => this.isHosted(table)) : [];
+    return { plan, mapping: this.mapping(), links: [...newLinks, ...existingLinks], leftOut };
+  }
+
+  /** Tells whether a table of the destination, or of the target schema, stands in a schema of the host's. */
+  private isHosted({ schema }: Table): boolean {
+    return this.inputs.hostSchemas.includes(schema);
+  }
+
+  private targetsOf(tables: TableData[]): Table[] {
+    return tables.flatMap(({ table }) => this.inputs.targetSchema.tables.get(table) ?? []);
   }
 
   private existingTablesFor(tables: TableData[]): Table[] {
@@ -106,7 +123,7 @@ class LoadPlanner {
 
   private tablesToCreate(): Table[] {
     if (this.keepsSchema) return [];
-    return this.missing.flatMap(({ table }) => this.inputs.targetSchema.tables.get(table) ?? []);
+    return this.targetsOf(this.missing).filter((table) => !this.isHosted(table));
   }
 
   private tablesToEmpty(): Table[] {
@@ -125,7 +142,14 @@ class LoadPlanner {
   }
 
   private missingTableMistakes(): string[] {
-    if (!this.keepsSchema) return [];
+    if (!this.keepsSchema) {
+      const hosted = this.targetsOf(this.missing.filter(getsRows)).filter((table) => this.isHosted(table));
+      return hosted.map(
+        ({ id, schema }) =>
+          `destination: has no table ${id}, and the schema ${schema} belongs to another role. List the table in ` +
+          'excluded_tables, or ask an administrator to create it or to make you the owner, with ALTER SCHEMA … OWNER TO.',
+      );
+    }
     return this.missing
       .filter(getsRows)
       .map(({ table }) => `destination: has no table ${table.id}. Run its migrations, or list it in excluded_tables.`);
@@ -138,6 +162,7 @@ class LoadPlanner {
     const emptiedOriginals = new Set(emptied.map(originalOf));
     const links: Link[] = [];
     for (const link of linksOf(tables, foreignKeys)) {
+      if (this.dropsTables && !this.isHosted(link.child)) continue;
       const child = written.find((table) => originalOf(table) === link.child);
       if (child) links.push({ ...link, child });
       else if (emptiedOriginals.has(link.parent)) links.push(link);

@@ -22,6 +22,7 @@ export interface LoadPlan {
   hasUserSql: boolean;
   /** This is `--allow-triggers`. */
   allowTriggers: boolean;
+  onDuplicate?: OnDuplicate;
 }
 
 /** A load is a write in progress. Nobody sees any of it before `commit`. */
@@ -48,6 +49,8 @@ export type Written = Pick<TableData, 'table' | 'columns'>;
 export interface Destination {
   /** This is what the destination holds now. */
   schema: Schema;
+  /** These schemas belong to the destination's host. Their tables may be filled, but are never created or dropped. */
+  hostSchemas?: string[];
   /** The identity is absent while the database does not exist. */
   identity?: Identity;
   /** Keeps other runs out until `close`, then reads `schema`. Creates a missing database. */

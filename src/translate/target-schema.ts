@@ -67,15 +67,20 @@ export function nativeTargetSchema(
   };
 }
 
-/** Returns what it takes to create some of a target schema's tables. Where others exist already, so may the types and views. */
+/**
+ * Returns what it takes to create some of a target schema's tables. Where others exist already, so may the types and
+ * views. That does not go for the `hosted` ones, which a destination has from the start. Their definitions are in the
+ * plan, for the destination to pick the user's own from.
+ */
 export function createPlanOf(
   targetSchema: TargetSchema,
   tables: Table[],
   dangling: Link[],
   constraints: boolean,
+  hosted: Table[] = [],
 ): CreatePlan {
   const ids = new Set(tables.map((table) => table.id));
-  const createsAll = tables.length === targetSchema.tables.size;
+  const createsAll = tables.length + hosted.length === targetSchema.tables.size;
   const definitions: DdlStatement[] = [];
   for (const definition of targetSchema.definitions) {
     const { table } = definition;

@@ -1,5 +1,5 @@
 import type { Context } from '../../model/context.js';
-import type { Destination, Load, LoadPlan } from '../../model/destination.js';
+import type { Destination, Load, LoadPlan, Written } from '../../model/destination.js';
 import type { ConnectOptions, Identity, ServerEndpoint } from '../../model/endpoint.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { emptySchema, type Table } from '../../model/schema.js';
@@ -9,6 +9,9 @@ import { ConnectionLost } from '../sql/session.js';
 import { readCatalog } from './catalog.js';
 import { connect } from './connect.js';
 import { dialect } from './dialect.js';
+import { checkRights } from './host/check-rights.js';
+import { NO_HOST, readHostFacts, restrictionOf } from './host/host-facts.js';
+import { withoutHostDefinitions } from './host/without-host-definitions.js';
 import {
   describeLocale,
   harmlessSettings,
@@ -24,11 +27,15 @@ import {
   type Settings,
   sourceDatabase,
 } from './native/database-facts.js';
+import { quoter } from './quoter.js';
 import type { PostgresSession } from './session.js';
 import { PostgresLoad } from './write.js';
 
 /** Any number would do, so long as every release uses the same. Advisory locks are per database. */
 const TAKE_RUN_LOCK = 'SELECT pg_advisory_xact_lock(7371627365740)';
+
+const TAKES_UP_ROOM = `SELECT relkind = 'p' OR pg_relation_size(c.oid) > 0
+  FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = $1 AND relname = $2`;
 
 const DUPLICATE_DATABASE = ['42P04', '23505'];
 
@@ -52,12 +59,17 @@ class PostgresDestination implements Destination {
   private load?: PostgresLoad;
   private source?: DatabaseFacts;
   private createdDatabase = false;
+  private host = NO_HOST;
 
   constructor(
     private readonly endpoint: ServerEndpoint,
     private readonly options: ConnectOptions,
     private readonly context: Context,
   ) {}
+
+  get hostSchemas(): string[] {
+    return this.host.schemas;
+  }
 
   async open(): Promise<PostgresSession> {
     if (this.session) return this.session;
@@ -79,6 +91,7 @@ class PostgresDestination implements Destination {
     if (!session) return;
     if (!load?.committed) {
       this.schema = await readCatalog(session);
+      this.host = await readHostFacts(session);
       return;
     }
     await session.begin('ISOLATION LEVEL REPEATABLE READ READ ONLY');
@@ -92,13 +105,40 @@ class PostgresDestination implements Destination {
   }
 
   async countRows(table: Table, atMost?: number): Promise<number> {
-    return (await this.open()).number(countUpTo(dialect.relation(table), atMost));
+    const session = await this.open();
+    const count = countUpTo(dialect.relation(table), atMost);
+    const restriction = restrictionOf(this.host, table);
+    if (!restriction || restriction.readable) return session.number(count);
+    if (restriction.owned) {
+      const [[rows]] = await session.attempt(
+        count,
+        `ALTER TABLE ${quoter.tableName(table)} NO FORCE ROW LEVEL SECURITY`,
+      );
+      return Number(rows);
+    }
+    // A table that cannot be read counts as filled if it takes up room. The check of rights then says what to grant.
+    if (atMost !== 1) return session.number(count);
+    const [[filled]] = await session.query(TAKES_UP_ROOM, [table.schema, table.name]);
+    return filled === 't' ? 1 : 0;
   }
 
-  async begin(plan: LoadPlan): Promise<Load> {
+  async begin(wanted: LoadPlan, written: Written[]): Promise<Load> {
+    const plan = { ...wanted, create: withoutHostDefinitions(wanted.create, this.host) };
+    if (!this.host.superuser) {
+      const reused = new Set(plan.reuse);
+      await checkRights(await this.open(), {
+        plan,
+        written: written.map(({ table }) => table).filter((table) => reused.has(table)),
+        isFilled: async (table) => (await this.countRows(table, 1)) > 0,
+      });
+    }
     this.source = sourceDatabase(plan.create);
     const settings = this.source ? await this.matchSource(this.source) : {};
-    this.load = new PostgresLoad(await this.open(), plan, settings);
+    this.load = new PostgresLoad(await this.open(), plan, {
+      newSettings: settings,
+      host: this.host,
+      context: this.context,
+    });
     await this.load.start();
     return this.load;
   }

@@ -1,14 +1,16 @@
 import { Readable } from 'node:stream';
 import { encodeLines } from '../../codec/copy-text.js';
+import type { Context } from '../../model/context.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { LoadPlan } from '../../model/destination.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
-import { chunked } from '../../util/chunked.js';
 import { nameList } from '../sql/dialect.js';
 import { SqlLoad } from '../sql/sql-load.js';
-import { earlyIndexes, inPhases, lastDefinitions, statementsFor } from './ddl/plan-statements.js';
+import { earlyIndexes, inPhases, lastDefinitions, stepsFor } from './ddl/plan-statements.js';
 import { dialect } from './dialect.js';
+import { type HostFacts, restrictionOf } from './host/host-facts.js';
+import { StatementRunner, type Step } from './host/statement-runner.js';
 import { BorrowedSequences } from './load/borrowed-sequences.js';
 import { setOnDatabase } from './load/database-likeness.js';
 import { withAdvice } from './load/ddl-advice.js';
@@ -18,6 +20,7 @@ import { refreshesFor } from './load/materialized-views.js';
 import { advanceOwnSequences } from './load/sequences.js';
 import {
   LEND_SEARCH_PATH,
+  liftRowSecurity,
   replicaIdentitiesFor,
   type Suspension,
   suspendEventTriggers,
@@ -36,6 +39,13 @@ const AHEAD_BYTES = 8 << 20;
 /** A table with this many rows is indexed while the next table is read. */
 const WORTH_INDEXING_EARLY = 10_000;
 
+interface Surroundings {
+  /** The database is to get these settings. */
+  newSettings: Settings;
+  host: HostFacts;
+  context: Context;
+}
+
 /** A load is one transaction, which the destination has opened. */
 export class PostgresLoad extends SqlLoad {
   committed = false;
@@ -53,19 +63,25 @@ export class PostgresLoad extends SqlLoad {
   private unindexed?: Table;
   private readonly madeEarly = new Set<DdlStatement>();
   private readonly created: Set<Table>;
+  private readonly newSettings: Settings;
+  private readonly host: HostFacts;
+  private readonly runner: StatementRunner;
+  private rowSecurity?: Suspension;
 
-  /** `newSettings` are those that the database is to get. */
   constructor(
     protected override readonly session: PostgresSession,
     private readonly plan: LoadPlan,
-    private readonly newSettings: Settings,
+    { newSettings, host, context }: Surroundings,
   ) {
     super(session, mergeDialect);
     const { create, replace, reuse } = plan;
+    this.newSettings = newSettings;
+    this.host = host;
+    this.runner = new StatementRunner(session, create, context);
     this.created = new Set(create.tables);
     session.written = [...create.tables, ...reuse];
     this.source = sourceDatabase(create);
-    if (replace) this.replacement = new Replacement(session, create);
+    if (replace) this.replacement = new Replacement(session, create, host.schemas);
     this.eventTriggers = suspendEventTriggers(create, replace ? create.namespaces : []);
     this.rules = new DisabledRules(session, plan);
     this.borrowedSequences = new BorrowedSequences(session, reuse);
@@ -85,6 +101,7 @@ export class PostgresLoad extends SqlLoad {
     await session.execute(this.eventTriggers.begin);
     await replacement?.dropContents().catch((error: unknown) => this.fail(error));
     await session.execute(path);
+    await this.liftRowSecurity();
     await this.rules.disable();
     if (plan.empty.length > 0) {
       // In one statement, links that could not be dropped are checked only once every table is empty.
@@ -125,11 +142,13 @@ export class PostgresLoad extends SqlLoad {
       // The policies, which are among the objects, could hide the highest key.
       advanceOwnSequences(tables),
       ...this.statements(objects),
-      ...analyze(tables),
+      ...analyze(tables.filter((table) => restrictionOf(this.host, table)?.owned ?? true)),
     ]);
     const refreshing = [...this.statements(refreshes), ...(await this.refreshesFor(plan.reuse))];
+    const ofNewTables = liftRowSecurity('new_row_security', plan.create.tables);
     await this.run([
-      ...this.inLocalTime(refreshing),
+      ...(refreshing.length > 0 ? [ofNewTables.begin, ...this.inLocalTime(refreshing), ofNewTables.end] : []),
+      ...(this.rowSecurity ? [this.rowSecurity.end] : []),
       LEND_SEARCH_PATH.end,
       ...setOnDatabase(this.newSettings),
       NO_SEARCH_PATH,
@@ -182,6 +201,15 @@ export class PostgresLoad extends SqlLoad {
     }
   }
 
+  private async liftRowSecurity(): Promise<void> {
+    if (!this.host.tables.some(({ owned }) => owned)) return;
+    const { create, reuse } = this.plan;
+    const created = new Set(create.tables.map(({ id }) => id));
+    const parents = create.links.map(({ parent }) => parent).filter(({ id }) => !created.has(id));
+    this.rowSecurity = liftRowSecurity('row_security', [...reuse, ...parents]);
+    await this.session.executeAmongReaders([this.rowSecurity.begin]);
+  }
+
   private async indexLastTable(): Promise<void> {
     const definitions = this.unindexed ? earlyIndexes(this.plan.create, this.unindexed) : [];
     this.unindexed = undefined;
@@ -232,19 +260,17 @@ export class PostgresLoad extends SqlLoad {
    * Wraps refreshes in the source's settings, as what a view holds may depend on the time zone. A sum for each day
    * does.
    */
-  private inLocalTime(refreshes: string[]): string[] {
+  private inLocalTime(refreshes: Step[]): Step[] {
     return refreshes.length > 0 ? [localSettings(this.source?.sessionSettings), ...refreshes, EXACT_SETTINGS] : [];
   }
 
-  private statements(definitions: DdlStatement[]): string[] {
+  private statements(definitions: DdlStatement[]): Step[] {
     const pending = definitions.filter((definition) => !this.madeEarly.has(definition));
-    return statementsFor(this.plan.create, pending);
+    return stepsFor(this.plan.create, pending);
   }
 
-  private async run(statements: string[]): Promise<void> {
-    for (const some of chunked(statements, 200)) {
-      await this.session.execute(some.join(';\n')).catch((error: unknown) => this.fail(error));
-    }
+  private async run(steps: Step[]): Promise<void> {
+    await this.runner.run(steps).catch((error: unknown) => this.fail(error));
   }
 
   private async fail(error: unknown): Promise<never> {

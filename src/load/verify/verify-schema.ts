@@ -4,7 +4,7 @@ import type { Destination } from '../../model/destination.js';
 import type { Engine } from '../../model/engine.js';
 import { messageOf } from '../../model/errors.js';
 import type { LoadSettings } from '../../model/job.js';
-import type { Schema, Table } from '../../model/schema.js';
+import type { Table } from '../../model/schema.js';
 import type { TargetSchema } from '../../translate/target-schema.js';
 import { CatalogComparison } from './catalog-comparison.js';
 import type { Difference } from './difference.js';
@@ -32,7 +32,8 @@ function withDefaultsAndChecks(table: Table, { defaults, checks }: PortableSchem
   };
 }
 
-function differencesIn(found: Schema, { targetSchema, created, engine, settings }: Intent): Difference[] {
+function differencesIn(destination: Destination, { targetSchema, created, engine, settings }: Intent): Difference[] {
+  const { schema: found, hostSchemas = [] } = destination;
   const { portable, source } = targetSchema;
   const isVerbatim = !portable && source.flavour === found.flavour;
   const catalog = new CatalogComparison(found, isVerbatim ? 'verbatim' : 'structural', Boolean(engine.defaultSchema));
@@ -42,7 +43,8 @@ function differencesIn(found: Schema, { targetSchema, created, engine, settings 
     ...created.links.flatMap((link) => catalog.ofLink(link)),
   ];
   // A merge that adds only some tables does not promise the views and routines.
-  const promisesObjects = !portable && tables.length === targetSchema.tables.size;
+  const ownTables = [...targetSchema.tables.values()].filter(({ schema }) => !hostSchemas.includes(schema));
+  const promisesObjects = !portable && tables.length === ownTables.length;
   const userSql = [...settings.preConstraintSql, ...settings.postSubsetSql];
   if (promisesObjects && !userSql.some((sql) => DROPS_DEPENDENTS.test(sql))) {
     const objects = source.objects.filter(({ kind }) => created.constraints || !kind.startsWith('link'));
@@ -85,7 +87,7 @@ export async function verifySchema(destination: Destination, intent: Intent, con
     }
     return;
   }
-  const texts = notYetListed(differencesIn(destination.schema, intent), intent.messages).map(({ text }) => text);
+  const texts = notYetListed(differencesIn(destination, intent), intent.messages).map(({ text }) => text);
   if (texts.length === 0) return;
   const more = texts.length > SHOWN_DIFFERENCES ? `; and ${texts.length - SHOWN_DIFFERENCES} more` : '';
   context.warn(

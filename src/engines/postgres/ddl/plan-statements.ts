@@ -48,17 +48,27 @@ function statementFor(createPlan: CreatePlan, definition: DdlStatement, repeatab
   return optional || repeatable ? unlessPresent({ ...definition, sql: statement }) : statement;
 }
 
-/** Returns the statements for some of a plan's definitions, in order. With `repeatable`, they skip what exists. */
-export function statementsFor(createPlan: CreatePlan, definitions: DdlStatement[], repeatable = false): string[] {
+/** This is a definition, and the statement that carries it out. */
+export interface DefinitionStep {
+  definition: DdlStatement;
+  sql: string;
+}
+
+/** Returns the steps for some of a plan's definitions, in order. With `repeatable`, they skip what exists. */
+export function stepsFor(createPlan: CreatePlan, definitions: DdlStatement[], repeatable = false): DefinitionStep[] {
   const concernsLinks = definitions.some(({ phase }) => phase === 'link' || phase === 'object');
   const links = concernsLinks ? new LinkStatements(createPlan) : undefined;
-  const statements: string[] = [];
+  const steps: DefinitionStep[] = [];
   for (const given of definitions) {
     const definition = links ? links.adapt(given) : given;
     if (!definition || definition.kind === DATABASE_KIND) continue;
-    statements.push(statementFor(createPlan, definition, repeatable));
+    steps.push({ definition, sql: statementFor(createPlan, definition, repeatable) });
   }
-  return statements;
+  return steps;
+}
+
+export function statementsFor(createPlan: CreatePlan, definitions: DdlStatement[], repeatable = false): string[] {
+  return stepsFor(createPlan, definitions, repeatable).map(({ sql }) => sql);
 }
 
 export function inPhases({ definitions }: CreatePlan, ...phases: DdlStatement['phase'][]): DdlStatement[] {

@@ -3,7 +3,7 @@ import { codeOf, SubsetError } from '../../../model/errors.js';
 import type { PostgresSession } from '../session.js';
 import { makeSequencesTransactional } from './sequences.js';
 import { replicaIdentitiesFor, type Suspension, suspension } from './suspensions.js';
-import { among, droppableLinks, enabledTriggers } from './table-sql.js';
+import { among, droppableLinks, enabledTriggers, triggerFunctions } from './table-sql.js';
 
 /** This is a trigger or a link, as a row of `enabledTriggers` or `droppableLinks`. */
 interface Rule {
@@ -25,6 +25,7 @@ export class DisabledRules {
   asReplica = false;
   private links: Rule[] = [];
   private triggers: Rule[] = [];
+  private mutedFunctions?: Suspension;
   private readonly replicaIdentities: Suspension;
 
   constructor(
@@ -66,18 +67,28 @@ export class DisabledRules {
 
   enableTriggers(): string[] {
     if (this.plan.reuse.length === 0) return [];
-    return [...this.triggers.map(({ release }) => release), this.replicaIdentities.end];
+    const functions = this.mutedFunctions ? [this.mutedFunctions.end] : [];
+    return [...this.triggers.map(({ release }) => release), ...functions, this.replicaIdentities.end];
   }
 
   /** Keeps the triggers on other roles' tables from firing, or refuses the load. `--allow-triggers` lets them fire. */
   private async silenceOthersTriggers(triggers: Rule[]): Promise<void> {
     if (triggers.length === 0 || this.plan.allowTriggers) return;
     this.asReplica = await this.becomeReplica();
-    if (this.asReplica) return;
+    if (this.asReplica || (await this.muteFunctions())) return;
     throw new SubsetError(
       `Triggers would fire on the copied rows, and only their table's owner can hold them off: ${namesOf(triggers)}. ` +
         'Run as the owner, or with --allow-triggers.',
     );
+  }
+
+  /** A user's own trigger on a host's table calls the user's own function, which can do nothing for a while. */
+  private async muteFunctions(): Promise<boolean> {
+    const query = triggerFunctions(this.plan.reuse);
+    if ((await this.session.number(`SELECT count(*) FROM (${query}) functions WHERE NOT owned`)) > 0) return false;
+    this.mutedFunctions = suspension('trigger_functions', query);
+    await this.session.execute(this.mutedFunctions.begin);
+    return true;
   }
 
   /**

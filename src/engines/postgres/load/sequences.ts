@@ -64,6 +64,11 @@ export function restoreSequences(positions: SequencePosition[]): string {
 
 /** Returns a query for each sequence that a column of these tables uses, whether or not the column owns it. */
 function sequencesOf(tables: readonly Table[]): string {
+  return sequenceUses(oidsOf(tables));
+}
+
+/** Does what `sequencesOf` does, given SQL for an array of the tables' oids. */
+export function sequenceUses(oids: string): string {
   return `SELECT s.*, seqrelid::regclass AS sequence, ${OWNED} AS owned, true AS called,
       a.attrelid::regclass AS owner, a.attname
     FROM (SELECT refobjid AS sequence, adrelid AS owner, adnum AS number
@@ -74,7 +79,7 @@ function sequencesOf(tables: readonly Table[]): string {
     JOIN pg_sequence s ON s.seqrelid = uses.sequence JOIN pg_class c ON c.oid = seqrelid
     JOIN pg_attribute a ON a.attrelid = uses.owner AND a.attnum = uses.number
     JOIN pg_type t ON t.oid = a.atttypid
-    WHERE a.attrelid = ANY (${oidsOf(tables)})`;
+    WHERE a.attrelid = ANY (${oids})`;
 }
 
 const FURTHEST_VALUE = `EXECUTE format('SELECT %s(%I) FROM %s', CASE WHEN due.seqincrement > 0 THEN 'max' ELSE 'min' END,

@@ -59,6 +59,23 @@ WHERE EXISTS (SELECT FROM pg_publication) AND relkind = 'r' AND relreplident <> 
 }
 
 /**
+ * Forced row security binds a table's owner too, so it is lifted from the tables, and from those at the other end of
+ * their links, which the server reads to check them.
+ */
+export function liftRowSecurity(name: string, tables: readonly Table[]): Suspension {
+  // The user's SQL may drop or rename the table in the meantime.
+  const release = `format('DO %L', format($release$BEGIN IF EXISTS (SELECT FROM pg_class WHERE oid = %1$s)
+      THEN EXECUTE 'ALTER TABLE ' || %1$s::regclass || ' FORCE ROW LEVEL SECURITY'; END IF; END$release$, c.oid))`;
+  return suspension(
+    name,
+    `SELECT format('ALTER TABLE %s NO FORCE ROW LEVEL SECURITY', c.oid::regclass) AS hold, ${release} AS release
+  FROM pg_class c WHERE relforcerowsecurity AND pg_has_role(relowner, 'USAGE') AND row_security_active(c.oid)
+    AND (${among('c.oid', tables)} OR c.oid IN (SELECT unnest(ARRAY[conrelid, confrelid]) FROM pg_constraint
+      WHERE contype = 'f' AND (${among('conrelid', tables)} OR ${among('confrelid', tables)})))`,
+  );
+}
+
+/**
  * Since version 17 the server builds indexes, gathers statistics and refreshes materialized views under an empty
  * search path, where a function's body finds nothing that it names without a schema. So for that time the user's
  * functions get the load's search path as a setting of their own.

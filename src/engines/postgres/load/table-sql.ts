@@ -25,6 +25,20 @@ WHERE NOT tgisinternal AND tgenabled IN ('O', 'A') AND ${among('c.oid', tables)}
 }
 
 /**
+ * Returns a query for the functions of the enabled triggers on those of the tables that other roles own. `hold` makes
+ * each let its row pass, and `release` gives it its body back.
+ */
+export function triggerFunctions(tables: readonly Table[]): string {
+  return `SELECT format('CREATE OR REPLACE FUNCTION %s RETURNS trigger LANGUAGE plpgsql AS %L', p.oid::regprocedure,
+    'BEGIN IF TG_OP = ''DELETE'' THEN RETURN OLD; END IF; RETURN NEW; END') AS hold,
+  pg_get_functiondef(p.oid) AS release,
+  pg_has_role(proowner, 'USAGE') AND lanpltrusted AND has_schema_privilege(pronamespace, 'CREATE') AS owned
+FROM pg_proc p JOIN pg_language l ON l.oid = prolang
+WHERE p.oid IN (SELECT tgfoid FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid
+  WHERE NOT tgisinternal AND tgenabled IN ('O', 'A') AND NOT pg_has_role(relowner, 'USAGE') AND ${among('c.oid', tables)})`;
+}
+
+/**
  * Returns a query for the foreign keys that leave `written` or enter `emptied`. `hold` drops each and `release` makes
  * it anew, as NOT VALID if it is `dangling`. That takes only ownership, where disabling a key would take a superuser.
  * `cascades` says that the key would spread a DELETE to a table that is not written.

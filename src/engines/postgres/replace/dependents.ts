@@ -31,6 +31,16 @@ const TRIGGER = `SELECT concat_ws('; ', pg_get_triggerdef(t.oid), (
       AND (own.oid = t.oid OR own.tgrelid IN (SELECT relid FROM pg_partition_tree(t.tgrelid)))))
   FROM pg_trigger t WHERE t.oid = objid`;
 
+/** A policy is made anew only on a host's table, where the user may have put it for the user's own tables' sake. */
+function policyIn(hostSchemas: string[]): string {
+  return `SELECT format('CREATE POLICY %I ON %s AS %s FOR %s TO %s %s %s', polname, polrelid::regclass, permissive, cmd,
+      (SELECT string_agg(quote_ident(role), ', ') FROM unnest(roles) role),
+      'USING (' || qual || ')', 'WITH CHECK (' || with_check || ')')
+    FROM pg_policy p JOIN pg_class c ON c.oid = polrelid JOIN pg_namespace n ON n.oid = relnamespace
+      JOIN pg_policies ON (schemaname, tablename, policyname) = (nspname, relname, polname)
+    WHERE p.oid = objid AND nspname = ANY (${textArray(hostSchemas)})`;
+}
+
 const EVENT_TRIGGER = `SELECT format('CREATE EVENT TRIGGER %1$I ON %2$I %3$s EXECUTE FUNCTION %4$s;
     ALTER EVENT TRIGGER %1$I %5$s', evtname, evtevent,
     'WHEN TAG IN (' || (SELECT string_agg(quote_literal(tag), ', ') FROM unnest(evttags) tag) || ')',
@@ -88,7 +98,11 @@ const IS_PART = `classid <> 'pg_rewrite'::regclass AND EXISTS (SELECT FROM pg_de
  * `doomed` follows pg_depend from the schemas' contents to all that CASCADE would drop, and `placed` gives each such
  * object its schema. The result is those that stand elsewhere, with event triggers last.
  */
-export async function findDependents(session: PostgresSession, namespaces: string[]): Promise<Dependent[]> {
+export async function findDependents(
+  session: PostgresSession,
+  namespaces: string[],
+  hostSchemas: string[],
+): Promise<Dependent[]> {
   const version = await session.number('SHOW server_version_num');
   const comment = `format('; COMMENT ON %s %s IS ', replace(known.type, ' object', ''), known.identity)
     || quote_literal((SELECT description FROM pg_description WHERE classoid = classid AND objoid = objid))`;
@@ -104,6 +118,7 @@ export async function findDependents(session: PostgresSession, namespaces: strin
       format('pg_get_object_address(%L, %L, %L)', address.type, object_names, object_args) AS address,
       CASE classid WHEN 'pg_trigger'::regclass THEN (${TRIGGER}) WHEN 'pg_event_trigger'::regclass THEN (${EVENT_TRIGGER})
         WHEN 'pg_cast'::regclass THEN (${CAST}) WHEN 'pg_statistic_ext'::regclass THEN (${STATISTICS})
+        WHEN 'pg_policy'::regclass THEN (${policyIn(hostSchemas)})
         WHEN 'pg_publication_rel'::regclass THEN (${publishedTable(version >= 150000)})
         END || coalesce(${comment}, '') AS restore,
       CASE classid WHEN 'pg_publication_rel'::regclass THEN object_args[1] END AS publication,

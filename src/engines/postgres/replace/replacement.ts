@@ -41,12 +41,13 @@ export class Replacement {
   constructor(
     private readonly session: PostgresSession,
     private readonly create: CreatePlan,
+    private readonly hostSchemas: string[],
   ) {}
 
   /** Records what has to come back, and refuses where something could not. */
   async prepare(): Promise<void> {
     const { namespaces, definitions } = this.create;
-    const dependents = await findDependents(this.session, namespaces);
+    const dependents = await findDependents(this.session, namespaces, this.hostSchemas);
     const lost = dependents.filter(({ restore, databaseWide }) => restore === null && !databaseWide);
     if (lost.length > 0) throw refusal(lost.map(({ description }) => description));
     // The source says which tables its own publications have.

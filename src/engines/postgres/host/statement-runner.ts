@@ -1,0 +1,97 @@
+import type { Context } from '../../../model/context.js';
+import type { CreatePlan, DdlStatement } from '../../../model/ddl.js';
+import { codeOf, DatabaseError, messageOf } from '../../../model/errors.js';
+import { chunked } from '../../../util/chunked.js';
+import type { DefinitionStep } from '../ddl/plan-statements.js';
+import { textArray } from '../quoter.js';
+import type { PostgresSession } from '../session.js';
+
+const BATCH_SIZE = 200;
+const LACKS_RIGHT = '42501';
+/** These codes say that a function, an object, a table or a schema does not exist. */
+const LACKS_OBJECT = ['42883', '42704', '42P01', '3F000'];
+
+/** A step is one statement of a load, with the definition that it carries out, if any. */
+export type Step = string | DefinitionStep;
+
+const sqlOf = (step: Step): string => (typeof step === 'string' ? step : step.sql);
+
+/** A copy without one of these would lack a table, a part of one, or the check of a link. */
+function isEssential({ phase, kind }: DdlStatement): boolean {
+  return phase === 'link' || (phase === 'table' && kind !== 'COMMENT');
+}
+
+/**
+ * Runs a load's statements in batches. A batch in which the user lacks a right is run again one by one, and an object
+ * that cannot be made is left out with a warning, as is all that depends on it.
+ */
+export class StatementRunner {
+  /** These definitions were refused for lack of a right. */
+  private readonly refused: DdlStatement[] = [];
+
+  constructor(
+    private readonly session: PostgresSession,
+    private readonly create: CreatePlan,
+    private readonly context: Context,
+  ) {}
+
+  async run(steps: Step[]): Promise<void> {
+    for (const batch of chunked(steps, BATCH_SIZE)) {
+      const sql = batch.map(sqlOf).join(';\n');
+      if (batch.every((step) => typeof step === 'string')) await this.session.execute(sql);
+      else if (await this.refusalOf(sql)) await this.runOneByOne(batch);
+    }
+  }
+
+  /** Runs SQL. If a right or an object is lacking, it undoes the SQL and returns the error. */
+  private async refusalOf(sql: string): Promise<unknown> {
+    try {
+      await this.session.execute(`SAVEPOINT definitions; ${sql};\nRELEASE definitions`);
+      return undefined;
+    } catch (error) {
+      if (![LACKS_RIGHT, ...LACKS_OBJECT].includes(codeOf(error) ?? '')) throw error;
+      await this.session.execute('ROLLBACK TO definitions; RELEASE definitions');
+      return error;
+    }
+  }
+
+  private async runOneByOne(steps: Step[]): Promise<void> {
+    for (const step of steps) {
+      if (typeof step === 'string') {
+        await this.session.execute(step);
+        continue;
+      }
+      const error = await this.refusalOf(step.sql);
+      if (error) await this.leaveOut(step.definition, error);
+    }
+  }
+
+  private async leaveOut(definition: DdlStatement, error: unknown): Promise<void> {
+    const lacksRight = codeOf(error) === LACKS_RIGHT;
+    const causes = lacksRight ? [definition] : [...(await this.missingExtensions()), ...this.refused];
+    if (causes.length === 0) throw error;
+    const { kind, name, table } = definition;
+    if (isEssential(definition)) {
+      throw new DatabaseError(
+        `The table ${table} needs what this user may not create, so nothing was changed. ${messageOf(error)}\n` +
+          `Ask an administrator to run this in the destination, and then run again:\n${causes.map(({ sql }) => sql).join('\n')}`,
+        codeOf(error),
+      );
+    }
+    if (lacksRight) this.refused.push(definition);
+    const reason = lacksRight
+      ? 'which needs a right that the user lacks'
+      : 'which depends on something that was left out';
+    this.context.warn(`Left out the ${kind.toLowerCase()} ${name}, ${reason}. ${messageOf(error)}`);
+  }
+
+  /** An extension that cannot be created only warns, so the catalog has to tell. */
+  private async missingExtensions(): Promise<DdlStatement[]> {
+    const extensions = this.create.definitions.filter(({ kind }) => kind === 'EXTENSION');
+    const names = textArray(extensions.map(({ name }) => name));
+    const present = (
+      await this.session.query(`SELECT extname FROM pg_extension WHERE extname = ANY (${names})`)
+    ).flat();
+    return extensions.filter(({ name }) => !present.includes(name));
+  }
+}
