@@ -18,7 +18,7 @@ function refuseForeignTables(tables: Table[], job: Job): void {
 export async function clearDestination(job: Job, run: Run): Promise<void> {
   const source = await openSource(job, run);
   const { destination } = await claimDestination(job, source.identity, run);
-  const { tables } = destination.schema;
+  const tables = destination.schema.tables.filter(({ schema }) => !destination.excludedSchemas?.includes(schema));
   if (tables.length === 0) return run.notice('The destination has no tables.');
   refuseForeignTables(tables, job);
 

@@ -35,8 +35,8 @@ class DatabaseSink implements Sink<TranslatedLoad> {
     const schemaOptions = { job, to: engine, creates: true, destination: staying };
     const { targetSchema, from } = await translateSchema(extraction, schemaOptions, run);
 
-    const { schema, hostSchemas = [] } = destination;
-    const inputs = { extraction, targetSchema, destination: schema, hostSchemas, engine, settings };
+    const { schema, hostSchemas = [], excludedSchemas = [] } = destination;
+    const inputs = { extraction, targetSchema, destination: schema, hostSchemas, excludedSchemas, engine, settings };
     const mode = await policy.chooseMode(destination, inputs);
     const { plan, mapping, links, leftOut } = planLoad(mode, inputs);
     if (leftOut.length > 0) {

@@ -38,7 +38,7 @@ function listTables(tables: Table[]): string {
   return `${tables.length} ${tables.length === 1 ? 'table' : 'tables'} (${names.join(', ')}${more})`;
 }
 
-/** Returns the destination's tables less the host's, which even a new database has. */
+/** Returns the destination's tables less the host's, which even a new database has, and the excluded ones. */
 function ownTables({ schema, hostSchemas = [] }: Destination): Table[] {
   return schema.tables.filter((table) => !hostSchemas.includes(table.schema));
 }

@@ -24,6 +24,7 @@ export interface LoadInputs {
   /** This is what the destination holds before the load. */
   destination: Schema;
   hostSchemas: string[];
+  excludedSchemas: string[];
   engine: Engine;
   settings: LoadSettings;
 }
@@ -127,7 +128,7 @@ class LoadPlanner {
   }
 
   private tablesToEmpty(): Table[] {
-    const { extraction, destination } = this.inputs;
+    const { extraction, destination, excludedSchemas } = this.inputs;
     if (this.mode === 'replace') {
       // A disconnected table that gets no rows, such as the record of migrations, keeps its own.
       const replaced = extraction.tables.filter((data) => getsRows(data) || !extraction.disconnected.has(data.table));
@@ -135,7 +136,9 @@ class LoadPlanner {
     }
     if (this.mode === 'clear') {
       const matched = new Set(this.existing.originals.values());
-      const unmatched = destination.tables.filter((table) => !matched.has(table));
+      const unmatched = destination.tables.filter(
+        (table) => !matched.has(table) && !excludedSchemas.includes(table.schema),
+      );
       return [...this.existingTablesFor(extraction.tables), ...unmatched];
     }
     return [];

@@ -51,6 +51,8 @@ export interface Destination {
   schema: Schema;
   /** These schemas belong to the destination's host. Their tables may be filled, but are never created or dropped. */
   hostSchemas?: string[];
+  /** `excluded_schemas` covers these of its schemas. They count as the host's, and not even a `clear` touches them. */
+  excludedSchemas?: string[];
   /** The identity is absent while the database does not exist. */
   identity?: Identity;
   /** Keeps other runs out until `close`, then reads `schema`. Creates a missing database. */

@@ -2,6 +2,7 @@ import type { Context } from '../../model/context.js';
 import type { Destination, Load, LoadPlan, Written } from '../../model/destination.js';
 import type { ConnectOptions, Identity, ServerEndpoint } from '../../model/endpoint.js';
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
+import { excludedSchemaTest, type OpenOptions } from '../../model/exclusions.js';
 import { emptySchema, type Table } from '../../model/schema.js';
 import { forCleanUp, MissingDatabase } from '../sql/connecting.js';
 import { countUpTo } from '../sql/count.js';
@@ -55,6 +56,7 @@ async function isUnused(session: PostgresSession): Promise<boolean> {
 class PostgresDestination implements Destination {
   schema = emptySchema('postgres', 'public');
   identity?: Identity;
+  excludedSchemas: string[] = [];
   private session?: PostgresSession;
   private load?: PostgresLoad;
   private source?: DatabaseFacts;
@@ -63,7 +65,7 @@ class PostgresDestination implements Destination {
 
   constructor(
     private readonly endpoint: ServerEndpoint,
-    private readonly options: ConnectOptions,
+    private readonly options: OpenOptions,
     private readonly context: Context,
   ) {}
 
@@ -91,7 +93,9 @@ class PostgresDestination implements Destination {
     if (!session) return;
     if (!load?.committed) {
       this.schema = await readCatalog(session);
-      this.host = await readHostFacts(session);
+      this.excludedSchemas = this.schema.namespaces.filter(excludedSchemaTest(this.options.excludedSchemas));
+      const host = await readHostFacts(session);
+      this.host = { ...host, schemas: [...host.schemas, ...this.excludedSchemas] };
       return;
     }
     await session.begin('ISOLATION LEVEL REPEATABLE READ READ ONLY');
@@ -249,7 +253,7 @@ class PostgresDestination implements Destination {
 
 export async function openDestination(
   endpoint: ServerEndpoint,
-  options: ConnectOptions,
+  options: OpenOptions,
   context: Context,
 ): Promise<Destination> {
   const destination = new PostgresDestination(endpoint, options, context);

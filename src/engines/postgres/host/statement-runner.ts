@@ -82,7 +82,8 @@ export class StatementRunner {
     const reason = lacksRight
       ? 'which needs a right that the user lacks'
       : 'which depends on something that was left out';
-    this.context.warn(`Left out the ${kind.toLowerCase()} ${name}, ${reason}. ${messageOf(error)}`);
+    const place = table === undefined ? '' : ` on ${table}`;
+    this.context.warn(`Left out the ${kind.toLowerCase()} ${name}${place}, ${reason}. ${messageOf(error)}`);
   }
 
   /** An extension that cannot be created only warns, so the catalog has to tell. */

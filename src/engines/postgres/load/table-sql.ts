@@ -29,7 +29,8 @@ WHERE NOT tgisinternal AND tgenabled IN ('O', 'A') AND ${among('c.oid', tables)}
  * each let its row pass, and `release` gives it its body back.
  */
 export function triggerFunctions(tables: readonly Table[]): string {
-  return `SELECT format('CREATE OR REPLACE FUNCTION %s RETURNS trigger LANGUAGE plpgsql AS %L', p.oid::regprocedure,
+  return `SELECT format('CREATE OR REPLACE FUNCTION %s.%I() RETURNS trigger LANGUAGE plpgsql AS %L',
+    pronamespace::regnamespace, proname,
     'BEGIN IF TG_OP = ''DELETE'' THEN RETURN OLD; END IF; RETURN NEW; END') AS hold,
   pg_get_functiondef(p.oid) AS release,
   pg_has_role(proowner, 'USAGE') AND lanpltrusted AND has_schema_privilege(pronamespace, 'CREATE') AS owned
