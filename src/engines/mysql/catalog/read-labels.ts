@@ -40,8 +40,10 @@ const fromRecursion: Probe = (session, column, numbers) => {
 const fromTemporaryTable: Probe = async (session, column, numbers) => {
   if (session.side === 'source') return [];
   const { relation } = column;
+  // Some servers allow no table without a primary key.
   await session.execute(
-    `CREATE TEMPORARY TABLE ${WORK_TABLE} SELECT ${quote(column.column)} AS label FROM ${relation} LIMIT 0`,
+    `CREATE TEMPORARY TABLE ${WORK_TABLE} (id int AUTO_INCREMENT PRIMARY KEY)
+     SELECT ${quote(column.column)} AS label FROM ${relation} LIMIT 0`,
   );
   try {
     await session.execute(`INSERT INTO ${WORK_TABLE} (label) VALUES (${numbers.join('), (')})`);
