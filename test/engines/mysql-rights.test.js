@@ -24,23 +24,23 @@ const LOADS = {
     ['GRANT INSERT, DELETE ON post', 'GRANT INSERT, DELETE ON tag'],
   ],
   'a merge': [
-    { on_existing: 'merge', on_duplicate: 'ignore' },
+    { on_existing: 'merge', on_duplicate: 'override' },
     IS_MARIADB
-      ? ['GRANT CREATE TEMPORARY TABLES ON *', 'GRANT INSERT ON post', 'GRANT INSERT ON tag']
-      : ['GRANT INSERT, CREATE, DROP ON *'],
+      ? ['GRANT CREATE TEMPORARY TABLES ON *', 'GRANT INSERT, UPDATE ON post', 'GRANT INSERT ON tag']
+      : ['GRANT INSERT, CREATE, DROP ON *', 'GRANT UPDATE ON post'],
   ],
 };
 
 for (const [title, [settings, wanted]] of Object.entries(LOADS)) {
   testMysql(`one message lists the grants that ${title} lacks, and they are enough`, async (t) => {
     const source = await createDatabase(t, 'mysql', BLOG);
-    const database = await createDatabase(t, 'mysql', `${TABLES} INSERT INTO post VALUES (1, 'new')`);
+    const database = await createDatabase(t, 'mysql', `${TABLES} INSERT INTO post VALUES (1, 'old')`);
     const destination = await createLogin(t, database, (name) => `GRANT SELECT ON ${database.name}.* TO ${name}`);
     const config = { source, destination, ...POSTS, ...settings };
     const { status, stderr } = await trySubset(t, config);
     t.is(status, 1);
     t.deepEqual(grantsIn(stderr).map(withoutNames), wanted, stderr);
-    t.deepEqual(await database.column('SELECT title FROM post'), ['new']);
+    t.deepEqual(await database.column('SELECT title FROM post'), ['old']);
     await database.run(grantsIn(stderr).join('\n'));
     await subset(t, config);
     t.deepEqual(await database.contents(), await source.contents());
@@ -67,4 +67,54 @@ testMysql("a server's error names the user's database, and not the staging one",
   const destination = await createDatabase(t, 'mysql');
   const { stderr } = await trySubset(t, { source, destination, ...POSTS, post_subset_sql: ['DELETE FROM nowhere'] });
   t.true(stderr.includes(`Table '${destination.name}.nowhere' doesn't exist`), stderr);
+});
+
+testMysql("one message lists the tables that the source's user may not read", async (t) => {
+  const pair = await createPair(t, 'mysql', BLOG);
+  const source = await createLogin(t, pair.source, (name) => `GRANT INSERT ON ${pair.source.name}.* TO ${name}`);
+  const { status, stderr } = await trySubset(t, { ...pair, source, ...POSTS });
+  t.is(status, 1);
+  t.deepEqual(grantsIn(stderr).map(withoutNames), ['GRANT SELECT ON post', 'GRANT SELECT ON tag']);
+});
+
+testMysql('an excluded table needs no rights, and a link into it is set to NULL', async (t) => {
+  const pair = await createPair(t, 'mysql', `${BLOG} CREATE TABLE card (id int PRIMARY KEY, pin int)`);
+  const grants = (name) => `GRANT SELECT ON tag TO ${name}; GRANT SELECT (id) ON card TO ${name}`;
+  const config = { ...pair, source: await createLogin(t, pair.source, grants), ...wholeTables('tag') };
+  const { stderr } = await trySubset(t, config);
+  t.regex(stderr, /only parts of card. Ask for GRANT SELECT ON/);
+  const { report } = await subset(t, { ...config, excluded_tables: ['post', 'card'] });
+  t.regex(report.warnings[0], /^post is excluded, and hidden/);
+  t.deepEqual(await pair.destination.rows('SELECT id, post_id IS NULL FROM tag'), [['1', '1']]);
+  t.deepEqual(await pair.destination.tables(), ['tag']);
+});
+
+testMysql('a database in excluded_schemas needs no rights, and nothing of it is created', async (t) => {
+  const vault = await createDatabase(
+    t,
+    'mysql',
+    "CREATE TABLE owner (id char(3) PRIMARY KEY); INSERT INTO owner VALUES ('ada')",
+  );
+  const pair = await createPair(
+    t,
+    'mysql',
+    `CREATE TABLE post (id int PRIMARY KEY, owner char(3), FOREIGN KEY (owner) REFERENCES ${vault.name}.owner (id));
+     INSERT INTO post VALUES (1, 'ada')`,
+  );
+  const source = await createLogin(t, pair.source, (name) => `GRANT SELECT ON post TO ${name}`);
+  await subset(t, { ...pair, source, ...POSTS, excluded_schemas: [vault.name] });
+  t.deepEqual(await pair.destination.rows('SELECT id, owner IS NULL FROM post'), [['1', '1']]);
+  t.deepEqual(await pair.destination.tables(), ['post']);
+});
+
+testMysql("a source's invisible row id does not bar a load into a table without one", async (t) => {
+  const rowId = 'my_row_id bigint unsigned NOT NULL AUTO_INCREMENT INVISIBLE PRIMARY KEY';
+  const source = await createDatabase(
+    t,
+    'mysql',
+    `CREATE TABLE word (${rowId}, w text); INSERT INTO word VALUES ('a'), ('a')`,
+  );
+  const destination = await createDatabase(t, 'mysql', 'CREATE TABLE word (w text)');
+  await subset(t, { source, destination, ...wholeTables('word'), schema: 'existing' });
+  t.deepEqual(await destination.column('SELECT w FROM word'), ['a', 'a']);
 });

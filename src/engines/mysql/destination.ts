@@ -12,10 +12,10 @@ import { connect } from './connect.js';
 import { identify } from './identify.js';
 import { checkRights } from './load/check-rights.js';
 import { LoadResources } from './load/load-resources.js';
-import { Rights } from './load/rights.js';
 import { nameRuleOf } from './load/same-name.js';
 import { stagedTables } from './load/staged-tables.js';
 import { quote, quoter, quoteText } from './quoter.js';
+import { Rights } from './rights.js';
 import { MysqlLoad } from './write.js';
 
 class MysqlDestination implements Destination {

@@ -3,7 +3,7 @@ import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
 import type { RowQuery } from '../../model/query.js';
 import type { Column } from '../../model/schema.js';
-import type { Source, SourceOptions } from '../../model/source.js';
+import type { Source, SourceOptions, TableRead } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import type { Statement } from '../sql/dialect.js';
 import { countStatement, selectStatement } from '../sql/select.js';
@@ -19,6 +19,8 @@ import { readNativeSchema } from './native.js';
 import { fieldsOf, type Packet } from './packets.js';
 import { ConnectionQueue } from './read/connection-queue.js';
 import { decodeBatch } from './read/decode-batch.js';
+import { Excluded } from './read/excluded.js';
+import { missingSelects } from './read/missing-selects.js';
 import { beginSnapshot, lockTables } from './read/snapshot.js';
 import { SourceWarnings } from './read/source-warnings.js';
 import type { MysqlSession } from './session.js';
@@ -82,6 +84,10 @@ class MysqlSource extends SqlSource {
     await this.queue.take(lenientFor(text, dialect.settings), () => this.session.query(text));
   }
 
+  missingRights(reads: TableRead[]): Promise<string[]> {
+    return this.queue.take(EXACT_SETTINGS, () => missingSelects(this.session, reads));
+  }
+
   protected async *stream({ text }: Statement, columns: Column[]): AsyncGenerator<Batch> {
     for await (const packets of this.packets(text, exactDialect, 'keys')) yield decodeBatch(packets, columns);
   }
@@ -136,13 +142,14 @@ export async function openSource(endpoint: ServerEndpoint, options: SourceOption
   const session = await connect(endpoint, { ...options, side: 'source' }, context);
   try {
     await session.execute('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
-    await beginSnapshot(session, endpoint.database);
-    const catalog = await readCatalog(session, endpoint.database, options.mentionedTables);
+    const excluded = new Excluded(options);
+    await beginSnapshot(session, endpoint.database, excluded);
+    const catalog = await readCatalog(session, endpoint.database, { mentions: options.mentionedTables, excluded });
     const { tables } = catalog.schema;
     // The tables of other databases are known only now.
     await lockTables(
       session,
-      tables.filter((table) => !table.foreign && table.schema !== endpoint.database),
+      tables.filter((table) => !table.foreign && table.schema !== endpoint.database && !excluded.hasTable(table)),
     );
     const outsideSnapshot = tables.filter((table) => table.nonTransactional).map((table) => table.id);
     if (outsideSnapshot.length > 0) {

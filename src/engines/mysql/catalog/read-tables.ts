@@ -1,7 +1,9 @@
+import { codeOf, SubsetError } from '../../../model/errors.js';
 import { type Column, type Index, type Table, tableId } from '../../../model/schema.js';
 import type { Row } from '../../../model/values.js';
 import { groupBy } from '../../../util/group-by.js';
 import { quote, quoteText } from '../quoter.js';
+import type { Excluded } from '../read/excluded.js';
 import type { MysqlSession } from '../session.js';
 import { withExactColumns } from './exact-columns.js';
 import { parseCreateTable, type ShownTable } from './parse-create-table.js';
@@ -33,6 +35,8 @@ interface TableFilter {
   defaultDatabase: string;
   /** Only the tables with these names are read. By default all are. */
   only?: string[];
+  /** An excluded table is passed over if its definition may not be read. */
+  excluded?: Excluded;
 }
 
 function pseudoColumn(kind: 'digest' | 'copy', type: Column['type']): Column {
@@ -133,6 +137,18 @@ async function readTable(session: MysqlSession, listed: ListedTable): Promise<Fo
 /** Reads the tables of one database in the order of their names, without the work tables of a load. */
 export async function readTables(session: MysqlSession, filter: TableFilter): Promise<FoundTable[]> {
   const found: FoundTable[] = [];
-  for (const listed of await listTables(session, filter)) found.push(await readTable(session, listed));
+  for (const listed of await listTables(session, filter)) {
+    try {
+      found.push(await readTable(session, listed));
+    } catch (error) {
+      // A grant on some columns has the table listed, but does not show its definition.
+      if (session.side !== 'source' || codeOf(error) !== 'ER_TABLEACCESS_DENIED_ERROR') throw error;
+      if (filter.excluded?.hasTable({ schema: listed.database, name: listed.name })) continue;
+      const grant = `GRANT SELECT ON ${quote(listed.database)}.${quote(listed.name)}`;
+      throw new SubsetError(
+        `The source's user may read only parts of ${listed.id}. Ask for ${grant}, or list it in excluded_tables.`,
+      );
+    }
+  }
   return found;
 }

@@ -1,7 +1,7 @@
 import type { LoadPlan, Written } from '../../../model/destination.js';
 import { SubsetError } from '../../../model/errors.js';
 import type { Schema, Table } from '../../../model/schema.js';
-import { type Right, Rights, type RowRight, TO_CREATE_TABLES } from './rights.js';
+import { type Right, Rights, type RowRight, TO_CREATE_TABLES } from '../rights.js';
 
 /** This is what a load is about to do. */
 interface Intent {
@@ -26,10 +26,13 @@ function neededOnDatabase({ plan, staged, before }: Intent, isMariadb: boolean):
   return [...new Set(needed)];
 }
 
-function neededOnTables({ plan, written, before }: Intent): Map<Table, RowRight[]> {
+function neededOnTables({ plan, written, staged, before }: Intent): Map<Table, RowRight[]> {
   const needed = new Map<Table, RowRight[]>(plan.reuse.map((table) => [table, ['SELECT']]));
   for (const { table } of written) needed.get(table)?.push('INSERT');
   for (const table of plan.empty) needed.get(table)?.push('DELETE');
+  if (plan.onDuplicate === 'override') {
+    for (const { table } of staged) needed.get(table)?.push('UPDATE');
+  }
   // The links of the written tables, and those into the emptied ones, are checked by reading their other ends.
   const reused = new Set(plan.reuse.map(({ name }) => name));
   const emptied = new Set(plan.empty.map(({ name }) => name));

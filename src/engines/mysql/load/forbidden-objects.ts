@@ -3,7 +3,7 @@ import { is, nameIn } from '../../../codec/sql-tokens.js';
 import type { DdlStatement } from '../../../model/ddl.js';
 import { codeOf } from '../../../model/errors.js';
 import { WORK_PREFIX } from '../catalog/work-prefix.js';
-import type { Rights } from './rights.js';
+import type { Rights } from '../rights.js';
 
 const PROBE = `${WORK_PREFIX}probe`;
 

@@ -5,6 +5,7 @@ import { WORK_PREFIX } from '../catalog/work-prefix.js';
 import { unlessRefused } from '../connection/unless-refused.js';
 import { quote, quoteText } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
+import type { Excluded } from './excluded.js';
 
 type Named = Pick<Table, 'schema' | 'name'>;
 
@@ -34,7 +35,7 @@ export async function lockTables<T extends Named>(session: MysqlSession, tables:
   return locked;
 }
 
-async function lockThenRead(session: MysqlSession, database: string): Promise<void> {
+async function lockThenRead(session: MysqlSession, database: string, excluded: Excluded): Promise<void> {
   // Opening a table of another engine may connect to another server.
   const rows = await session.query(
     `SELECT table_name, engine FROM information_schema.tables
@@ -43,7 +44,7 @@ async function lockThenRead(session: MysqlSession, database: string): Promise<vo
   );
   const tables = rows
     .map(([name, engine]) => ({ schema: database, name: String(name), engine }))
-    .filter(({ name }) => !name.startsWith(WORK_PREFIX));
+    .filter((table) => !table.name.startsWith(WORK_PREFIX) && !excluded.hasTable(table));
   const isInnodb = ({ engine }: (typeof tables)[number]): boolean => engine === 'InnoDB';
   await session.execute(`START TRANSACTION${tables.some(isInnodb) ? '' : ' WITH CONSISTENT SNAPSHOT'}`);
   const first = (await lockTables(session, tables)).find(isInnodb);
@@ -55,10 +56,10 @@ async function lockThenRead(session: MysqlSession, database: string): Promise<vo
  * Starts the transaction that a run reads in. The snapshot does not cover a table that is rebuilt after it, so the
  * tables are locked first: a migration then either is part of the snapshot, or waits for the run.
  */
-export async function beginSnapshot(session: MysqlSession, database: string): Promise<void> {
+export async function beginSnapshot(session: MysqlSession, database: string, excluded: Excluded): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await lockThenRead(session, database);
+      return await lockThenRead(session, database, excluded);
     } catch (error) {
       // A migration that takes several tables in another order deadlocks with the run, which lets it go first.
       if (codeOf(error) !== 'ER_LOCK_DEADLOCK' || attempt === ATTEMPTS) throw error;

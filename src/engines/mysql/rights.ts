@@ -1,9 +1,9 @@
-import { codeOf, messageOf } from '../../../model/errors.js';
-import type { Table } from '../../../model/schema.js';
-import { WORK_PREFIX } from '../catalog/work-prefix.js';
-import { isPassingFailure } from '../connection/unless-refused.js';
-import { quote, quoteText } from '../quoter.js';
-import type { MysqlSession } from '../session.js';
+import { codeOf, messageOf } from '../../model/errors.js';
+import type { Table } from '../../model/schema.js';
+import { WORK_PREFIX } from './catalog/work-prefix.js';
+import { isPassingFailure } from './connection/unless-refused.js';
+import { quote, quoteText } from './quoter.js';
+import type { MysqlSession } from './session.js';
 
 /** No table has this name, so only a right on the whole database covers it. */
 const ABSENT = `${WORK_PREFIX}absent`;
