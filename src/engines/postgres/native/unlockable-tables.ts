@@ -21,6 +21,8 @@ const COLUMNS = `SELECT concat(quote_ident(attname), ' ', format_type(atttypid, 
     CASE WHEN attcollation <> typcollation THEN ' COLLATE ' || attcollation::regcollation END,
     CASE WHEN attgenerated <> '' THEN format(' GENERATED ALWAYS AS (%s)%s', pg_get_expr(adbin, adrelid),
       CASE attgenerated WHEN 's' THEN ' STORED' END) END,
+    (SELECT format(' CONSTRAINT %I', conname) FROM pg_constraint
+      WHERE conrelid = attrelid AND contype = 'n' AND conkey[1] = attnum),
     CASE WHEN attnotnull THEN ' NOT NULL' END, ${IDENTITY})
   FROM pg_attribute JOIN pg_type y ON y.oid = atttypid LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
   WHERE attrelid = t.oid AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
