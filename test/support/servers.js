@@ -109,6 +109,8 @@ export async function startMysql({ settings = {}, files = {}, programs = MYSQL_P
     const [installer, ...flags] = programs.isMariadb
       ? [requireBinary('mariadb-install-db'), '--auth-root-authentication-method=normal', '--skip-test-db']
       : [command, '--initialize-insecure', `--init-file=${join(daemon.directory, 'root.sql')}`];
+    // MySQL fixes this setting when it makes the data folder.
+    flags.push(`--lower-case-table-names=${settings.lower_case_table_names ?? 0}`);
     return daemon.run(installer, [...args, ...flags, '--skip-name-resolve', '--innodb-flush-method=nosync']);
   };
   const client = ['--no-defaults', `--socket=${socket}`, '--user=root', '-e', 'CREATE DATABASE IF NOT EXISTS test'];
