@@ -77,7 +77,7 @@ const COMMANDS = {
 
 export type ChainCommandName = keyof typeof COMMANDS;
 
-/** The commands that can follow one another, as in `subset -y clear load`. A new one needs only an entry here. */
+/** The commands that can follow one another, as in `subset -y clear load`. A new one needs an entry here. */
 export const CHAIN_COMMANDS: Record<ChainCommandName, ChainCommand> = COMMANDS;
 
 export function isChainCommand(name: string): name is ChainCommandName {
