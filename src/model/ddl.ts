@@ -15,6 +15,8 @@ export interface DdlStatement {
   columns?: string[];
   /** This holds what goes with `sql` but cannot be part of it, such as the session settings of a routine. */
   options?: string;
+  /** If `sql` covers many objects and is refused, this takes its place, and skips only those at fault. */
+  lenientSql?: string;
   /** The statement is skipped if its object exists. It may need a right that the user lacks, so failing only warns. */
   optional?: boolean;
   /** This kind of server wrote `sql`. It is absent on portable DDL, and in cache entries of version 1. */

@@ -199,3 +199,33 @@ testPostgres('an excluded schema of the destination is not counted, emptied or d
     t.deepEqual(await destination.column('SELECT id FROM audit.log'), ['5']);
   }
 });
+
+const ITEMS = 'CREATE TABLE items (id int PRIMARY KEY); INSERT INTO items VALUES (1);';
+const LISTED = 'CREATE MATERIALIZED VIEW listed AS SELECT id FROM items;';
+
+testPostgres('a materialized view that is left out keeps no other from being refreshed', async (t) => {
+  const sizes = 'CREATE MATERIALIZED VIEW a_sizes AS SELECT magnitude(id) FROM items';
+  const source = await createDatabase(t, 'postgres', MAGNITUDE + ITEMS + LISTED + sizes);
+  const destination = await createDestination(t, 'postgres');
+  const { stderr } = await subset(t, { source, destination, ...wholeTables('items') });
+  t.regex(stderr, /Left out the refresh of the materialized view "public"."a_sizes"/);
+  t.deepEqual(await destination.column('SELECT id FROM listed'), ['1']);
+});
+
+testPostgres("a host's materialized view or sequence keeps none of the user's from its state", async (t) => {
+  const tools = 'CREATE SCHEMA tools; CREATE SEQUENCE tools.beat;';
+  const load = 'CREATE MATERIALIZED VIEW tools.load AS SELECT 1 AS n;';
+  const numbers = "CREATE SEQUENCE numbers; SELECT setval('numbers', 40), setval('tools.beat', 70)";
+  const source = await createDatabase(t, 'postgres', tools + load + ITEMS + LISTED + numbers);
+  const closed = () => tools + load;
+  const openWithoutView = (role) => `${tools} GRANT USAGE ON SCHEMA tools TO ${role}`;
+  for (const host of [closed, openWithoutView]) {
+    const { destination, admin } = await createHosted(t, host);
+    const { report } = await subset(t, { source, destination, ...wholeTables('items') });
+    t.is(report.warnings.length, 1);
+    t.regex(report.warnings[0], /refresh of the materialized view "tools"."load"/);
+    t.deepEqual(await admin.rows("SELECT id, nextval('numbers'), nextval('tools.beat') FROM listed"), [
+      ['1', '41', '1'],
+    ]);
+  }
+});

@@ -77,7 +77,7 @@ export class PostgresLoad extends SqlLoad {
     const { create, replace, reuse } = plan;
     this.newSettings = newSettings;
     this.host = host;
-    this.runner = new StatementRunner(session, create, context);
+    this.runner = new StatementRunner(session, create, { host, context });
     this.created = new Set(create.tables);
     session.written = [...create.tables, ...reuse];
     this.source = sourceDatabase(create);

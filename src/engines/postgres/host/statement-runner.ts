@@ -5,6 +5,7 @@ import { chunked } from '../../../util/chunked.js';
 import type { DefinitionStep } from '../ddl/plan-statements.js';
 import { textArray } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
+import type { HostFacts } from './host-facts.js';
 
 const BATCH_SIZE = 200;
 const LACKS_RIGHT = '42501';
@@ -28,12 +29,17 @@ function isEssential({ phase, kind }: DdlStatement): boolean {
 export class StatementRunner {
   /** These definitions were refused for lack of a right. */
   private readonly refused: DdlStatement[] = [];
+  private readonly host: HostFacts;
+  private readonly context: Context;
 
   constructor(
     private readonly session: PostgresSession,
     private readonly create: CreatePlan,
-    private readonly context: Context,
-  ) {}
+    { host, context }: { host: HostFacts; context: Context },
+  ) {
+    this.host = host;
+    this.context = context;
+  }
 
   async run(steps: Step[]): Promise<void> {
     for (const batch of chunked(steps, BATCH_SIZE)) {
@@ -69,8 +75,13 @@ export class StatementRunner {
   private async leaveOut(definition: DdlStatement, error: unknown): Promise<void> {
     const lacksRight = codeOf(error) === LACKS_RIGHT;
     const causes = lacksRight ? [definition] : [...(await this.missingExtensions()), ...this.refused];
+    const { kind, name, table, lenientSql } = definition;
+    // What the source has in a host's schema is not created, and so may be missing though nothing was refused.
+    if (lenientSql && (causes.length > 0 || this.host.schemas.length > 0)) {
+      await this.session.execute(lenientSql);
+      return;
+    }
     if (causes.length === 0) throw error;
-    const { kind, name, table } = definition;
     if (isEssential(definition)) {
       throw new DatabaseError(
         `The table ${table} needs what this user may not create, so nothing was changed. ${messageOf(error)}\n` +

@@ -2,11 +2,17 @@ import type { Table } from '../../../model/schema.js';
 import { doBlock, textArray } from '../quoter.js';
 import { oidsOf } from './table-sql.js';
 
+const SKIP_REFUSED = `
+      WHEN insufficient_privilege OR undefined_table OR undefined_function OR undefined_object OR invalid_schema_name
+        THEN RAISE WARNING 'Left out the refresh of the materialized view %: %', view, SQLERRM;`;
+
 /**
  * Returns a statement that fills new materialized views. One may read another through a function, which no catalog
- * records, so those that meet an empty view are tried again after the others.
+ * records, so those that meet an empty view are tried again after the others. A `lenient` statement skips each view
+ * for which a right or an object is lacking, with a warning.
  */
-export function populateViews(views: readonly string[]): string {
+export function populateViews(views: readonly string[], { lenient = false } = {}): string {
+  const cause = lenient ? 'is so too' : 'is so in the source';
   const code = `DECLARE pending text[] := ${textArray(views)}; waiting text[]; view text;
 BEGIN
   LOOP
@@ -14,14 +20,14 @@ BEGIN
     FOREACH view IN ARRAY pending LOOP
       BEGIN
         EXECUTE 'REFRESH MATERIALIZED VIEW ' || view;
-      EXCEPTION WHEN object_not_in_prerequisite_state THEN waiting := waiting || view;
+      EXCEPTION WHEN object_not_in_prerequisite_state THEN waiting := waiting || view;${lenient ? SKIP_REFUSED : ''}
       END;
     END LOOP;
     EXIT WHEN cardinality(waiting) IN (0, cardinality(pending));
     pending := waiting;
   END LOOP;
   FOREACH view IN ARRAY waiting LOOP
-    RAISE WARNING 'The materialized view % is left unpopulated, as it reads one that is so in the source.', view::regclass;
+    RAISE WARNING 'The materialized view % is left unpopulated, as it reads one that ${cause}.', view::regclass;
   END LOOP;
 END`;
   return `${doBlock(code)};`;

@@ -53,12 +53,20 @@ BEGIN
 END`);
 }
 
-/** Returns a statement that moves the user's own sequences to these positions, unless they are there or beyond. */
-export function restoreSequences(positions: SequencePosition[]): string {
+/** Merely looking a name up fails in a schema that the user may not use. */
+const NAME_IF_USABLE = `CASE WHEN has_schema_privilege(to_regnamespace(quote_ident((parse_ident(wanted.name))[1])), 'USAGE')
+      THEN wanted.name END`;
+
+/**
+ * Returns a statement that moves the user's own sequences to these positions, unless they are there or beyond. A
+ * `lenient` statement passes over the schemas that the user may not use.
+ */
+export function restoreSequences(positions: SequencePosition[], { lenient = false } = {}): string {
+  const name = lenient ? NAME_IF_USABLE : 'wanted.name';
   const rows = positions.map(({ sequence, value, called }) => `(${sequence}, ${quoteText(value)}::numeric, ${called})`);
   const due = `SELECT s.*, seqrelid::regclass AS sequence, true AS owned, wanted.called, wanted.value
     FROM (VALUES ${rows.join(',\n      ')}) wanted (name, value, called)
-    JOIN pg_sequence s ON seqrelid = to_regclass(wanted.name) JOIN pg_class c ON c.oid = seqrelid WHERE ${OWNED}`;
+    JOIN pg_sequence s ON seqrelid = to_regclass(${name}) JOIN pg_class c ON c.oid = seqrelid WHERE ${OWNED}`;
   return `${moveForward(due, 'target := due.value;')};`;
 }
 

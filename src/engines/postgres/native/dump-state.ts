@@ -101,7 +101,9 @@ export async function readDumpState(session: PostgresSession, excludedSchemas: s
 function sequenceDefinitions({ sequences }: DumpState): DdlStatement[] {
   if (sequences.length === 0) return [];
   const positions = sequences.map(({ name, value, called }) => ({ sequence: quoteText(name), value, called }));
-  return [{ phase: 'object', kind: 'SEQUENCE SET', name: 'of each sequence', sql: restoreSequences(positions) }];
+  const sql = restoreSequences(positions);
+  const lenientSql = restoreSequences(positions, { lenient: true });
+  return [{ phase: 'object', kind: 'SEQUENCE SET', name: 'of each sequence', sql, lenientSql }];
 }
 
 function createsView(sql: string, view: string): boolean {
@@ -115,7 +117,10 @@ function refreshDefinitions(definitions: DdlStatement[], { populated }: DumpStat
     .map(({ sql }) => populated.find((view) => createsView(sql, view)))
     .filter((view) => view !== undefined);
   if (views.length === 0) return [];
-  return [{ phase: 'object', kind: 'REFRESH', name: 'of the materialized views', sql: populateViews(views), optional }];
+  const lenientSql = populateViews(views, { lenient: true });
+  // Any of the optional views may be missing, in a script too.
+  const sql = optional ? lenientSql : populateViews(views);
+  return [{ phase: 'object', kind: 'REFRESH', name: 'of the materialized views', sql, lenientSql, optional }];
 }
 
 /** Adds the definitions that bring extensions' tables, sequences and materialized views to the source's state. */
