@@ -229,3 +229,35 @@ testPostgres("a host's materialized view or sequence keeps none of the user's fr
     ]);
   }
 });
+
+const COUNTED = 'CREATE TABLE a (id serial PRIMARY KEY); CREATE TABLE b (id serial PRIMARY KEY);';
+
+/** Makes a pair whose destination has another role's tables. The user may move a's sequence, and only read b's. */
+async function createCountedPair(t, sql) {
+  const source = await createDatabase(t, 'postgres', `${COUNTED} INSERT INTO a VALUES (5); INSERT INTO b VALUES (5)`);
+  const { destination, admin } = await createHosted(
+    t,
+    (role) => `${COUNTED} GRANT ALL ON a, b, a_id_seq TO ${role}; GRANT SELECT ON b_id_seq TO ${role}; ${sql}`,
+  );
+  return { admin, config: { source, destination, ...wholeTables('a', 'b'), schema: 'existing' } };
+}
+
+testPostgres("the missing rights include those to refresh a view and to move another role's sequence", async (t) => {
+  const { admin, config } = await createCountedPair(t, 'CREATE MATERIALIZED VIEW seen AS SELECT id FROM a');
+  const { status, stderr } = await trySubset(t, config);
+  t.is(status, 1);
+  t.is(await admin.value("SELECT pg_relation_size('a')"), '0', 'No row was written, even to be rolled back.');
+  await admin.run(stderr.match(/^ +(GRANT|ALTER) .*/gm).join('\n'));
+  await subset(t, config);
+  t.deepEqual(await admin.rows("SELECT id, nextval('b_id_seq') FROM seen"), [['5', '6']]);
+});
+
+testPostgres("the right to move another role's sequence is missing only if it is behind the keys", async (t) => {
+  const { admin, config } = await createCountedPair(t, '');
+  const { stderr } = await trySubset(t, config);
+  t.regex(stderr, /nothing was changed.*\n +GRANT UPDATE ON SEQUENCE \S*b_id_seq TO/);
+  t.deepEqual(await admin.rows('SELECT last_value, (SELECT count(*) FROM a) FROM a_id_seq'), [['1', '0']]);
+  await admin.run("SELECT setval('b_id_seq', 100)");
+  await subset(t, config);
+  t.deepEqual(await admin.column('SELECT id FROM b'), ['5']);
+});

@@ -1,11 +1,13 @@
 import type { LoadPlan } from '../../../model/destination.js';
-import { codeOf, SubsetError } from '../../../model/errors.js';
+import { codeOf } from '../../../model/errors.js';
 import type { Table } from '../../../model/schema.js';
+import { viewsReading } from '../load/materialized-views.js';
 import { sequenceUses } from '../load/sequences.js';
 import { textArray } from '../quoter.js';
 import { contentsOf } from '../replace/schema-contents.js';
 import type { PostgresSession } from '../session.js';
 import { actsAs } from './host-facts.js';
+import { missingRightsError } from './missing-rights-error.js';
 
 export interface Needs {
   plan: LoadPlan;
@@ -18,7 +20,7 @@ export interface Needs {
 /** A gap is something that the load needs and lacks. Some count only on a condition that SQL does not test. */
 interface Gap {
   remedy: string;
-  condition: 'merges' | 'fires' | null;
+  condition: 'merges' | 'fires' | 'behind' | null;
 }
 
 /** Returns a query for the tables' oids. A cast to regclass would fail in a schema that the user may not use. */
@@ -58,11 +60,28 @@ function forNewSchemas(tables: Table[]): string {
     AND NOT ${textArray(tables.map(({ schema }) => schema))} <@ ARRAY(SELECT nspname::text FROM pg_namespace)`;
 }
 
-/** A sequence that is past the copied keys need only be read, which is known only once they are written. */
+/**
+ * A sequence that is past the copied keys need only be read, which is known only once they are written. So a lack of
+ * UPDATE is listed with any other lack, but does not stop a run by itself.
+ */
 function onSequences(tables: Table[]): string {
-  return `SELECT DISTINCT format('GRANT SELECT, UPDATE ON SEQUENCE %s TO %I;', sequence, current_user), NULL
+  return `SELECT DISTINCT format('GRANT SELECT, UPDATE ON SEQUENCE %s TO %I;', sequence, current_user),
+      CASE WHEN has_sequence_privilege(sequence, 'SELECT, USAGE') THEN 'behind' END
     FROM (${sequenceUses(`ARRAY(${oids(tables)})`)} AND t.typcategory = 'N') used
-    WHERE NOT has_sequence_privilege(sequence, 'SELECT, USAGE')`;
+    WHERE NOT (has_sequence_privilege(sequence, 'SELECT, USAGE') AND has_sequence_privilege(sequence, 'UPDATE'))`;
+}
+
+/** Since version 17, the right MAINTAIN serves as well as owning the view. */
+const MAY_REFRESH = `CASE WHEN current_setting('server_version_num')::int >= 170000
+  THEN has_table_privilege(c.oid, 'MAINTAIN') ELSE false END OR ${actsAs('relowner')}`;
+
+function toRefreshViews({ reuse, replace, create }: LoadPlan): string {
+  const staying = replace ? `AND (c.tableoid, c.oid) NOT IN (${contentsOf(create.namespaces)})` : '';
+  const views = `${RELATIONS} WHERE c.oid IN (SELECT oid FROM (${viewsReading(`ARRAY(${oids(reuse)})`)}) stale) ${staying}`;
+  return `SELECT format('ALTER MATERIALIZED VIEW %s OWNER TO %I; -- It reads tables that change, so it is refreshed.',
+      ${NAME}, current_user), NULL FROM ${views} AND NOT (${MAY_REFRESH})
+    UNION ALL SELECT format('GRANT USAGE ON SCHEMA %I TO %I;', nspname, current_user), NULL
+      FROM ${views} AND NOT has_schema_privilege(n.oid, 'USAGE')`;
 }
 
 function pastRowSecurity(tables: Table[]): string {
@@ -121,6 +140,7 @@ export async function checkRights(session: PostgresSession, needs: Needs): Promi
   if (reuse.length > 0) {
     queries.push(onTables('SELECT', written), onTables('INSERT', written), onTables('DELETE', empty));
     queries.push(onSequences(written), pastRowSecurity(reuse), onDatabase('TEMPORARY', 'merges'));
+    queries.push(toRefreshViews(plan));
     if (plan.onDuplicate === 'override') queries.push(onTables('UPDATE', merged, 'merges'));
     if (!plan.allowTriggers) queries.push(toHoldOffTriggers(reuse));
   }
@@ -128,14 +148,13 @@ export async function checkRights(session: PostgresSession, needs: Needs): Promi
     `SELECT * FROM (SELECT NULL::text, NULL::text WHERE false UNION ALL ${queries.join('\nUNION ALL ')}) gaps (remedy, condition)`,
   );
 
-  const remedies: string[] = [];
-  for (const { remedy, condition } of gaps) {
+  const lacking: Gap[] = [];
+  for (const gap of gaps) {
+    const { condition } = gap;
     if (condition === 'merges' && !(await anyFilled(merged, needs))) continue;
     if (condition === 'fires' && (await maySetReplicationRole(session))) continue;
-    remedies.push(`  ${remedy}`);
+    lacking.push(gap);
   }
-  if (remedies.length === 0) return;
-  throw new SubsetError(
-    `The destination lacks rights or settings that this run needs, so nothing was changed. Ask an administrator for:\n${remedies.join('\n')}`,
-  );
+  if (lacking.every(({ condition }) => condition === 'behind')) return;
+  throw missingRightsError(lacking.map(({ remedy }) => remedy));
 }

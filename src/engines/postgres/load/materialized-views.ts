@@ -34,16 +34,22 @@ END`;
 }
 
 /**
- * Returns a query that gives a REFRESH for each populated materialized view that reads these tables, directly or
- * through other views. Each view comes after those that it reads.
+ * Returns a query for the `oid` and `depth` of each populated materialized view that reads some tables, directly or
+ * through other views. `oids` is SQL for an array of the tables' oids.
  */
-export function refreshesFor(tables: readonly Table[]): string {
+export function viewsReading(oids: string): string {
   return `WITH RECURSIVE readers (oid, depth) AS (
-  SELECT unnest(${oidsOf(tables)})::oid, 0
+  SELECT unnest(${oids})::oid, 0
   UNION SELECT ev_class, depth + 1 FROM readers
     JOIN pg_depend ON refobjid = readers.oid AND classid = 'pg_rewrite'::regclass
     JOIN pg_rewrite r ON r.oid = objid AND ev_class <> readers.oid AND ev_type = '1'
   WHERE depth < 100)
-SELECT format('REFRESH MATERIALIZED VIEW %s', c.oid::regclass) FROM readers JOIN pg_class c ON c.oid = readers.oid
-WHERE relkind = 'm' AND relispopulated GROUP BY c.oid ORDER BY max(depth), c.oid`;
+SELECT c.oid, max(depth) AS depth FROM readers JOIN pg_class c ON c.oid = readers.oid
+WHERE relkind = 'm' AND relispopulated GROUP BY c.oid`;
+}
+
+/** Returns a query that gives a REFRESH for each view that reads these tables, after those that the view reads. */
+export function refreshesFor(tables: readonly Table[]): string {
+  return `SELECT format('REFRESH MATERIALIZED VIEW %s', oid::regclass) FROM (${viewsReading(oidsOf(tables))}) stale
+ORDER BY depth, oid`;
 }

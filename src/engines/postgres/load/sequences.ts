@@ -103,15 +103,30 @@ export function advanceOwnSequences(tables: readonly Table[]): string {
   return moveForward(`${sequencesOf(tables)} AND t.typcategory = 'N' AND ${OWNED}`, FURTHEST_VALUE);
 }
 
+const MAY_UPDATE = "has_sequence_privilege(seqrelid, 'UPDATE')";
+
+/** Returns a statement that moves nothing, and is refused if a sequence that the user may not move has to be moved. */
+export function tryForbiddenSequences(tables: readonly Table[]): string {
+  return moveForward(`${sequencesOf(tables)} AND t.typcategory = 'N' AND NOT ${MAY_UPDATE}`, FURTHEST_VALUE);
+}
+
 /** Returns a statement after which a rollback also takes back the values drawn from the user's own sequences. */
 export function makeSequencesTransactional(tables: readonly Table[]): string {
   const own = `SELECT DISTINCT sequence, seqincrement FROM (${sequencesOf(tables)} AND ${OWNED}) own ORDER BY 1`;
   return doBlock(`DECLARE due record; BEGIN FOR due IN ${own} LOOP ${MAKE_PRIVATE}; END LOOP; END`);
 }
 
-/** Returns a query for the sequences of these tables that another role owns, and for whether each can be read. */
+export interface BorrowedSequence {
+  name: string;
+  readable: boolean;
+  /** This statement would let the user move the sequence. It is null if the user may already. */
+  grant: string | null;
+}
+
+/** Returns a query that gives a `BorrowedSequence` for each sequence of these tables that another role owns. */
 export function sequencesOwnedByOthers(tables: readonly Table[]): string {
-  return `SELECT DISTINCT sequence::text AS name, has_sequence_privilege(sequence, 'SELECT') AS readable
+  return `SELECT DISTINCT sequence::text AS name, has_sequence_privilege(sequence, 'SELECT') AS readable,
+      CASE WHEN NOT ${MAY_UPDATE} THEN format('GRANT UPDATE ON SEQUENCE %s TO %I;', sequence, current_user) END AS grant
     FROM (${sequencesOf(tables)} AND t.typcategory = 'N' AND NOT ${OWNED}) found ORDER BY 1`;
 }
 
