@@ -38,10 +38,14 @@ class DatabaseSink implements Sink<TranslatedLoad> {
     const { schema, hostSchemas = [], excludedSchemas = [] } = destination;
     const inputs = { extraction, targetSchema, destination: schema, hostSchemas, excludedSchemas, engine, settings };
     const mode = await policy.chooseMode(destination, inputs);
-    const { plan, mapping, links, leftOut } = planLoad(mode, inputs);
+    const { plan, mapping, links, leftOut, droppedKeys } = planLoad(mode, inputs);
     if (leftOut.length > 0) {
       const names = leftOut.map(({ id }) => id).join(', ');
       run.warn(`Left out these tables, which get no rows and whose schemas belong to another role: ${names}.`);
+    }
+    if (droppedKeys.length > 0) {
+      const names = droppedKeys.join(', ');
+      run.notice(`Left out these invisible keys of the source, as the destination's tables lack them: ${names}.`);
     }
     if (plan.create.tables.length > 0) targetSchema.announce();
 

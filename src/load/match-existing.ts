@@ -13,6 +13,8 @@ export interface ExistingMatch extends SchemaMapping {
   /** This leads from each of those copies back to the table in the destination's schema. */
   originals: Map<Table, Table>;
   mistakes: string[];
+  /** These name the source's generated keys that the destination's tables lack, and are filled without. */
+  droppedKeys: string[];
 }
 
 /** Returns the destination's tables that a name could mean. Schemas count only on an engine that has them. */
@@ -64,7 +66,13 @@ export function matchExisting(
   target: SchemaMapping,
   destination: { tables: Schema['tables']; engine: Engine },
 ): ExistingMatch {
-  const found: ExistingMatch = { tables: new Map(), columns: new Map(), originals: new Map(), mistakes: [] };
+  const found: ExistingMatch = {
+    tables: new Map(),
+    columns: new Map(),
+    originals: new Map(),
+    mistakes: [],
+    droppedKeys: [],
+  };
   for (const data of extraction.tables) {
     const wanted = target.tables.get(data.table) ?? data.table;
     const existing = only(tablesNamed(wanted, destination.tables, destination.engine));
@@ -76,7 +84,10 @@ export function matchExisting(
     const { columns, mistakes } = matchColumns(data, existing, target);
     for (const [column, match] of columns) found.columns.set(column, match);
     // A table that gets no rows loses no values and needs none.
-    if (data.expectedRows !== 0) found.mistakes.push(...mistakes);
+    if (data.expectedRows === 0) continue;
+    found.mistakes.push(...mistakes);
+    const dropped = data.columns.filter((column) => column.generatedKey && !columns.has(column));
+    found.droppedKeys.push(...dropped.map(({ name }) => `${data.table.id}.${name}`));
   }
   return found;
 }

@@ -37,6 +37,7 @@ export interface PlannedLoad {
   links: Link[];
   /** The host's schemas lack these tables, which get no rows. */
   leftOut: Table[];
+  droppedKeys: ExistingMatch['droppedKeys'];
 }
 
 function getsRows({ expectedRows }: TableData): boolean {
@@ -106,7 +107,8 @@ class LoadPlanner {
     const newLinks = create.links.filter((link) => !create.dangling.has(link));
     const existingLinks = atRisk.filter((link) => !dangling.includes(link));
     const leftOut = makesSchema ? this.targetsOf(this.missing).filter((table) => this.isHosted(table)) : [];
-    return { plan, mapping: this.mapping(), links: [...newLinks, ...existingLinks], leftOut };
+    const { droppedKeys } = this.existing;
+    return { plan, mapping: this.mapping(), links: [...newLinks, ...existingLinks], leftOut, droppedKeys };
   }
 
   /** Tells whether a table of the destination, or of the target schema, stands in a schema of the host's. */

@@ -115,6 +115,7 @@ testMysql("a source's invisible row id does not bar a load into a table without 
     `CREATE TABLE word (${rowId}, w text); INSERT INTO word VALUES ('a'), ('a')`,
   );
   const destination = await createDatabase(t, 'mysql', 'CREATE TABLE word (w text)');
-  await subset(t, { source, destination, ...wholeTables('word'), schema: 'existing' });
+  const { stderr } = await subset(t, { source, destination, ...wholeTables('word'), schema: 'existing' });
+  t.regex(stderr, /Left out these invisible keys of the source.*word\.my_row_id\./);
   t.deepEqual(await destination.column('SELECT w FROM word'), ['a', 'a']);
 });
