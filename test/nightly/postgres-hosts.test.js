@@ -261,3 +261,17 @@ testPostgres("the right to move another role's sequence is missing only if it is
   await subset(t, config);
   t.deepEqual(await admin.column('SELECT id FROM b'), ['5']);
 });
+
+testPostgres('of the materialized views on excluded schemas, those that can be made are refreshed', async (t) => {
+  const schema = (name) => `CREATE SCHEMA ${name}; CREATE TABLE ${name}.log AS SELECT 3 AS id;`;
+  const view = (name) => `CREATE MATERIALIZED VIEW of_${name} AS SELECT id FROM ${name}.log;`;
+  const source = await createDatabase(
+    t,
+    'postgres',
+    ITEMS + schema('gone') + schema('kept') + view('gone') + view('kept'),
+  );
+  const destination = await createDestination(t, 'postgres');
+  await destination.run(schema('kept'));
+  await subset(t, { source, destination, ...wholeTables('items'), excluded_schemas: ['gone', 'kept'] });
+  t.deepEqual(await destination.column('SELECT id FROM of_kept'), ['3']);
+});
