@@ -2,35 +2,24 @@ import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
 import type { JobFlags } from '../config/job-flags.js';
+import { proposeMasks } from '../discover/personal/propose-masks.js';
 import { clientOf } from '../engines/index.js';
-import { personalColumns } from '../explain/personal-columns.js';
-import { acceptedMasks, entryOf, type MaskEntry } from '../explain/starter/accepted-masks.js';
 import { chooseLookups, choosePercent, chooseRoot } from '../explain/starter/choose-tables.js';
 import { databaseSetting } from '../explain/starter/database-setting.js';
 import { type Starter, starterText } from '../explain/starter/starter-text.js';
 import { counted } from '../explain/words.js';
 import { type Output, writeOutput } from '../files/output.js';
-import { planMasking } from '../mask/index.js';
 import { type Endpoint, isFileEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
 import { linksOf } from '../model/link.js';
-import type { Walk } from '../model/walk.js';
 import { compile } from '../pipeline/compile.js';
 import { jobFrom } from '../pipeline/job.js';
 import { openSource } from '../pipeline/open-source.js';
 import { Run } from '../pipeline/run.js';
 import { inferLinks } from '../reflect/infer-links.js';
-import { NameResolver } from '../reflect/name-resolver.js';
 
 /** A config of this name needs no `--config`. One that goes to a stream is written as if it had this name. */
 const USUAL_FILE = 'config.json';
-
-/** Asks the mask stage whether it accepts some rules, in a run whose warnings are dropped. */
-async function acceptsMasks(entries: MaskEntry[], walk: Walk): Promise<boolean> {
-  const names = new NameResolver(walk.graph.schema, () => undefined);
-  await planMasking({ rules: entries.map(([name, rule]) => [name, { rule }]), strict: false }, walk, names, new Run());
-  return names.mistakes.length === 0;
-}
 
 /** Names a new file for the destination, after the source. */
 function unusedFileName(source: Endpoint, folder: string): string {
@@ -46,7 +35,8 @@ async function propose({ source, destination }: JobFlags, folder: string, run: R
   if (source === undefined) throw new ConfigError('--source: is missing. Give a database URL, or a SQLite file.');
   const job = await jobFrom({ content: {}, folder: process.cwd() }, { source, destination }, run);
   const target = job.destination();
-  const { schema } = await openSource(job, run);
+  const opened = await openSource(job, run);
+  const { schema } = opened;
   const { tables, foreignKeys } = schema;
   if (tables.length === 0) throw new ConfigError('--source: has no tables.');
   const { walk } = await compile(job.rows, schema, run);
@@ -54,9 +44,7 @@ async function propose({ source, destination }: JobFlags, folder: string, run: R
   const suggestedLinks = inferLinks(schema, foreignKeys);
   const links = [...walk.graph.links, ...linksOf(tables, suggestedLinks)];
   const root = chooseRoot(tables, links);
-  const wanted = tables.flatMap(personalColumns).map(entryOf);
-  const masks = await acceptedMasks(wanted, (entries) => acceptsMasks(entries, walk));
-  const masked = new Map(masks);
+  const { masks, unmaskable } = await proposeMasks({ source: opened, walk, quiet: new Run() });
   return {
     source: databaseSetting(job.source(), { given: source, folder, clientOf }),
     destination: target
@@ -68,7 +56,7 @@ async function propose({ source, destination }: JobFlags, folder: string, run: R
     lookups: chooseLookups(tables, links, root),
     suggestedLinks,
     masks,
-    unmaskable: wanted.map(([name]) => name).filter((name) => !masked.has(name)),
+    unmaskable,
   };
 }
 

@@ -1,3 +1,4 @@
+import { personalColumns } from '../../discover/personal/personal-columns.js';
 import type { RowSettings } from '../../model/job.js';
 import { cyclesOf, describeLink, joinedColumns } from '../../model/link.js';
 import type { Hop } from '../../model/query.js';
@@ -7,7 +8,6 @@ import type { Walk } from '../../model/walk.js';
 import { NameResolver } from '../../reflect/name-resolver.js';
 import { countSelected, type Selection, type TableSelection } from '../../subset/walk/selection.js';
 import { groupBy } from '../../util/group-by.js';
-import { personalColumns } from '../personal-columns.js';
 import type { Origins, Plan, PlannedLink } from './types.js';
 
 /** This holds the number of chosen rows by table id. */

@@ -1,8 +1,8 @@
+import { personalColumns, snakeCase } from '../../discover/personal/personal-columns.js';
 import { downward, type Link } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
 import { type Edge, orderGroups, reachable } from '../../util/graph-algorithms.js';
 import { groupBy } from '../../util/group-by.js';
-import { personalColumns, snakeCase } from '../personal-columns.js';
 
 /** A slice of a database is usually about a table with one of these names. */
 const OWNERS = /(^|_)((customer|client|account|tenant|organi[sz]ation|user|member|patient)s?|compan(y|ies))$/;

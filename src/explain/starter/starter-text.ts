@@ -1,6 +1,6 @@
+import type { ProposedMask } from '../../discover/personal/propose-masks.js';
 import type { ForeignKey, Table } from '../../model/schema.js';
 import { counted, oneLine } from '../words.js';
-import type { MaskEntry } from './accepted-masks.js';
 import type { DatabaseSetting } from './database-setting.js';
 
 /** This is all that `init` has chosen for a first config. */
@@ -13,7 +13,7 @@ export interface Starter {
   percent: number;
   lookups: Table[];
   suggestedLinks: ForeignKey[];
-  masks: MaskEntry[];
+  masks: ProposedMask[];
   /** These columns look personal, and no rule fits them. */
   unmaskable: string[];
 }
@@ -70,7 +70,7 @@ function sections(starter: Starter): string[][] {
       ...comment('Columns whose names look personal. No value was read, so check for others, such as free text.'),
       ...comment(...unmaskable.map((name) => `No rule fits ${name}, so it is NOT masked.`)),
       '"mask": {',
-      ...items(masks.map(([pattern, rule]) => `${quoted(pattern)}: ${quoted(rule)}`)),
+      ...items(masks.map(({ column, rule }) => `${quoted(column)}: ${JSON.stringify(rule)}`)),
       '}',
     ],
   ];

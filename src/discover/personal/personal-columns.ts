@@ -1,6 +1,6 @@
-import type { MASK_RULES } from '../model/job.js';
-import type { Column, Table, ValueType } from '../model/schema.js';
-import { wordsOf } from '../util/english.js';
+import type { MASK_RULES } from '../../model/job.js';
+import type { Column, Table, ValueType } from '../../model/schema.js';
+import { wordsOf } from '../../util/english.js';
 
 export type RuleName = (typeof MASK_RULES)[number];
 

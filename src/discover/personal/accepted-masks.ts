@@ -1,4 +1,4 @@
-import type { PersonalColumn, RuleName } from '../personal-columns.js';
+import type { PersonalColumn, RuleName } from './personal-columns.js';
 
 /** An entry of `mask` is a `table.column` and its rule. */
 export type MaskEntry = [pattern: string, rule: RuleName];
