@@ -46,6 +46,12 @@ export interface TableRead {
   columns: Column[];
 }
 
+/** A sample has about this many rows at most, and its values are cut to this many characters or bytes. */
+export interface SampleBounds {
+  rows: number;
+  valueLength: number;
+}
+
 /** A source is one read-only snapshot of a database. */
 export interface Source extends Reader {
   schema: SourceSchema;
@@ -57,6 +63,8 @@ export interface Source extends Reader {
   count(query: Pick<RowQuery, 'table' | 'where'>): Promise<number>;
   /** Finds for each key a row that equals it by the source's rules, and returns its matched columns or undefined. */
   matchEach(table: Table, match: KeyMatch): Promise<(Row | undefined)[]>;
+  /** Reads some rows with all their columns, from all over the table where that takes no scan. */
+  sample(table: Table, bounds: SampleBounds): Promise<Row[]>;
   /** Replaces the estimates of small tables with counts. */
   countSmallTables(): Promise<void>;
   /** Returns the bytes that each table's rows take on the server, where that is known. */

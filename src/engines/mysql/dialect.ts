@@ -91,6 +91,10 @@ export class MysqlDialect implements Dialect {
       CONCAT(x'ff', HEX(${value}), ':', ${bytesOf(unicode)}))`;
   }
 
+  readStart({ name, charset }: Column, length: number): string {
+    return `LEFT(${charset === undefined ? quote(name) : inUnicode(quote(name))}, ${length})`;
+  }
+
   keyMatch(match: KeyMatch, parts: KeyParts, table: Table): Predicate {
     const { columns, comparedAs } = match;
     if (columns[0].pseudo) {

@@ -29,6 +29,8 @@ export const dialect: Dialect = {
   // A table that others inherit from is read without their rows, as they are tables of their own.
   relation: (table) => `${table.partitioning ? '' : 'ONLY '}${quoter.tableName(table)}`,
   read: ({ name, baseType }) => (baseType === 'pg_catalog.money' ? `${quote(name)}::numeric` : quote(name)),
+  readStart: ({ name, type }, length) => `substr(${quote(name)}${type.kind === 'bytes' ? '' : '::text'}, 1, ${length})`,
+  somePages: (table, percent) => `${dialect.relation(table)} TABLESAMPLE SYSTEM (${percent}) REPEATABLE (0)`,
   keyMatch,
 
   sortTerm({ name, type, nullable, pseudo }, { isKey, bytewise, descending }) {

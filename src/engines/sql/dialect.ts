@@ -20,6 +20,10 @@ export interface Dialect extends Quoter {
   relation(table: Table): string;
   /** Returns what to select to get the column's value whole. */
   read(column: Column, table: Table): string;
+  /** Returns what to select to get the first so many characters or bytes of the column's value. */
+  readStart(column: Column, length: number): string;
+  /** Returns, for a FROM clause, about this share of the table's pages. They are the same ones each time. */
+  somePages?(table: Table, percent: number): string;
   /**
    * Builds the condition that a row holds one of the keys. There is at least one key, and each part suits its column's
    * type. There may be 100,000 keys, so they go into one piece of SQL text, and never into a node or parameter each.

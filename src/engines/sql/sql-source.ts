@@ -3,13 +3,14 @@ import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity } from '../../model/endpoint.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
 import { type Column, type Schema, SMALL_TABLE, type Table } from '../../model/schema.js';
-import type { Reader, Source } from '../../model/source.js';
+import type { Reader, SampleBounds, Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import { chunked } from '../../util/chunked.js';
 import { compile, fieldName, selectWithoutTable } from './builder.js';
 import { rowCount } from './count.js';
 import type { Dialect, Statement } from './dialect.js';
 import { countStatement, matchEachStatement, selectStatement } from './select.js';
+import { SpreadRows, slicingColumn } from './spread-rows.js';
 
 const SELECTS_PER_STATEMENT = 200;
 /** This column describes a selected count or place, which belongs to no table. */
@@ -59,6 +60,14 @@ export abstract class SqlSource implements Source {
     return found;
   }
 
+  async sample(table: Table, bounds: SampleBounds): Promise<Row[]> {
+    const statements = new SpreadRows(table, bounds, this.dialect);
+    const spread = table.estimatedRows > bounds.rows ? await this.spreadStatement(table, statements) : undefined;
+    const rows = spread ? await this.collect(spread, table.columns) : [];
+    // Wide gaps in the key, or an outdated estimate, may leave most of a spread sample empty.
+    return rows.length >= bounds.rows / 4 ? rows : this.collect(statements.ends(), table.columns);
+  }
+
   async countSmallTables(): Promise<void> {
     const { dialect } = this;
     const small = this.schema.tables.filter((table) => table.estimatedRows < SMALL_TABLE && this.mayCount(table));
@@ -104,6 +113,16 @@ export abstract class SqlSource implements Source {
   nativeSchema(): Promise<DdlStatement[]> {
     this.definitions ??= this.readDefinitions();
     return this.definitions;
+  }
+
+  private async spreadStatement(table: Table, statements: SpreadRows): Promise<Statement | undefined> {
+    const column = slicingColumn(table);
+    if (!column) return statements.pages();
+    const [range] = await this.collect(statements.range(column), [NUMBER, NUMBER]);
+    const [least, greatest] = range.map(String);
+    // The table may be empty after all, and on SQLite a column of integers may hold anything.
+    if (![least, greatest].every((end) => /^-?\d+$/.test(end))) return undefined;
+    return statements.slices(column, BigInt(least), BigInt(greatest));
   }
 
   private async collect(statement: Statement, columns: Column[]): Promise<Row[]> {

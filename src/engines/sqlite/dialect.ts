@@ -15,6 +15,9 @@ export const dialect: Dialect = {
   compiler: () => new SqliteQueryCompiler(),
   relation: quoter.tableName,
   read: (column) => quote(column.name),
+  // A number would become text if it were cut too.
+  readStart: ({ name }, length) =>
+    `iif(length(${quote(name)}) > ${length}, substr(${quote(name)}, 1, ${length}), ${quote(name)})`,
 
   keyMatch(match, parts, table) {
     const hasKey = keyMatch(match, parts);
