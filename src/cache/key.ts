@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { ClientEnvironment, Endpoint } from '../model/endpoint.js';
 import type { RowSettings } from '../model/job.js';
+import { singleRulesOf } from '../model/mask-rule.js';
 import type { Schema, Table } from '../model/schema.js';
 
 /** Keys are sorted and undefined ones dropped, so a setting that a later release adds must be undefined by default. */
@@ -16,7 +17,10 @@ function digest(value: unknown): string {
 
 /** A function's behaviour cannot be told from its text, so a job with one has no key. */
 export function isCacheable({ resolvers, mask }: RowSettings): boolean {
-  return resolvers.length === 0 && mask.rules.every(([, { rule }]) => rule !== 'function');
+  return (
+    resolvers.length === 0 &&
+    mask.rules.flatMap(([, rule]) => singleRulesOf(rule)).every(({ rule }) => rule !== 'function')
+  );
 }
 
 export interface KeyInputs {

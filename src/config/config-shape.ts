@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { type Exporter, MASK_RULES, type MaskFunction, type Resolver } from '../model/job.js';
+import { type Exporter, type JsonValue, MASK_RULES, type MaskFunction, type Resolver } from '../model/job.js';
+import type { WrittenPaths } from '../model/mask-rule.js';
 
 /** People quote numbers and booleans, and templates quote everything. */
 const numeric = (number: z.ZodNumber, pattern = /^\s*-?\d+(\.\d+)?\s*$/) =>
@@ -77,17 +78,39 @@ const query = z.strictObject({
   exclude: names.nullish(),
 });
 
-const maskRule = z.union([
+const jsonValue: z.ZodType<JsonValue, JsonValue> = z.lazy(() =>
+  z.union(
+    [z.string(), z.number(), z.bigint(), z.boolean(), z.null(), z.array(jsonValue), z.record(z.string(), jsonValue)],
+    'expected JSON',
+  ),
+);
+
+const ruleOptions = {
+  rule: z.enum(MASK_RULES).nullable(),
+  days: numeric(z.number().int().min(1)).describe('For date_shift: the longest shift').optional(),
+  by: name.describe("For date_shift: rows that share this column's value get one shift").optional(),
+  keep_format: flag.describe('For phone: keep the length, punctuation and country code').optional(),
+  ignore_case: flag.describe('For email: give Ann@ and ann@ one stand-in').optional(),
+  value: jsonValue.describe('For constant: the value. For template: text such as "user{id}"').optional(),
+};
+
+// YAML reads the rule `null` as nothing at all. A shape that holds itself needs its type spelled out.
+const paths = z
+  .lazy((): z.ZodType => z.record(z.string(), z.union([z.enum([...MASK_RULES, 'remove']), z.null(), memberRule])))
+  .describe('For json: a rule, or "remove", for each path such as $.a.b') as z.ZodType<WrittenPaths, WrittenPaths>;
+
+const memberRule = z.strictObject({ ...ruleOptions, paths: paths.optional() });
+
+const singleRules = [
   z.enum(MASK_RULES),
-  // YAML reads the rule `null` as nothing at all.
   z.null(),
-  z.strictObject({
-    rule: z.enum(MASK_RULES).nullable(),
-    days: numeric(z.number().int().min(1)).optional(),
-    value: z.union([z.string(), z.number(), z.bigint(), z.boolean(), z.null()]).optional(),
+  memberRule.extend({
+    where: sql.describe('Only the rows that pass this SQL get the rule').optional(),
   }),
   callable<MaskFunction>(),
-]);
+] as const;
+
+const maskRule = z.union([...singleRules, z.array(z.union(singleRules)).min(1, 'expected at least one rule')]);
 
 const cache = z.union([
   // A quoted "false" must not become a folder, which would turn the cache on.

@@ -65,11 +65,12 @@ export function valueAt(value: unknown, path: Path): unknown {
 /** Lists the keys that the object at `path` may have. */
 function knownKeysAt(shape: z.core.$ZodType, path: Path): string[] {
   if (shape instanceof z.ZodOptional || shape instanceof z.ZodNullable) return knownKeysAt(shape.unwrap(), path);
+  if (shape instanceof z.ZodLazy) return knownKeysAt(shape.unwrap(), path);
   if (shape instanceof z.ZodUnion) return shape.options.flatMap((option) => knownKeysAt(option, path));
+  if (path.length === 0) return shape instanceof z.ZodObject ? Object.keys(shape.shape) : [];
   if (shape instanceof z.ZodArray) return knownKeysAt(shape.element, path.slice(1));
   if (shape instanceof z.ZodRecord) return knownKeysAt(shape.valueType, path.slice(1));
-  if (!(shape instanceof z.ZodObject)) return [];
-  return path.length === 0 ? Object.keys(shape.shape) : knownKeysAt(shape.shape[String(path[0])], path.slice(1));
+  return shape instanceof z.ZodObject ? knownKeysAt(shape.shape[String(path[0])], path.slice(1)) : [];
 }
 
 /** A branch of a union that rejects a value with one of these codes was meant for another type. */

@@ -1,5 +1,6 @@
 import { ConfigError } from '../model/errors.js';
-import type { MaskRule, Query, Resolver, RowSettings, SuppliedLink, Target } from '../model/job.js';
+import type { Query, Resolver, RowSettings, SuppliedLink, Target } from '../model/job.js';
+import { toMaskRule } from '../model/mask-rule.js';
 import { suppliedLink, type ValidConfig } from './config-shape.js';
 import { describeIssues } from './mistakes.js';
 
@@ -59,15 +60,9 @@ function toQuery(query: Entry<'queries'>, config: ValidConfig): Query {
   };
 }
 
-function toRule(rule: NonNullable<ValidConfig['mask']>[string]): MaskRule {
-  if (typeof rule === 'function') return { rule: 'function', call: rule };
-  if (rule === null || typeof rule === 'string') return { rule: rule ?? 'null' };
-  return { ...rule, rule: rule.rule ?? 'null' };
-}
-
 function toMaskSettings(config: ValidConfig, secret: string | undefined): RowSettings['mask'] {
   return {
-    rules: Object.entries(config.mask ?? {}).map(([pattern, rule]) => [pattern, toRule(rule)]),
+    rules: Object.entries(config.mask ?? {}).map(([pattern, rule]) => [pattern, toMaskRule(rule)]),
     secret,
     strict: config.mask_strict ?? false,
   };

@@ -22,7 +22,7 @@ export const isSameRule = (a: RuleChoice, b: RuleChoice): boolean => isDeepStric
 
 /** Returns the mistake in a rule's options, if there is one. */
 function optionsMistake(rule: MaskRule): string | undefined {
-  if (rule.rule === 'function') return undefined;
+  if (rule.rule === 'function' || rule.rule === 'list' || rule.rule === 'template') return undefined;
   if (rule.days !== undefined && rule.rule !== 'date_shift') return `"days" belongs to date_shift, not ${rule.rule}.`;
   if (rule.value !== undefined && rule.rule !== 'constant') return `"value" belongs to constant, not ${rule.rule}.`;
   if (rule.value === undefined && rule.rule === 'constant') return 'needs a value: {"rule": "constant", "value": "x"}.';

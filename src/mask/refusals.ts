@@ -43,6 +43,9 @@ export function refusalOf(rule: MaskRule, use: ColumnUse): string | undefined {
   const { column } = use;
   switch (rule.rule) {
     case 'function':
+    case 'list':
+    case 'json':
+    case 'template':
     case 'keep':
       return undefined;
     case 'null':

@@ -68,6 +68,8 @@ export const MASK_RULES = [
   'scramble',
   'shuffle',
   'date_shift',
+  'json',
+  'template',
   'constant',
   'null',
   'keep',
@@ -75,9 +77,34 @@ export const MASK_RULES = [
 
 export type MaskFunction = (value: unknown, row: Record<string, unknown>) => unknown;
 
-export type MaskRule =
-  | { rule: (typeof MASK_RULES)[number]; days?: number; value?: string | number | bigint | boolean | null }
-  | { rule: 'function'; call: MaskFunction };
+export type MaskRuleName = (typeof MASK_RULES)[number];
+
+/** This is any JSON. An integer past 2^53 is a bigint. */
+export type JsonValue = string | number | bigint | boolean | null | JsonValue[] | { [key: string]: JsonValue };
+
+/** These are the options of the built-in rules, under their names in a config. */
+export interface MaskOptions {
+  /** This SQL limits the rule to some rows. */
+  where?: string;
+  days?: number;
+  /** Under `date_shift`, rows that share this column's value share one shift. */
+  by?: string;
+  keep_format?: boolean;
+  ignore_case?: boolean;
+  /** This is the value of a `constant`, or the text of a `template`. */
+  value?: JsonValue;
+}
+
+/** This is a built-in rule with its options. Only `json` has `paths`. */
+export interface NamedRule extends MaskOptions {
+  rule: MaskRuleName;
+  paths?: Record<string, NamedRule | 'remove'>;
+}
+
+export type SingleRule = NamedRule | { rule: 'function'; call: MaskFunction };
+
+/** Of a list, each row gets the first rule whose `where` holds, or that has none. */
+export type MaskRule = SingleRule | { rule: 'list'; rules: SingleRule[] };
 
 /** These settings decide which rows come out, and with which values. The cache's key covers their names and values. */
 export interface RowSettings {

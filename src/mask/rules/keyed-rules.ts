@@ -1,4 +1,4 @@
-import type { MASK_RULES } from '../../model/job.js';
+import type { MaskRuleName } from '../../model/job.js';
 import type { Column, ValueType } from '../../model/schema.js';
 import { scalarType } from './column-limits.js';
 import { dateShifts } from './date-shift.js';
@@ -9,7 +9,7 @@ import { emailMinLength, emails, PHRASES, phraseMinLength, phrases } from './sta
 
 const DEFAULT_DAYS = 30;
 
-export type KeyedRuleName = Exclude<(typeof MASK_RULES)[number], 'constant' | 'null' | 'keep'>;
+export type KeyedRuleName = Exclude<MaskRuleName, 'json' | 'template' | 'constant' | 'null' | 'keep'>;
 
 /** A keyed rule derives its output from the value and `mask_secret`. */
 export interface KeyedRule {
@@ -19,6 +19,8 @@ export interface KeyedRule {
   minLength?(unique: boolean): number;
   /** The rule may give two values one output, so a unique column cannot take it. */
   merges?: boolean;
+  /** In a value that is JSON, the rule works on each string. */
+  jsonStrings?: boolean;
   /** Prepares the rule for one group of linked columns. */
   text(tools: RuleTools): MaskText | Promise<MaskText>;
   /** Masks a value of bytes, if the rule suits them. */
@@ -76,6 +78,6 @@ export const KEYED_RULES: Record<KeyedRuleName, KeyedRule> = {
   date_shift: {
     suits: textOr('date', 'timestamp'),
     minLength: () => 10,
-    text: ({ days = DEFAULT_DAYS, key, limits }) => dateShifts(days, key, limits),
+    text: ({ options, key, limits }) => dateShifts(options.days ?? DEFAULT_DAYS, key, limits),
   },
 };

@@ -1,12 +1,12 @@
 import { mapArrayElements } from '../../codec/array-text.js';
-import type { MaskRule } from '../../model/job.js';
+import type { MaskOptions, MaskRule } from '../../model/job.js';
 import { cutToLength } from '../../translate/fitters/text-fitters.js';
 import { MaskKey } from '../keyed/mask-key.js';
 import { Permuter } from '../keyed/permuter.js';
 import { clearText, detached, inFormOf, type Masker, Unmaskable } from '../masker.js';
-import type { ColumnLimits } from './column-limits.js';
+import { type ColumnLimits, limitsOf } from './column-limits.js';
 import { functionMasker } from './function-masker.js';
-import { KEYED_RULES, type KeyedRule } from './keyed-rules.js';
+import { KEYED_RULES, type KeyedRule, type KeyedRuleName } from './keyed-rules.js';
 import { fromPlain } from './plain-values.js';
 import type { MaskText, RuleTools } from './rule-tools.js';
 import { loadWords, type Words } from './words.js';
@@ -50,14 +50,24 @@ export function maskerBuilder(
   let loading: Promise<Words> | undefined;
   const words = (): Promise<Words> => (loading ??= loadWords());
   const keys = new Map<string, Pick<RuleTools, 'key' | 'permuter'>>();
+  const toolsFor = (name: KeyedRuleName, options: MaskOptions, limits: ColumnLimits): RuleTools => {
+    const key = new MaskKey(secret, name);
+    const shared = keys.get(name) ?? { key, permuter: new Permuter(key) };
+    keys.set(name, shared);
+    const standIn: RuleTools['standIn'] = async (other) =>
+      KEYED_RULES[other].text(toolsFor(other, options, limitsOf([], false)));
+    return { ...shared, limits, words, options, standIn };
+  };
   return async (rule, limits, linked) => {
     if (rule.rule === 'function') return functionMasker(rule.call, linked);
     if (rule.rule === 'keep') return undefined;
     if (rule.rule === 'null') return () => null;
     if (rule.rule === 'constant') return (value, column) => fromPlain(rule.value, column, value) ?? null;
-    const key = new MaskKey(secret, rule.rule);
-    const shared = keys.get(rule.rule) ?? { key, permuter: new Permuter(key) };
-    keys.set(rule.rule, shared);
-    return keyedMasker(KEYED_RULES[rule.rule], { ...shared, limits, words, days: rule.days }, linked);
+    if (rule.rule === 'list' || rule.rule === 'json' || rule.rule === 'template') {
+      return () => {
+        throw new Unmaskable(`the rule ${rule.rule} is not built yet`);
+      };
+    }
+    return keyedMasker(KEYED_RULES[rule.rule], toolsFor(rule.rule, rule, limits), linked);
   };
 }

@@ -1,3 +1,4 @@
+import type { MaskOptions } from '../../model/job.js';
 import type { MaskKey } from '../keyed/mask-key.js';
 import type { Permuter } from '../keyed/permuter.js';
 import type { ColumnLimits } from './column-limits.js';
@@ -10,8 +11,9 @@ export interface RuleTools {
   /** The permuter serves outputs that have to be one-to-one. */
   permuter: Permuter;
   limits: ColumnLimits;
-  /** This is the option `days` of `date_shift`. */
-  days?: number;
+  options: MaskOptions;
+  /** Prepares another rule as for a text column of any length, with this rule's options. */
+  standIn(rule: 'email' | 'phone' | 'ip' | 'credit_card'): Promise<MaskText>;
   /** Loads the word lists, which is slow, so only the rules that need them call it. */
   words(): Promise<Words>;
 }
