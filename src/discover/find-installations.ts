@@ -1,0 +1,41 @@
+import type { Column, Table } from '../model/schema.js';
+import { APPLICATIONS, type Application } from './applications.js';
+
+/** An installation is one set of a known application's tables. A database may hold several, under different prefixes. */
+export interface Installation {
+  application: Application;
+  /** Returns the table that the application calls by this name, if the database has it. */
+  table(name: string): Table | undefined;
+  /** Returns those of the named tables that the database has. */
+  tables(names: string[]): Table[];
+}
+
+/** Returns a table's column of this name, in any case. */
+export function columnIn(table: Table | undefined, name: string): Column | undefined {
+  return table?.columns.find((column) => column.name.toLowerCase() === name.toLowerCase());
+}
+
+/** Finds the known applications among the tables, under whatever prefix. */
+export function findInstallations(tables: readonly Table[]): Installation[] {
+  const keyOf = (schema: string, name: string): string => JSON.stringify([schema, name]);
+  const byName = new Map(tables.map((table) => [keyOf(table.schema, table.name), table]));
+  const installations: Installation[] = [];
+  for (const application of APPLICATIONS) {
+    const signature = Object.entries(application.signature);
+    const [firstName] = signature[0];
+    for (const first of tables.filter((table) => table.name.endsWith(firstName))) {
+      const prefix = first.name.slice(0, -firstName.length);
+      const table = (name: string): Table | undefined => {
+        const own = byName.get(keyOf(first.schema, prefix + name));
+        if (own || !application.sharedTables.includes(name)) {
+          return own;
+        }
+        return byName.get(keyOf(first.schema, prefix.replace(/\d+_$/, '') + name));
+      };
+      if (signature.every(([name, columns]) => columns.every((column) => columnIn(table(name), column)))) {
+        installations.push({ application, table, tables: (names) => names.flatMap((name) => table(name) ?? []) });
+      }
+    }
+  }
+  return installations;
+}
