@@ -1,0 +1,48 @@
+import { cardFinder, ibanFinder } from './accounts.js';
+import { findEmails } from './emails.js';
+import { type Finder, type Found, runFinder } from './finder.js';
+import { ipv4Finder, ipv6Finder } from './ip-addresses.js';
+import { PHONE_FINDERS } from './phones.js';
+
+export type { Found, ValueKind } from './finder.js';
+
+/** The shortest value is an address such as `a@b.de`. */
+const SHORTEST = 6;
+
+/** Finders run only on a text that has their sign, which most texts lack. Of two that find the same, the first wins. */
+const SEARCHES: { sign: RegExp; finders: Finder[] }[] = [
+  { sign: /[A-Za-z]{2}\d\d[ -]?[A-Za-z\d]{4}[ -]?[A-Za-z\d]{4}/, finders: [ibanFinder] },
+  { sign: /\d{4}[ -]?\d{4}\d{0,2}[ -]?\d{4}/, finders: [cardFinder] },
+  { sign: /\d\.\d{1,3}\.\d{1,3}\.\d/, finders: [ipv4Finder] },
+  { sign: /[\da-f]{4}:[\da-f]{0,4}:/i, finders: [ipv6Finder] },
+  { sign: /\d(?:[^\w,:]{0,3}\d){6}/, finders: PHONE_FINDERS },
+];
+
+/** Keeps the value that starts first wherever two overlap, or the longer if they start together. */
+function withoutOverlaps(found: Found[]): Found[] {
+  const kept: Found[] = [];
+  let end = 0;
+  for (const value of found.sort((a, b) => a.start - b.start || b.end - a.end)) {
+    if (value.start < end) continue;
+    kept.push(value);
+    end = value.end;
+  }
+  return kept;
+}
+
+/**
+ * Finds the addresses of mail, phone, card and bank numbers and IP addresses in a text. They come in order and never
+ * overlap. The time is linear in the text's length. `redact` replaces what is found here, so its outputs depend on this.
+ */
+export function findValues(text: string): Found[] {
+  const found: Found[] = [];
+  if (text.length < SHORTEST) return found;
+  findEmails(text, found);
+  if (/\d/.test(text)) {
+    for (const { sign, finders } of SEARCHES) {
+      if (!sign.test(text)) continue;
+      for (const finder of finders) runFinder(finder, text, found);
+    }
+  }
+  return found.length > 1 ? withoutOverlaps(found) : found;
+}
