@@ -55,6 +55,7 @@ export function addCommonFlags(program: Command): void {
     .option('-l, --last-only', 'only the last query')
     .option('-i, --interactive', 'ask before each query')
     .option('-y, --force-yes', 'replace, clear or flush the destination without asking')
+    .option('--merge', 'add to the destination and keep its rows, whatever on_existing says')
     .option('--no-constraints', 'create no foreign keys')
     .option('--allow-triggers', "let the destination's triggers fire where they cannot be held off")
     .option('--no-cache', 'neither read nor write the cache')

@@ -10,6 +10,7 @@ export interface JobFlags {
   percent?: string[];
   only?: string[];
   lastOnly?: boolean;
+  merge?: boolean;
   constraints?: boolean;
   allowTriggers?: boolean;
   cache?: boolean;

@@ -51,7 +51,7 @@ function toCache(config: ValidConfig, folder: string, flags: JobFlags): Job['cac
 function toLoadSettings(config: ValidConfig, flags: JobFlags): Job['load'] {
   return {
     schema: config.schema ?? 'copy',
-    onExisting: config.on_existing,
+    onExisting: flags.merge ? 'merge' : config.on_existing,
     onDuplicate: config.on_duplicate,
     onMisfit: config.on_misfit ?? 'fail',
     allowEmpty: config.allow_empty ?? false,

@@ -112,16 +112,19 @@ export class OnExistingPolicy {
     const filled = await tablesWithRows(destination, [...ownTables(destination), ...emptied]);
     if (filled.length === 0) return;
     throw new SubsetError(
-      'No root row matched, so the filled destination was left as it is. Set allow_empty to true to replace it all the same.',
+      'No root row matched, so the filled destination was left as it is. ' +
+        'Set allow_empty to true to replace it all the same, or pass --merge to add to it.',
     );
   }
 
   private async confirmLoss(loss: string): Promise<void> {
     if (this.job.narrowed) {
       throw new ConfigError(
-        `${loss} A run narrowed by --row, --percent, --only or --last-only replaces only with -y, whatever on_existing says.`,
+        `${loss} A run narrowed by --row, --percent, --only or --last-only replaces only with -y, whatever on_existing says. ` +
+          'Pass --merge to add to it instead.',
       );
     }
-    await askBefore(loss, 'Pass -y to replace it, or set on_existing to "replace" or "merge".', this.context);
+    const advice = 'Pass -y to replace it or --merge to add to it, or set on_existing to "replace" or "merge".';
+    await askBefore(loss, advice, this.context);
   }
 }

@@ -2,6 +2,7 @@ import type { Context } from '../model/context.js';
 import { type Extraction, mapNestingData } from '../model/extraction.js';
 import type { RowSettings } from '../model/job.js';
 import type { Link } from '../model/link.js';
+import type { Column } from '../model/schema.js';
 import type { Walk } from '../model/walk.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
 import { maskCollationEqualKeys, withParentKeys } from './mask-collation-equal-keys.js';
@@ -11,6 +12,7 @@ import { maskTable } from './mask-table.js';
 export interface Masking {
   /** `apply` needs a flag for each of these links after each row's columns. */
   conditionalLinks: Link[];
+  isMasked(column: Column): boolean;
   /** Masks `tables`, `roots` and the values in `links`, takes the flags off, and counts into `masked`. */
   apply(extraction: Extraction): Extraction;
 }
@@ -25,6 +27,7 @@ export async function planMasking(
   const basePlan = await makeMaskPlan(settings, { walk, names, context });
   return {
     conditionalLinks: [...new Set([...basePlan.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
+    isMasked: (column) => basePlan.columns.has(column),
     apply(extraction) {
       const plan = withParentKeys(basePlan, extraction.links);
       return {

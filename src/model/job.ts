@@ -1,7 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { OnDuplicate } from './destination.js';
 import type { Endpoint } from './endpoint.js';
-import type { Operand } from './query.js';
 import type { Schema } from './schema.js';
 
 /** A target is one entry of `initial_targets`, or comes from `--row` or `--percent`. */
@@ -12,7 +11,7 @@ export interface Target {
   limit?: number;
   orderBy?: string;
   /** `--row` sets this: the column must hold the value. */
-  equals?: { column: string; value: Operand };
+  equals?: { column: string; value: string };
 }
 
 /** A query is one entry of `queries`, with its defaults filled in. An absent limit is no limit. */
@@ -148,7 +147,7 @@ export type OnMisfit = 'fail' | 'null' | 'nearest';
 /** These settings decide how the rows are written. They do not bear on which rows are chosen. */
 export interface LoadSettings {
   schema: 'copy' | 'portable' | 'existing';
-  /** This is `on_existing`. It is absent where the config is silent, as commands differ in their defaults. */
+  /** This is `on_existing`, or `--merge`. It is absent where both are silent, as commands differ in their defaults. */
   onExisting?: 'fail' | 'replace' | 'merge';
   /** This is `on_duplicate`, which is absent in the same way. */
   onDuplicate?: OnDuplicate;

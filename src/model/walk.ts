@@ -2,7 +2,7 @@ import { type Edge, reachable } from '../util/graph-algorithms.js';
 import type { Graph } from './graph.js';
 import { downward } from './link.js';
 import type { Condition, Hop, Ordering } from './query.js';
-import type { Table } from './schema.js';
+import type { Column, Table } from './schema.js';
 
 /** A root describes rows at which a walk starts. */
 export interface Root {
@@ -10,6 +10,8 @@ export interface Root {
   order: Ordering[];
   limit?: number;
   offset?: number;
+  /** This is the `--row` that asks for these rows, with its position among those flags, from 1. */
+  flag?: { column: Column; value: string; position: number };
 }
 
 /** A node is a place in a walk that gathers rows of one table. A table may have several nodes. */

@@ -1,10 +1,12 @@
 import type { Extraction } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
+import type { Column } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import { extract } from '../subset/read/build-extraction.js';
 import { SelectionReader } from '../subset/read/selection-reader.js';
 import { type Audit, auditLinks } from '../subset/walk/audit-links.js';
 import { type Selection, type TableSelection, tableSelectionOf } from '../subset/walk/selection.js';
+import { unmatchedRows } from '../subset/walk/unmatched-rows.js';
 import { select } from '../subset/walk/walker.js';
 import type { Compiled } from './compile.js';
 import type { Run } from './run.js';
@@ -50,6 +52,8 @@ export class SourceWalk {
     const kept = eager ? this.reader.kept : undefined;
     const onSettled = (table: TableSelection): void => this.readAhead(table);
     const selection = await select(compiled.walk, { source, scratch, signal, ordered, traced, kept, onSettled });
+    const isMasked = (column: Column): boolean => compiled.masking?.isMasked(column) ?? false;
+    for (const warning of await unmatchedRows(selection, source, isMasked)) run.warn(warning);
     const audit = await auditLinks(selection, compiled.settings.tolerateDangling, { source, scratch, context: run });
     return { selection, audit };
   }

@@ -15,7 +15,7 @@ export interface ChainCommand {
 
 const COMMANDS = {
   load: {
-    description: 'add the subset to the destination, keeping the rows that it has',
+    description: "merge the subset into the destination; the config's on_existing wins, unless you pass --merge",
     shownOptions: [],
     example: '-y clear load --last-only',
     handler: async (invocation, run) => (await import('./load.js')).runLoad(invocation, { merging: true }, run),

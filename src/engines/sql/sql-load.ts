@@ -98,7 +98,7 @@ export abstract class SqlLoad implements Load {
     if (!row) return;
     throw new DataError(
       `${table.id}: the destination already has the row with ${describeRow({ table, columns }, row)}. ` +
-        'Set on_duplicate to "ignore" to keep such rows, or to "override" to update them.',
+        'Set on_duplicate to "ignore" to keep such rows, as "subset load --merge" does, or to "override" to update them.',
     );
   }
 

@@ -35,7 +35,9 @@ export function compileTargets(
     const table = names.table(target.table, target.equals ? setting : `${setting}.table`);
     if (!table) continue;
     if (graph.excluded.has(table)) names.mistakes.push(`${setting}: ${table.id} is in excluded_tables too.`);
-    nodeAt(table).roots.push(compileRoot(target, settings.seed, { table, setting, names }));
+    const scope = { table, setting, names };
+    const { equals } = target;
+    nodeAt(table).roots.push(equals ? rowRoot(equals, index + 1, scope) : compileRoot(target, settings.seed, scope));
   }
 
   const childLinks = CHILD_ROWS_RULES[settings.childRows](new Set(nodes.keys()), graph);
@@ -55,7 +57,6 @@ export function compileTargets(
 /** Applies a target's `where`, then its `percent`, `order_by` and `limit`. Ties go by key. */
 function compileRoot(target: Target, seed: string, { table, setting, names }: TargetScope): Root {
   const { where, order, limit, offset } = rootOfWhere(target, { table, setting: `${setting}.where`, names });
-  if (target.equals) where.push(...rowCondition(target.equals, { table, setting, names }));
   if (target.percent !== undefined) where.push({ kind: 'sample', percent: target.percent, seed });
   if (target.orderBy !== undefined) {
     const { engine } = names.schema;
@@ -70,14 +71,22 @@ function compileRoot(target: Target, seed: string, { table, setting, names }: Ta
   };
 }
 
-/** Returns the condition for `--row`, or none after noting a mistake. */
-function rowCondition(equals: NonNullable<Target['equals']>, { table, setting, names }: TargetScope): Condition[] {
+/** Returns the root for one `--row`. After a mistake, which goes to `names`, that root has no condition. */
+function rowRoot(
+  equals: NonNullable<Target['equals']>,
+  position: number,
+  { table, setting, names }: TargetScope,
+): Root {
+  const root: Root = { where: [], order: [{ kind: 'key' }] };
   const column = names.column(table, equals.column, setting);
-  if (!column) return [];
-  const condition = compare(column, '=', [equals.value]);
-  if (typeof condition !== 'string') return [condition];
-  names.mistakes.push(`${setting}: ${condition}`);
-  return [];
+  if (!column) return root;
+  const { value } = equals;
+  const condition = compare(column, '=', [value]);
+  if (typeof condition !== 'string') return { ...root, where: [condition], flag: { column, value, position } };
+  const flag = `--row ${table.id}.${column.name}`;
+  const hint = /\d[\s,;]+-?\d/.test(value) ? ` For several rows, repeat the flag, as in ${flag}:1 ${flag}:2.` : '';
+  names.mistakes.push(`${setting}: ${condition}${hint}`);
+  return root;
 }
 
 /** Returns the root that a target's `where` gives by itself, with the ORDER BY and LIMIT that it may end in. */
