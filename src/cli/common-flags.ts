@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { ENGINE_CHOICES, engineNamed } from '../config/engine-names.js';
 import { expandHome } from '../config/expand-home.js';
 import type { JobFlags } from '../config/job-flags.js';
+import { CHILD_ROWS } from '../model/job.js';
 import type { EngineName } from '../model/schema.js';
 
 /** Every command takes these flags, before or after its name. */
@@ -51,6 +52,7 @@ export function addCommonFlags(program: Command): void {
     .option('--destination <url>', 'likewise for the destination')
     .option('--row <table.column:value>', "start from these rows, not from the config's roots (repeatable)", repeatable)
     .option('--percent <table:n>', "start from n% of a table, not from the config's roots (repeatable)", repeatable)
+    .addOption(new Option('--child-rows <rule>', 'which children come, whatever the config says').choices(CHILD_ROWS))
     .option('--only <tables>', 'only the queries and targets that start from these tables (repeatable)', repeatable)
     .option('-l, --last-only', 'only the last query')
     .option('-i, --interactive', 'ask before each query')

@@ -1,5 +1,12 @@
 import * as z from 'zod';
-import { type Exporter, type JsonValue, MASK_RULES, type MaskFunction, type Resolver } from '../model/job.js';
+import {
+  CHILD_ROWS,
+  type Exporter,
+  type JsonValue,
+  MASK_RULES,
+  type MaskFunction,
+  type Resolver,
+} from '../model/job.js';
 import type { WrittenPaths } from '../model/mask-rule.js';
 
 /** People quote numbers and booleans, and templates quote everything. */
@@ -140,7 +147,13 @@ export const configShape = z
     destination_db_connection_info: connectionInfo,
     initial_targets: z.array(target).describe('The root rows'),
     seed: text.describe('Chooses the percent sample'),
-    child_rows: z.enum(['all_parents', 'any_parent']).describe('When a row below a target is taken'),
+    child_rows: z.enum(CHILD_ROWS).describe('When a row below a target is taken'),
+    owners: z.record(z.string(), names).describe('For owned: by table, the columns whose links go ahead of the others'),
+    outside_parents: z
+      // YAML reads the value `null` as nothing at all.
+      .enum(['take', 'null', 'fail'])
+      .nullable()
+      .describe('What to do with a required parent that belongs to no root'),
     upstream_filters: z.array(filter).describe('Conditions that child and attached rows must pass'),
     max_rows_per_table: z.union([
       count,

@@ -1,5 +1,5 @@
 import { ConfigError } from '../model/errors.js';
-import type { RowSettings, Target } from '../model/job.js';
+import type { ChildRows, RowSettings, Target } from '../model/job.js';
 import { didYouMean } from '../util/did-you-mean.js';
 
 /** These command-line flags change a job. */
@@ -8,6 +8,7 @@ export interface JobFlags {
   destination?: string;
   row?: string[];
   percent?: string[];
+  childRows?: ChildRows;
   only?: string[];
   lastOnly?: boolean;
   merge?: boolean;
@@ -56,7 +57,8 @@ function onlyThese(rows: RowSettings, only: string[]): RowSettings {
 function withRootsFromFlags(rows: RowSettings, { row = [], percent = [] }: JobFlags): RowSettings {
   if (row.length === 0 && percent.length === 0) return rows;
   const targets = [...row.map(rowTarget), ...percent.map(percentTarget)];
-  return { ...rows, targets, queries: [], childRows: row.length > 0 ? 'any_parent' : rows.childRows };
+  const childRows = row.length > 0 && rows.childRows !== 'owned' ? 'any_parent' : rows.childRows;
+  return { ...rows, targets, queries: [], childRows };
 }
 
 /** Keeps the last query for `--last-only`, or the last target if there is no query. */

@@ -115,7 +115,11 @@ export async function readJob(
     source: () => requireSource(connections, flags),
     destination: () => connections.side('destination', flags.destination),
     schemaSource: () => (config.schema_source ? connections.named(config.schema_source, 'schema_source') : undefined),
-    rows: { ...rows, tolerateDangling: rows.tolerateDangling || !load.constraints },
+    rows: {
+      ...rows,
+      childRows: flags.childRows ?? rows.childRows,
+      tolerateDangling: rows.tolerateDangling || !load.constraints,
+    },
     load,
     cache: toCache(config, folder, flags),
     concurrency: config.concurrency ?? DEFAULT_CONCURRENCY,

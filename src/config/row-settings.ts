@@ -76,6 +76,11 @@ function toMaxRows(caps: ValidConfig['max_rows_per_table']): RowSettings['maxRow
   return Object.fromEntries(Object.entries(caps).map(([table, cap]) => [table, bound(cap)]));
 }
 
+function toOutsideParents(value: ValidConfig['outside_parents']): RowSettings['outsideParents'] {
+  if (value === null) return 'null';
+  return value === 'take' ? undefined : value;
+}
+
 /** Gathers the keys that bear on which rows and values a run gives, and fills in their defaults. */
 export function toRowSettings(config: ValidConfig, secret: string | undefined): RowSettings {
   return {
@@ -83,6 +88,8 @@ export function toRowSettings(config: ValidConfig, secret: string | undefined): 
     queries: (config.queries ?? []).map((query) => toQuery(query, config)),
     seed: config.seed ?? '0',
     childRows: config.child_rows ?? 'all_parents',
+    owners: Object.keys(config.owners ?? {}).length > 0 ? config.owners : undefined,
+    outsideParents: toOutsideParents(config.outside_parents),
     filters: config.upstream_filters ?? [],
     maxRows: toMaxRows(config.max_rows_per_table),
     passthrough: config.passthrough_tables ?? [],

@@ -105,6 +105,10 @@ export type SingleRule = NamedRule | { rule: 'function'; call: MaskFunction };
 /** Of a list, each row gets the first rule whose `where` holds, or that has none. */
 export type MaskRule = SingleRule | { rule: 'list'; rules: SingleRule[] };
 
+/** These are the values of `child_rows`. */
+export const CHILD_ROWS = ['all_parents', 'any_parent', 'owned'] as const;
+export type ChildRows = (typeof CHILD_ROWS)[number];
+
 /** These settings decide which rows come out, and with which values. The cache's key covers their names and values. */
 export interface RowSettings {
   /** This is `initial_targets`. */
@@ -112,7 +116,11 @@ export interface RowSettings {
   queries: Query[];
   seed: string;
   /** This is `child_rows`. */
-  childRows: 'all_parents' | 'any_parent';
+  childRows: ChildRows;
+  /** This is `owners`. It is absent if there are none. */
+  owners?: Record<string, string[]>;
+  /** This is `outside_parents`. It is absent for `take`, the default. */
+  outsideParents?: 'null' | 'fail';
   /** This is `upstream_filters`. */
   filters: { table?: string; column?: string; condition: string }[];
   /** This is `max_rows_per_table`. */

@@ -36,6 +36,8 @@ export type Condition =
   | { kind: 'compare'; column: Column; comparator: Comparator; operands: Operand[]; path?: Hop[] }
   | { kind: 'and' | 'or'; of: Condition[] }
   | { kind: 'not'; of: Condition }
+  /** Unlike `not`, this also passes the rows for which `of` is NULL. */
+  | { kind: 'untrue'; of: Condition }
   /** A row passes if some row of the left join along all the paths inside `of` passes it. */
   | { kind: 'joined'; of: Condition }
   | { kind: 'sample'; percent: number; seed: string }
@@ -64,6 +66,14 @@ export interface RowQuery {
 /** Returns the condition under which a link applies to a child row, if it has one. */
 export function linkConditionOf({ key }: Link): Condition[] {
   return key.where === undefined ? [] : [{ kind: 'sql', sql: key.where, setting: `fk_augmentation (${key.child})` }];
+}
+
+/** Returns the condition that a link applies to a child row: it holds no NULL, and its `where` is true. */
+export function linkApplies(link: Link): Condition {
+  const filled = link.columns.map(
+    (column): Condition => ({ kind: 'not', of: { kind: 'compare', column, comparator: 'is', operands: [null] } }),
+  );
+  return { kind: 'and', of: [...filled, ...linkConditionOf(link)] };
 }
 
 /** Returns the conditions, and all those that they are made of. */

@@ -1,6 +1,6 @@
 import { type Edge, reachable } from '../util/graph-algorithms.js';
 import type { Graph } from './graph.js';
-import { downward } from './link.js';
+import { downward, type Link } from './link.js';
 import type { Condition, Hop, Ordering } from './query.js';
 import type { Column, Table } from './schema.js';
 
@@ -30,6 +30,8 @@ export interface WalkEdge extends Hop {
   limit?: number;
   /** For `all_parents`: a row stays out of `to`, whichever edge found it, if this link points at a row that `from` lacks. */
   checksAllParents?: boolean;
+  /** For `owned`: the link owns the rows that pass these conditions, and brings no others. */
+  owns?: Condition[];
 }
 
 /** Every way of choosing rows compiles to a Walk. Required parents need no edges here, as the graph gives them. */
@@ -39,8 +41,8 @@ export interface Walk {
   edges: WalkEdge[];
   /** These tables are copied whole, by `passthrough_tables` or `keep_disconnected_tables`. */
   whole: Set<Table>;
-  /** The rows of `attached_tables` follow their parents into the result, if they pass these conditions. */
-  attached: Map<Table, Condition[]>;
+  /** The rows of `attached_tables` follow their parents into the result by these links, if they pass the conditions. */
+  attached: Map<Link, Condition[]>;
   /** These are the limits of `max_rows_per_table`, which required parents may exceed. */
   caps: Map<Table, number>;
   /** No chain of links joins these tables to a root or to a passthrough table. */
@@ -60,6 +62,6 @@ export function edgesOf(tree: Tree): WalkEdge[] {
 /** Returns the tables that can get rows. */
 export function tablesReached({ graph, nodes, whole, attached }: Walk): Set<Table> {
   const up = graph.toParents.map((link): Edge<Table> => [link.child, link.parent]);
-  const down = downward(graph.toChildren.filter((link) => attached.has(link.child)));
+  const down = downward(attached.keys());
   return reachable([...nodes.map((node) => node.table), ...whole], [...up, ...down]);
 }

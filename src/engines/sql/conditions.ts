@@ -44,6 +44,8 @@ export class Conditions {
       }
       case 'not':
         return eb.not(eb.parens(this.build(condition.of)));
+      case 'untrue':
+        return eb(eb.case().when(this.build(condition.of)).then(sql.lit(1)).else(sql.lit(0)).end(), '=', sql.lit(0));
       case 'compare':
         return this.compare(condition);
       case 'joined':

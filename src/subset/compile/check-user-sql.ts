@@ -53,7 +53,7 @@ function piecesOf(walk: Walk): Piece[] {
     }
   }
   for (const edge of walk.edges) add(edge.to.table, edge.filter, 'where');
-  for (const [table, filter] of walk.attached) add(table, filter, 'where');
+  for (const [link, filter] of walk.attached) add(link.child, filter, 'where');
   for (const link of walk.graph.links) add(link.child, linkConditionOf(link), 'where');
   return [...pieces.values()];
 }

@@ -1,39 +1,64 @@
 import type { Graph } from '../../model/graph.js';
-import type { RowSettings } from '../../model/job.js';
+import type { ChildRows } from '../../model/job.js';
 import { downward, type Link } from '../../model/link.js';
+import { type Condition, linkApplies } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
+import type { WalkEdge } from '../../model/walk.js';
 import { orderGroups, reachable } from '../../util/graph-algorithms.js';
+import { ownershipOf, type PreferredColumns, possibleOwners, type RankedLink } from './ownership.js';
 
-/** A link that the walk follows down from the targets. */
-export interface ChildLink {
-  link: Link;
-  /** The link can also keep a row out, which ../walk/all-parents.ts sees to. */
-  checksAllParents: boolean;
+/** A descent is one walk down from the roots of some tables. It has its own node at each table that it reaches. */
+export interface Descent {
+  targets: Set<Table>;
+  links: Pick<WalkEdge, 'link' | 'checksAllParents' | 'owns'>[];
 }
 
-type ChildRowsRule = (targets: Set<Table>, graph: Graph) => ChildLink[];
+type ChildRowsRule = (targets: Set<Table>, graph: Graph, preferred: PreferredColumns) => Descent[];
 
 /** Each value of `child_rows` has a rule, which says what links lead down from the targets' tables. */
-export const CHILD_ROWS_RULES: Record<RowSettings['childRows'], ChildRowsRule> = {
-  all_parents: allParentsLinks,
-  any_parent: anyParentLinks,
+export const CHILD_ROWS_RULES: Record<ChildRows, ChildRowsRule> = {
+  all_parents: allParentsDescents,
+  any_parent: anyParentDescents,
+  owned: ownedDescents,
 };
 
 /** Under `any_parent`, a row is taken if any of its links points at a taken row, in the targets' own tables too. */
-function anyParentLinks(targets: Set<Table>, graph: Graph): ChildLink[] {
-  return below(targets, graph.toChildren).links.map((link) => ({ link, checksAllParents: false }));
+function anyParentDescents(targets: Set<Table>, graph: Graph): Descent[] {
+  return [{ targets, links: below(targets, graph.toChildren).links.map((link) => ({ link })) }];
 }
 
 /**
  * Under `all_parents`, a target's table takes only its roots, and every link can keep a row out. A link on a cycle is
  * the exception, as the parent that it points at may yet be taken.
  */
-function allParentsLinks(targets: Set<Table>, graph: Graph): ChildLink[] {
+function allParentsDescents(targets: Set<Table>, graph: Graph): Descent[] {
   const usable = graph.toChildren.filter((link) => !targets.has(link.child));
   const { tables, links } = below(targets, usable);
   const groups = orderGroups([...tables], downward(links));
   const groupOf = new Map(groups.flatMap((group) => group.map((table) => [table, group])));
-  return links.map((link) => ({ link, checksAllParents: groupOf.get(link.parent) !== groupOf.get(link.child) }));
+  const isOnCycle = (link: Link): boolean => groupOf.get(link.parent) === groupOf.get(link.child);
+  return [{ targets, links: links.map((link) => ({ link, checksAllParents: !isOnCycle(link) })) }];
+}
+
+/** Under `owned`, each target's table is walked on its own, and a link brings only the rows that it owns. */
+function ownedDescents(targets: Set<Table>, graph: Graph, preferred: PreferredColumns): Descent[] {
+  return [...targets].map((target) => {
+    const links = [...ownershipOf(target, graph.toChildren, preferred).values()].flatMap(({ owners }) =>
+      possibleOwners(owners).map((owner) => ({ link: owner.link, owns: ownsCondition(owner, owners) })),
+    );
+    return { targets: new Set([target]), links };
+  });
+}
+
+/** Returns the conditions under which a link that applies to a row owns it: the first link that applies is of its group. */
+function ownsCondition(owner: RankedLink, owners: RankedLink[]): Condition[] {
+  const conditions: Condition[] = [];
+  const peersApply: Condition[] = [];
+  for (const { link, group } of owners.slice(0, owners.indexOf(owner))) {
+    if (group === owner.group) peersApply.push(linkApplies(link));
+    else conditions.push({ kind: 'or', of: [{ kind: 'untrue', of: linkApplies(link) }, ...peersApply] });
+  }
+  return conditions;
 }
 
 /** Returns the tables at or below the targets, and the links that lead down from them. */

@@ -4,8 +4,10 @@ import type { Condition } from '../../model/query.js';
 import { rowIdOf, type Table } from '../../model/schema.js';
 import type { Root, WalkEdge, WalkNode } from '../../model/walk.js';
 import type { NameResolver } from '../../reflect/name-resolver.js';
+import { getOrCreate } from '../../util/get-or-create.js';
 import { CHILD_ROWS_RULES } from './child-rows.js';
 import { compare } from './compare.js';
+import { compileOwners } from './compile-owners.js';
 import { orderingsOf, splitWhere } from './split-where.js';
 
 /** This says where a target stands: in which table, and under which key of the config. */
@@ -24,34 +26,34 @@ export function compileTargets(
   { graph, filterOf }: { graph: Graph; filterOf: (table: Table) => Condition[] },
   names: NameResolver,
 ): { nodes: WalkNode[]; edges: WalkEdge[] } {
-  const nodes = new Map<Table, WalkNode>();
-  const nodeAt = (table: Table): WalkNode => {
-    const node = nodes.get(table) ?? { table, roots: [] };
-    nodes.set(table, node);
-    return node;
-  };
-  for (const [index, target] of settings.targets.entries()) {
+  const roots = compileRoots(settings, graph, names);
+  const preferred = compileOwners(settings, graph, names);
+  const nodes: WalkNode[] = [];
+  const edges: WalkEdge[] = [];
+  for (const { targets, links } of CHILD_ROWS_RULES[settings.childRows](new Set(roots.keys()), graph, preferred)) {
+    const reached = new Map([...targets].map((table) => [table, { table, roots: roots.get(table) ?? [] }]));
+    const nodeAt = (table: Table): WalkNode => getOrCreate(reached, table, () => ({ table, roots: [] }));
+    for (const step of links) {
+      const { parent, child } = step.link;
+      edges.push({ ...step, direction: 'children', from: nodeAt(parent), to: nodeAt(child), filter: filterOf(child) });
+    }
+    nodes.push(...reached.values());
+  }
+  return { nodes, edges };
+}
+
+function compileRoots({ targets, seed }: RowSettings, graph: Graph, names: NameResolver): Map<Table, Root[]> {
+  const roots = new Map<Table, Root[]>();
+  for (const [index, target] of targets.entries()) {
     const setting = target.equals ? '--row' : `initial_targets[${index}]`;
     const table = names.table(target.table, target.equals ? setting : `${setting}.table`);
     if (!table) continue;
     if (graph.excluded.has(table)) names.mistakes.push(`${setting}: ${table.id} is in excluded_tables too.`);
     const scope = { table, setting, names };
-    const { equals } = target;
-    nodeAt(table).roots.push(equals ? rowRoot(equals, index + 1, scope) : compileRoot(target, settings.seed, scope));
+    const root = target.equals ? rowRoot(target.equals, index + 1, scope) : compileRoot(target, seed, scope);
+    getOrCreate(roots, table, () => []).push(root);
   }
-
-  const childLinks = CHILD_ROWS_RULES[settings.childRows](new Set(nodes.keys()), graph);
-  const edges = childLinks.map(
-    ({ link, checksAllParents }): WalkEdge => ({
-      link,
-      direction: 'children',
-      from: nodeAt(link.parent),
-      to: nodeAt(link.child),
-      filter: filterOf(link.child),
-      checksAllParents,
-    }),
-  );
-  return { nodes: [...nodes.values()], edges };
+  return roots;
 }
 
 /** Applies a target's `where`, then its `percent`, `order_by` and `limit`. Ties go by key. */

@@ -7,6 +7,7 @@ import { edgesOf, type Tree, type Walk } from '../../model/walk.js';
 import type { NameResolver } from '../../reflect/name-resolver.js';
 import { isGlob } from '../../util/glob.js';
 import { bothWays, reachable } from '../../util/graph-algorithms.js';
+import { compileAttached } from './compile-attached.js';
 import { compileTargets } from './compile-targets.js';
 import { compileQuery } from './queries/compile-query.js';
 
@@ -22,7 +23,7 @@ export function compileWalk(settings: RowSettings, graph: Graph, names: NameReso
 
   const isIncluded = (table: Table): boolean => !graph.excluded.has(table);
   const passthrough = [...names.tables(settings.passthrough, 'passthrough_tables')].filter(isIncluded);
-  const attached = [...names.tables(settings.attached, 'attached_tables')].filter(isIncluded);
+  const attached = compileAttached(settings.attached, graph, names);
   const rootTables = nodes.filter((node) => node.roots.length > 0).map((node) => node.table);
   const disconnected = disconnectedFrom([...rootTables, ...passthrough], graph);
 
@@ -36,7 +37,7 @@ export function compileWalk(settings: RowSettings, graph: Graph, names: NameReso
     nodes,
     edges: [...targets.edges, ...treeEdges],
     whole: new Set([...passthrough, ...keptDisconnected]),
-    attached: new Map(attached.map((table) => [table, filterOf(table)])),
+    attached: new Map(attached.map((link) => [link, filterOf(link.child)])),
     caps,
     disconnected: new Set(disconnected),
   };

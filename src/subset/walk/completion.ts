@@ -16,11 +16,10 @@ export function completionOf({ graph, attached }: Walk): Completion {
   for (const table of graph.schema.tables) nodes.set(table, { table, roots: [] });
 
   const edges: WalkEdge[] = [];
-  for (const link of graph.toChildren) {
+  for (const [link, filter] of attached) {
     const from = nodes.get(link.parent);
     const to = nodes.get(link.child);
-    const filter = attached.get(link.child);
-    if (from && to && filter) edges.push({ link, direction: 'children', from, to, filter });
+    if (from && to) edges.push({ link, direction: 'children', from, to, filter });
   }
   for (const link of graph.toParents) {
     const from = nodes.get(link.child);

@@ -12,9 +12,10 @@ export function findLeafEdges(walk: Walk, linksToParents: Map<Table, Link[]>): S
   const nodesAt = groupBy(walk.nodes, (node) => node.table);
   const referenced = new Set([...graph.toParents, ...graph.preserved].map((link) => link.parent));
   for (const edge of walk.edges) referenced.add(edge.from.table);
+  const attached = new Set([...walk.attached.keys()].map((link) => link.child));
 
   const isLeafTable = (table: Table): boolean => {
-    const hasOwnRule = walk.whole.has(table) || walk.attached.has(table) || walk.caps.has(table);
+    const hasOwnRule = walk.whole.has(table) || attached.has(table) || walk.caps.has(table);
     return !hasOwnRule && !referenced.has(table) && nodesAt.get(table)?.length === 1;
   };
   const selectsByForeignKey = ({ link, direction, limit, filter, to }: WalkEdge): boolean => {

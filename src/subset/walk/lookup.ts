@@ -17,7 +17,8 @@ const ROWS_PER_ROUND_TRIP = 5000;
 
 /** Returns the conditions that the rows at an edge's end must pass, besides matching its keys. */
 export function conditionsOf(edge: WalkEdge): Condition[] {
-  return edge.direction === 'children' ? [...linkConditionOf(edge.link), ...edge.filter] : edge.filter;
+  if (edge.direction === 'parents') return edge.filter;
+  return [...linkConditionOf(edge.link), ...(edge.owns ?? []), ...edge.filter];
 }
 
 /** A table without statistics shows as having just `SMALL_TABLE` rows. */

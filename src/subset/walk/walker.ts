@@ -103,9 +103,9 @@ class Walker {
 
   /** Takes all of a table, for `passthrough_tables` or `keep_disconnected_tables`. */
   async takeWhole(node: WalkNode): Promise<void> {
-    const { graph, attached, caps } = this.walk;
+    const { attached, caps } = this.walk;
     const state = this.stateAt(node);
-    const bringsAttached = graph.toChildren.some((link) => link.parent === node.table && attached.has(link.child));
+    const bringsAttached = [...attached.keys()].some((link) => link.parent === node.table);
     const needsRowIds = caps.has(node.table) || bringsAttached || this.options.traced;
     if (needsRowIds) {
       await this.accept(state, [this.rootCandidates(state, { where: [], order: [] }, 'whole')]);
