@@ -99,7 +99,7 @@ export class Entry {
       const table = tables.get(stream.table);
       if (!table) return [];
       const columns = columnsNamed(table, stream.columns);
-      return [{ table, columns, conditionalLinks: [], expectedRows: stream.rows, batches: () => this.frames(stream) }];
+      return [{ table, columns, flags: [], expectedRows: stream.rows, batches: () => this.frames(stream) }];
     };
     const foreignKeys = manifest.links.map(({ key }) => key);
     const links = linksOf(schema.tables, foreignKeys);

@@ -40,7 +40,7 @@ export async function explainRow(job: Job, reference: string, run: Run): Promise
 
   const { masking } = compiled;
   const reached = tablesReached(compiled.walk);
-  const dataOf = tableReader(selection, audit, masking?.conditionalLinks ?? []);
+  const dataOf = tableReader(selection, audit, masking?.flags ?? []);
   // A row is named by its masked key, so that the answer shows no value that a dump would hide.
   const name = async (row: RowAt): Promise<string> => {
     // The masks need not cover a table that no run would copy.

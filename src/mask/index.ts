@@ -1,7 +1,7 @@
 import type { Context } from '../model/context.js';
 import { type Extraction, mapNestingData } from '../model/extraction.js';
 import type { RowSettings } from '../model/job.js';
-import type { Link } from '../model/link.js';
+import type { RowFlag } from '../model/row-flag.js';
 import type { Column } from '../model/schema.js';
 import type { Walk } from '../model/walk.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
@@ -10,8 +10,8 @@ import { makeMaskPlan } from './mask-plan.js';
 import { maskTable } from './mask-table.js';
 
 export interface Masking {
-  /** `apply` needs a flag for each of these links after each row's columns. */
-  conditionalLinks: Link[];
+  /** `apply` needs these flags after each row's columns. */
+  flags: RowFlag[];
   isMasked(column: Column): boolean;
   /** Masks `tables`, `roots` and the values in `links`, takes the flags off, and counts into `masked`. */
   apply(extraction: Extraction): Extraction;
@@ -26,7 +26,7 @@ export async function planMasking(
 ): Promise<Masking> {
   const basePlan = await makeMaskPlan(settings, { walk, names, context });
   return {
-    conditionalLinks: [...new Set([...basePlan.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
+    flags: [...new Set([...basePlan.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
     isMasked: (column) => basePlan.columns.has(column),
     apply(extraction) {
       const plan = withParentKeys(basePlan, extraction.links);

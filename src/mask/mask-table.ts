@@ -41,7 +41,7 @@ async function* maskedBatches(data: TableData, plan: MaskPlan, tally: Tally): As
 
 /** Returns the table with its rows masked. A table in which nothing changes is handed on as it is, so that its batches are never parsed. */
 export function maskTable(data: TableData, plan: MaskPlan, tally: Tally): TableData {
-  const changes = data.conditionalLinks.length > 0 || data.columns.some((column) => plan.columns.has(column));
-  const masked = changes ? { ...data, conditionalLinks: [], batches: () => maskedBatches(data, plan, tally) } : data;
+  const changes = data.flags.length > 0 || data.columns.some((column) => plan.columns.has(column));
+  const masked = changes ? { ...data, flags: [], batches: () => maskedBatches(data, plan, tally) } : data;
   return keepColumns(masked, (column) => !plan.leftOut.has(column));
 }

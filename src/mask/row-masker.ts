@@ -27,13 +27,13 @@ export class RowMasker {
     private readonly data: TableData,
     plan: MaskPlan,
   ) {
-    const { columns, conditionalLinks } = data;
+    const { columns, flags } = data;
     const fields = columns.flatMap((column, position): Field[] => {
       const planned = plan.columns.get(column);
       if (!planned) return [];
       const conditional = [...planned.byLink].map(([link, masker]) => {
-        if (!conditionalLinks.includes(link)) throw new Error(`The rows lack the flag of ${describeLink(link)}`);
-        return { flag: columns.length + conditionalLinks.indexOf(link), masker };
+        if (!flags.includes(link)) throw new Error(`The rows lack the flag of ${describeLink(link)}`);
+        return { flag: columns.length + flags.indexOf(link), masker };
       });
       return [{ column, position, own: planned.own, conditional, count: 0 }];
     });

@@ -2,6 +2,7 @@ import type { Tally } from '../util/tally.js';
 import type { DdlStatement } from './ddl.js';
 import type { Identity } from './endpoint.js';
 import type { Link } from './link.js';
+import type { RowFlag } from './row-flag.js';
 import type { Column, Schema, Table } from './schema.js';
 import type { Batch, Row } from './values.js';
 
@@ -22,11 +23,8 @@ export type DirectCopy = (file: SourceFile, select: (attachedAs: string) => stri
 export interface TableData {
   table: Table;
   columns: Column[];
-  /**
-   * These links have a `where`. After its columns, each row has a flag for each of them: 1 if the link applies to the
-   * row, else 0. Masking removes the flags.
-   */
-  conditionalLinks: Link[];
+  /** After its columns, each row has 1 or 0 for each of these. Masking removes them. */
+  flags: RowFlag[];
   /** This is the number of rows, for those tables where it is known before they are read. */
   expectedRows?: number;
   /**

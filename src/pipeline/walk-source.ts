@@ -1,5 +1,5 @@
 import type { Extraction } from '../model/extraction.js';
-import type { Link } from '../model/link.js';
+import type { RowFlag } from '../model/row-flag.js';
 import type { Column } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import { extract } from '../subset/read/build-extraction.js';
@@ -30,7 +30,7 @@ export interface Walked {
 
 /** These are the three stages that need the source. They share a reader, as reads may start during the walk. */
 export class SourceWalk {
-  private readonly conditionalLinks: Link[];
+  private readonly flags: RowFlag[];
   private readonly reader: SelectionReader;
 
   constructor(
@@ -39,8 +39,8 @@ export class SourceWalk {
     private readonly run: Run,
   ) {
     const { source, ordered } = options;
-    this.conditionalLinks = compiled.masking?.conditionalLinks ?? [];
-    this.reader = new SelectionReader(source, run.scratch, compiled.walk.graph, this.conditionalLinks, ordered);
+    this.flags = compiled.masking?.flags ?? [];
+    this.reader = new SelectionReader(source, run.scratch, compiled.walk.graph, this.flags, ordered);
   }
 
   /** Chooses the rows, and checks that each link among them holds. */
@@ -60,9 +60,9 @@ export class SourceWalk {
 
   /** Returns the chosen rows as lazy streams. */
   read({ selection, audit }: Walked): Extraction {
-    const { reader, conditionalLinks } = this;
+    const { reader, flags } = this;
     const { source, ordered, nesting = false } = this.options;
-    const extraction = extract(selection, audit, { source, reader, ordered, nesting, conditionalLinks });
+    const extraction = extract(selection, audit, { source, reader, ordered, nesting, flags });
     for (const { table } of extraction.tables) this.readAhead(tableSelectionOf(selection, table));
     return extraction;
   }

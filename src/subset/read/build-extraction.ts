@@ -4,6 +4,7 @@ import type { DirectCopy, Extraction, NestingData, TableData } from '../../model
 import type { Graph } from '../../model/graph.js';
 import { downward, type Link } from '../../model/link.js';
 import { linkConditionOf } from '../../model/query.js';
+import { type RowFlag, tableOfFlag } from '../../model/row-flag.js';
 import type { Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
@@ -21,8 +22,8 @@ export interface ReadOptions {
   reader: SelectionReader;
   /** Rows must come in key order. */
   ordered: boolean;
-  /** A later stage needs the flags of these conditional links. */
-  conditionalLinks: Link[];
+  /** A later stage needs these flags. */
+  flags: RowFlag[];
   /** The extraction gets its `roots` and `conditionalChildren`. */
   nesting: boolean;
 }
@@ -73,22 +74,22 @@ function linkNuller(
 }
 
 /** Returns a function that makes a table's stream from any read of it, with the links that are not followed set to NULL. */
-export function tableReader({ walk: { graph } }: Selection, audit: Audit, flaggedLinks: Link[]): TableReader {
+export function tableReader({ walk: { graph } }: Selection, audit: Audit, allFlags: RowFlag[]): TableReader {
   const nulledByTable = groupBy(graph.nulled, (link) => link.child);
-  const flaggedByTable = groupBy(flaggedLinks, (link) => link.child);
+  const flagsByTable = groupBy(allFlags, tableOfFlag);
   return (table, read, expectedRows) => {
-    const conditionalLinks = flaggedByTable.get(table) ?? [];
-    const projection = resultProjection(graph, conditionalLinks, table);
+    const flags = flagsByTable.get(table) ?? [];
+    const projection = resultProjection(graph, flags, table);
     const data: TableData = {
       table,
       columns: projection.columns,
-      conditionalLinks,
+      flags,
       expectedRows,
       batches: (directCopy) => counted(read(projection, directCopy), table, expectedRows),
     };
     const nulled = nulledByTable.get(table);
     if (!nulled) return data;
-    const nullLinks = linkNuller(nulled, projection, { audit, width: data.columns.length + conditionalLinks.length });
+    const nullLinks = linkNuller(nulled, projection, { audit, width: data.columns.length + flags.length });
     return mapRows(data, (rows) => rows.map(nullLinks));
   };
 }
@@ -119,7 +120,7 @@ function nestingData(selection: Selection, dataOf: TableReader, { source, ordere
 export function extract(selection: Selection, audit: Audit, options: ReadOptions): Extraction {
   const { walk, states } = selection;
   const { source, reader } = options;
-  const dataOf = tableReader(selection, audit, options.conditionalLinks);
+  const dataOf = tableReader(selection, audit, options.flags);
   const tables = tablesInLoadOrder(walk.graph).map((table) => {
     const selected = tableSelectionOf(selection, table);
     return dataOf(table, (_, directCopy) => reader.batches(selected, directCopy), knownCount(selected));

@@ -1,6 +1,6 @@
 import type { DirectCopy } from '../../model/extraction.js';
 import type { Graph } from '../../model/graph.js';
-import type { Link } from '../../model/link.js';
+import { type RowFlag, tableOfFlag } from '../../model/row-flag.js';
 import type { Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Batch } from '../../model/values.js';
@@ -16,12 +16,12 @@ import { type Read, ReadAhead } from './read-ahead.js';
 const WORTH_A_CONNECTION = 5000;
 
 /**
- * Returns what is read of a table for the result: its columns less `exclude_columns`, then flags for `conditionalLinks`
- * and for the links to set to NULL.
+ * Returns what is read of a table for the result: its columns less `exclude_columns`, then `flags`, and
+ * those of the links to set to NULL.
  */
-export function resultProjection(graph: Graph, conditionalLinks: readonly Link[], table: Table): Projection {
+export function resultProjection(graph: Graph, flags: readonly RowFlag[], table: Table): Projection {
   const columns = table.columns.filter((column) => !graph.unread.has(column));
-  const flagged = [...conditionalLinks, ...graph.nulled].filter((link) => link.child === table);
+  const flagged = [...flags, ...graph.nulled].filter((flag) => tableOfFlag(flag) === table);
   return new Projection(table, columns, flagged);
 }
 
@@ -43,12 +43,12 @@ export class SelectionReader {
     source: Source,
     scratch: Scratch,
     private readonly graph: Graph,
-    private readonly conditionalLinks: readonly Link[],
+    private readonly flags: readonly RowFlag[],
     private readonly ordered: boolean,
   ) {
     this.ahead = new ReadAhead(source);
     if (!ordered) {
-      this.kept = new KeptRows(source, scratch, (table) => resultProjection(graph, conditionalLinks, table));
+      this.kept = new KeptRows(source, scratch, (table) => resultProjection(graph, flags, table));
     }
   }
 
@@ -71,8 +71,8 @@ export class SelectionReader {
   }
 
   private readOf(selected: TableSelection, except?: KeySet): Read {
-    const { graph, conditionalLinks, ordered } = this;
-    const projection = resultProjection(graph, conditionalLinks, selected.table);
+    const { graph, flags, ordered } = this;
+    const projection = resultProjection(graph, flags, selected.table);
     return (reader, directCopy) => readSelection(selected, projection, reader, { ordered, except }).batches(directCopy);
   }
 }

@@ -2,7 +2,8 @@ import { integersOf, rowsOf } from '../../codec/copy-text.js';
 import { keyReader } from '../../codec/keys.js';
 import type { KeyOfRow } from '../../model/keys.js';
 import type { Link } from '../../model/link.js';
-import { isFlagSet, linkConditionOf, type RowQuery } from '../../model/query.js';
+import { isFlagSet, type RowQuery } from '../../model/query.js';
+import { conditionOfFlag, isLink, type RowFlag } from '../../model/row-flag.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
@@ -10,20 +11,21 @@ import type { Batch, Row } from '../../model/values.js';
 export type Search = Omit<RowQuery, 'table' | 'columns' | 'flags'>;
 export type ReadRows = (search: Search) => AsyncIterable<Row[]>;
 
-/** A projection says what is read of a table's rows: some columns, then whether each of some conditional links applies. */
+/** A projection says what is read of a table's rows: some columns, and then some flags. */
 export class Projection {
   readonly columns: Column[];
-  readonly conditionalLinks: Link[];
+  readonly flags: RowFlag[];
   private readonly allIntegers: boolean;
 
-  /** The projection has the given columns, and what it takes to follow `links` from this table to their parents. */
+  /** The projection has the given columns, what it takes to follow the links in `wanted`, and a flag for each condition there. */
   constructor(
     readonly table: Table,
     columns: readonly Column[],
-    links: readonly Link[] = [],
+    wanted: readonly RowFlag[] = [],
   ) {
+    const links = wanted.filter(isLink);
     this.columns = [...new Set([...columns, ...links.flatMap((link) => link.columns)])];
-    this.conditionalLinks = [...new Set(links)].filter((link) => link.key.where !== undefined);
+    this.flags = [...new Set(wanted)].filter((flag) => conditionOfFlag(flag).length > 0);
     const compared = [...this.columns, ...links.flatMap((link) => link.parentColumns)];
     this.allIntegers = compared.every(({ type }) => type.kind === 'integer');
   }
@@ -40,7 +42,7 @@ export class Projection {
   foreignKeyReader(link: Link): KeyOfRow {
     const read = this.reader(link.columns, link.parentColumns);
     if (link.key.where === undefined) return read;
-    const flag = this.columns.length + this.conditionalLinks.indexOf(link);
+    const flag = this.columns.length + this.flags.indexOf(link);
     return (row) => (isFlagSet(row[flag]) ? read(row) : undefined);
   }
 
@@ -48,7 +50,7 @@ export class Projection {
     return {
       table: this.table,
       columns: this.columns,
-      flags: this.conditionalLinks.flatMap(linkConditionOf),
+      flags: this.flags.flatMap(conditionOfFlag),
       ...search,
     };
   }
@@ -59,18 +61,15 @@ export class Projection {
   }
 
   /** Tells whether this projection reads all that the other does. */
-  covers({ columns, conditionalLinks }: Projection): boolean {
-    return (
-      columns.every((column) => this.columns.includes(column)) &&
-      conditionalLinks.every((link) => this.conditionalLinks.includes(link))
-    );
+  covers({ columns, flags }: Projection): boolean {
+    return columns.every((column) => this.columns.includes(column)) && flags.every((flag) => this.flags.includes(flag));
   }
 
   /** Returns this projection's rows out of a batch that was read in a projection that covers it. */
   pickFrom(batch: Batch, read: Projection): Row[] {
     const positions = [
       ...this.columns.map((column) => read.columns.indexOf(column)),
-      ...this.conditionalLinks.map((link) => read.columns.length + read.conditionalLinks.indexOf(link)),
+      ...this.flags.map((flag) => read.columns.length + read.flags.indexOf(flag)),
     ];
     if (this.allIntegers && !Array.isArray(batch)) return integersOf(batch, positions);
     const rows = rowsOf(batch, read.columns);
