@@ -67,6 +67,7 @@ export const MASK_RULES = [
   'scramble',
   'shuffle',
   'date_shift',
+  'redact',
   'json',
   'template',
   'constant',

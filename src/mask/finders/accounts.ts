@@ -10,7 +10,7 @@ function isCardNumber(text: string, lead: string): boolean {
   if ((isGrouped && digits.length >= 14) || AFTER_CARD_WORD.test(lead)) return true;
   // One in ten of all numbers passes the Luhn check, so bare digits must also have an issuer's prefix and usual length.
   const hasUsualLength = digits.length === 16 || (digits.length > 13 && digits.length < 16 && digits[0] === '3');
-  return hasUsualLength && cardValidator().default(digits);
+  return hasUsualLength && !AFTER_REFERENCE.test(lead) && cardValidator().default(digits);
 }
 
 /** Finds a payment card's number, bare or in the groups that are printed on cards. */
@@ -18,10 +18,7 @@ export const cardFinder: Finder = {
   kind: 'card',
   pattern:
     /(?<![\w+#]|\w-|\d\.)[2-6]\d{3}(?:\d{9,15}|([ -])\d{6}\1\d{4,5}|([ -])\d{4}\2\d{4}\2\d{1,4}(?:\2\d{3})?)(?!\w|-\w|\.\d)/g,
-  confirm(candidate, lead) {
-    if (AFTER_REFERENCE.test(lead)) return undefined;
-    return longestStart(candidate, (start) => isCardNumber(start, lead));
-  },
+  confirm: (candidate, lead) => longestStart(candidate, (start) => isCardNumber(start, lead)),
 };
 
 /** Finds an international bank account number, which has a country's format and a checksum. */

@@ -19,12 +19,18 @@ export interface Finder {
 const LEAD_LENGTH = 32;
 
 /** Adds to `found` all that one finder finds in a text. */
-export function runFinder({ kind, pattern, confirm }: Finder, text: string, found: Found[]): void {
+export function runFinder(
+  { kind, pattern, confirm }: Finder,
+  { text, label }: { text: string; label: string },
+  found: Found[],
+): void {
   let previousEnd = 0;
   pattern.lastIndex = 0;
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
     const start = match.index;
-    const value = confirm(match[0], text.slice(Math.max(previousEnd, start - LEAD_LENGTH), start));
+    const lead =
+      start === 0 ? `${label.slice(-LEAD_LENGTH)}: ` : text.slice(Math.max(previousEnd, start - LEAD_LENGTH), start);
+    const value = confirm(match[0], lead);
     if (value) {
       previousEnd = start + value.length;
       found.push({ kind, start, end: previousEnd });

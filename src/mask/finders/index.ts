@@ -18,6 +18,14 @@ const SEARCHES: { sign: RegExp; finders: Finder[] }[] = [
   { sign: /\d(?:[^\w,:]{0,3}\d){6}/, finders: PHONE_FINDERS },
 ];
 
+/** Every value has one of these signs, as it is or in the escapes of JSON. */
+const ANY_SIGN = /[@%\\]|\d(?:[^\w,:]{0,3}\d){3}|::|:[\da-f]{1,4}:/i;
+
+/** Tells quickly whether a text, or a document of many, is worth a search. */
+export function mayHoldValues(text: string): boolean {
+  return text.length >= SHORTEST && ANY_SIGN.test(text);
+}
+
 /** Keeps the value that starts first wherever two overlap, or the longer if they start together. */
 function withoutOverlaps(found: Found[]): Found[] {
   const kept: Found[] = [];
@@ -33,15 +41,16 @@ function withoutOverlaps(found: Found[]): Found[] {
 /**
  * Finds the addresses of mail, phone, card and bank numbers and IP addresses in a text. They come in order and never
  * overlap. The time is linear in the text's length. `redact` replaces what is found here, so its outputs depend on this.
+ * A `label`, such as a JSON key, counts as the word before the text.
  */
-export function findValues(text: string): Found[] {
+export function findValues(text: string, label = ''): Found[] {
   const found: Found[] = [];
   if (text.length < SHORTEST) return found;
   findEmails(text, found);
   if (/\d/.test(text)) {
     for (const { sign, finders } of SEARCHES) {
       if (!sign.test(text)) continue;
-      for (const finder of finders) runFinder(finder, text, found);
+      for (const finder of finders) runFinder(finder, { text, label }, found);
     }
   }
   return found.length > 1 ? withoutOverlaps(found) : found;

@@ -4,6 +4,8 @@ import type { Column, ValueType } from '../../model/schema.js';
 export interface ColumnLimits {
   /** The length is counted in characters. */
   maxLength: number;
+  /** This is the length in bytes, where a column counts those. */
+  maxBytes: number;
   /** Different values must stay different. */
   unique: boolean;
   /** Some column holds numbers, so text that reads as one is treated as one. */
@@ -29,6 +31,11 @@ export function maxLengthOf(column: Column): number {
   return type.length ?? type.bytes ?? Number(declared ?? Number.POSITIVE_INFINITY);
 }
 
+function maxBytesOf(type: ValueType): number {
+  if (type.kind === 'text') return type.bytes ?? Number.POSITIVE_INFINITY;
+  return (type.kind === 'bytes' ? type.length : undefined) ?? Number.POSITIVE_INFINITY;
+}
+
 function holdsOneDigit(type: ValueType): boolean {
   return type.kind === 'decimal' && type.precision !== undefined && type.precision - (type.scale ?? 0) < 2;
 }
@@ -38,6 +45,7 @@ export function limitsOf(columns: readonly Column[], unique: boolean): ColumnLim
   const maxLength = Math.min(...columns.map(maxLengthOf));
   return {
     maxLength,
+    maxBytes: Math.min(...types.map(maxBytesOf)),
     unique,
     numeric: types.some(({ kind }) => kind === 'integer' || kind === 'decimal' || kind === 'any'),
     oneDigit: maxLength < 2 || types.some(holdsOneDigit),

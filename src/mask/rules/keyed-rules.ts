@@ -3,6 +3,7 @@ import type { Column, ValueType } from '../../model/schema.js';
 import { scalarType } from './column-limits.js';
 import { dateShifts } from './date-shift.js';
 import { creditCard, hashBytes, hashText, ip, phone, uuid } from './identifiers.js';
+import { redact } from './redact.js';
 import type { MaskText, RuleTools } from './rule-tools.js';
 import { scrambleValue, shuffle } from './scramble.js';
 import { emailMinLength, emails, PHRASES, phraseMinLength, phrases } from './stand-ins.js';
@@ -19,8 +20,6 @@ export interface KeyedRule {
   minLength?(unique: boolean): number;
   /** The rule may give two values one output, so a unique column cannot take it. */
   merges?: boolean;
-  /** In a value that is JSON, the rule works on each string. */
-  jsonStrings?: boolean;
   /** Prepares the rule for one group of linked columns. */
   text(tools: RuleTools): MaskText | Promise<MaskText>;
   /** Masks a value of bytes, if the rule suits them. */
@@ -80,4 +79,5 @@ export const KEYED_RULES: Record<KeyedRuleName, KeyedRule> = {
     minLength: () => 10,
     text: ({ options, key, limits }) => dateShifts(options.days ?? DEFAULT_DAYS, key, limits),
   },
+  redact: { suits: textOr('json'), text: redact },
 };

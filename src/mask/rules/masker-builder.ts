@@ -55,7 +55,7 @@ export function maskerBuilder(
     const shared = keys.get(name) ?? { key, permuter: new Permuter(key) };
     keys.set(name, shared);
     const standIn: RuleTools['standIn'] = async (other) =>
-      KEYED_RULES[other].text(toolsFor(other, options, limitsOf([], false)));
+      KEYED_RULES[other].text(toolsFor(other, options, limitsOf([], limits.unique)));
     return { ...shared, limits, words, options, standIn };
   };
   return async (rule, limits, linked) => {

@@ -6,7 +6,7 @@ import type { Words } from './words.js';
 const TAG = 12;
 const SHORTEST_TAG = 10;
 const DOMAINS = ['@example.com', '@example.net', '@example.org'];
-const SHORT_DOMAIN = '@ex.test';
+export const SHORT_DOMAIN = '@ex.test';
 
 type Phrase = (draws: Draws, words: Words, length: number) => string;
 

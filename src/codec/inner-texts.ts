@@ -1,0 +1,58 @@
+import { mapJsonStrings } from './json-strings.js';
+
+/** Returns a text's replacement. `before` is the string that precedes it in its document, which is its key if it has one. */
+export type ChangeText = (text: string, before: string) => string;
+
+const JSON_START = /^\s*["[{]/;
+const PHP_START = /^(a:\d+:\{|[Os]:\d+:")/;
+/** Each level escapes or measures the one inside it, so real documents have few. */
+const DEEPEST = 8;
+
+function isJson(text: string): boolean {
+  if (!JSON_START.test(text)) return false;
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Changes each string of what PHP's `serialize` wrote, and mends its length. Returns undefined if a length is wrong. */
+function mapPhpStrings(serialized: string, change: (text: string) => string): string | undefined {
+  // The lengths count bytes, and Latin-1 gives each byte one position.
+  const bytes = Buffer.from(serialized);
+  const positions = bytes.toString('latin1');
+  const header = /s:(\d+):"/g;
+  let result = '';
+  let copied = 0;
+  for (let match = header.exec(positions); match; match = header.exec(positions)) {
+    const end = header.lastIndex + Number(match[1]);
+    if (!positions.startsWith('";', end)) return undefined;
+    const changed = change(bytes.toString('utf8', header.lastIndex, end));
+    result += `${bytes.toString('utf8', copied, match.index)}s:${Buffer.byteLength(changed)}:"${changed}`;
+    copied = end;
+    header.lastIndex = end;
+  }
+  return result + bytes.toString('utf8', copied);
+}
+
+function mapAtDepth(text: string, change: ChangeText, before: string, depth: number): string {
+  const isPhp = PHP_START.test(text);
+  if (depth === DEEPEST || !(isPhp || isJson(text))) return change(text, before);
+  let previous = before;
+  const changeInner = (inner: string): string => {
+    const changed = mapAtDepth(inner, change, previous, depth + 1);
+    previous = inner;
+    return changed;
+  };
+  return isPhp ? (mapPhpStrings(text, changeInner) ?? change(text, before)) : mapJsonStrings(text, changeInner);
+}
+
+/**
+ * Changes a plain text, or else each string of the JSON or serialized PHP that it holds, keys included. A document stays
+ * valid, and so does one inside a string of another.
+ */
+export function mapInnerTexts(text: string, change: ChangeText): string {
+  return mapAtDepth(text, change, '', 0);
+}
