@@ -1,6 +1,6 @@
 import type { Context } from '../model/context.js';
 import { type Extraction, mapNestingData } from '../model/extraction.js';
-import type { RowSettings } from '../model/job.js';
+import type { MaskRule, RowSettings } from '../model/job.js';
 import type { RowFlag } from '../model/row-flag.js';
 import type { Column } from '../model/schema.js';
 import type { Walk } from '../model/walk.js';
@@ -13,6 +13,8 @@ export interface Masking {
   /** `apply` needs these flags after each row's columns. */
   flags: RowFlag[];
   isMasked(column: Column): boolean;
+  /** Returns the rule that a column has or gets through its links, which may be `keep`. */
+  ruleOf(column: Column): MaskRule | undefined;
   /** Masks `tables`, `roots` and the values in `links`, takes the flags off, and counts into `masked`. */
   apply(extraction: Extraction): Extraction;
 }
@@ -28,6 +30,7 @@ export async function planMasking(
   return {
     flags: [...new Set([...basePlan.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
     isMasked: (column) => basePlan.columns.has(column),
+    ruleOf: (column) => basePlan.groups.get(column)?.choice?.rule,
     apply(extraction) {
       const plan = withParentKeys(basePlan, extraction.links);
       return {

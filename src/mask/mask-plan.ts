@@ -8,7 +8,7 @@ import type { NameResolver } from '../reflect/name-resolver.js';
 import { chooseRules, settingOf } from './choose-rules.js';
 import { leakingColumns, type MaskedColumns, warnOfConditions } from './dependents.js';
 import { extendToInheritingColumns, inheritedLinkMistakes } from './inheriting-columns.js';
-import { columnsOf, groupLinkedColumns, type MaskedGroup, maskedGroups } from './linked-columns.js';
+import { columnsOf, groupLinkedColumns, type LinkedColumns, type MaskedGroup, maskedGroups } from './linked-columns.js';
 import type { Masker } from './masker.js';
 import { maskStrictMistakes, refusalOf } from './refusals.js';
 import { limitsOf } from './rules/column-limits.js';
@@ -31,6 +31,8 @@ export interface MaskPlan {
   /** These generated columns are not copied, as the source computed them from real values. */
   leftOut: Set<Column>;
   uniqueKeys: Map<Table, UniqueKey[]>;
+  /** This has each column that has a rule, with those that links join to it. */
+  groups: Map<Column, LinkedColumns>;
 }
 
 /** Returns `mask_secret`, or a random secret if the config has none. */
@@ -44,7 +46,7 @@ function secretFor({ secret }: RowSettings['mask'], groups: MaskedGroup[], conte
 
 /** Checks each group's rule against its columns, and gives them their masker. */
 class MaskPlanner {
-  private readonly plan: MaskPlan;
+  private readonly plan: Omit<MaskPlan, 'groups'>;
   /** These tables have a masked column and are not excluded. */
   private readonly copied: Table[];
   private readonly tableOf: Map<Column, Table>;
@@ -84,7 +86,7 @@ class MaskPlanner {
   }
 
   /** Deals with what depends on the masked columns, and returns the plan. */
-  finish(context: Context): MaskPlan {
+  finish(context: Context): Omit<MaskPlan, 'groups'> {
     const leftOut = new Set(this.copied.flatMap((table) => leakingColumns(table, this.columns, context)));
     for (const table of this.copied) warnOfConditions(table, this.columns, context);
     return { ...this.plan, leftOut };
@@ -127,5 +129,5 @@ export async function makeMaskPlan(
   const build = maskerBuilder(secretFor(settings, groups, context));
   const planner = new MaskPlanner({ graph, choices, masked, mistakes }, build);
   for (const group of groups) await planner.add(group);
-  return planner.finish(context);
+  return { ...planner.finish(context), groups: allGroups };
 }
