@@ -104,6 +104,10 @@ export interface Table {
   partitioning?: { expression: string; partitions: { schema: string; name: string; leaf: boolean }[] };
   /** Some or all of the table's rows live on another server. */
   foreign?: boolean;
+  /** Other servers hold the table's rows. A value of `column` says which of them, and without one each holds them all. */
+  distribution?: { column?: string };
+  /** The server divides the table's rows among tables of its own making, which the schema does not list. */
+  storedInChunks?: boolean;
   /** Writes to the table cannot be rolled back. */
   nonTransactional?: boolean;
 }

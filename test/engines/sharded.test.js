@@ -1,4 +1,4 @@
-import { expectRows } from '../support/cases.js';
+import { expectRows, lines } from '../support/cases.js';
 import { subset, trySubset } from '../support/cli.js';
 import { createDatabase, createPair } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
@@ -45,3 +45,33 @@ testWith(['postgres'], 'a table partitioned over other servers becomes local, an
   t.regex(reversed.stderr, /orders keeps rows on another server/);
   for (const shard of shards) t.is(await shard.value('SELECT count(*) FROM orders'), '2');
 });
+
+testWith(
+  ['postgres'],
+  'a keyless foreign table gives just its chosen rows, though their positions repeat',
+  async (t) => {
+    const far = await createDatabase(
+      t,
+      'postgres',
+      `CREATE TABLE events (customer_id integer, at timestamptz) PARTITION BY HASH (at);
+    CREATE TABLE events_0 PARTITION OF events FOR VALUES WITH (MODULUS 2, REMAINDER 0);
+    CREATE TABLE events_1 PARTITION OF events FOR VALUES WITH (MODULUS 2, REMAINDER 1);
+    INSERT INTO events SELECT n % 3, timestamptz '2024-01-01' + n % 8 * interval '1 day' FROM generate_series(1, 60) n;`,
+    );
+    const { hostname, port, username } = new URL(far.url);
+    const pair = await createPair(
+      t,
+      'postgres',
+      `CREATE EXTENSION postgres_fdw;
+    CREATE SERVER far FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host '${hostname}', port '${port}', dbname '${far.name}');
+    CREATE USER MAPPING FOR CURRENT_USER SERVER far OPTIONS (user '${username}');
+    CREATE FOREIGN TABLE events (customer_id integer, at timestamptz) SERVER far;
+    DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET TimeZone = ''Asia/Tokyo''', current_database()); END $$;`,
+    );
+    await subset(t, {
+      ...pair,
+      initial_targets: [{ table: 'events', where: 'customer_id = 1 LIMIT 30', percent: 100 }],
+    });
+    await expectRows(t, pair.destination, { events: await lines(far, 'SELECT * FROM events WHERE customer_id = 1') });
+  },
+);

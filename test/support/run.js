@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { findBinary } from './binaries.js';
 import { MYSQL_PROGRAMS, OTHER_MYSQL_PROGRAMS } from './mysql-flavour.js';
-import { ENGINES, lacking, SAMPLES_VARIABLE, URL_VARIABLES } from './needs.js';
+import { ENGINES, lacking, OPTIONAL_VARIABLES, SAMPLES_VARIABLE, URL_VARIABLES } from './needs.js';
 import { projectRoot } from './process.js';
 import { startMysql, startPostgres } from './servers.js';
 import { QUICK_FILES } from './test-files.js';
@@ -42,9 +42,9 @@ function tally({ status, text }) {
   const count = (what) => Number([...text.matchAll(new RegExp(`^ +(\\d+) ${what}`, 'gm'))].at(-1)?.[1] ?? 0);
   const troubles = ['tests? failed', 'hooks? failed', 'uncaught exception', 'unhandled rejection', 'tests? remained'];
   const failed = troubles.reduce((sum, what) => sum + count(what), 0);
-  // The samples are not part of the project, so no machine is required to have them.
   const skips = text.match(/^ +- \[skip\] .*$/gm) ?? [];
-  const forbidden = skips.filter((line) => !line.endsWith(`(needs ${SAMPLES_VARIABLE})`));
+  const isOptional = (line) => Object.keys(OPTIONAL_VARIABLES).some((variable) => line.endsWith(`(needs ${variable})`));
+  const forbidden = skips.filter((line) => !isOptional(line));
   const failedSkips = process.env.SUBSET_TEST_REQUIRE_ALL === '1' ? forbidden.length : 0;
   if (failedSkips > 0) console.log(`!!! SUBSET_TEST_REQUIRE_ALL=1 makes ${failedSkips} skipped tests fail`);
   return {
@@ -77,7 +77,9 @@ try {
 for (const engine of ENGINES.filter(lacking)) {
   console.log(`!!! SKIPPED the ${engine} tests: ${engine} is not installed (no ${lacking(engine)})`);
 }
-if (lacking('samples')) console.log(`!!! SKIPPED the sample databases: ${SAMPLES_VARIABLE} does not name their folder`);
+for (const [variable, tests] of Object.entries(OPTIONAL_VARIABLES)) {
+  if (result.text.includes(`(needs ${variable})`)) console.log(`!!! SKIPPED ${tests}: ${variable} is not set`);
+}
 const { passed, failed, skipped } = tally(result);
 console.log(`${passed} passed, ${failed} failed${skipped > 0 ? `, ${skipped} skipped` : ''}`);
 process.exitCode = failed > 0 ? 1 : 0;

@@ -7,6 +7,7 @@ import { WITH_TABLES } from './catalog/catalog-sql.js';
 import { tablesByOid } from './catalog/catalog-tables.js';
 import { textArray } from './quoter.js';
 import type { PostgresSession } from './session.js';
+import { markHypertables } from './timescale/hypertables.js';
 
 /** Makes a query blind to some schemas. Its WITH queries hide the catalog and the tables of the same names. */
 function blindTo(schemas: string[], sql: string): string {
@@ -26,10 +27,15 @@ async function readCatalogRows(session: PostgresSession, unlisted: string[]): Pr
   return rows;
 }
 
+export function hasExtension({ objects }: Pick<Schema, 'objects'>, extension: string): boolean {
+  return objects.some(({ kind, name }) => kind === 'extension' && name === extension);
+}
+
 /** Reads the schema of the database that the session is connected to. Of `unlisted` schemas it gives only tables. */
 export async function readCatalog(session: PostgresSession, unlisted: string[] = []): Promise<Schema> {
   const rows = await readCatalogRows(session, unlisted);
   const tables = tablesByOid(rows);
+  if (hasExtension(rows, 'timescaledb')) await markHypertables(session, [...tables.values()]);
   const counters = rows.counters.filter(({ schema }) => !unlisted.includes(schema));
   for (const [counter, nextValue] of await readNextValues(counters, session)) {
     const column = tables.get(counter.owner)?.columns.find(({ name }) => name === counter.column);

@@ -6,6 +6,7 @@ import { compile, eb, selectFrom } from '../sql/builder.js';
 import type { Dialect } from '../sql/dialect.js';
 import { keyMatch, periodKeys } from './key-match.js';
 import { escapeText, quoter } from './quoter.js';
+import { columnSql } from './row-id.js';
 
 const { quote } = quoter;
 
@@ -27,16 +28,17 @@ export const dialect: Dialect = {
   ...quoter,
   compiler: () => new InliningCompiler(),
   // A table that others inherit from is read without their rows, as they are tables of their own.
-  relation: (table) => `${table.partitioning ? '' : 'ONLY '}${quoter.tableName(table)}`,
-  read: ({ name, baseType }) => (baseType === 'pg_catalog.money' ? `${quote(name)}::numeric` : quote(name)),
+  relation: (table) => `${table.partitioning || table.storedInChunks ? '' : 'ONLY '}${quoter.tableName(table)}`,
+  read: (column, table) => `${columnSql(column, table)}${column.baseType === 'pg_catalog.money' ? '::numeric' : ''}`,
   readStart: ({ name, type }, length) => `substr(${quote(name)}${type.kind === 'bytes' ? '' : '::text'}, 1, ${length})`,
   somePages: (table, percent) => `${dialect.relation(table)} TABLESAMPLE SYSTEM (${percent}) REPEATABLE (0)`,
   keyMatch,
 
-  sortTerm({ name, type, nullable, pseudo }, { isKey, bytewise, descending }) {
+  sortTerm(column, { table, isKey, bytewise, descending }) {
+    const { type, nullable, pseudo } = column;
     const mayLackOrder = !isKey && !pseudo && UNORDERED_KINDS.includes(type.kind);
     const isText = type.kind === 'text' || type.kind === 'enum';
-    let term = quote(name);
+    let term = columnSql(column, table);
     if (mayLackOrder || (bytewise && isText)) term += '::text COLLATE "C"';
     if (descending) term += ' DESC';
     // NULL sorts as the lowest value, as it does on the other engines.
@@ -57,7 +59,7 @@ export const dialect: Dialect = {
 
 /** Returns a query for the places, from 1, of those keys whose whole period the table's rows cover. */
 export function coveredPeriods(table: Table, match: KeyMatch, parts: KeyParts): string {
-  const { keys, period, overlaps } = periodKeys(match, parts);
+  const { keys, period, overlaps } = periodKeys(match, parts, table);
   const rowPeriod = sql.id(match.columns[parts.length - 1].name);
   const covered = selectFrom(dialect.relation(table))
     .select(eb.fn.agg('range_agg', [rowPeriod]).as('_subset_covered'))

@@ -4,7 +4,8 @@ import type { KeyMatch } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
 import { RawText } from '../../model/values.js';
 import { eb, type Predicate, type Select, selectFrom, tuple } from '../sql/builder.js';
-import { escapeText, quoter } from './quoter.js';
+import { escapeText } from './quoter.js';
+import { columnSql } from './row-id.js';
 
 /** This is one column of a `KeyMatch`, with the column that its keys were read from and the one whose collation decides. */
 interface MatchedColumn {
@@ -71,10 +72,10 @@ function comparedType(
   return { type: involvesText ? column.baseType : from.baseType };
 }
 
-function sidesOf(matched: MatchedColumn, parts: KeyPart[]): Sides {
+function sidesOf(matched: MatchedColumn, parts: KeyPart[], table: Table): Sides {
   const { column, comparedAs } = matched;
   const { type, castsColumn } = comparedType(matched, parts);
-  let operand = quoter.quote(column.name);
+  let operand = columnSql(column, table);
   if (castsColumn) operand += `::${type}`;
   if (comparedAs.collation && comparedAs !== column && column.type.kind === 'text') {
     operand += ` COLLATE ${comparedAs.collation}`;
@@ -82,8 +83,10 @@ function sidesOf(matched: MatchedColumn, parts: KeyPart[]): Sides {
   return { column: operand, array: typedArray(parts, type) };
 }
 
-function sidesByColumn({ columns, from, comparedAs }: KeyMatch, parts: KeyParts): Sides[] {
-  return parts.map((list, at) => sidesOf({ column: columns[at], from: from[at], comparedAs: comparedAs[at] }, list));
+function sidesByColumn({ columns, from, comparedAs }: KeyMatch, parts: KeyParts, table: Table): Sides[] {
+  return parts.map((list, at) =>
+    sidesOf({ column: columns[at], from: from[at], comparedAs: comparedAs[at] }, list, table),
+  );
 }
 
 function equalsAny({ column, array }: Sides): Predicate {
@@ -103,8 +106,8 @@ interface PeriodKeys {
   overlaps: Predicate;
 }
 
-export function periodKeys(match: KeyMatch, parts: KeyParts): PeriodKeys {
-  const sides = sidesByColumn(match, parts);
+export function periodKeys(match: KeyMatch, parts: KeyParts, table: Table): PeriodKeys {
+  const sides = sidesByColumn(match, parts, table);
   const last = sides.length - 1;
   const names = sides.map((_, at) => `_subset_part_${at}`);
   return {
@@ -114,18 +117,30 @@ export function periodKeys(match: KeyMatch, parts: KeyParts): PeriodKeys {
   };
 }
 
+/**
+ * Tells whether one of several matched columns is worth a plain list of its own. Unlike a join, a list is sent on to a
+ * foreign server, rules out shards and chunks, and finds a row by its position.
+ */
+function isWorthAList(column: Column, table: Table): boolean {
+  if (column.pseudo) return column.pseudo === 'position';
+  return table.foreign === true || table.storedInChunks === true || column.name === table.distribution?.column;
+}
+
 /** Builds the condition that a row holds one of the keys, which are sent as one array for each column. */
-export function keyMatch(match: KeyMatch, parts: KeyParts, table: Table): Predicate {
+export function keyMatch(match: KeyMatch, allParts: KeyParts, table: Table): Predicate {
   if (match.period) {
-    const { keys, overlaps } = periodKeys(match, parts);
+    const { keys, overlaps } = periodKeys(match, allParts, table);
     return eb.exists(keys.where(overlaps));
   }
-  const sides = sidesByColumn(match, parts);
+  // A row's number among its duplicates comes last in a row id. No condition can test it, so all the duplicates match.
+  const parts = match.columns.at(-1)?.pseudo === 'copy' ? allParts.slice(0, -1) : allParts;
+  const sides = sidesByColumn(match, parts, table);
   if (sides.length === 1) return equalsAny(sides[0]);
   const columns = tuple(sides.map(({ column }) => sql.raw(column)));
   const amongKeys = eb(columns, 'in', selectFrom(unnest(sides)).selectAll());
-  if (!table.foreign && !match.columns[0].pseudo) return amongKeys;
-  // A join is not sent to another server and finds no row by its position, but a plain list is and does.
+  const isListed = match.columns.map((column) => isWorthAList(column, table));
+  if (!isListed.includes(true)) return amongKeys;
   const distinctParts = parts.map((list) => [...new Set(list)]);
-  return eb.and([...sidesByColumn(match, distinctParts).map(equalsAny), amongKeys]);
+  const lists = sidesByColumn(match, distinctParts, table).filter((_, at) => isListed[at]);
+  return eb.and([...lists.map(equalsAny), amongKeys]);
 }

@@ -9,7 +9,9 @@ import { quoter } from './quoter.js';
 
 /** Each of these would let the copy reach another server. */
 const REMOTE = /^(SERVER|USER MAPPING|SUBSCRIPTION|FOREIGN DATA WRAPPER)\b/;
-const REMOTE_EXTENSION = /_fdw$/;
+const REMOTE_EXTENSION = /_fdw$|^citus(_columnar)?$/;
+/** A table with one of these access methods becomes a plain one. The second is that of Citus, which is left out. */
+const PLAIN_METHODS = ['heap', 'columnar'];
 const INDEXES = ['CONSTRAINT', 'CHECK CONSTRAINT', 'INDEX', 'INDEX ATTACH'];
 /** Other code finds these objects by name, so their names must be exact. */
 const LOOKED_UP = ['SCHEMA', 'PUBLICATION', 'EVENT TRIGGER'];
@@ -77,7 +79,7 @@ function sqlOf({ kind, tokens, statements, accessMethod }: DumpEntry, dump: stri
   const sql = isForeign ? localTable(dump, statements) : dump.slice(tokens[0].start, end);
   if (kind === 'PUBLICATION') return quietly(sql);
   const storesRows = kind === 'TABLE' || kind === 'MATERIALIZED VIEW';
-  return storesRows && accessMethod !== 'heap' ? usingAccessMethod(accessMethod, sql) : sql;
+  return storesRows && !PLAIN_METHODS.includes(accessMethod) ? usingAccessMethod(accessMethod, sql) : sql;
 }
 
 function nameOf({ kind, name, tokens }: DumpEntry): string {

@@ -34,6 +34,7 @@ import { readOwnSettings, SOURCE_DATE_STYLE } from './read/own-settings.js';
 import { RowReader } from './read/row-reader.js';
 import { decoderFor, holdsText } from './read/server-encoding.js';
 import { SourceAccess } from './read/source-access.js';
+import { StorageExtensions } from './read/storage-extensions.js';
 import type { PostgresSession } from './session.js';
 
 /**
@@ -52,6 +53,7 @@ interface SourceParts {
   options: SourceOptions;
   state: DumpState;
   access: SourceAccess;
+  storage: StorageExtensions;
   /** Every connection that reads rows has these. */
   settings: Record<string, string>;
   rows: RowReader;
@@ -71,17 +73,31 @@ class PostgresSource extends SqlSource {
   private readonly options: SourceOptions;
   private readonly state: DumpState;
   private readonly access: SourceAccess;
+  private readonly storage: StorageExtensions;
   private readonly settings: Record<string, string>;
   private readonly rows: RowReader;
   private readonly earlyDump?: SchemaDump;
 
-  constructor({ session, endpoint, options, state, access, settings, rows, schema, identity, earlyDump }: SourceParts) {
+  constructor({
+    session,
+    endpoint,
+    options,
+    state,
+    access,
+    storage,
+    settings,
+    rows,
+    schema,
+    identity,
+    earlyDump,
+  }: SourceParts) {
     super(schema, identity, dialect);
     this.session = session;
     this.endpoint = endpoint;
     this.options = options;
     this.state = state;
     this.access = access;
+    this.storage = storage;
     this.settings = settings;
     this.rows = rows;
     this.earlyDump = earlyDump;
@@ -155,6 +171,10 @@ class PostgresSource extends SqlSource {
     return this.session.attempt(text);
   }
 
+  override async storedBytes(): Promise<Map<Table, number>> {
+    return new Map([...(await super.storedBytes()), ...this.storage.bytes]);
+  }
+
   protected override sizesQuery(): string {
     return `SELECT nspname, relname, pg_table_size(c.oid) FROM ${READABLE} AND relkind = 'r' AND NOT relispartition`;
   }
@@ -177,7 +197,8 @@ class PostgresSource extends SqlSource {
       ? withUnlockable(parse(dump), parse(unlockable.dump), unlockable.names)
       : parse(dump);
     if (remote.length > 0) session.context.notice(`Left out, as they reach other servers: ${remote.join(', ')}.`);
-    return withState(withoutExcludedSchemas(definitions, access.excludedSchemas), state, session.context);
+    const adapted = this.storage.adapt(definitions, session.context);
+    return withState(withoutExcludedSchemas(adapted, access.excludedSchemas), state, session.context);
   }
 }
 
@@ -221,6 +242,7 @@ export async function openSource(endpoint: ServerEndpoint, options: SourceOption
     const catalog: SourceSchema = await readCatalog(session, excludedSchemas);
     if (endpoint.searchPath) catalog.searchPath = endpoint.searchPath;
     const schema = setApart(catalog, (table) => excludedSchemas.includes(table.schema));
+    const storage = await StorageExtensions.read(session, schema);
     const state = await readDumpState(session, excludedSchemas);
     if (state.apart.length > 0) context.warn(`Not copied: ${state.apart.map(({ name }) => name).join('; ')}.`);
     const decoder = await decoderFor(session, own.encoding);
@@ -236,6 +258,7 @@ export async function openSource(endpoint: ServerEndpoint, options: SourceOption
       options,
       state,
       access,
+      storage,
       settings,
       rows,
       schema,

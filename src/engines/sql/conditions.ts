@@ -3,7 +3,7 @@ import type { Link } from '../../model/link.js';
 import { type Condition, linkConditionOf } from '../../model/query.js';
 import { rowIdOf, type Table } from '../../model/schema.js';
 import { chunked } from '../../util/chunked.js';
-import { ALWAYS, asFields, columnIds, eb, NEVER, type Predicate, selectFrom, tuple } from './builder.js';
+import { ALWAYS, asFields, eb, NEVER, type Predicate, selectFrom, tuple } from './builder.js';
 import type { Dialect } from './dialect.js';
 import { LeftJoins } from './left-joins.js';
 import { matchKeys } from './match-keys.js';
@@ -61,8 +61,11 @@ export class Conditions {
     // The line break ends a trailing comment.
     const text = sql.raw<boolean>(`${condition.sql.replace(/;\s*$/, '')}\n`);
     if (!condition.limited) return eb.parens(text);
-    const rowId = columnIds(rowIdOf(this.table));
-    const limited = selectFrom(this.dialect.relation(this.table)).select(asFields(rowId)).where(text);
+    const { table, dialect } = this;
+    const rowId = rowIdOf(table).map((column) =>
+      column.pseudo === 'digest' ? sql.raw(dialect.read(column, table)) : sql.id(column.name),
+    );
+    const limited = selectFrom(dialect.relation(table)).select(asFields(rowId)).where(text);
     // MySQL allows no LIMIT directly under IN.
     return eb(tuple(rowId), 'in', selectFrom(limited.as('_subset_limited')).selectAll());
   }

@@ -102,7 +102,7 @@ function rootOfWhere(target: Target, { table, setting, names }: TargetScope): Ro
   const needsSubquery = bounds === 'other' || (bounds !== undefined && isNarrowed);
   if (!needsSubquery) return { where: [{ kind: 'sql', sql: condition, setting }], order, ...bounds };
 
-  if (rowIdOf(table).some(({ pseudo }) => pseudo === 'digest')) {
+  if (rowIdOf(table).some(({ pseudo }) => pseudo === 'copy')) {
     names.mistakes.push(
       `${setting}: ${table.id} has no key, so use the target's limit and order_by in place of this LIMIT.`,
     );

@@ -58,8 +58,9 @@ export class SelectionReader {
     const kept = this.kept?.peek(selected);
     if (kept && !kept.rowIds) return;
     const size = rowsLeftToRead(selected, kept?.rowIds);
-    // Each connection would see another moment of a foreign table.
-    if (size >= WORTH_A_CONNECTION && !table.foreign) this.ahead.offer(selected, this.readOf(selected, kept?.rowIds));
+    // Each connection would see another moment of rows that live on other servers.
+    const isLocal = !table.foreign && !table.distribution;
+    if (size >= WORTH_A_CONNECTION && isLocal) this.ahead.offer(selected, this.readOf(selected, kept?.rowIds));
   }
 
   /** Yields the rows that the walk has kept, and then the others. */

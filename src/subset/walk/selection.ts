@@ -80,7 +80,7 @@ export function* slicesOf(
     }
   } else {
     // A row's place on disk says nothing of its order, so one statement has to sort them all.
-    const atOnce = ordered && keyOf(table).length === 0 && table.pseudoKey[0].pseudo === 'position';
+    const atOnce = ordered && keyOf(table).length === 0 && table.pseudoKey[0].pseudo !== 'digest';
     const limit = atOnce ? { keys: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY } : source.batchLimit;
     const all = chosen.rows.rowIds.sorted();
     const wanted = except ? filterKeys(all, (key) => !except.has(key)) : all;

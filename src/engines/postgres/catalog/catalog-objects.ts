@@ -1,3 +1,5 @@
+import { textArray } from '../quoter.js';
+import { TIMESCALE_TRIGGERS } from '../timescale/hypertables.js';
 import { newerColumn, notInExtension, RELATIONS, TABLES, USER_SCHEMA } from './catalog-sql.js';
 
 /** Whatever is created after the cluster itself has an oid from this one on. */
@@ -43,7 +45,8 @@ const STANDING_ALONE = [
 
 /** These queries give the triggers, policies and rules, and the tables that have a feature which is not portable. */
 const OF_TABLES = [
-  `SELECT 'trigger', tgname FROM pg_trigger WHERE NOT tgisinternal AND tgrelid IN (SELECT c.oid FROM ${RELATIONS})`,
+  `SELECT 'trigger', tgname FROM pg_trigger WHERE NOT tgisinternal AND tgrelid IN (SELECT c.oid FROM ${RELATIONS})
+    AND tgname <> ALL (${textArray(TIMESCALE_TRIGGERS)})`,
   `SELECT 'policy', polname FROM pg_policy WHERE polrelid IN (${TABLES})`,
   `SELECT 'rule', rulename FROM pg_rewrite r
     WHERE r.oid >= ${FIRST_USER_OID} AND rulename <> '_RETURN' AND ${notInExtension('pg_class', 'ev_class')}`,

@@ -1,6 +1,7 @@
 import { type Column, type Index, type Table, tableId, type ValueType } from '../../../model/schema.js';
 import { groupBy } from '../../../util/group-by.js';
 import { doubleQuote } from '../../sql/dialect.js';
+import { digestColumn, heapColumn, positionColumn } from '../row-id.js';
 import { type CatalogType, describeType } from '../types.js';
 import type { CatalogColumn, CatalogIndex, CatalogRelation, CatalogRows } from './catalog-queries.js';
 
@@ -55,15 +56,10 @@ function partitionIndexes(own: CatalogIndex[], [first = [], ...others]: CatalogI
     .map((index) => ({ ...toIndex(index), unique: false, special: 'per-partition' }));
 }
 
-function systemColumn(name: string, declared: string): Column {
-  const type: ValueType = { kind: 'other' };
-  return { name, declared, baseType: declared, type, nullable: false, exact: true, pseudo: 'position' };
-}
-
-/** Returns the system columns that identify a row. A ctid is unique only within one partition. */
-function pseudoKeyOf({ key }: CatalogRelation): Column[] {
-  const ctid = systemColumn('ctid', 'tid');
-  return key === null ? [ctid] : [systemColumn('tableoid', 'oid'), ctid];
+/** A ctid is unique only within one partition, and a foreign table may hide partitions or shards of its own. */
+function pseudoKeyOf({ key }: CatalogRelation, isForeign: boolean): Column[] {
+  const position = key === null ? [positionColumn()] : [heapColumn(), positionColumn()];
+  return isForeign ? [...position, digestColumn()] : position;
 }
 
 function partitioningOf({ key }: CatalogRelation, partitions: CatalogRelation[]): Table['partitioning'] {
@@ -88,6 +84,7 @@ function tableBuilder(rows: CatalogRows): (relation: CatalogRelation, id: string
     const indexes = indexesOf.get(oid) ?? [];
     const partitions = members.filter((member) => member.oid !== oid);
     const leafIndexes = partitions.filter(({ kind }) => kind !== 'p').map((leaf) => indexesOf.get(leaf.oid) ?? []);
+    const isForeign = members.some((member) => member.kind === 'f');
     return {
       id,
       schema,
@@ -96,10 +93,10 @@ function tableBuilder(rows: CatalogRows): (relation: CatalogRelation, id: string
       primaryKey: indexes.find((index) => index.primary)?.columns.map(String) ?? [],
       indexes: [...indexes.filter((index) => !index.primary).map(toIndex), ...partitionIndexes(indexes, leafIndexes)],
       checks: (checksOf.get(oid) ?? []).map(({ name, expression }) => ({ name, expression })),
-      pseudoKey: pseudoKeyOf(relation),
+      pseudoKey: pseudoKeyOf(relation, isForeign),
       estimatedRows: members.reduce((sum, member) => sum + member.rows, 0),
       partitioning: partitioningOf(relation, partitions),
-      foreign: members.some((member) => member.kind === 'f') || undefined,
+      foreign: isForeign || undefined,
     };
   };
 }

@@ -1,5 +1,6 @@
 import type { Link } from '../../../model/link.js';
 import type { Table } from '../../../model/schema.js';
+import { IS_CHUNK } from '../catalog/catalog-sql.js';
 import { quoter, textArray } from '../quoter.js';
 
 /** Returns SQL for an array of the tables' oids. */
@@ -16,8 +17,10 @@ export function among(oid: string, tables: readonly Table[]): string {
 
 /** Returns a query for the enabled triggers of some tables. `hold` disables each, and `release` enables it again. */
 export function enabledTriggers(tables: readonly Table[]): string {
-  return `SELECT format('ALTER TABLE ONLY %s DISABLE TRIGGER %I', c.oid::regclass, tgname) AS hold,
-  format('ALTER TABLE ONLY %s ENABLE %s TRIGGER %I', c.oid::regclass,
+  // Each partition's trigger is switched by itself. Other tables need no ONLY, and a hypertable would refuse it.
+  const table = "CASE relkind WHEN 'p' THEN 'ONLY ' ELSE '' END || c.oid::regclass";
+  return `SELECT format('ALTER TABLE %s DISABLE TRIGGER %I', ${table}, tgname) AS hold,
+  format('ALTER TABLE %s ENABLE %s TRIGGER %I', ${table},
     CASE tgenabled WHEN 'A' THEN 'ALWAYS' END, tgname) AS release,
   pg_has_role(relowner, 'USAGE') AS owned, format('%I on %s', tgname, c.oid::regclass) AS name
 FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid
@@ -63,7 +66,7 @@ export function droppableLinks(
   pg_has_role(relowner, 'USAGE') AS owned, format('%I on %s', conname, c.oid::regclass) AS name,
   confdeltype IN ('c', 'n', 'd') AND NOT ${among('c.oid', written)} AS cascades
 FROM pg_constraint k JOIN pg_class c ON c.oid = conrelid, LATERAL (SELECT ${broken.join(' OR ') || 'false'} AS broken) b
-WHERE contype = 'f' AND conparentid = 0 AND (${among('c.oid', written)} OR ${among('confrelid', emptied)})`;
+WHERE contype = 'f' AND conparentid = 0 AND NOT ${IS_CHUNK} AND (${among('c.oid', written)} OR ${among('confrelid', emptied)})`;
 }
 
 /**

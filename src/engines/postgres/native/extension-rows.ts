@@ -25,7 +25,10 @@ export interface ExtensionRows {
 
 export const EXTENSION_ROWS_KIND = 'EXTENSION ROWS';
 
-/** This query gives an `ExtensionTable` for each table that an extension has marked with pg_extension_config_dump(). */
+/**
+ * This query gives an `ExtensionTable` for each table that an extension has marked with pg_extension_config_dump().
+ * Those of TimescaleDB and Citus only say where the source's rows are stored.
+ */
 export const EXTENSION_TABLES = `SELECT extname AS extension, nspname AS schema, format('%I.%I', nspname, relname) AS name,
     coalesce(config.filter, '') AS filter,
     ARRAY(SELECT attname FROM pg_attribute
@@ -34,10 +37,10 @@ export const EXTENSION_TABLES = `SELECT extname AS extension, nspname AS schema,
     has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE') AND NOT row_security_active(c.oid) AS readable
   FROM pg_extension, unnest(extconfig, extcondition) WITH ORDINALITY config (id, filter, place)
   JOIN pg_class c ON c.oid = config.id JOIN pg_namespace n ON n.oid = relnamespace
-  WHERE relkind IN ('r', 'p') ORDER BY extname, place`;
+  WHERE relkind IN ('r', 'p') AND extname !~ '^(timescaledb|citus|citus_columnar)$' ORDER BY extname, place`;
 
-/** These keep jobs, secrets, queued messages, other servers' addresses, or where this database's data is stored. */
-const NEVER_COPIED = /^(timescaledb|citus|pglogical|bdr|pg_cron|pgagent|pg_net|pgmq|pgq|pgsodium|supabase_vault|anon)/;
+/** These keep jobs, secrets, queued messages or other servers' addresses. */
+const NEVER_COPIED = /^(pglogical|bdr|pg_cron|pgagent|pg_net|pgmq|pgq|pgsodium|supabase_vault|anon)/;
 /** No mask reaches an extension's rows, so a job with masks copies only those that cannot be about people. */
 const IMPERSONAL = /^(postgis|postgis_topology|address_standardizer.*)$/;
 /** More rows than this are data and not settings. They would have to be held in memory. */

@@ -86,6 +86,8 @@ function flagsFor({ snapshot, without, timeoutSeconds }: SchemaDumpOptions, { de
     '--no-password',
     '--encoding=UTF8',
     `--lock-wait-timeout=${Math.ceil(lockSeconds * 1000)}`,
+    // The chunks of TimescaleDB's hypertables are here, and pg_dump would take them for the user's tables.
+    '--exclude-schema=_timescaledb_*',
     ...without.schemas.map((name) => `--exclude-schema=${name}`),
     ...without.tables.map((name) => `--exclude-table=${name}`),
     // Without keepalives, a server that vanishes is noticed only after two hours. PGDATABASE still gives the name.

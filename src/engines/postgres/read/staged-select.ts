@@ -4,6 +4,7 @@ import { nameList } from '../../sql/dialect.js';
 import { sampledColumns } from '../../sql/sample.js';
 import { selectStatement } from '../../sql/select.js';
 import { dialect } from '../dialect.js';
+import { columnSql } from '../row-id.js';
 import { setConfig } from './own-settings.js';
 
 const PLAIN_KINDS = ['integer', 'decimal', 'boolean', 'text', 'bits', 'uuid', 'json', 'enum'];
@@ -71,8 +72,10 @@ export function stagedSelect(query: RowQuery, exact: Record<string, string>): st
     flags: flagNames.map((name) => sqlCondition(`${name} = 1`)),
     where: [switchingTo(exact), ...late],
   };
-  const first = selectStatement(choosing, { ...dialect, read: ({ name }) => dialect.quote(name) });
-  const second = selectStatement(reading, { ...dialect, relation: () => CHOSEN });
+  const readCarried = (column: Column): string =>
+    column.pseudo ? dialect.quote(column.name) : dialect.read(column, table);
+  const first = selectStatement(choosing, { ...dialect, read: columnSql });
+  const second = selectStatement(reading, { ...dialect, relation: () => CHOSEN, read: readCarried });
   // kysely's `with` would split the names of these columns at their commas.
   return `with ${CHOSEN} (${nameList(dialect, [...carried, ...flagNames])}) as materialized (${first.text}) ${second.text}`;
 }
