@@ -52,7 +52,8 @@ export class Samples {
     });
   }
 
-  private async mayRead(tables: Table[]): Promise<boolean> {
+  /** Tells whether the user has the rights to read all of these tables. */
+  async mayRead(tables: Table[]): Promise<boolean> {
     const missing = await this.source.missingRights?.(tables.map((table) => ({ table, columns: table.columns })));
     return !missing?.length;
   }

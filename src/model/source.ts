@@ -5,7 +5,7 @@ import type { OpenOptions } from './exclusions.js';
 import type { DirectCopy } from './extraction.js';
 import type { KeyMatch, RowQuery } from './query.js';
 import type { Column, ForeignKey, Schema, Table } from './schema.js';
-import type { Batch, Row } from './values.js';
+import type { Batch, Row, Value } from './values.js';
 
 export interface SourceOptions extends OpenOptions {
   /** This is `schema_source`: a direct connection from which to read the DDL. */
@@ -56,6 +56,8 @@ export interface SampleBounds {
 export interface Source extends Reader {
   schema: SourceSchema;
   identity: Identity;
+  /** This writes names and values for a condition in the config. They mean the same under any of the session's settings. */
+  quoter: { quote: (name: string) => string; literal: (value: Value) => string };
   /** This many further connections may share the snapshot. */
   spareReaders: number;
   /** Opens a further reader, which closes with the source. Returns undefined if the server has no connection left. */

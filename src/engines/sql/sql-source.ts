@@ -28,6 +28,10 @@ export abstract class SqlSource implements Source {
     protected readonly dialect: Dialect,
   ) {}
 
+  get quoter(): Source['quoter'] {
+    return this.dialect;
+  }
+
   abstract close(): Promise<void>;
   /** Runs one statement and streams its rows, whose values belong to `columns`. */
   protected abstract stream(statement: Statement, columns: Column[]): AsyncIterable<Batch>;
