@@ -34,12 +34,13 @@ export function rewriteArray(text: string, delimiter: string, rewriter: ArrayRew
 /** Changes each element of a comma-delimited array, and keeps its NULLs, dimensions and bounds. */
 export function mapArrayElements(text: string, change: (item: string) => string): string {
   return rewriteArray(text, ',', {
-    element: (item) => (item === null ? 'NULL' : quoteElement(change(item))),
+    element: (item) => (item === null ? 'NULL' : arrayElementText(change(item))),
     punctuation: (token) => token,
   });
 }
 
-function quoteElement(item: string): string {
+/** Returns an element as an array's text has it, in quotes if it needs them. */
+export function arrayElementText(item: string): string {
   const needsNoQuotes = /^(?!null$)[^\s"\\{},]+$/i.test(item);
   return needsNoQuotes ? item : `"${item.replace(/["\\]/g, '\\$&')}"`;
 }

@@ -1,6 +1,7 @@
 import { jsonOf } from '../codec/json.js';
 import { rowBatches } from '../codec/row-batches.js';
 import type { Extraction } from '../model/extraction.js';
+import { isArrayLink } from '../model/link.js';
 import type { Hop } from '../model/query.js';
 import type { Table } from '../model/schema.js';
 import type { Row } from '../model/values.js';
@@ -51,8 +52,8 @@ export class Nester {
       yield `,\n${inner}${JSON.stringify(name)}: `;
       const branch = branches.find(({ edge }) => edge.link === link && edge.direction === direction);
       const found = branch ? this.related.reached(row, branch.edge) : [];
-      // A link with a PERIOD may have several parents, so they come as a list.
-      const isSingle = direction === 'parents' && !link.key.period;
+      // A link from an array or with a PERIOD may have several parents, so they come as a list.
+      const isSingle = direction === 'parents' && !link.key.period && !isArrayLink(link);
       if (!branch || found.length === 0) {
         yield isSingle ? 'null' : '[]';
       } else if (isSingle) {

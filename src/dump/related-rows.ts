@@ -1,5 +1,6 @@
 import { asParentKey } from '../codec/collation-equal-keys.js';
 import { keyReader } from '../codec/keys.js';
+import { asList, type KeysOfRow, keysReader } from '../codec/link-keys.js';
 import { equalColumns, periodsMeet } from '../codec/periods.js';
 import { rowBatches } from '../codec/row-batches.js';
 import type { Extraction, TableData } from '../model/extraction.js';
@@ -18,13 +19,13 @@ interface LinkIndex {
   /** For a link with a `where`, this holds only the children to which it applies. */
   children: RowIndex;
   keyOfParent: KeyOfRow;
-  keyOfChild: KeyOfRow;
+  keysOfChild: KeysOfRow;
 }
 
 /** Asks for the rows of a stream to be added to an index. */
 interface IndexTask {
   data: TableData | undefined;
-  readKey: KeyOfRow;
+  readKeys: KeysOfRow;
   index: RowIndex;
   keysOnly?: boolean;
 }
@@ -34,10 +35,9 @@ async function fillIndexes(tasks: IndexTask[]): Promise<void> {
   for (const [data, tasksOfStream] of groupBy(tasks, (task) => task.data)) {
     if (!data) continue;
     for await (const rows of rowBatches(data)) {
-      for (const { readKey, index, keysOnly } of tasksOfStream) {
+      for (const { readKeys, index, keysOnly } of tasksOfStream) {
         for (const row of rows) {
-          const key = readKey(row);
-          if (key !== undefined) index.add(key, keysOnly ? [] : row);
+          for (const key of readKeys(row)) index.add(key, keysOnly ? [] : row);
         }
       }
     }
@@ -67,7 +67,8 @@ export class RelatedRows {
     for (const table of new Set(trees.map((tree) => tree.node.table))) {
       const index = new RowIndex(this.scratch);
       this.resultKeys.set(table, index);
-      tasks.push({ data: this.tables.get(table), readKey: this.reader(table, keyOf(table)), index, keysOnly: true });
+      const readKeys = asList(this.reader(table, keyOf(table)));
+      tasks.push({ data: this.tables.get(table), readKeys, index, keysOnly: true });
     }
     await fillIndexes(tasks);
   }
@@ -91,25 +92,28 @@ export class RelatedRows {
   reached(row: Row, { link, direction, limit }: WalkEdge): Row[] {
     const index = this.links.get(link);
     if (!index) return [];
-    const key = direction === 'parents' ? index.keyOfChild(row) : index.keyOfParent(row);
-    if (key === undefined) return [];
     if (direction === 'children') {
+      const key = index.keyOfParent(row);
+      if (key === undefined) return [];
       const children = index.children.get(key).filter((child) => this.periodsMeet(link, child, row));
       return children.reverse().slice(0, limit);
     }
     const isThisRow = (other: Row): boolean => other.every((value, at) => String(value) === String(row[at]));
-    const linkApplies = link.key.where === undefined || index.children.get(key).some(isThisRow);
-    return linkApplies ? index.parents.get(key).filter((parent) => this.periodsMeet(link, row, parent)) : [];
+    return index.keysOfChild(row).flatMap((key) => {
+      const linkApplies = link.key.where === undefined || index.children.get(key).some(isThisRow);
+      return linkApplies ? index.parents.get(key).filter((parent) => this.periodsMeet(link, row, parent)) : [];
+    });
   }
 
   /** Makes a link's empty index, and returns the tasks that fill the ends of it that the edges need. */
   private addLink(link: Link, edges: WalkEdge[]): IndexTask[] {
     const { columns, parentColumns } = equalColumns(link);
+    const read = asParentKey(this.extraction, link, this.reader(link.child, columns, parentColumns));
     const index: LinkIndex = {
       parents: new RowIndex(this.scratch),
       children: new RowIndex(this.scratch),
       keyOfParent: this.reader(link.parent, parentColumns),
-      keyOfChild: asParentKey(this.extraction, link, this.reader(link.child, columns, parentColumns)),
+      keysOfChild: keysReader({ link, columns: this.columnsOf(link.child), read }),
     };
     this.links.set(link, index);
 
@@ -118,10 +122,10 @@ export class RelatedRows {
     const conditionalChildren = this.extraction.conditionalChildren.get(link);
     if (conditionalChildren || edges.some((edge) => edge.direction === 'children')) {
       const data = conditionalChildren ?? this.tables.get(link.child);
-      tasks.push({ data, readKey: index.keyOfChild, index: index.children });
+      tasks.push({ data, readKeys: index.keysOfChild, index: index.children });
     }
     if (edges.some((edge) => edge.direction === 'parents')) {
-      tasks.push({ data: this.tables.get(link.parent), readKey: index.keyOfParent, index: index.parents });
+      tasks.push({ data: this.tables.get(link.parent), readKeys: asList(index.keyOfParent), index: index.parents });
     }
     return tasks;
   }

@@ -1,4 +1,4 @@
-import type { Link } from '../model/link.js';
+import { isArrayLink, type Link } from '../model/link.js';
 import type { Hop } from '../model/query.js';
 import type { Table } from '../model/schema.js';
 
@@ -28,7 +28,7 @@ export function relationsOf(table: Table, links: readonly Link[]): Map<string, H
   for (const link of links.filter(({ child }) => child === table)) {
     relations.set(freeName(stemOf(link), link.parent.name.toLowerCase()), { link, direction: 'parents' });
   }
-  for (const link of links.filter(({ parent }) => parent === table)) {
+  for (const link of links.filter((link) => link.parent === table && !isArrayLink(link))) {
     relations.set(freeName(collectionName(link)), { link, direction: 'children' });
   }
   return relations;

@@ -21,10 +21,34 @@ export function linksOf(tables: readonly Table[], keys: readonly ForeignKey[]): 
   });
 }
 
+/** Tells whether a column can list the keys of another. It is an array or JSON, and the other holds single values. */
+export function listsKeysOf(column: Column, other: Column): boolean {
+  const isList = ({ type }: Column): boolean => type.kind === 'array' || type.kind === 'json';
+  return isList(column) && !isList(other);
+}
+
+/** Returns the child's column each of whose elements points at a parent, if the link has one. No constraint does. */
+export function arrayColumnOf({ key, columns, parentColumns }: Link): Column | undefined {
+  return key.origin === 'declared' ? undefined : columns.find((column, at) => listsKeysOf(column, parentColumns[at]));
+}
+
+export function isArrayLink(link: Link): boolean {
+  return arrayColumnOf(link) !== undefined;
+}
+
+/** Returns the child's columns of a link. In an array's place stands a column like the parent's, of the elements' type. */
+export function elementColumns(link: Link): Column[] {
+  const array = arrayColumnOf(link);
+  return link.columns.map((column, at) => {
+    if (column !== array) return column;
+    return { ...link.parentColumns[at], type: column.type.kind === 'array' ? column.type.element : { kind: 'text' } };
+  });
+}
+
 /** Tells whether a child's value matches a parent's only when both are identical, so that they compare in memory. */
-export function isExact({ columns, parentColumns }: Link): boolean {
-  return columns.every((column, index) => {
-    const parent = parentColumns[index];
+export function isExact(link: Link): boolean {
+  return elementColumns(link).every((column, index) => {
+    const parent = link.parentColumns[index];
     return column.exact && parent.exact && column.type.kind === parent.type.kind;
   });
 }

@@ -1,5 +1,5 @@
 import type { Key } from './keys.js';
-import type { Link } from './link.js';
+import { elementColumns, type Link } from './link.js';
 import type { Column, Table } from './schema.js';
 import type { Value } from './values.js';
 
@@ -97,8 +97,9 @@ export function endsOf({ link, direction }: Hop): { from: Column[]; table: Table
 
 /** Returns the condition for the rows that a hop reaches from the given keys. */
 export function reachedBy(hop: Hop, keys: readonly Key[]): KeyMatch {
-  const { from, to } = endsOf(hop);
-  return { kind: 'keys', columns: to, from, comparedAs: hop.link.parentColumns, keys, period: hop.link.key.period };
+  const { link, direction } = hop;
+  const from = direction === 'parents' ? elementColumns(link) : link.parentColumns;
+  return { kind: 'keys', columns: endsOf(hop).to, from, comparedAs: link.parentColumns, keys, period: link.key.period };
 }
 
 export function withKeys(columns: Column[], keys: readonly Key[]): KeyMatch {

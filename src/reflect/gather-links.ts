@@ -1,9 +1,18 @@
 import type { Context } from '../model/context.js';
 import { messageOf, SubsetError } from '../model/errors.js';
 import type { RowSettings, SuppliedLink } from '../model/job.js';
-import { describeLink, type Link, linksOf } from '../model/link.js';
-import type { ForeignKey, Schema } from '../model/schema.js';
+import { describeLink, type Link, linksOf, listsKeysOf } from '../model/link.js';
+import type { Column, ForeignKey, Schema } from '../model/schema.js';
 import type { NameResolver } from './name-resolver.js';
+
+/** Says what is wrong with the arrays among a link's columns, if anything is. */
+function arrayMistake(columns: Column[], parentColumns: Column[]): string | undefined {
+  const pairs = columns.slice(0, parentColumns.length).map((column, at) => [column, parentColumns[at]]);
+  const reversed = pairs.find(([column, parent]) => parent.type.kind === 'array' && listsKeysOf(parent, column));
+  if (reversed) return `${reversed[1].name} is an array, so its table is the fk_table. Swap the link's two ends.`;
+  const arrays = pairs.filter(([column, parent]) => listsKeysOf(column, parent)).map(([{ name }]) => name);
+  return arrays.length > 1 ? `${arrays.join(' and ')} are arrays, and a link can start from only one.` : undefined;
+}
 
 /** Resolves a link of `fk_augmentation` or of a resolver. It returns no key if a name is wrong. */
 function resolveSupplied(link: SuppliedLink, setting: string, names: NameResolver): ForeignKey[] {
@@ -13,6 +22,11 @@ function resolveSupplied(link: SuppliedLink, setting: string, names: NameResolve
   const columns = child && names.columns(child, link.fk_columns, `${setting}.fk_columns`);
   const parentColumns = parent && names.columns(parent, link.target_columns, `${setting}.target_columns`);
   if (!child || !parent || !columns || !parentColumns) return [];
+  const mistake = arrayMistake(columns, parentColumns);
+  if (mistake) {
+    names.mistakes.push(`${setting}: ${mistake}`);
+    return [];
+  }
   return [
     {
       name: setting,

@@ -1,7 +1,7 @@
 import type { Context } from '../model/context.js';
 import type { Graph } from '../model/graph.js';
 import type { RowSettings } from '../model/job.js';
-import { describeLink, type Link } from '../model/link.js';
+import { arrayColumnOf, describeLink, isArrayLink, type Link } from '../model/link.js';
 import type { Schema, Table } from '../model/schema.js';
 import { type Edge, reachable } from '../util/graph-algorithms.js';
 import { gatherLinks } from './gather-links.js';
@@ -38,14 +38,16 @@ export async function reflect(settings: RowSettings, names: NameResolver, contex
       addBrokenLink(graph, { link, preserve: dependencyBreak.preserve }, context);
     } else {
       graph.toParents.push(link);
-      graph.toChildren.push(link);
+      // A row that lists a parent among many, such as a board's watchers, does not belong to it.
+      if (!isArrayLink(link)) graph.toChildren.push(link);
     }
   }
   return graph;
 }
 
 function canBeNull(link: Link): boolean {
-  return link.columns.some((column) => column.nullable && !column.generated);
+  const array = arrayColumnOf(link);
+  return (array ? [array] : link.columns).some((column) => column.nullable && !column.generated);
 }
 
 /** Implements `excluded_tables`: a link into one is set to NULL. If it cannot be, no chosen row may use it. */

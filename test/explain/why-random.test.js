@@ -17,7 +17,10 @@ function rowsNamed(name, rowsOf) {
 
 function points({ columns, where }, child, parent) {
   const applies = where === undefined || CONDITIONS[where](child);
-  return applies && columns.every(({ name, target }) => child[name] !== null && child[name] === parent[target]);
+  return (
+    applies &&
+    columns.every(({ name, target }) => parent[target] !== null && [child[name]].flat().includes(parent[target]))
+  );
 }
 
 function checkChain([heading, ...lines], { tables, links, config }, expected) {

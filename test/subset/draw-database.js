@@ -64,6 +64,20 @@ function drawPolymorphicLinks(dice, name, child, [first, second]) {
   return [link, other];
 }
 
+/** A supplied link from a nullable column that lists some keys, with now and then a NULL or a key of no row. */
+function drawArrayLink(dice, name, child, parent) {
+  const target = parent.key?.length === 1 ? parent.key[0] : 'code';
+  const { type } = parent.columns.find((column) => column.name === target);
+  const column = { name: `${name}_${target}`, type, target, nullable: true, array: true };
+  child.columns.push(column);
+  const keys = [...parent.rows.map((row) => row[target]), null, type === 'INTEGER' ? 99 : 'gone'];
+  for (const row of child.rows) {
+    row[column.name] = dice.percent(15) ? null : Array.from({ length: dice.between(0, 3) }, () => dice.pick(keys));
+  }
+  const where = dice.percent(25) ? "kind = 'a'" : undefined;
+  return { name, child, parent, columns: [column], declared: false, array: true, where };
+}
+
 export function drawDatabase(dice) {
   const tables = Array.from({ length: dice.between(3, 7) }, (_, index) => drawTable(dice, `t${index}`));
   const links = [];
@@ -76,6 +90,10 @@ export function drawDatabase(dice) {
       if (dice.percent(12)) links.push(...drawPolymorphicLinks(dice, name, child, [parent, drawParent()]));
       else links.push(drawLink(dice, name, child, parent, parent.key && dice.percent(80) ? parent.key : ['code']));
     }
+  }
+  // The model sorts a keyless table by all its columns, and has no order for arrays.
+  for (const child of tables.filter(({ key }) => key && dice.percent(25))) {
+    links.push(drawArrayLink(dice, `l${links.length}`, child, dice.pick(tables)));
   }
   for (const table of tables.filter(({ key }) => !key)) {
     const repeatable = table.rows.filter(({ code }) => code === null);

@@ -25,6 +25,23 @@ function parentOf(link, row) {
   return link.parent.rows.find((parent) => link.columns.every(({ name, target }) => parent[target] === row[name]));
 }
 
+/** The parent that one element of an array points at. */
+const listedParent = ({ columns: [{ target }], parent }, element) =>
+  element === null ? undefined : parent.rows.find((row) => row[target] === element);
+
+function parentsOf(link, row) {
+  if (!link.array || !applies(link, row)) return [parentOf(link, row)];
+  return row[link.columns[0].name].map((element) => listedParent(link, element));
+}
+
+/** What is left of an array whose link is cut, where `stays` says which parents may still be listed. */
+function cutArray(link, list, stays) {
+  const elements = list.filter((element) => element !== null);
+  const kept = elements.filter((element) => stays(listedParent(link, element)));
+  if (kept.length === elements.length) return list;
+  return kept.length === 0 ? null : kept;
+}
+
 function inKeyOrder(table, rows) {
   const columns = table.key ?? table.columns.map(({ name }) => name);
   return rows.toSorted((a, b) => {
@@ -67,7 +84,8 @@ export function rolesOf({ tables, links, config }) {
   const isCut = (link) => excluded.includes(link.parent) || breakOf(link) !== undefined;
   const intact = links.filter((link) => !isCut(link) && !excluded.includes(link.child));
 
-  const descending = intact.filter(({ child }) => config.child_rows === 'any_parent' || !targets.includes(child));
+  const downward = intact.filter((link) => !link.array);
+  const descending = downward.filter(({ child }) => config.child_rows === 'any_parent' || !targets.includes(child));
   const below = (start) =>
     closure(start, (table) => descending.filter(({ parent }) => parent === table).map(({ child }) => child));
   const reached = below(targets);
@@ -79,6 +97,7 @@ export function rolesOf({ tables, links, config }) {
     breakOf,
     isCut,
     intact,
+    downward,
     below,
     counting: descending.filter(({ parent }) => reached.has(parent)),
     isOnCycle: ({ child, parent }) => below([child]).has(parent),
@@ -144,10 +163,10 @@ function chooseRows(scenario, roles) {
   const ascending = links.filter(
     (link) => !roles.excluded.includes(link.parent) && !(roles.isCut(link) && canBeNull(link)),
   );
-  const attaching = roles.intact.filter(({ child }) => roles.attached.includes(child));
+  const attaching = roles.downward.filter(({ child }) => roles.attached.includes(child));
   untilStable(taken, () => {
     for (const link of ascending) {
-      take(link.child.rows.filter((row) => taken.has(row)).map((row) => parentOf(link, row)));
+      take(link.child.rows.filter((row) => taken.has(row)).flatMap((row) => parentsOf(link, row)));
     }
     for (const link of attaching) {
       take(link.child.rows.filter((row) => taken.has(parentOf(link, row)) && passesFilters(config, link.child, row)));
@@ -165,8 +184,11 @@ export function expectedRows(scenario) {
   for (const link of scenario.links.filter(roles.isCut)) {
     for (const row of link.child.rows.filter((candidate) => taken.has(candidate) && applies(link, candidate))) {
       if (!canBeNull(link) && roles.excluded.includes(link.parent)) return undefined;
-      if (roles.breakOf(link)?.preserve_fk_opportunistically && taken.has(parentOf(link, row))) continue;
-      for (const { name, nullable } of link.columns) if (nullable) copies.get(row)[name] = null;
+      const stays = (parent) => roles.breakOf(link)?.preserve_fk_opportunistically && taken.has(parent);
+      for (const { name } of link.columns.filter(({ nullable }) => nullable)) {
+        if (link.array) copies.get(row)[name] = cutArray(link, row[name], stays);
+        else if (!stays(parentOf(link, row))) copies.get(row)[name] = null;
+      }
     }
   }
   return Object.fromEntries(

@@ -4,7 +4,7 @@ import { ENGINES, testEngines } from '../support/engines.js';
 import { forAll } from '../support/property.js';
 import { load, planOf } from './in-process.js';
 import { expectedRows } from './model.js';
-import { scenarios } from './scenarios.js';
+import { printed, scenarios } from './scenarios.js';
 
 const asLines = (rows) => rows.map((row) => row.map(String).join('|')).sort();
 
@@ -25,7 +25,7 @@ async function holdToModel(scenario, { source, destination }) {
 
   const loaded = await destination.rows(tables.map(({ name }) => `SELECT '${name}', t.* FROM ${name} t;`).join('\n'));
   const wanted = tables.flatMap(({ name, columns }) =>
-    expected[name].map((row) => [name, ...columns.map((column) => row[column.name])]),
+    expected[name].map((row) => [name, ...columns.map((column) => printed(source.engine, row[column.name]))]),
   );
   assert.deepEqual(asLines(loaded), asLines(wanted));
 

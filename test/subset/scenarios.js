@@ -27,12 +27,26 @@ function clearHalfNullReferences(scenario) {
   }
 }
 
+/** A drawn value as the engine prints it. An array is JSON on the engines that have no arrays. */
+export function printed(engine, value) {
+  if (!Array.isArray(value)) return value;
+  if (engine === 'postgres') return `{${value.map((element) => element ?? 'NULL')}}`;
+  return `[${value.map((element) => JSON.stringify(element)).join(', ')}]`;
+}
+
 function sqlFor(engine, { tables, links }) {
-  const literal = (value) => (typeof value === 'string' ? `'${value}'` : String(value));
+  const literal = (value) =>
+    value === null || typeof value === 'number' ? String(value) : `'${printed(engine, value)}'`;
+  const typeOf = ({ type, array }) => {
+    if (!array) return type;
+    return engine === 'postgres' ? `${type}[]` : 'JSON';
+  };
   const reference = ({ columns, parent }) =>
     `(${columns.map(({ name }) => name)}) REFERENCES ${parent.name} (${columns.map(({ target }) => target)})`;
   const describe = (table) => {
-    const columns = table.columns.map(({ name, type, nullable }) => `${name} ${type}${nullable ? '' : ' NOT NULL'}`);
+    const columns = table.columns.map(
+      (column) => `${column.name} ${typeOf(column)}${column.nullable ? '' : ' NOT NULL'}`,
+    );
     const keys = table.key ? `PRIMARY KEY (${table.key}), UNIQUE (code)` : 'UNIQUE (code)';
     const rows = table.rows.map((row) => `(${table.columns.map(({ name }) => literal(row[name]))})`);
     const declared = links.filter((link) => link.declared && link.child === table);

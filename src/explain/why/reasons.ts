@@ -1,5 +1,5 @@
 import type { Key } from '../../model/keys.js';
-import { describeLink, type Link } from '../../model/link.js';
+import { describeLink, isArrayLink, type Link } from '../../model/link.js';
 import type { Condition } from '../../model/query.js';
 import type { Root, WalkEdge, WalkNode } from '../../model/walk.js';
 import { counted } from '../words.js';
@@ -158,6 +158,7 @@ export class Reasons {
     const parent = await this.parentBy(link, (rowId) => trace.isChosen({ table: link.parent, rowId }));
     if (!parent) return [];
     const taken = `Its ${await this.nameParent(parent, link)} is in the subset, but`;
+    if (isArrayLink(link)) return [{ text: `${taken} a link from an array brings only parents.` }];
     if (!graph.toChildren.includes(link)) return [{ text: `${taken} dependency_breaks cuts that link.` }];
     const nodes = trace.nodesAt(row.table).filter((node) => !trace.isResult(node));
     // The walk's own reasons say more than that yet another parent brings no children.

@@ -1,4 +1,5 @@
 import type { Key } from '../../model/keys.js';
+import { isArrayLink } from '../../model/link.js';
 import { type Condition, endsOf, type Hop, type RowQuery, withKeys } from '../../model/query.js';
 import { rowIdOf, type Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
@@ -10,6 +11,7 @@ import { Projection } from '../../subset/walk/projection.js';
 import { type NodeState, type Selection, tableSelectionOf } from '../../subset/walk/selection.js';
 import { getOrCreate } from '../../util/get-or-create.js';
 import { groupBy } from '../../util/group-by.js';
+import { listingRows } from './listing-rows.js';
 
 /** This identifies one row of the source. */
 export interface RowAt {
@@ -89,22 +91,27 @@ export class Trace {
     const { link, direction } = hop;
     const up = direction === 'parents';
     const projection = up ? new Projection(link.child, [], [link]) : new Projection(link.parent, link.parentColumns);
-    const read = up ? projection.foreignKeyReader(link) : projection.reader(link.parentColumns);
     const values = new KeySet(this.scratch);
+    const collect = projection.collector(hop, values);
     for (const batch of inBatches(rowIds, this.source.batchLimit)) {
       const where = [withKeys(rowIdOf(projection.table), batch), ...conditions];
-      for await (const rows of projection.rows(this.source, { where })) {
-        for (const value of rows.map(read)) {
-          if (value !== undefined) values.add(value);
-        }
-      }
+      for await (const rows of projection.rows(this.source, { where })) rows.forEach(collect);
     }
     return values;
   }
 
-  /** Yields the rows that an edge reaches from the given ones, whether or not they were taken. */
+  /**
+   * Yields the rows that an edge reaches from the given ones, whether or not they were taken. Of the rows that
+   * list them in an array, only the taken ones come.
+   */
   async *forward(edge: WalkEdge, rowIds: Iterable<Key>, conditions: Condition[] = []): AsyncGenerator<Key> {
     const values = await this.valuesOf(edge, rowIds, conditions);
+    const isIntoArray = edge.direction === 'children' && isArrayLink(edge.link);
+    yield* isIntoArray ? listingRows(edge.link, values, this) : this.lookUp(edge, values);
+    values.clear();
+  }
+
+  private async *lookUp(edge: WalkEdge, values: KeySet): AsyncGenerator<Key> {
     const { table, to } = endsOf(edge);
     const projection = new Projection(table, [...rowIdOf(table), ...to]);
     const lookup = getOrCreate(this.lookups, edge, () => new Lookup(edge, projection, this));
@@ -112,7 +119,6 @@ export class Trace {
     for await (const rows of lookup.rows(values.range(), values)) {
       yield* rows.map(read).filter((rowId) => rowId !== undefined);
     }
-    values.clear();
   }
 
   /** Yields the rows from which an edge reaches the given ones. */

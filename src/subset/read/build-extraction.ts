@@ -1,3 +1,4 @@
+import { linkCutter } from '../../codec/link-keys.js';
 import { mapRows } from '../../codec/row-batches.js';
 import { DataError } from '../../model/errors.js';
 import type { DirectCopy, Extraction, NestingData, TableData } from '../../model/extraction.js';
@@ -57,18 +58,14 @@ function linkNuller(
   projection: Projection,
   { audit, width }: { audit: Audit; width: number },
 ): (row: Row) => Row {
-  const cuts = nulled.map((link) => ({
-    foreignKeyReader: projection.foreignKeyReader(link),
-    preserved: audit.preserved.get(link),
-    positions: link.columns.filter((column) => column.nullable).map((column) => projection.columns.indexOf(column)),
-  }));
+  const cuts = nulled.map((link) => {
+    const preserved = audit.preserved.get(link);
+    const reading = { link, columns: projection.columns, read: projection.foreignKeyReader(link) };
+    return linkCutter(reading, (value) => preserved?.has(value) ?? false);
+  });
   return (row) => {
     const result = row.slice(0, width);
-    for (const { foreignKeyReader, preserved, positions } of cuts) {
-      const value = foreignKeyReader(row);
-      if (value === undefined || preserved?.has(value)) continue;
-      for (const position of positions) result[position] = null;
-    }
+    for (const cut of cuts) cut(row, result);
     return result;
   };
 }

@@ -3,7 +3,7 @@ import type { Context } from '../../model/context.js';
 import { ConfigError } from '../../model/errors.js';
 import type { LinkState } from '../../model/extraction.js';
 import type { Key } from '../../model/keys.js';
-import { describeLink, isExact, type Link } from '../../model/link.js';
+import { describeLink, isArrayLink, isExact, type Link } from '../../model/link.js';
 import { hopToChildren, hopToParents } from '../../model/query.js';
 import { filterKeys, KeySet } from '../../spill/key-set.js';
 import { matchParents } from './match-parents.js';
@@ -60,12 +60,16 @@ export async function auditLinks(
     } else if (missing.size > 0) {
       state.dangling = 'orphans';
       const count = await countRowsPointingAt(missing, { selection, link }, options);
-      const rows = count === 1 ? '1 row is an orphan' : `${count} rows are orphans`;
-      context.warn(`${describeLink(link)}: ${rows} in the source, with no parent there. Copied unchanged.`);
+      context.warn(`${describeLink(link)}: ${describeOrphans(link, count)}. Copied unchanged.`);
     }
     missing.clear();
   }
   return audit;
+}
+
+function describeOrphans(link: Link, count: number): string {
+  if (isArrayLink(link)) return `${count === 1 ? '1 row lists' : `${count} rows list`} a parent that the source lacks`;
+  return `${count === 1 ? '1 row is an orphan' : `${count} rows are orphans`} in the source, with no parent there`;
 }
 
 function foreignKeysOf(selection: Selection, link: Link): KeySet {
@@ -111,13 +115,10 @@ async function countRowsPointingAt(
   { source }: Workspace,
 ): Promise<number> {
   const projection = new Projection(link.child, [], [link]);
-  const foreignKeyOf = projection.foreignKeyReader(link);
+  const keysOf = projection.foreignKeysReader(link);
   let count = 0;
   for await (const rows of readSelection(tableSelectionOf(selection, link.child), projection, source).rows()) {
-    for (const row of rows) {
-      const value = foreignKeyOf(row);
-      if (value !== undefined && values.has(value)) count++;
-    }
+    count += rows.filter((row) => keysOf(row).some((value) => values.has(value))).length;
   }
   return count;
 }

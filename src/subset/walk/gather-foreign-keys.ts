@@ -1,4 +1,5 @@
 import type { Link } from '../../model/link.js';
+import { hopToParents } from '../../model/query.js';
 import type { Source } from '../../model/source.js';
 import type { Row } from '../../model/values.js';
 import type { KeptRows } from './kept-rows.js';
@@ -19,16 +20,9 @@ export async function gatherForeignKeys(
     for (const { where } of slicesOf(chosen, source)) yield* projection.rows(source, { where, distinct });
   }
 
-  const collectors = links.map((link) => ({
-    foreignKeyOf: projection.foreignKeyReader(link),
-    values: chosen.rows.valuesFor({ link, direction: 'parents' }),
-  }));
-  const note = (row: Row): void => {
-    for (const { foreignKeyOf, values } of collectors) {
-      const value = foreignKeyOf(row);
-      if (value !== undefined) values.add(value);
-    }
-  };
+  const collectors = links.map(hopToParents).map((hop) => projection.collector(hop, chosen.rows.valuesFor(hop)));
   const batches = (await kept?.readAll(chosen, projection)) ?? readLinkColumns();
-  for await (const rows of batches) rows.forEach(note);
+  for await (const rows of batches) {
+    for (const collect of collectors) rows.forEach(collect);
+  }
 }

@@ -1,12 +1,14 @@
 import { integersOf, rowsOf } from '../../codec/copy-text.js';
 import { keyReader } from '../../codec/keys.js';
+import { type KeysOfRow, keysReader } from '../../codec/link-keys.js';
 import type { KeyOfRow } from '../../model/keys.js';
-import type { Link } from '../../model/link.js';
-import { isFlagSet, type RowQuery } from '../../model/query.js';
+import { isArrayLink, type Link } from '../../model/link.js';
+import { type Hop, isFlagSet, type RowQuery } from '../../model/query.js';
 import { conditionOfFlag, isLink, type RowFlag } from '../../model/row-flag.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
+import type { KeySet } from '../../spill/key-set.js';
 
 export type Search = Omit<RowQuery, 'table' | 'columns' | 'flags'>;
 export type ReadRows = (search: Search) => AsyncIterable<Row[]>;
@@ -44,6 +46,26 @@ export class Projection {
     if (link.key.where === undefined) return read;
     const flag = this.columns.length + this.flags.indexOf(link);
     return (row) => (isFlagSet(row[flag]) ? read(row) : undefined);
+  }
+
+  /** Returns a function that reads all of a row's values for a link, which are several if it is from an array. */
+  foreignKeysReader(link: Link): KeysOfRow {
+    return keysReader({ link, columns: this.columns, read: this.foreignKeyReader(link) });
+  }
+
+  /** Returns a function that adds a row's values at the near end of a hop to a set. */
+  collector({ link, direction }: Hop, values: KeySet): (row: Row) => void {
+    if (direction === 'parents' && isArrayLink(link)) {
+      const readAll = this.foreignKeysReader(link);
+      return (row) => {
+        for (const value of readAll(row)) values.add(value);
+      };
+    }
+    const read = direction === 'parents' ? this.foreignKeyReader(link) : this.reader(link.parentColumns);
+    return (row) => {
+      const value = read(row);
+      if (value !== undefined) values.add(value);
+    };
   }
 
   query(search: Search): RowQuery {

@@ -16,7 +16,7 @@ export class RowSet {
   private readonly readRowId: KeyOfRow;
   /** Foreign-key values are filed under their link. Referenced values go by their columns, which links may share. */
   private readonly valueSets = new Map<Link | string, KeySet>();
-  private readonly collectors: { values: KeySet; read: KeyOfRow }[] = [];
+  private readonly collectors: ((row: Row) => void)[] = [];
 
   constructor(
     readonly projection: Projection,
@@ -32,8 +32,7 @@ export class RowSet {
       if (this.valueSets.has(name)) continue;
       const values = new KeySet(scratch);
       this.valueSets.set(name, values);
-      const read = direction === 'parents' ? projection.foreignKeyReader(link) : projection.reader(link.parentColumns);
-      this.collectors.push({ values, read });
+      this.collectors.push(projection.collector({ link, direction }, values));
     }
   }
 
@@ -59,10 +58,7 @@ export class RowSet {
     const rowId = this.rowIdOf(row);
     const isNew = knownToBeNew ? this.rowIds.append(rowId) : this.rowIds.add(rowId);
     if (!isNew) return false;
-    for (const { values, read } of this.collectors) {
-      const value = read(row);
-      if (value !== undefined) values.add(value);
-    }
+    for (const collect of this.collectors) collect(row);
     return true;
   }
 }

@@ -1,3 +1,4 @@
+import { isArrayLink } from '../../../model/link.js';
 import { type Comparator, type Condition, conditionsIn, type Hop, type Operand } from '../../../model/query.js';
 import type { Column, Table } from '../../../model/schema.js';
 import type { NameResolver } from '../../../reflect/name-resolver.js';
@@ -110,8 +111,11 @@ function resolveColumn(name: string, scope: WhereScope): { column: Column; path?
   if (!column) return undefined;
   if (table === root) return { column };
   const path = paths.get(table);
-  if (path) return { column, path };
-  mistake(`"${name}" tests ${table.id}, which is on no include path. Include it.`, scope);
+  if (path && !path.some(({ link }) => isArrayLink(link))) return { column, path };
+  const reason = path
+    ? 'a link from an array leads to. No condition can follow one'
+    : 'is on no include path. Include it';
+  mistake(`"${name}" tests ${table.id}, which ${reason}.`, scope);
   return undefined;
 }
 
