@@ -3,7 +3,8 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
 import type { JobFlags } from '../config/job-flags.js';
 import { proposeMasks } from '../discover/personal/propose-masks.js';
-import { clientOf } from '../engines/index.js';
+import { Samples } from '../discover/samples.js';
+import { clientOf, loadEngine } from '../engines/index.js';
 import { chooseLookups, choosePercent, chooseRoot } from '../explain/starter/choose-tables.js';
 import { databaseSetting } from '../explain/starter/database-setting.js';
 import { type Starter, starterText } from '../explain/starter/starter-text.js';
@@ -44,7 +45,8 @@ async function propose({ source, destination }: JobFlags, folder: string, run: R
   const suggestedLinks = inferLinks(schema, foreignKeys);
   const links = [...walk.graph.links, ...linksOf(tables, suggestedLinks)];
   const root = chooseRoot(tables, links);
-  const { masks, unmaskable } = await proposeMasks({ source: opened, walk, quiet: new Run() });
+  const { quoter } = await loadEngine(schema.engine);
+  const { masks, unmaskable } = await proposeMasks({ samples: new Samples(opened), quoter, walk, quiet: new Run() });
   return {
     source: databaseSetting(job.source(), { given: source, folder, clientOf }),
     destination: target

@@ -1,3 +1,4 @@
+import { Samples } from '../discover/samples.js';
 import { loadEngine } from '../engines/index.js';
 import { missingIndexes } from '../explain/plan/missing-indexes.js';
 import { countTables, originsOf, surveyLinks, unmaskedColumns, whyEmpty } from '../explain/plan/survey.js';
@@ -26,12 +27,13 @@ export async function planJob(job: Job, run: Run): Promise<Plan> {
     if (report.rows > 0) return [table.id, { ...report, origins }];
     return [table.id, { ...report, origins, empty_because: whyEmpty(table, compiled.walk, counts, report.note) }];
   });
+  const samples = new Samples(source);
   return {
     version: 1,
     tables: Object.fromEntries(tables),
     ...surveyLinks(selection, counts),
     missing_indexes: missingIndexes(selection, await loadEngine(source.schema.engine)),
-    unmasked_columns: unmaskedColumns(compiled.walk, job.rows.mask, counts),
+    unmasked_columns: await unmaskedColumns(compiled.walk, job.rows.mask, { counts, samples }),
     warnings: run.warnings,
   };
 }

@@ -1,4 +1,5 @@
-import type { PersonalColumn, RuleName } from './personal-columns.js';
+import type { MaskRuleName as RuleName } from '../../model/job.js';
+import type { PersonalColumn } from './personal-columns.js';
 
 /** An entry of `mask` is a `table.column` and its rule. */
 export type MaskEntry = [pattern: string, rule: RuleName];

@@ -1,82 +1,91 @@
-import type { MASK_RULES } from '../../model/job.js';
-import type { Column, Table, ValueType } from '../../model/schema.js';
-import { wordsOf } from '../../util/english.js';
-
-export type RuleName = (typeof MASK_RULES)[number];
+import type { MaskRuleName } from '../../model/job.js';
+import type { Column, Table } from '../../model/schema.js';
+import type { Sample, Samples } from '../samples.js';
+import { type Finding, type PersonalKind, ruleFor } from './finding.js';
+import { moveToInputs } from './generated-columns.js';
+import { isSearchVector, TableJudge } from './judge-table.js';
+import { isBookkeeping } from './names/subject.js';
+import { KnownValues } from './values/known-values.js';
+import { PersonNames } from './values/person-names.js';
 
 export interface PersonalColumn {
   table: Table;
   column: Column;
-  /** This is the mask that suits it best. */
-  rule: RuleName;
+  finding: Finding;
+  /** This is the rule that suits it best. */
+  rule: MaskRuleName;
 }
 
-/** A pattern describes one sort of personal column. */
-interface ColumnPattern {
-  /** This is tested on the column's name in snake case. */
-  name: RegExp;
-  rule: RuleName;
-  /** The column's type must be of one of these kinds. The default is text. */
-  kinds?: ValueType['kind'][];
-  /** Such a column is personal only in a table that is about people. */
-  onlyAboutPeople?: boolean;
+type Findings = Map<Column, Finding>;
+
+function judgeColumns(judge: TableJudge, columns: Column[], findings: Findings): void {
+  for (const column of columns) {
+    const finding = judge.judge(column);
+    if (finding) findings.set(column, finding);
+  }
 }
 
-const PERSON = 'user|customer|client|member|employee|staff|person|patient|student|contact|guest|subscriber|recipient';
-const PEOPLE = new RegExp(`(^|_)(people|(${PERSON})s?)$`);
+/** Notes a table's personal values. First and last names count together, as either alone is common. */
+function learnValues(judge: TableJudge, findings: Findings): void {
+  const { table, rows } = judge.sample;
+  const kindAt = table.columns.map((column): PersonalKind | undefined => {
+    const finding = findings.get(column);
+    return finding?.place === 'whole' ? finding.kind : undefined;
+  });
+  for (const [at, kind] of kindAt.entries()) {
+    if (kind) judge.setting.known.add(kind, judge.fieldOf(table.columns[at]).texts);
+  }
+  const [first, last] = [kindAt.indexOf('first_name'), kindAt.indexOf('last_name')];
+  if (first < 0 || last < 0) return;
+  const named = rows.filter((row) => row[first] && row[last]);
+  judge.setting.known.add(
+    'name',
+    named.flatMap((row) => [`${row[first]} ${row[last]}`, `${row[last]} ${row[first]}`]),
+  );
+}
 
-const endsIn = (words: string): RegExp => new RegExp(`(^|_)(${words})(_?\\d)?$`);
+/** A search vector is made of its row's other columns, in a way that the catalog does not tell. */
+function addVectors({ columns }: Table, findings: Findings): void {
+  const [kind] = columns.flatMap((column) => findings.get(column)?.kind ?? []);
+  if (!kind) return;
+  for (const column of columns.filter(isSearchVector)) findings.set(column, { place: 'vector', kind });
+}
 
-/** The first pattern that fits wins, so `ip_address` is no street. */
-const PATTERNS: ColumnPattern[] = [
-  { name: endsIn('e_?mails?(_address)?|mail'), rule: 'email' },
-  { name: endsIn('ip(v[46])?(_addr(ess)?)?|remote_addr'), rule: 'ip', kinds: ['text', 'other'] },
-  { name: endsIn('(first|given|middle|fore)_?name'), rule: 'first_name' },
-  { name: endsIn('(last|family|maiden|sur)_?name'), rule: 'last_name' },
-  { name: endsIn('user_?name|nick_?name|login|mac_address'), rule: 'scramble' },
-  { name: endsIn(`(${PERSON}|holder|billing|shipping)_name|^(full|real|legal)_?name`), rule: 'name' },
-  { name: /^(display_)?name$/, rule: 'name', onlyAboutPeople: true },
-  { name: endsIn('((tele|cell)?phone|mobile|fax|tel)(_?(number|no))?'), rule: 'phone' },
-  { name: endsIn('address(_?line)?|street(_name)?'), rule: 'address' },
-  { name: endsIn('city|town'), rule: 'city', onlyAboutPeople: true },
-  { name: endsIn('post(al)?_?code|zip(_?code)?'), rule: 'scramble', onlyAboutPeople: true },
-  { name: endsIn('credit_?card|(card|cc)_?(number|no)'), rule: 'credit_card' },
-  {
-    name: endsIn('ssn|iban|(social_security|passport|drivers?_licen[cs]e)(_(number|no))?|(tax|national)_(id|number)'),
-    rule: 'scramble',
-  },
-  {
-    name: endsIn('birth_?(date|day)|dob|date_of_birth|born(_on|_at)?'),
-    rule: 'date_shift',
-    kinds: ['date', 'timestamp'],
-  },
-  {
-    name: endsIn('(password|passwd)(_(hash|digest|salt))?|secret|token|api_?key'),
-    rule: 'hash',
-    kinds: ['text', 'bytes'],
-  },
-  { name: endsIn('picture|photo|avatar'), rule: 'null', kinds: ['bytes'], onlyAboutPeople: true },
-];
+function judgeSamples(samples: Sample[], personNames?: PersonNames): Findings {
+  const known = new KnownValues();
+  const judges = samples
+    .filter(({ table }) => !isBookkeeping(table.name))
+    .map((sample) => new TableJudge(sample, { personNames, known }));
+  const findings: Findings = new Map();
+  for (const judge of judges) judgeColumns(judge, judge.sample.table.columns, findings);
+  for (const judge of judges) learnValues(judge, findings);
+  for (const judge of judges) {
+    const { table } = judge.sample;
+    // The second look finds the copies of what the first one found.
+    const open = table.columns.filter((column) => findings.get(column)?.place !== 'whole');
+    if (!known.isEmpty) judgeColumns(judge, open, findings);
+    addVectors(table, findings);
+  }
+  return findings;
+}
 
-export const snakeCase = (name: string): string => wordsOf(name).join('_');
-
-function patternOf({ name, type, generated }: Column): ColumnPattern | undefined {
-  if (generated !== undefined) return undefined;
-  const words = snakeCase(name);
-  const pattern = PATTERNS.find((candidate) => candidate.name.test(words));
-  const kinds = pattern?.kinds ?? ['text'];
-  return type.kind === 'any' || kinds.includes(type.kind) ? pattern : undefined;
+function listed(table: Table, findings: Findings): PersonalColumn[] {
+  return table.columns.flatMap((column) => {
+    const finding = findings.get(column);
+    return finding ? [{ table, column, finding, rule: ruleFor(finding) }] : [];
+  });
 }
 
 /** Returns the columns whose names and types suggest personal data or a secret. No value is read. */
 export function personalColumns(table: Table): PersonalColumn[] {
-  const patterns = table.columns.map(patternOf);
-  const hasSureMatch = patterns.some((pattern) => pattern && !pattern.onlyAboutPeople);
-  const isAboutPeople = hasSureMatch || PEOPLE.test(snakeCase(table.name));
-  if (!isAboutPeople) return [];
-  const personal: PersonalColumn[] = [];
-  for (const [at, pattern] of patterns.entries()) {
-    if (pattern) personal.push({ table, column: table.columns[at], rule: pattern.rule });
-  }
-  return personal;
+  const findings = judgeSamples([{ table, rows: [], whole: false }]);
+  return listed(table, findings).filter(({ column }) => column.generated === undefined);
+}
+
+/** Returns the columns that look personal by their names, types and sampled values. A generated one counts against its inputs. */
+export async function findPersonalColumns(tables: Table[], samples: Samples): Promise<PersonalColumn[]> {
+  const read = await Promise.all(tables.map((table) => samples.of(table)));
+  const findings = judgeSamples(read, await PersonNames.load());
+  for (const table of tables) moveToInputs(table, samples.source.schema, findings);
+  return tables.flatMap((table) => listed(table, findings));
 }

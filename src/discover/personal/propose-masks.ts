@@ -1,8 +1,9 @@
 import { planMasking } from '../../mask/index.js';
 import type { Context } from '../../model/context.js';
-import type { Source } from '../../model/source.js';
+import type { Quoter } from '../../model/engine.js';
 import type { Walk } from '../../model/walk.js';
 import { NameResolver } from '../../reflect/name-resolver.js';
+import type { Samples } from '../samples.js';
 import { acceptedMasks, entryOf, type MaskEntry } from './accepted-masks.js';
 import { personalColumns } from './personal-columns.js';
 
@@ -23,7 +24,9 @@ export interface MaskProposal {
 }
 
 export interface MaskProposalInput {
-  source: Source;
+  samples: Samples;
+  /** This renders the keys in a list's conditions. */
+  quoter: Quoter;
   /** The walk has all the links that the config will have, as linked columns are masked alike. */
   walk: Walk;
   /** The mask stage's remarks on rules that are only tried go here, and are not meant for the user. */

@@ -1,4 +1,5 @@
-import { personalColumns } from '../../discover/personal/personal-columns.js';
+import { findPersonalColumns } from '../../discover/personal/personal-columns.js';
+import type { Samples } from '../../discover/samples.js';
 import type { RowSettings } from '../../model/job.js';
 import { cyclesOf, describeLink, joinedColumns } from '../../model/link.js';
 import type { Hop } from '../../model/query.js';
@@ -60,15 +61,18 @@ export function surveyLinks(selection: Selection, counts: Counts): Pick<Plan, 'l
 }
 
 /** Lists the copied columns that look personal and have no mask. One under `keep` has been thought about. */
-export function unmaskedColumns({ graph }: Walk, mask: RowSettings['mask'], counts: Counts): Plan['unmasked_columns'] {
+export async function unmaskedColumns(
+  { graph }: Walk,
+  mask: RowSettings['mask'],
+  { counts, samples }: { counts: Counts; samples: Samples },
+): Promise<Plan['unmasked_columns']> {
   const names = new NameResolver(graph.schema, () => undefined);
   const joined = joinedColumns(graph.links.filter((link) => link.key.where === undefined));
   const named = mask.rules.flatMap(([pattern]) => names.anyColumns(pattern, 'mask'));
   // A column's rule also covers the columns that are linked to it.
   const ruled = new Set(named.flatMap(({ column }) => joined.get(column) ?? [column]));
-  return graph.schema.tables
-    .filter((table) => counts.get(table.id))
-    .flatMap(personalColumns)
+  const copied = graph.schema.tables.filter((table) => counts.get(table.id));
+  return (await findPersonalColumns(copied, samples))
     .filter(({ column }) => !ruled.has(column) && !graph.unread.has(column))
     .map(({ table, column, rule }) => ({ table: table.id, column: column.name, rule }));
 }

@@ -1,4 +1,5 @@
-import { personalColumns, snakeCase } from '../../discover/personal/personal-columns.js';
+import { plainName } from '../../discover/personal/names/words.js';
+import { personalColumns } from '../../discover/personal/personal-columns.js';
 import { downward, type Link } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
 import { type Edge, orderGroups, reachable } from '../../util/graph-algorithms.js';
@@ -20,7 +21,7 @@ function compareRanks(a: number[], b: number[]): number {
 /** Returns what speaks for a table as the root, the weightiest point first. */
 function rankAsRoot(table: Table, edges: Edge<Table>[]): number[] {
   const rows = table.estimatedRows;
-  const name = snakeCase(table.name);
+  const name = plainName(table.name);
   const rowsBelow = [...reachable([table], edges)].reduce((sum, other) => sum + other.estimatedRows, 0) - rows;
   const isUsable = rows > 0 && !table.foreign && !MIGRATIONS.test(name);
   const canBeSampled = rows >= 2 * ROOTS.least;
@@ -52,7 +53,7 @@ export function chooseLookups(tables: Table[], links: Link[], root: Table): Tabl
     if (below.has(table) || !table.counted || table.estimatedRows === 0 || personalColumns(table).length > 0) continue;
     const isLookup = referenced.has(table) && table.estimatedRows <= LOOKUP_ROWS;
     const standsAlone = (linksUp.get(table) ?? []).every(({ parent }) => parent === table || lookups.has(parent));
-    if (standsAlone && (isLookup || MIGRATIONS.test(snakeCase(table.name)))) lookups.add(table);
+    if (standsAlone && (isLookup || MIGRATIONS.test(plainName(table.name)))) lookups.add(table);
   }
   return tables.filter((table) => lookups.has(table));
 }

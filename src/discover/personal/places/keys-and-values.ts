@@ -1,0 +1,42 @@
+import type { Column, Table } from '../../../model/schema.js';
+import { groupBy } from '../../../util/group-by.js';
+import type { Sample } from '../../samples.js';
+import type { Field } from '../finding.js';
+import { endsIn, plainName } from '../names/words.js';
+import { textsIn } from '../values/column-texts.js';
+import { printableKey } from './printable-key.js';
+
+const VALUE = endsIn('[a-z]*value(?:_(?:text|string|json))? val ^v$ wert valeur valor valore waarde wartosc');
+/** These name a value only beside a column that is plainly its key. */
+const CONTENT = endsIn('data content text');
+
+/** The likeliest name for the column of keys comes first. */
+const KEYS = [
+  endsIn('[a-z]*key ^k$ schlu?e?ssel cle clave chiave chave sleutel klucz'),
+  endsIn('name path property attribute attr field setting option variable param parameter feld champ campo nom nombre'),
+  endsIn('type kind label code'),
+];
+const KEY_NUMBER = endsIn('(?:attribute|field|property|question)_id');
+
+const isText = ({ type }: Column): boolean => ['text', 'bytes', 'enum', 'any'].includes(type.kind);
+
+/** Returns the column that says what each of this column's values is, if the table is one of keys and values. */
+export function keyColumnOf(table: Table, column: Column): Column | undefined {
+  const name = plainName(column.name);
+  if (!VALUE.test(name) && !CONTENT.test(name)) return undefined;
+  const others = table.columns.filter((other) => other !== column);
+  const named = (pattern: RegExp): Column[] => others.filter((other) => pattern.test(plainName(other.name)));
+  if (!VALUE.test(name)) return named(/^(meta_|setting_|option_)?key$/).find(isText);
+  return KEYS.flatMap(named).find(isText) ?? named(KEY_NUMBER).find(({ type }) => type.kind === 'integer');
+}
+
+/** Returns a field for each key, with the values that it has in the sample. */
+export function fieldsByKey({ table, rows }: Sample, keyColumn: Column, column: Column): Field[] {
+  const [keyAt, valueAt] = [keyColumn, column].map((each) => table.columns.indexOf(each));
+  const printable = keyColumn.type.kind === 'integer' ? (key: string) => key : printableKey;
+  const keyed = rows.filter((row) => row[keyAt] !== null);
+  return [...groupBy(keyed, (row) => printable(String(row[keyAt])))].map(([name, own]) => ({
+    name,
+    texts: own.flatMap((row) => textsIn(row[valueAt], column)),
+  }));
+}
