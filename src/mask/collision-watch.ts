@@ -9,7 +9,7 @@ import { withoutPadding } from './masker.js';
 import type { UniqueKey } from './unique-keys.js';
 
 /** Returns the value as the laxest collation sees it: without case, accents or trailing spaces. */
-function fold(value: Value): Value {
+export function fold(value: Value): Value {
   if (typeof value !== 'string') return value;
   const bare = /[^ -~]/.test(value) ? value.normalize('NFD').replace(/\p{M}/gu, '') : value;
   return withoutPadding(bare.toLowerCase());

@@ -1,3 +1,4 @@
+import type { Constraint, Repertoire, TrialRows } from './constraint.js';
 import type { DdlStatement } from './ddl.js';
 import type { Endpoint, Identity } from './endpoint.js';
 import { SubsetError } from './errors.js';
@@ -75,6 +76,12 @@ export interface Source extends Reader {
   missingRights?(reads: TableRead[]): Promise<string[]>;
   /** Has the source parse a query that holds the user's SQL, as one statement, without reading a row. */
   check(query: RowQuery): Promise<void>;
+  /** Returns the constraints that a copy of these tables would test each row against, other than keys and links. */
+  constraintsOf(tables: Table[]): Promise<Constraint[]>;
+  /** Tells whether rows would meet a constraint. An error in working that out counts as a refusal. It reads no table. */
+  accepts(constraint: Constraint, trial: TrialRows): Promise<boolean>;
+  /** Returns the characters that a column can hold, or undefined if it can hold them all. */
+  repertoireOf(column: Column): Promise<Repertoire | undefined>;
   /** Returns the engine's own DDL, for a copy on the same engine. */
   nativeSchema(): Promise<DdlStatement[]>;
   close(): Promise<void>;

@@ -1,8 +1,8 @@
 import { type Expression, MysqlQueryCompiler, sql } from 'kysely';
 import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch } from '../../model/query.js';
-import type { Column, Table } from '../../model/schema.js';
-import type { Value } from '../../model/values.js';
+import type { Column, Table, ValueType } from '../../model/schema.js';
+import type { Row, Value } from '../../model/values.js';
 import { eb, type Predicate, tuple } from '../sql/builder.js';
 import { type Dialect, keyList, type SortOptions } from '../sql/dialect.js';
 import { EXACT_SETTINGS, type QuerySettings } from './client-settings.js';
@@ -43,6 +43,22 @@ function inCharsetOf({ charset, collation }: Column, value: string | number): st
   if (typeof value === 'number' || charset === undefined || /^(utf8|binary)/.test(charset)) return value;
   const hasSameBytes = /^'[ -~]*'$/.test(value) && !/^(ucs2|utf16|utf32)/.test(charset);
   return hasSameBytes ? value : `CONVERT(${value} USING ${charset}) COLLATE ${collation}`;
+}
+
+const TEMPORAL_CASTS: Partial<Record<ValueType['kind'], string>> = {
+  date: 'DATE',
+  time: 'TIME',
+  timestamp: 'DATETIME',
+};
+
+/** Returns a literal that compares as the column's own values do. */
+function typedLiteral(value: Value, column: Column): string {
+  const { type, charset, collation } = column;
+  const text = literal(value, column);
+  if (charset !== undefined) return `CONVERT(${text} USING ${quote(charset)}) COLLATE ${quote(String(collation))}`;
+  const cast = TEMPORAL_CASTS[type.kind];
+  if (cast === undefined) return text;
+  return `CAST(${text} AS ${cast}${'precision' in type ? `(${type.precision})` : ''})`;
 }
 
 function timestampLength({ type }: Column): number {
@@ -93,6 +109,15 @@ export class MysqlDialect implements Dialect {
 
   readStart({ name, charset }: Column, length: number): string {
     return `LEFT(${charset === undefined ? quote(name) : inUnicode(quote(name))}, ${length})`;
+  }
+
+  literalRows(columns: Column[], rows: Row[]): string {
+    // The two servers write VALUES differently, and name its columns differently. Both take a union.
+    const selects = rows.map((row, index) => {
+      const fields = columns.map((column, at) => typedLiteral(row[at], column));
+      return `SELECT ${index > 0 ? fields : fields.map((field, at) => `${field} AS ${quote(columns[at].name)}`)}`;
+    });
+    return selects.join(' UNION ALL ');
   }
 
   keyMatch(match: KeyMatch, parts: KeyParts, table: Table): Predicate {

@@ -1,3 +1,4 @@
+import type { Repertoire } from '../../model/constraint.js';
 import type { Context } from '../../model/context.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
@@ -5,6 +6,7 @@ import type { RowQuery } from '../../model/query.js';
 import type { Column } from '../../model/schema.js';
 import type { Source, SourceOptions, TableRead } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
+import { getOrCreate } from '../../util/get-or-create.js';
 import type { Statement } from '../sql/dialect.js';
 import { countStatement, selectStatement } from '../sql/select.js';
 import { SqlSource } from '../sql/sql-source.js';
@@ -21,6 +23,7 @@ import { ConnectionQueue } from './read/connection-queue.js';
 import { decodeBatch } from './read/decode-batch.js';
 import { Excluded } from './read/excluded.js';
 import { missingSelects } from './read/missing-selects.js';
+import { readRepertoire } from './read/repertoire.js';
 import { beginSnapshot, lockTables } from './read/snapshot.js';
 import { SourceWarnings } from './read/source-warnings.js';
 import type { MysqlSession } from './session.js';
@@ -34,6 +37,7 @@ class MysqlSource extends SqlSource {
   private readonly clientDialect: MysqlDialect;
   private readonly queue: ConnectionQueue;
   private readonly warnings: SourceWarnings;
+  private readonly repertoires = new Map<string, Promise<Repertoire | undefined>>();
   private hasMd5?: boolean;
 
   constructor(
@@ -82,6 +86,13 @@ class MysqlSource extends SqlSource {
     const dialect = this.dialectFor(query);
     const { text } = selectStatement({ ...query, limit: 0 }, dialect);
     await this.queue.take(lenientFor(text, dialect.settings), () => this.session.query(text));
+  }
+
+  override async repertoireOf({ charset }: Column): Promise<Repertoire | undefined> {
+    if (charset === undefined) return undefined;
+    const read = (): Promise<Repertoire | undefined> =>
+      this.queue.take(EXACT_SETTINGS, () => readRepertoire(this.session, charset));
+    return getOrCreate(this.repertoires, charset, read);
   }
 
   missingRights(reads: TableRead[]): Promise<string[]> {

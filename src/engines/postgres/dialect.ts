@@ -3,7 +3,7 @@ import type { KeyParts } from '../../model/keys.js';
 import type { KeyMatch } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
 import { compile, eb, selectFrom } from '../sql/builder.js';
-import type { Dialect } from '../sql/dialect.js';
+import { type Dialect, valuesList } from '../sql/dialect.js';
 import { keyMatch, periodKeys } from './key-match.js';
 import { escapeText, quoter } from './quoter.js';
 import { columnSql } from './row-id.js';
@@ -33,6 +33,15 @@ export const dialect: Dialect = {
   readStart: ({ name, type }, length) => `substr(${quote(name)}${type.kind === 'bytes' ? '' : '::text'}, 1, ${length})`,
   somePages: (table, percent) => `${dialect.relation(table)} TABLESAMPLE SYSTEM (${percent}) REPEATABLE (0)`,
   keyMatch,
+
+  literalRows(columns, rows) {
+    // A cast to the declared type would test its domain too, which is a constraint of its own.
+    const fields = columns.map(({ name, baseType, collation }, at) => {
+      const value = `CAST(column${at + 1} AS ${baseType})`;
+      return `${collation ? `${value} COLLATE ${collation}` : value} AS ${quote(name)}`;
+    });
+    return `SELECT ${fields.join(', ')} FROM (VALUES ${valuesList(rows, (value) => quoter.literal(value))}) given`;
+  },
 
   sortTerm(column, { table, isKey, bytewise, descending }) {
     const { type, nullable, pseudo } = column;

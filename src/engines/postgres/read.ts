@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { partsByColumn, partsOf } from '../../codec/keys.js';
+import type { Constraint, Repertoire } from '../../model/constraint.js';
 import type { Context } from '../../model/context.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
@@ -30,9 +31,10 @@ import { withUnlockable } from './native/unlockable-tables.js';
 import { withoutExcludedSchemas } from './native/without-excluded-schemas.js';
 import { definitionsOf } from './native.js';
 import { quoteText } from './quoter.js';
+import { readConstraints } from './read/constraints.js';
 import { readOwnSettings, SOURCE_DATE_STYLE } from './read/own-settings.js';
 import { RowReader } from './read/row-reader.js';
-import { decoderFor, holdsText } from './read/server-encoding.js';
+import { decoderFor, holdsText, repertoireFor } from './read/server-encoding.js';
 import { SourceAccess } from './read/source-access.js';
 import { StorageExtensions } from './read/storage-extensions.js';
 import type { PostgresSession } from './session.js';
@@ -66,6 +68,7 @@ interface SourceParts {
 class PostgresSource extends SqlSource {
   readonly batchLimit = { keys: 100_000, bytes: 1_200_000 };
   override readonly spareReaders: number;
+  private repertoire?: Promise<Repertoire | undefined>;
   private readonly readers: Promise<PostgresSession | undefined>[] = [];
   private readonly closing = new AbortController();
   private readonly session: PostgresSession;
@@ -143,6 +146,15 @@ class PostgresSource extends SqlSource {
 
   override check(query: RowQuery): Promise<void> {
     return this.rows.check(this.session, query);
+  }
+
+  override constraintsOf(tables: Table[]): Promise<Constraint[]> {
+    return readConstraints(this.session, tables);
+  }
+
+  override repertoireOf(): Promise<Repertoire | undefined> {
+    this.repertoire ??= repertoireFor(this.session, this.rows.encoding);
+    return this.repertoire;
   }
 
   async missingRights(reads: TableRead[]): Promise<string[]> {

@@ -3,6 +3,7 @@ import type { Quoter } from '../../model/engine.js';
 import type { KeyPart, KeyParts } from '../../model/keys.js';
 import type { KeyMatch, Operand } from '../../model/query.js';
 import type { Column, Table } from '../../model/schema.js';
+import type { Row, Value } from '../../model/values.js';
 
 export interface SortOptions {
   table: Table;
@@ -29,6 +30,8 @@ export interface Dialect extends Quoter {
    * type. There may be 100,000 keys, so they go into one piece of SQL text, and never into a node or parameter each.
    */
   keyMatch(match: KeyMatch, parts: KeyParts, table: Table): Expression<SqlBool>;
+  /** Returns a query that gives these rows, with the names, types and collations of their columns. */
+  literalRows(columns: Column[], rows: Row[]): string;
   /** Returns one term of an ORDER BY. */
   sortTerm(column: Column, options: SortOptions): string;
   /** Returns SQL for the first eight hex digits of the MD5 of the seed and the columns as text, joined by colons. */
@@ -65,6 +68,11 @@ export function singleQuote(text: string): string {
 
 export function nameList(quoter: Quoter, columns: readonly (string | Column)[], prefix = ''): string {
   return columns.map((column) => prefix + quoter.quote(typeof column === 'string' ? column : column.name)).join(', ');
+}
+
+/** Renders rows as the items of VALUES. */
+export function valuesList(rows: Row[], render: (value: Value, column: number) => string): string {
+  return rows.map((row) => `(${row.map(render).join(', ')})`).join(', ');
 }
 
 /** Renders keys as the items of an IN list: `1,2` for one column, and `(1,2),(3,4)` for several. */

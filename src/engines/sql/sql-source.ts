@@ -1,15 +1,19 @@
 import { rowsOf } from '../../codec/copy-text.js';
+import { type Constraint, checksOf, type Repertoire, type TrialRows } from '../../model/constraint.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity } from '../../model/endpoint.js';
+import { DatabaseError } from '../../model/errors.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
 import { type Column, type Schema, SMALL_TABLE, type Table } from '../../model/schema.js';
 import type { Reader, SampleBounds, Source } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import { chunked } from '../../util/chunked.js';
 import { compile, fieldName, selectWithoutTable } from './builder.js';
+import { constraintQuery } from './constraint-query.js';
 import { rowCount } from './count.js';
 import type { Dialect, Statement } from './dialect.js';
 import { countStatement, matchEachStatement, selectStatement } from './select.js';
+import { ConnectionLost } from './session.js';
 import { SpreadRows, slicingColumn } from './spread-rows.js';
 
 const SELECTS_PER_STATEMENT = 200;
@@ -112,6 +116,25 @@ export abstract class SqlSource implements Source {
 
   async check(query: RowQuery): Promise<void> {
     await this.attempt(selectStatement({ ...query, limit: 0 }, this.dialect));
+  }
+
+  async constraintsOf(tables: Table[]): Promise<Constraint[]> {
+    return checksOf(tables);
+  }
+
+  async accepts(constraint: Constraint, trial: TrialRows): Promise<boolean> {
+    if (trial.rows.length === 0) return true;
+    try {
+      const text = constraintQuery(constraint, trial, this.dialect);
+      return (await this.attempt({ text, parameters: [] })).length === 0;
+    } catch (error) {
+      if (error instanceof DatabaseError && !(error instanceof ConnectionLost)) return false;
+      throw error;
+    }
+  }
+
+  async repertoireOf(_column: Column): Promise<Repertoire | undefined> {
+    return undefined;
   }
 
   nativeSchema(): Promise<DdlStatement[]> {

@@ -1,7 +1,7 @@
 import { SqliteQueryCompiler, sql } from 'kysely';
 import { isIndexed } from '../../model/schema.js';
 import { asFields, eb, selectFrom } from '../sql/builder.js';
-import { type Dialect, singleQuote } from '../sql/dialect.js';
+import { type Dialect, singleQuote, valuesList } from '../sql/dialect.js';
 import { keyMatch, MANY_KEYS } from './key-match.js';
 import { quoter } from './quoter.js';
 
@@ -28,6 +28,15 @@ export const dialect: Dialect = {
     const name = sql.id(rowid.name);
     const rowids = selectFrom(this.relation(table)).select(asFields([name]));
     return eb(name, 'in', rowids.where(hasKey));
+  },
+
+  literalRows(columns, rows) {
+    const fields = columns.map(({ name, type, collation }, at) => {
+      // The cast gives the field a text column's affinity, by which it compares with numbers.
+      const value = type.kind === 'text' ? `CAST(column${at + 1} AS TEXT)` : `column${at + 1}`;
+      return `${collation ? `${value} COLLATE ${quote(collation)}` : value} AS ${quote(name)}`;
+    });
+    return `SELECT ${fields.join(', ')} FROM (VALUES ${valuesList(rows, (value) => quoter.literal(value))})`;
   },
 
   sortTerm: ({ name, collation }, { bytewise, descending }) =>

@@ -60,6 +60,10 @@ export class RowReader {
     private readonly decoder?: Decoder,
   ) {}
 
+  get encoding(): string {
+    return this.settings.encoding;
+  }
+
   async *select(session: PostgresSession, query: RowQuery): AsyncGenerator<Batch> {
     const { text, before, after } = this.prepare(query);
     const byIndex = query.where.some((condition) => isLargeLookup(condition, query.table));

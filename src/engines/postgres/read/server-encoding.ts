@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { rowsOf } from '../../../codec/copy-text.js';
+import type { Repertoire } from '../../../model/constraint.js';
 import { codeOf } from '../../../model/errors.js';
 import type { Column } from '../../../model/schema.js';
 import { type Batch, type CopyText, RawText } from '../../../model/values.js';
@@ -119,4 +120,12 @@ export async function decoderFor(session: PostgresSession, encoding: string): Pr
 /** Tells whether a column can hold text beyond ASCII. */
 export function holdsText({ type }: Column): boolean {
   return ['text', 'json', 'array', 'other'].includes(type.kind);
+}
+
+/** Returns the characters of a database's encoding, or undefined if it takes them all. */
+export async function repertoireFor(session: PostgresSession, encoding: string): Promise<Repertoire | undefined> {
+  if (encoding === 'UTF8' || encoding === 'SQL_ASCII') return undefined;
+  const characters = await readCharacters(session, (MULTIBYTE[encoding] ?? ONE_BYTE).forms);
+  const known = new Set([...characters.values()].map((utf8) => Buffer.from(utf8, 'latin1').toString()));
+  return (character) => character < '\x80' || known.has(character);
 }
