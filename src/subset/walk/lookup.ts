@@ -3,17 +3,19 @@ import { isExact } from '../../model/link.js';
 import { type Condition, endsOf, linkConditionOf, reachedBy } from '../../model/query.js';
 import { isIndexed, isUnique, SMALL_TABLE, type Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
-import { BATCH_ROWS, type Row } from '../../model/values.js';
+import type { Row } from '../../model/values.js';
 import type { WalkEdge } from '../../model/walk.js';
 import { inBatches, KeySet } from '../../spill/key-set.js';
-import { RowIndex } from '../../spill/row-index.js';
 import type { Scratch } from '../../spill/scratch.js';
 import { matchParents } from './match-parents.js';
 import type { Projection, ReadRows } from './projection.js';
+import { doubtfulValues, TableCopy } from './table-copy.js';
 import type { Workspace } from './workspace.js';
 
 /** Reading this many rows of link columns costs about as much as one round trip to a distant server. */
 const ROWS_PER_ROUND_TRIP = 5000;
+/** So does asking the source about this many keys that may match by collation. */
+const MATCHES_PER_ROUND_TRIP = 200;
 
 /** Returns the conditions that the rows at an edge's end must pass, besides matching its keys. */
 export function conditionsOf(edge: WalkEdge): Condition[] {
@@ -44,7 +46,9 @@ export class Lookup {
   /** This counts the statements that asked for few keys, or that had to scan the table. */
   private rounds = 0;
   /** This is a local copy of the table's link columns, which is made once the rounds have cost as much. */
-  private copy?: RowIndex;
+  private copy?: TableCopy;
+  /** Only the source can match these values of the link, which is part of what a copy costs. */
+  private doubtful?: KeySet;
 
   constructor(
     private readonly edge: WalkEdge,
@@ -65,7 +69,8 @@ export class Lookup {
    */
   async *rows(keys: Iterable<Key>, known: KeySet, read?: ReadRows): AsyncGenerator<Row[]> {
     const { edge, projection, source } = this;
-    if (this.copy) return yield* this.fromCopy(this.copy, keys);
+    this.copy ??= await this.copyIfCheaper();
+    if (this.copy) return yield* this.copy.reachedFrom(keys);
     const batches = inBatches(keys, source.batchLimit);
     for (let batch = batches.next(); !batch.done; ) {
       const current = batch.value;
@@ -80,12 +85,37 @@ export class Lookup {
       const search = { where: [reachedBy(edge, current), ...conditionsOf(edge)], perGroup };
       yield* read ? read(search) : projection.rows(source, search);
     }
-    if (this.comparable && this.rounds >= this.roundsBeforeCopying()) this.copy = await this.copyTable();
   }
 
   /** A deep cycle asks for a few keys at a time. Once that has cost as much as reading the table, it is read. */
+  private async copyIfCheaper(): Promise<TableCopy | undefined> {
+    const { edge, source, scratch } = this;
+    const spareRounds = this.rounds - this.roundsBeforeCopying();
+    if (spareRounds < 0) return undefined;
+    this.doubtful ??= await doubtfulValues(edge.link, { source, scratch });
+    if (spareRounds < this.doubtful.size / MATCHES_PER_ROUND_TRIP) return undefined;
+
+    const copy = new TableCopy(edge, { source, scratch });
+    for await (const rows of this.scan()) {
+      for (const row of rows) {
+        const key = this.keyOf(row);
+        if (key !== undefined) copy.add(key, row);
+      }
+    }
+    await copy.matchValues(this.doubtful);
+    this.doubtful.clear();
+    return copy;
+  }
+
   private roundsBeforeCopying(): number {
-    return this.indexed ? Math.max(16, this.projection.table.estimatedRows / ROWS_PER_ROUND_TRIP) : 8;
+    const { link, limit } = this.edge;
+    // The source names one parent for a value that matches by collation, so there must be no second one.
+    const hasOneParent = isUnique(link.parent, link.parentColumns) && !link.key.period;
+    if (limit !== undefined || !(this.comparable || hasOneParent)) return Number.POSITIVE_INFINITY;
+    const rows = this.comparable
+      ? this.projection.table.estimatedRows
+      : link.child.estimatedRows + link.parent.estimatedRows;
+    return this.indexed ? Math.max(16, rows / ROWS_PER_ROUND_TRIP) : 8;
   }
 
   private scan(): AsyncGenerator<Row[]> {
@@ -125,27 +155,5 @@ export class Lookup {
         return false;
       });
     }
-  }
-
-  private async copyTable(): Promise<RowIndex> {
-    const copy = new RowIndex(this.scratch);
-    for await (const rows of this.scan()) {
-      for (const row of rows) {
-        const key = this.keyOf(row);
-        if (key !== undefined) copy.add(key, row);
-      }
-    }
-    return copy;
-  }
-
-  private *fromCopy(copy: RowIndex, keys: Iterable<Key>): Generator<Row[]> {
-    let rows: Row[] = [];
-    for (const key of keys) {
-      for (const row of copy.get(key)) rows.push(row);
-      if (rows.length < BATCH_ROWS) continue;
-      yield rows;
-      rows = [];
-    }
-    yield rows;
   }
 }
