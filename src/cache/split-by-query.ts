@@ -12,5 +12,5 @@ export function splitByQuery(rows: RowSettings): RowSettings[] {
 /** Tells whether a job's queries can be cached apart, which needs that no setting makes one's rows depend on another's. */
 export function hasIndependentQueries(rows: RowSettings): boolean {
   if (rows.queries.length === 0 || rows.keepDisconnected || rows.maxRows !== undefined) return false;
-  return !rows.breaks.some(({ preserve }) => preserve);
+  return rows.outsideParents === undefined && !rows.breaks.some(({ preserve }) => preserve);
 }

@@ -34,12 +34,13 @@ export function keysReader({ link, columns, read }: LinkReading): KeysOfRow {
 }
 
 /**
- * Returns a function that cuts a link in `result`, which is a copy of `row`, unless the row's key stays. The link's
- * nullable columns become NULL. An array loses the elements that do not stay, and is NULL once it has lost them all.
+ * Returns a function that cuts a link in `result`, which is a copy of `row`, unless the row's key stays. The `nulled`
+ * columns become NULL. An array loses the elements that do not stay, and is NULL once it has lost them all.
  */
 export function linkCutter(
   { link, columns, read }: LinkReading,
   stays: (key: Key) => boolean,
+  nulled = link.columns.filter((column) => column.nullable),
 ): (row: Row, result: Row) => void {
   const isKept = (row: Row): boolean => {
     const key = read(row);
@@ -53,7 +54,7 @@ export function linkCutter(
       if (list !== null) result[at] = filterElements(list, array, (element) => isKept(row.with(at, element)));
     };
   }
-  const positions = link.columns.filter((column) => column.nullable).map((column) => columns.indexOf(column));
+  const positions = nulled.map((column) => columns.indexOf(column));
   return (row, result) => {
     if (isKept(row)) return;
     for (const position of positions) result[position] = null;

@@ -1,6 +1,7 @@
 import { Samples } from '../discover/samples.js';
 import { loadEngine } from '../engines/index.js';
 import { missingIndexes } from '../explain/plan/missing-indexes.js';
+import { nameOwners } from '../explain/plan/name-owners.js';
 import { countTables, originsOf, surveyLinks, unmaskedColumns, whyEmpty } from '../explain/plan/survey.js';
 import type { Plan, PlannedTable } from '../explain/plan/types.js';
 import type { Job } from '../model/job.js';
@@ -22,7 +23,7 @@ export async function planJob(job: Job, run: Run): Promise<Plan> {
   const counts = await countTables(selection, source);
   const reported = reportTables(extraction, counts, new Map());
   const tables = extraction.tables.map(({ table }): [string, PlannedTable] => {
-    const report = reported[table.id];
+    const report = { ...reported[table.id], ...nameOwners(table, compiled.walk) };
     const origins = originsOf(tableSelectionOf(selection, table), report.rows);
     if (report.rows > 0) return [table.id, { ...report, origins }];
     return [table.id, { ...report, origins, empty_because: whyEmpty(table, compiled.walk, counts, report.note) }];

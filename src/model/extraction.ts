@@ -42,12 +42,16 @@ export interface LinkState {
   collationEqualKeys: { child: Row; parent: Row }[];
 }
 
-/** Explains, for the report, why a table has fewer rows than a user might expect. */
+/** Explains, for the report, how a table's rows differ from what a user might expect. */
 export interface Remark {
   /** This says which rule kept rows out, and how many. */
   heldBack?: string;
   /** This is the reason to give if the table turns out to have no rows. */
   ifEmpty?: string;
+  /** This counts the required parents that belong to no root. */
+  outsideParents?: number;
+  /** This counts the values that `outside_parents` set to NULL, by column. */
+  nulled?: [column: string, count: number][];
 }
 
 /** An extraction is a schema with its chosen rows. Every stage after the walk takes one, and most return one. */
@@ -65,7 +69,7 @@ export interface Extraction {
   noRootMatched: boolean;
   /** No chain of links joins these tables to the job's own. */
   disconnected: Set<Table>;
-  /** The tables at or below the roots may have a remark, which is filed under the table's id. */
+  /** A table may have a remark, which is filed under the table's id. */
   remarks: Map<string, Remark>;
   /** This counts the values that masking has replaced. It grows as the rows are read. */
   masked: Tally;

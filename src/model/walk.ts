@@ -1,5 +1,6 @@
 import { type Edge, reachable } from '../util/graph-algorithms.js';
 import type { Graph } from './graph.js';
+import type { ChildRows } from './job.js';
 import { downward, type Link } from './link.js';
 import type { Condition, Hop, Ordering } from './query.js';
 import type { Column, Table } from './schema.js';
@@ -14,10 +15,19 @@ export interface Root {
   flag?: { column: Column; value: string; position: number };
 }
 
+/** These links may own the rows of a table that lies below a target's. */
+export interface Owners {
+  target: Table;
+  /** The best link comes first. Links of one group own a row together, as a message's sender and recipient do. */
+  links: { link: Link; group: number }[];
+}
+
 /** A node is a place in a walk that gathers rows of one table. A table may have several nodes. */
 export interface WalkNode {
   table: Table;
   roots: Root[];
+  /** Under `owned` and `any_parent`, this has an entry for each target that leads to the node. */
+  owners?: Owners[];
 }
 
 /** An edge takes to one node the rows that a link reaches from the rows of another. */
@@ -34,11 +44,24 @@ export interface WalkEdge extends Hop {
   owns?: Condition[];
 }
 
+/** This says where a required parent counts as an outside parent, and what `outside_parents` does about one. */
+export interface Outside {
+  /** These are the targets' tables and those below them. */
+  tables: Set<Table>;
+  /** These links bring no outside parent. Where they point at one, the given columns become NULL. */
+  nullable: Map<Link, Column[]>;
+  /** Any other link to an outside parent stops the run. */
+  fails: boolean;
+}
+
 /** Every way of choosing rows compiles to a Walk. Required parents need no edges here, as the graph gives them. */
 export interface Walk {
   graph: Graph;
   nodes: WalkNode[];
   edges: WalkEdge[];
+  /** This rule chose the edges below the targets, if there are any. */
+  childRows?: ChildRows;
+  outside: Outside;
   /** These tables are copied whole, by `passthrough_tables` or `keep_disconnected_tables`. */
   whole: Set<Table>;
   /** The rows of `attached_tables` follow their parents into the result by these links, if they pass the conditions. */
@@ -53,6 +76,12 @@ export interface Walk {
 export interface Tree {
   node: WalkNode;
   branches: { edge: WalkEdge; tree: Tree }[];
+}
+
+/** Returns the owners of one row: the first link that applies to it, and those of that link's group that do. */
+export function ownersAmong({ links }: Owners, applies: (link: Link) => boolean): Link[] {
+  const applying = links.filter(({ link }) => applies(link));
+  return applying.filter(({ group }) => group === applying[0].group).map(({ link }) => link);
 }
 
 export function edgesOf(tree: Tree): WalkEdge[] {

@@ -8,6 +8,10 @@ export interface TableReport {
   rows: number;
   /** This says why the table is empty, or has fewer rows than one might expect. */
   note?: string;
+  /** This counts the rows that came only as required parents, in a target's table or one below it. */
+  outside_parents?: number;
+  /** This counts the values that `outside_parents` set to NULL, by column. */
+  nulled?: Record<string, number>;
   /** This counts the values replaced by masking, by column. */
   masked?: Record<string, number>;
   /** This counts the values changed under `on_misfit`, by column. */
@@ -36,6 +40,8 @@ export function reportTables(extraction: Extraction, counts: Map<string, number>
     const remark = extraction.remarks.get(table.id);
     const note = remark?.heldBack ?? (rows === 0 ? remark?.ifEmpty : undefined);
     if (note) report.note = note;
+    if (remark?.outsideParents) report.outside_parents = remark.outsideParents;
+    if (remark?.nulled) report.nulled = Object.fromEntries(remark.nulled);
     const maskedValues = extraction.masked.get(table.id);
     if (maskedValues) report.masked = Object.fromEntries(maskedValues);
     const changedValues = changed.get(table.id);

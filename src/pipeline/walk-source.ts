@@ -1,14 +1,19 @@
+import { describeRow } from '../codec/describe-row.js';
+import { DataError } from '../model/errors.js';
 import type { Extraction } from '../model/extraction.js';
+import { describeLink } from '../model/link.js';
 import type { RowFlag } from '../model/row-flag.js';
 import type { Column } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import { extract } from '../subset/read/build-extraction.js';
 import { SelectionReader } from '../subset/read/selection-reader.js';
 import { type Audit, auditLinks } from '../subset/walk/audit-links.js';
+import { sampleOutsideParents } from '../subset/walk/outside-parents.js';
 import { type Selection, type TableSelection, tableSelectionOf } from '../subset/walk/selection.js';
 import { unmatchedRows } from '../subset/walk/unmatched-rows.js';
 import { select } from '../subset/walk/walker.js';
 import type { Compiled } from './compile.js';
+import { rowNamer } from './row-namer.js';
 import type { Run } from './run.js';
 
 export interface WalkSourceOptions {
@@ -55,14 +60,16 @@ export class SourceWalk {
     const isMasked = (column: Column): boolean => compiled.masking?.isMasked(column) ?? false;
     for (const warning of await unmatchedRows(selection, source, isMasked)) run.warn(warning);
     const audit = await auditLinks(selection, compiled.settings.tolerateDangling, { source, scratch, context: run });
+    // A run that stops at an outside parent is just when one asks `why` of it.
+    if (compiled.walk.outside.fails && audit.outsideParents.size > 0 && !traced) {
+      throw await this.outsideParentsError({ selection, audit });
+    }
     return { selection, audit };
   }
 
   /** Returns the chosen rows as lazy streams. */
   read({ selection, audit }: Walked): Extraction {
-    const { reader, flags } = this;
-    const { source, ordered, nesting = false } = this.options;
-    const extraction = extract(selection, audit, { source, reader, ordered, nesting, flags });
+    const extraction = this.extract({ selection, audit });
     for (const { table } of extraction.tables) this.readAhead(tableSelectionOf(selection, table));
     return extraction;
   }
@@ -70,6 +77,28 @@ export class SourceWalk {
   /** Applies the config's `mask` rules to the streams. */
   mask(extraction: Extraction): Extraction {
     return this.compiled.masking?.apply(extraction) ?? extraction;
+  }
+
+  private extract({ selection, audit }: Walked): Extraction {
+    const { reader, flags } = this;
+    const { source, ordered, nesting = false } = this.options;
+    return extract(selection, audit, { source, reader, ordered, nesting, flags });
+  }
+
+  /** Implements `outside_parents: "fail"`. */
+  private async outsideParentsError(walked: Walked): Promise<DataError> {
+    const { compiled, run } = this;
+    const { source } = this.options;
+    const name = rowNamer({ ...walked, compiled, source, extraction: this.extract(walked) }, describeRow);
+    const lines = ['outside_parents is "fail", and links that cannot be NULL need rows that belong to no root:'];
+    for (const { link, rowId } of await sampleOutsideParents(walked.selection, { source, scratch: run.scratch })) {
+      lines.push(`  ${describeLink(link)} needs ${await name({ table: link.parent, rowId })}`);
+    }
+    lines.push(
+      'Add their roots to the targets, keep out the rows that need them with upstream_filters or owners, ' +
+        'or set outside_parents to "null". subset why shows how such a row came.',
+    );
+    return new DataError(lines.join('\n'));
   }
 
   private readAhead(table: TableSelection): void {

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { why } from '../subset/in-process.js';
-import { CONDITIONS, expectedRows } from '../subset/model.js';
+import { expectedOutcome } from '../subset/model.js';
+import { CONDITIONS } from '../subset/model-rows.js';
 import { scenarios } from '../subset/scenarios.js';
 import { createDatabase } from '../support/databases.js';
 import { ENGINES, testEngines } from '../support/engines.js';
@@ -66,9 +67,9 @@ testEngines('on random databases, every chain that why prints holds in the sourc
   const checked = new Set();
   await forAll(scenarios(engine), { runs: RUNS[engine], seed: 10 + ENGINES.indexOf(engine) }, async (scenario) => {
     t.timeout(120_000);
-    const expected = expectedRows(scenario);
+    const { rows: expected, stops } = expectedOutcome(scenario);
     // A run would refuse this scenario, so there is no result to hold the answers to. It does not count as a run.
-    fc.pre(Boolean(expected));
+    fc.pre(!stops);
     const source = await createDatabase(t, engine, scenario.sql);
     const asked = scenario.tables.filter(({ rows }) => rows.length > 0);
     for (const table of asked) {

@@ -1,66 +1,8 @@
 // Which rows a config takes, by brute force over rows in memory. Written from the rules, with no thought for speed.
-import { createHash } from 'node:crypto';
+import { ownerRule } from './model-owners.js';
+import { applies, canBeNull, cutArray, holds, inKeyOrder, parentOf, parentsOf, rootsOf } from './model-rows.js';
 
-/** The SQL conditions that a drawn config may hold, and their meaning. Unknown counts as false. */
-export const CONDITIONS = {
-  'weight < 2': (row) => row.weight < 2,
-  'weight <> 1': (row) => row.weight !== 1,
-  "kind = 'a'": (row) => row.kind === 'a',
-  "kind <> 'a'": (row) => row.kind === 'b',
-  'kind IS NULL OR weight = 3': (row) => row.kind === null || row.weight === 3,
-  'weight > 9': () => false,
-};
-
-export const ORDERS = {
-  weight: (a, b) => a.weight - b.weight,
-  'weight DESC': (a, b) => b.weight - a.weight,
-};
-
-const holds = (condition, row) => condition === undefined || CONDITIONS[condition](row);
-const applies = (link, row) => holds(link.where, row) && link.columns.every(({ name }) => row[name] !== null);
-const canBeNull = (link) => link.columns.some(({ nullable }) => nullable);
-
-function parentOf(link, row) {
-  if (!applies(link, row)) return undefined;
-  return link.parent.rows.find((parent) => link.columns.every(({ name, target }) => parent[target] === row[name]));
-}
-
-/** The parent that one element of an array points at. */
-const listedParent = ({ columns: [{ target }], parent }, element) =>
-  element === null ? undefined : parent.rows.find((row) => row[target] === element);
-
-function parentsOf(link, row) {
-  if (!link.array || !applies(link, row)) return [parentOf(link, row)];
-  return row[link.columns[0].name].map((element) => listedParent(link, element));
-}
-
-/** What is left of an array whose link is cut, where `stays` says which parents may still be listed. */
-function cutArray(link, list, stays) {
-  const elements = list.filter((element) => element !== null);
-  const kept = elements.filter((element) => stays(listedParent(link, element)));
-  if (kept.length === elements.length) return list;
-  return kept.length === 0 ? null : kept;
-}
-
-function inKeyOrder(table, rows) {
-  const columns = table.key ?? table.columns.map(({ name }) => name);
-  return rows.toSorted((a, b) => {
-    const column = columns.find((name) => a[name] !== b[name]);
-    if (!column) return 0;
-    return a[column] === null || (b[column] !== null && a[column] < b[column]) ? -1 : 1;
-  });
-}
-
-function isSampled(table, row, seed, percent) {
-  const text = [seed, ...table.key.map((name) => row[name])].join(':');
-  return (createHash('md5').update(text).digest().readUInt32BE() / 2 ** 32) * 100 < percent;
-}
-
-function rootsOf(table, { where, percent, order_by, limit }, seed = 0) {
-  const matches = (row) => holds(where, row) && (percent === undefined || isSampled(table, row, seed, percent));
-  const rows = inKeyOrder(table, table.rows.filter(matches));
-  return (order_by ? rows.sort(ORDERS[order_by]) : rows).slice(0, limit);
-}
+const isAllParents = ({ child_rows = 'all_parents' }) => child_rows === 'all_parents';
 
 /** `start` and whatever `next` leads to from there. */
 export function closure(start, next) {
@@ -85,20 +27,25 @@ export function rolesOf({ tables, links, config }) {
   const intact = links.filter((link) => !isCut(link) && !excluded.includes(link.child));
 
   const downward = intact.filter((link) => !link.array);
-  const descending = downward.filter(({ child }) => config.child_rows === 'any_parent' || !targets.includes(child));
+  const descending = downward.filter(({ child }) => !isAllParents(config) || !targets.includes(child));
   const below = (start) =>
     closure(start, (table) => descending.filter(({ parent }) => parent === table).map(({ child }) => child));
   const reached = below(targets);
+  const isAttaching = ({ child, columns }) =>
+    ['*', child.name, ...columns.map(({ name }) => `${child.name}.${name}`)].some((name) =>
+      config.attached_tables.includes(name),
+    );
   return {
     targets,
     excluded,
     passthrough: named(config.passthrough_tables),
-    attached: named(config.attached_tables),
+    attaching: downward.filter(isAttaching),
     breakOf,
     isCut,
     intact,
     downward,
     below,
+    reached,
     counting: descending.filter(({ parent }) => reached.has(parent)),
     isOnCycle: ({ child, parent }) => below([child]).has(parent),
   };
@@ -118,80 +65,151 @@ function untilStable(taken, step) {
   for (let size = -1; size !== taken.size; step()) size = taken.size;
 }
 
-function takeChildren({ tables, config }, { counting, isOnCycle, below }, take, taken) {
-  const qualifies = (table, row) => {
-    const links = counting.filter((link) => link.child === table && applies(link, row));
-    const pointsAtTaken = (link) => taken.has(parentOf(link, row));
-    const unopposed =
-      config.child_rows === 'any_parent' || links.every((link) => pointsAtTaken(link) || isOnCycle(link));
-    return links.some(pointsAtTaken) && unopposed && passesFilters(config, table, row);
-  };
+/** Takes the rows that qualify, from parents to children, and on a cycle until there are no more. */
+function descend({ tables, config }, { below }, qualifies, taken) {
   // A parent has more tables below it than its child has, unless the two share a cycle.
   const parentsFirst = tables.toSorted((a, b) => below([b]).size - below([a]).size);
   for (const first of parentsFirst) {
     const cycle = [...below([first])].filter((table) => below([table]).has(first));
     untilStable(taken, () => {
       for (const table of cycle) {
-        const rows = table.rows.filter((row) => qualifies(table, row));
-        take(capped(config, table, rows));
+        const rows = table.rows.filter((row) => qualifies(table, row) && passesFilters(config, table, row));
+        for (const row of capped(config, table, rows)) taken.add(row);
       }
     });
   }
-}
-
-function chooseRows(scenario, roles) {
-  const { tables, links, config } = scenario;
-  const taken = new Set();
-  const take = (rows) => {
-    for (const row of rows) if (row) taken.add(row);
-  };
-
-  for (const table of roles.targets) {
-    const entries = config.initial_targets.filter((entry) => entry.table === table.name);
-    const roots = new Set(entries.flatMap((entry) => rootsOf(table, entry, config.seed)));
-    const inTableOrder = table.rows.filter((row) => roots.has(row));
-    take(capped(config, table, inTableOrder));
-  }
-  takeChildren(scenario, roles, take, taken);
-
-  for (const table of roles.passthrough) take(capped(config, table, table.rows));
-  if (config.keep_disconnected_tables) {
-    const joined = joinedTo([...roles.targets, ...roles.passthrough], roles.intact);
-    for (const table of tables) if (!joined.has(table) && !roles.excluded.includes(table)) take(table.rows);
-  }
-
-  const ascending = links.filter(
-    (link) => !roles.excluded.includes(link.parent) && !(roles.isCut(link) && canBeNull(link)),
-  );
-  const attaching = roles.downward.filter(({ child }) => roles.attached.includes(child));
-  untilStable(taken, () => {
-    for (const link of ascending) {
-      take(link.child.rows.filter((row) => taken.has(row)).flatMap((row) => parentsOf(link, row)));
-    }
-    for (const link of attaching) {
-      take(link.child.rows.filter((row) => taken.has(parentOf(link, row)) && passesFilters(config, link.child, row)));
-    }
-  });
   return taken;
 }
 
-/** `{table: rows}` as the destination must hold them, or undefined where the run must stop. */
-export function expectedRows(scenario) {
-  const roles = rolesOf(scenario);
-  const taken = chooseRows(scenario, roles);
-  const copies = new Map([...taken].map((row) => [row, { ...row }]));
+function rootsIn(table, config) {
+  const entries = config.initial_targets.filter((entry) => entry.table === table.name);
+  const roots = new Set(entries.flatMap((entry) => rootsOf(table, entry, config.seed)));
+  const inTableOrder = table.rows.filter((row) => roots.has(row));
+  return capped(config, table, inTableOrder);
+}
 
-  for (const link of scenario.links.filter(roles.isCut)) {
-    for (const row of link.child.rows.filter((candidate) => taken.has(candidate) && applies(link, candidate))) {
-      if (!canBeNull(link) && roles.excluded.includes(link.parent)) return undefined;
-      const stays = (parent) => roles.breakOf(link)?.preserve_fk_opportunistically && taken.has(parent);
-      for (const { name } of link.columns.filter(({ nullable }) => nullable)) {
-        if (link.array) copies.get(row)[name] = cutArray(link, row[name], stays);
-        else if (!stays(parentOf(link, row))) copies.get(row)[name] = null;
+const applying = (links, table, row) => links.filter((link) => link.child === table && applies(link, row));
+
+/** Returns a function that tells whether one of a row's owners, with regard to a target, points at a taken row. */
+function ownedTest(target, { config }, { downward }, taken) {
+  const ownersAmong = ownerRule(target, downward, config.owners);
+  return (table, row) =>
+    table !== target && ownersAmong(applying(downward, table, row)).some((link) => taken.has(parentOf(link, row)));
+}
+
+function rootsAndChildren(scenario, roles) {
+  const { config } = scenario;
+  if (config.child_rows === 'owned') {
+    const walks = roles.targets.flatMap((target) => {
+      const taken = new Set(rootsIn(target, config));
+      return [...descend(scenario, roles, ownedTest(target, scenario, roles, taken), taken)];
+    });
+    return new Set(walks);
+  }
+  const taken = new Set(roles.targets.flatMap((table) => rootsIn(table, config)));
+  const qualifies = (table, row) => {
+    const links = applying(roles.counting, table, row);
+    const pointsAtTaken = (link) => taken.has(parentOf(link, row));
+    const unopposed = !isAllParents(config) || links.every((link) => pointsAtTaken(link) || roles.isOnCycle(link));
+    return links.some(pointsAtTaken) && unopposed;
+  };
+  return descend(scenario, roles, qualifies, taken);
+}
+
+function wholeRows({ tables, config }, roles) {
+  const rows = roles.passthrough.flatMap((table) => capped(config, table, table.rows));
+  if (!config.keep_disconnected_tables) return rows;
+  const joined = joinedTo([...roles.targets, ...roles.passthrough], roles.intact);
+  const disconnected = tables.filter((table) => !joined.has(table) && !roles.excluded.includes(table));
+  return [...rows, ...disconnected.flatMap((table) => table.rows)];
+}
+
+/** The tables in which `any_parent` takes a row that is neither a root nor owned by a taken row. */
+function strayTables(scenario, roles, walked) {
+  const { tables, config } = scenario;
+  if (config.child_rows !== 'any_parent') return [];
+  const tests = roles.targets.map((target) => ownedTest(target, scenario, roles, walked));
+  const belongs = (table, row) =>
+    roles.targets.includes(table) ? rootsIn(table, config).includes(row) : tests.some((isOwned) => isOwned(table, row));
+  return tables.filter((table) => table.rows.some((row) => walked.has(row) && !belongs(table, row)));
+}
+
+/** Adds required parents and attached rows to `own`. It returns all rows, and the outside parents among them. */
+function complete(own, { links, config }, roles) {
+  const taken = new Set(own);
+  const outside = new Set();
+  const ascending = links.filter(
+    (link) => !roles.excluded.includes(link.parent) && !(roles.isCut(link) && canBeNull(link)),
+  );
+  untilStable(taken, () => {
+    for (const link of ascending) {
+      for (const parent of link.child.rows.filter((row) => taken.has(row)).flatMap((row) => parentsOf(link, row))) {
+        const isOutside = parent && roles.reached.has(link.parent) && !own.has(parent);
+        if (!parent || (isOutside && sparesOutsideParents(link, config))) continue;
+        taken.add(parent);
+        if (isOutside) outside.add(parent);
       }
     }
+    for (const link of roles.attaching) {
+      const follows = (row) => taken.has(parentOf(link, row)) && passesFilters(config, link.child, row);
+      for (const row of link.child.rows.filter(follows)) taken.add(row);
+    }
+  });
+  return { taken, outside };
+}
+
+function sparesOutsideParents(link, { outside_parents }) {
+  return canBeNull(link) && ['null', 'fail'].includes(outside_parents);
+}
+
+/** Returns a taken row as it is copied, and the columns that `outside_parents` changes in it. */
+function copyOf(row, links, { roles, taken }) {
+  const copy = { ...row };
+  const nulled = [];
+  for (const link of links) {
+    const stays = (parent) =>
+      roles.isCut(link)
+        ? roles.breakOf(link)?.preserve_fk_opportunistically && taken.has(parent)
+        : parent === undefined || taken.has(parent);
+    for (const { name } of link.columns.filter(({ nullable }) => nullable)) {
+      if (link.array) copy[name] = cutArray(link, row[name], stays);
+      else if (!stays(parentOf(link, row))) copy[name] = null;
+      if (!roles.isCut(link) && copy[name] !== row[name]) nulled.push(name);
+    }
   }
-  return Object.fromEntries(
-    scenario.tables.map(({ name, rows }) => [name, rows.flatMap((row) => copies.get(row) ?? [])]),
-  );
+  return { copy, nulled };
+}
+
+function errorOf({ links, config }, { roles, taken, outside }) {
+  const isUsed = (link) => link.child.rows.some((row) => taken.has(row) && applies(link, row));
+  if (links.some((link) => roles.excluded.includes(link.parent) && !canBeNull(link) && isUsed(link))) return /excluded/;
+  return config.outside_parents === 'fail' && outside.size > 0 ? /outside_parents/ : undefined;
+}
+
+/**
+ * What a run must give. `stops` is a pattern for its error, if it must stop. `strays` lists the tables that the warning
+ * about `any_parent` must name. The others are by table name: `rows` as the destination must hold them, the number of
+ * `outside` parents, and the `nulled` values by column.
+ */
+export function expectedOutcome(scenario) {
+  const roles = rolesOf(scenario);
+  const walked = rootsAndChildren(scenario, roles);
+  const { taken, outside } = complete(new Set([...walked, ...wholeRows(scenario, roles)]), scenario, roles);
+  const outcome = {
+    stops: errorOf(scenario, { roles, taken, outside }),
+    strays: strayTables(scenario, roles, walked).map(({ name }) => name),
+    rows: {},
+    outside: {},
+    nulled: {},
+  };
+  for (const table of scenario.tables) {
+    const rows = table.rows.filter((row) => taken.has(row));
+    const copies = rows.map((row) => copyOf(row, applying(scenario.links, table, row), { roles, taken }));
+    const counts = {};
+    for (const name of copies.flatMap(({ nulled }) => nulled)) counts[name] = (counts[name] ?? 0) + 1;
+    outcome.rows[table.name] = copies.map(({ copy }) => copy);
+    outcome.outside[table.name] = rows.filter((row) => outside.has(row)).length;
+    outcome.nulled[table.name] = counts;
+  }
+  return outcome;
 }

@@ -56,11 +56,11 @@ function sqlFor(engine, { tables, links }) {
 }
 
 /** `{tables, links, config, sql}`. A failing one prints as the SQL and config that reproduce it. */
-export function scenarios(engine) {
+export function scenarios(engine, rules = [undefined, 'all_parents', 'any_parent', 'owned']) {
   return fc.gen().map((draw) => {
     const dice = diceFrom(draw);
     const database = drawDatabase(dice);
-    const scenario = { ...database, config: drawConfig(dice, database) };
+    const scenario = { ...database, config: drawConfig(dice, database, rules) };
     clearHalfNullReferences(scenario);
     const sql = sqlFor(engine, scenario);
     return { ...scenario, sql, [fc.toStringMethod]: () => `\n${sql}\n${JSON.stringify(scenario.config)}\n` };

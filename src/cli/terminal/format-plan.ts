@@ -1,5 +1,5 @@
 import type { Plan, PlannedTable } from '../../explain/plan/types.js';
-import { counted } from '../../explain/words.js';
+import { counted, describeOwners } from '../../explain/words.js';
 import { groupBy } from '../../util/group-by.js';
 import { formatCount, formatShare, formatTable, MANY_TABLES } from './format-table.js';
 import { printable } from './printable.js';
@@ -56,6 +56,26 @@ function thinnedTables(plan: Plan): string[] {
     .map(([name, { note }]) => `${name}: ${note}`);
 }
 
+function owners(plan: Plan): string[] {
+  const lines = Object.entries(plan.tables).flatMap(([name, table]) =>
+    Object.entries(table.owners ?? {}).map(([target, groups]) => ({ name, target, links: describeOwners(groups) })),
+  );
+  const hasOneTarget = lines.every(({ target }) => target === lines[0].target);
+  return lines.map(({ name, target, links }) => `${hasOneTarget ? name : `${name}, below ${target}`}: ${links}`);
+}
+
+function outsideParents(plan: Plan): string[] {
+  return Object.entries(plan.tables).flatMap(([name, { outside_parents: count }]) =>
+    count ? `${name}: ${counted(count, 'row')}` : [],
+  );
+}
+
+function nulledValues(plan: Plan): string[] {
+  return Object.entries(plan.tables).flatMap(([name, { nulled = {} }]) =>
+    Object.entries(nulled).map(([column, count]) => `${name}.${column}: ${counted(count, 'value')}`),
+  );
+}
+
 function heaviestLink({ heaviest_link: link }: Plan): string[] {
   if (!link) return [];
   return [`${link.name}: ${counted(link.brings.children + link.brings.parents, 'row')}`];
@@ -83,6 +103,9 @@ export function formatPlan(plan: Plan): string {
   const findings = {
     'Left empty': emptyTables(plan),
     Thinned: thinnedTables(plan),
+    Owners: owners(plan),
+    'Outside parents, which belong to no root': outsideParents(plan),
+    'Links to outside parents set to NULL': nulledValues(plan),
     'The link that brings most rows': heaviestLink(plan),
     Cycles: plan.cycles.map(describeCycle),
     'Links set to NULL': linksSetToNull(plan),

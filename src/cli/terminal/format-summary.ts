@@ -15,8 +15,8 @@ function totalOf(tables: TableReport[]): TableReport {
   };
 }
 
-/** Lists each column with its number of masked or changed values. The result is empty if there are none. */
-function listColumnCounts(tables: NamedTable[], key: 'masked' | 'changed'): string {
+/** Lists each column with its number of nulled, masked or changed values. The result is empty if there are none. */
+function listColumnCounts(tables: NamedTable[], key: 'nulled' | 'masked' | 'changed'): string {
   const counts = tables.flatMap(([name, table]) =>
     Object.entries(table[key] ?? {}).map(([column, count]) => `${name}.${column} ${formatCount(count)}`),
   );
@@ -36,6 +36,10 @@ export function formatSummary({ tables, timings }: Report): string {
   for (const [name, { rows, note }] of all) {
     if (note) lines.push(`${name} ${rows === 0 ? 'is empty' : 'was thinned'}: ${note}.`);
   }
+  const outside = all.flatMap(([name, { outside_parents: count }]) => (count ? `${name} ${formatCount(count)}` : []));
+  if (outside.length > 0) lines.push(`Outside parents, which belong to no root: ${outside.join(', ')}`);
+  const nulled = listColumnCounts(all, 'nulled');
+  if (nulled) lines.push(`Links to outside parents set to NULL: ${nulled}`);
   const masked = listColumnCounts(all, 'masked');
   if (masked) lines.push(`Masked values: ${masked}`);
   const changed = listColumnCounts(all, 'changed');

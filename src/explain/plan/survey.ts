@@ -40,7 +40,7 @@ export function whyEmpty(table: Table, { graph, disconnected }: Walk, counts: Co
 
 /** Says how many rows each link brings, which link brings most, and which links form cycles. */
 export function surveyLinks(selection: Selection, counts: Counts): Pick<Plan, 'links' | 'heaviest_link' | 'cycles'> {
-  const { graph } = selection.walk;
+  const { graph, outside } = selection.walk;
   const brought = new Map(selection.brought);
   for (const { table, through } of selection.tables.values()) {
     if (through) brought.set(through.edge, counts.get(table.id) ?? 0);
@@ -51,7 +51,8 @@ export function surveyLinks(selection: Selection, counts: Counts): Pick<Plan, 'l
     for (const [edge, rows] of byLink.get(link) ?? []) brings[edge.direction] += rows;
     const { child, columns, parent } = link.key;
     const planned = { name: describeLink(link), child, columns, parent, brings };
-    if (!graph.nulled.includes(link)) return planned;
+    // What `outside_parents` sets to NULL is counted in the plan's tables.
+    if (!graph.nulled.includes(link) || outside.nullable.has(link)) return planned;
     return { ...planned, set_to_null: graph.preserved.includes(link) ? 'without_parent' : 'always' };
   });
   const weight = ({ brings }: PlannedLink): number => brings.children + brings.parents;

@@ -13,6 +13,15 @@ export interface PlannedTable {
   estimated: boolean;
   rows: number;
   note?: string;
+  /** This counts the rows that come only as required parents, in a target's table or one below it. */
+  outside_parents?: number;
+  /** This counts the values that `outside_parents` sets to NULL, by column. */
+  nulled?: Record<string, number>;
+  /**
+   * Under `owned`, this names the links that may own a row, for each target's table above this one. The first list
+   * with a link that applies to the row holds its owners.
+   */
+  owners?: Record<string, string[][]>;
   origins: Origins;
   /** This says why `rows` is 0, and is absent otherwise. */
   empty_because?: string;

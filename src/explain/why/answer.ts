@@ -1,7 +1,8 @@
 import { describeLink } from '../../model/link.js';
 import type { Condition } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
-import { counted } from '../words.js';
+import { nameOwners } from '../plan/name-owners.js';
+import { counted, describeOwners } from '../words.js';
 import { Reasons, type Wording } from './reasons.js';
 import { shortestChain } from './shortest-chain.js';
 import { type RowAt, rowIdsOf, type Trace } from './trace.js';
@@ -67,5 +68,9 @@ export async function answer(trace: Trace, table: Table, match: Condition, wordi
   if (count > 1) paragraphs.push(`${counted(count, 'row')} match, and the subset has ${chosen.count} of them.${some}`);
   for (const row of chosen.rows) paragraphs.push(await howItCame(trace, row, wording));
   for (const row of left.rows) paragraphs.push(await whyLeftOut(trace, row, wording));
+  const { owners = {} } = nameOwners(table, trace.selection.walk);
+  for (const [target, groups] of Object.entries(owners)) {
+    paragraphs.push(`Below ${target}, a row of ${table.id} is owned by ${describeOwners(groups)}.`);
+  }
   return `${paragraphs.join('\n\n')}\n`;
 }

@@ -3,14 +3,16 @@ import type { ChildRows } from '../../model/job.js';
 import { downward, type Link } from '../../model/link.js';
 import { type Condition, linkApplies } from '../../model/query.js';
 import type { Table } from '../../model/schema.js';
-import type { WalkEdge } from '../../model/walk.js';
+import type { Owners, WalkEdge } from '../../model/walk.js';
 import { orderGroups, reachable } from '../../util/graph-algorithms.js';
-import { ownershipOf, type PreferredColumns, possibleOwners, type RankedLink } from './ownership.js';
+import { groupBy } from '../../util/group-by.js';
+import { ownershipOf, type PreferredColumns, possibleOwners } from './ownership.js';
 
 /** A descent is one walk down from the roots of some tables. It has its own node at each table that it reaches. */
 export interface Descent {
   targets: Set<Table>;
   links: Pick<WalkEdge, 'link' | 'checksAllParents' | 'owns'>[];
+  owners?: Map<Table, Owners[]>;
 }
 
 type ChildRowsRule = (targets: Set<Table>, graph: Graph, preferred: PreferredColumns) => Descent[];
@@ -23,8 +25,11 @@ export const CHILD_ROWS_RULES: Record<ChildRows, ChildRowsRule> = {
 };
 
 /** Under `any_parent`, a row is taken if any of its links points at a taken row, in the targets' own tables too. */
-function anyParentDescents(targets: Set<Table>, graph: Graph): Descent[] {
-  return [{ targets, links: below(targets, graph.toChildren).links.map((link) => ({ link })) }];
+function anyParentDescents(targets: Set<Table>, graph: Graph, preferred: PreferredColumns): Descent[] {
+  const links = below(targets, graph.toChildren).links.map((link) => ({ link }));
+  // The owners choose no row here, but tell afterwards whether rows of other roots came along.
+  const owners = [...targets].flatMap((target) => ownersBelow(target, graph, preferred));
+  return [{ targets, links, owners: byTable(owners) }];
 }
 
 /**
@@ -43,15 +48,25 @@ function allParentsDescents(targets: Set<Table>, graph: Graph): Descent[] {
 /** Under `owned`, each target's table is walked on its own, and a link brings only the rows that it owns. */
 function ownedDescents(targets: Set<Table>, graph: Graph, preferred: PreferredColumns): Descent[] {
   return [...targets].map((target) => {
-    const links = [...ownershipOf(target, graph.toChildren, preferred).values()].flatMap(({ owners }) =>
-      possibleOwners(owners).map((owner) => ({ link: owner.link, owns: ownsCondition(owner, owners) })),
+    const owners = ownersBelow(target, graph, preferred);
+    const links = owners.flatMap((some) =>
+      some.links.map((owner) => ({ link: owner.link, owns: ownsCondition(owner, some.links) })),
     );
-    return { targets: new Set([target]), links };
+    return { targets: new Set([target]), links, owners: byTable(owners) };
   });
 }
 
+function ownersBelow(target: Table, graph: Graph, preferred: PreferredColumns): Owners[] {
+  const tables = [...ownershipOf(target, graph.toChildren, preferred).values()];
+  return tables.map(({ owners }) => ({ target, links: possibleOwners(owners) }));
+}
+
+function byTable(owners: Owners[]): Map<Table, Owners[]> {
+  return groupBy(owners, ({ links }) => links[0].link.child);
+}
+
 /** Returns the conditions under which a link that applies to a row owns it: the first link that applies is of its group. */
-function ownsCondition(owner: RankedLink, owners: RankedLink[]): Condition[] {
+function ownsCondition(owner: Owners['links'][number], owners: Owners['links']): Condition[] {
   const conditions: Condition[] = [];
   const peersApply: Condition[] = [];
   for (const { link, group } of owners.slice(0, owners.indexOf(owner))) {

@@ -30,9 +30,13 @@ export function compileTargets(
   const preferred = compileOwners(settings, graph, names);
   const nodes: WalkNode[] = [];
   const edges: WalkEdge[] = [];
-  for (const { targets, links } of CHILD_ROWS_RULES[settings.childRows](new Set(roots.keys()), graph, preferred)) {
-    const reached = new Map([...targets].map((table) => [table, { table, roots: roots.get(table) ?? [] }]));
-    const nodeAt = (table: Table): WalkNode => getOrCreate(reached, table, () => ({ table, roots: [] }));
+  const descents = CHILD_ROWS_RULES[settings.childRows](new Set(roots.keys()), graph, preferred);
+  for (const { targets, links, owners } of descents) {
+    const reached = new Map<Table, WalkNode>(
+      [...targets].map((table) => [table, { table, roots: roots.get(table) ?? [] }]),
+    );
+    const nodeAt = (table: Table): WalkNode =>
+      getOrCreate(reached, table, () => ({ table, roots: [], owners: owners?.get(table) }));
     for (const step of links) {
       const { parent, child } = step.link;
       edges.push({ ...step, direction: 'children', from: nodeAt(parent), to: nodeAt(child), filter: filterOf(child) });

@@ -8,6 +8,7 @@ import type { NameResolver } from '../../reflect/name-resolver.js';
 import { isGlob } from '../../util/glob.js';
 import { bothWays, reachable } from '../../util/graph-algorithms.js';
 import { compileAttached } from './compile-attached.js';
+import { compileOutside } from './compile-outside.js';
 import { compileTargets } from './compile-targets.js';
 import { compileQuery } from './queries/compile-query.js';
 
@@ -32,9 +33,11 @@ export function compileWalk(settings: RowSettings, graph: Graph, names: NameReso
   const caps = compileMaxRows(settings, names);
   for (const table of keptDisconnected) caps.delete(table);
 
+  const targetTables = targets.nodes.filter((node) => node.roots.length > 0).map((node) => node.table);
   const walk: Walk = {
-    graph,
+    ...compileOutside(settings.outsideParents, targetTables, graph),
     nodes,
+    childRows: settings.childRows,
     edges: [...targets.edges, ...treeEdges],
     whole: new Set([...passthrough, ...keptDisconnected]),
     attached: new Map(attached.map((link) => [link, filterOf(link.child)])),

@@ -7,6 +7,7 @@ export function plainWalk(graph: Graph, nodes: WalkNode[], edges: WalkEdge[]): {
     graph,
     nodes,
     edges,
+    outside: { tables: new Set(), nullable: new Map(), fails: false },
     whole: new Set(),
     attached: new Map(),
     caps: new Map(),

@@ -1,4 +1,3 @@
-import { linkCutter } from '../../codec/link-keys.js';
 import { mapRows } from '../../codec/row-batches.js';
 import { DataError } from '../../model/errors.js';
 import type { DirectCopy, Extraction, NestingData, TableData } from '../../model/extraction.js';
@@ -8,13 +7,14 @@ import { linkConditionOf } from '../../model/query.js';
 import { type RowFlag, tableOfFlag } from '../../model/row-flag.js';
 import type { Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
-import type { Batch, Row } from '../../model/values.js';
+import type { Batch } from '../../model/values.js';
 import { orderGroups } from '../../util/graph-algorithms.js';
 import { groupBy } from '../../util/group-by.js';
 import type { Audit } from '../walk/audit-links.js';
 import type { Projection } from '../walk/projection.js';
 import { readSelection } from '../walk/read-selection.js';
 import { knownCount, type Selection, tableSelectionOf } from '../walk/selection.js';
+import { linkNuller } from './link-nuller.js';
 import { remarksOf } from './remarks.js';
 import { resultProjection, type SelectionReader } from './selection-reader.js';
 
@@ -49,29 +49,9 @@ async function* counted(batches: AsyncIterable<Batch>, table: Table, expected?: 
   );
 }
 
-/**
- * Returns a function that sets the given links to NULL in a row, except where the parent is in the result and
- * `preserve_fk_opportunistically` is set. It also cuts off the flags that were read for those links.
- */
-function linkNuller(
-  nulled: Link[],
-  projection: Projection,
-  { audit, width }: { audit: Audit; width: number },
-): (row: Row) => Row {
-  const cuts = nulled.map((link) => {
-    const preserved = audit.preserved.get(link);
-    const reading = { link, columns: projection.columns, read: projection.foreignKeyReader(link) };
-    return linkCutter(reading, (value) => preserved?.has(value) ?? false);
-  });
-  return (row) => {
-    const result = row.slice(0, width);
-    for (const cut of cuts) cut(row, result);
-    return result;
-  };
-}
-
 /** Returns a function that makes a table's stream from any read of it, with the links that are not followed set to NULL. */
-export function tableReader({ walk: { graph } }: Selection, audit: Audit, allFlags: RowFlag[]): TableReader {
+export function tableReader({ walk }: Selection, audit: Audit, allFlags: RowFlag[]): TableReader {
+  const { graph } = walk;
   const nulledByTable = groupBy(graph.nulled, (link) => link.child);
   const flagsByTable = groupBy(allFlags, tableOfFlag);
   return (table, read, expectedRows) => {
@@ -84,10 +64,9 @@ export function tableReader({ walk: { graph } }: Selection, audit: Audit, allFla
       expectedRows,
       batches: (directCopy) => counted(read(projection, directCopy), table, expectedRows),
     };
-    const nulled = nulledByTable.get(table);
-    if (!nulled) return data;
-    const nullLinks = linkNuller(nulled, projection, { audit, width: data.columns.length + flags.length });
-    return mapRows(data, (rows) => rows.map(nullLinks));
+    const width = data.columns.length + flags.length;
+    const nullLinks = linkNuller(nulledByTable.get(table) ?? [], projection, { audit, outside: walk.outside, width });
+    return nullLinks ? mapRows(data, (rows) => rows.map(nullLinks)) : data;
   };
 }
 
@@ -132,7 +111,7 @@ export function extract(selection: Selection, audit: Audit, options: ReadOptions
     conditionalChildren: nesting?.conditionalChildren ?? new Map(),
     noRootMatched: rootStates.length > 0 && rootStates.every(({ rootCount }) => rootCount === 0),
     disconnected: walk.disconnected,
-    remarks: remarksOf(selection),
+    remarks: remarksOf(selection, audit),
     masked: new Map(),
     source: source.identity,
     nativeSchema: () => source.nativeSchema(),

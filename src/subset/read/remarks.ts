@@ -3,6 +3,7 @@ import { describeLink } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
 import type { WalkEdge } from '../../model/walk.js';
 import { groupBy } from '../../util/group-by.js';
+import type { Audit } from '../walk/audit-links.js';
 import { knownCount, type NodeState, type Selection, tableSelectionOf } from '../walk/selection.js';
 
 const rowCount = (count: number): string => `${count.toLocaleString('en')} ${count === 1 ? 'row' : 'rows'}`;
@@ -12,11 +13,12 @@ function whyNoChildren(selection: Selection, table: Table, edges: WalkEdge[]): s
   const parents = edges.map((edge) => edge.from.table).filter((parent) => parent !== table);
   const names = listed(parents.map((parent) => parent.id));
   if (table.counted && table.estimatedRows === 0) return 'it is empty in the source';
+  const taken = edges.some((edge) => edge.owns) ? 'is owned by' : 'points at';
   if (edges.every((edge) => edge.filter.length > 0)) {
-    return `no row both points at a taken row of ${names} and passes upstream_filters`;
+    return `no row both ${taken} a taken row of ${names} and passes upstream_filters`;
   }
   const noParentRows = parents.every((parent) => knownCount(tableSelectionOf(selection, parent)) === 0);
-  return noParentRows ? `no row of ${names} was taken` : `no row points at a root or child row of ${names}`;
+  return noParentRows ? `no row of ${names} was taken` : `no row ${taken} a root or child row of ${names}`;
 }
 
 /** Describes the rows that `"child_rows": "all_parents"` kept out at one node, if there are any. */
@@ -24,12 +26,12 @@ function allParentsRemark({ rejected }: NodeState): string | undefined {
   if (rejected.rowIds.size === 0) return undefined;
   return (
     `the all_parents rule held back ${rowCount(rejected.rowIds.size)} whose other parent was not taken ` +
-    `(${listed([...rejected.links].map(describeLink))}); "child_rows": "any_parent" takes them`
+    `(${listed([...rejected.links].map(describeLink))}); "child_rows": "owned" takes those whose owner was taken`
   );
 }
 
-/** Says, for the tables at or below the roots, which rules kept rows out and why a table would be empty. */
-export function remarksOf(selection: Selection): Map<string, Remark> {
+/** Says, for the tables at or below the roots, which rules kept rows out, why a table would be empty, and what lay outside. */
+export function remarksOf(selection: Selection, audit: Audit): Map<string, Remark> {
   const { walk, states } = selection;
   const toChildren = walk.edges.filter((edge) => edge.direction === 'children');
   const edgesInto = groupBy(toChildren, (edge) => edge.to.table);
@@ -46,8 +48,14 @@ export function remarksOf(selection: Selection): Map<string, Remark> {
     const nodeStates = walk.whole.has(table) ? [] : (statesByTable.get(table) ?? []);
     const reasons = nodeStates.map(allParentsRemark).filter((reason) => reason !== undefined);
     if (overCap > 0) reasons.push(`max_rows_per_table held back ${rowCount(overCap)}`);
-    const ifEmpty = whyEmpty(table);
-    if (reasons.length > 0 || ifEmpty) remarks.set(table.id, { heldBack: reasons.join('; ') || undefined, ifEmpty });
+    const nulled = audit.nulled.get(table.id);
+    const remark: Remark = {
+      heldBack: reasons.join('; ') || undefined,
+      ifEmpty: whyEmpty(table),
+      outsideParents: audit.outsideParents.get(table),
+      nulled: nulled && [...nulled],
+    };
+    if (Object.values(remark).some(Boolean)) remarks.set(table.id, remark);
   }
   return remarks;
 }

@@ -5,8 +5,13 @@ import type { LinkState } from '../../model/extraction.js';
 import type { Key } from '../../model/keys.js';
 import { describeLink, isArrayLink, isExact, type Link } from '../../model/link.js';
 import { hopToChildren, hopToParents } from '../../model/query.js';
+import type { Table } from '../../model/schema.js';
 import { filterKeys, KeySet } from '../../spill/key-set.js';
+import type { Tally } from '../../util/tally.js';
+import { type Cuts, countCutValues, splitMissing } from './cut-links.js';
+import { describeStrays } from './find-strays.js';
 import { matchParents } from './match-parents.js';
+import { countOutsideParents } from './outside-parents.js';
 import { periodCoverage, withUntakenParent } from './period-parents.js';
 import { Projection } from './projection.js';
 import { readSelection } from './read-selection.js';
@@ -17,6 +22,11 @@ export interface Audit {
   links: Map<Link, LinkState>;
   /** For each link with `preserve_fk_opportunistically`, this has the values whose parent is in the result. */
   preserved: Map<Link, KeySet>;
+  cuts: Cuts;
+  /** This counts the values that `cuts` sets to NULL. */
+  nulled: Tally;
+  /** This counts the outside parents of each table that has any. */
+  outsideParents: Map<Table, number>;
 }
 
 interface AuditOptions extends Workspace {
@@ -29,11 +39,12 @@ export async function auditLinks(
   tolerateDangling: boolean,
   options: AuditOptions,
 ): Promise<Audit> {
-  const { graph } = selection.walk;
+  const { graph, outside } = selection.walk;
   const { scratch, context } = options;
-  const audit: Audit = {
+  const audit: Pick<Audit, 'links' | 'preserved' | 'cuts'> = {
     links: new Map(graph.links.map((link) => [link, { collationEqualKeys: [] }])),
     preserved: new Map(),
+    cuts: new Map(),
   };
 
   const intoExcluded = graph.intoExcluded.filter((link) => foreignKeysOf(selection, link).size > 0);
@@ -45,13 +56,18 @@ export async function auditLinks(
 
   for (const link of [...graph.toParents, ...graph.preserved]) {
     const state: LinkState = { collationEqualKeys: [] };
-    const missing = new KeySet(scratch);
+    let missing = new KeySet(scratch);
     for await (const [value, parent] of matchRemainingValues(selection, link, options)) {
       if (parent === undefined) missing.add(value);
       else if (parent !== value) state.collationEqualKeys.push({ child: partsOf(value), parent: partsOf(parent) });
     }
     audit.links.set(link, state);
-    if (graph.preserved.includes(link)) {
+    if (outside.nullable.has(link)) {
+      const values = await splitMissing(link, missing, options);
+      if (values.outside.size > 0) audit.cuts.set(link, values.outside);
+      missing = values.orphans;
+    }
+    if (graph.preserved.includes(link) && !outside.nullable.has(link)) {
       const kept = new KeySet(scratch);
       for (const value of foreignKeysOf(selection, link).range()) {
         if (!missing.has(value)) kept.add(value);
@@ -64,7 +80,9 @@ export async function auditLinks(
     }
     missing.clear();
   }
-  return audit;
+  if (selection.strays.length > 0) context.warn(describeStrays(selection.strays));
+  const nulled = await countCutValues(audit.cuts, selection, options);
+  return { ...audit, nulled, outsideParents: await countOutsideParents(selection, options) };
 }
 
 function describeOrphans(link: Link, count: number): string {

@@ -31,7 +31,7 @@ export function emptySelection(walk: Walk, completion: Completion, scratch: Scra
     }
   }
   for (const node of completion.nodes) addState(node);
-  return { walk, tables, states, edges: [...walk.edges, ...completion.edges], brought: new Map() };
+  return { walk, tables, states, edges: [...walk.edges, ...completion.edges], brought: new Map(), strays: [] };
 }
 
 /** Sets up each table to collect its row ids, and its values at both ends of every link that is followed or audited. */

@@ -38,6 +38,13 @@ export interface NodeState {
   ownCount: number;
 }
 
+/** This is a table to which `any_parent` has brought a row that `owned` would leave out. */
+export interface Stray {
+  table: Table;
+  /** This link of the row points at an owner that was not taken. It is absent for a target's table. */
+  owner?: Link;
+}
+
 /** A selection is the outcome of a walk: which rows of each table are in the subset. */
 export interface Selection {
   walk: Walk;
@@ -47,6 +54,7 @@ export interface Selection {
   edges: WalkEdge[];
   /** This counts the rows that each edge brought first, where their row ids are collected. */
   brought: Map<WalkEdge, number>;
+  strays: Stray[];
 }
 
 export function tableSelectionOf({ tables }: Pick<Selection, 'tables'>, table: Table): TableSelection {

@@ -7,6 +7,8 @@
  *
  *   initial_targets, upstream_filters    ../compile/compile-targets.ts makes roots and edges of them
  *   child_rows                           ../compile/child-rows.ts chooses the edges, and all-parents.ts rejects rows
+ *   owners                               ../compile/ownership.ts ranks each table's links
+ *   outside_parents                      ../compile/compile-outside.ts, and after the walk outside-parents.ts
  *   max_rows_per_table                   max-rows.ts
  *   passthrough_tables                   Walker.takeWhole, which also serves keep_disconnected_tables
  *   attached_tables, required parents    completion.ts
@@ -24,6 +26,7 @@ import { allParentsTest } from './all-parents.js';
 import { type Candidates, forEachRow } from './candidates.js';
 import { completionOf } from './completion.js';
 import { emptySelection } from './empty-selection.js';
+import { findStrays } from './find-strays.js';
 import { gatherForeignKeys } from './gather-foreign-keys.js';
 import type { KeptRows } from './kept-rows.js';
 import { findLeafEdges } from './leaf-edges.js';
@@ -66,6 +69,7 @@ export async function select(walk: Walk, options: WalkOptions): Promise<Selectio
   for (const node of walk.nodes) await walker.takeRoots(node);
   await walker.follow(walk.nodes, walk.edges);
   walker.noteOwnRows(walk.nodes);
+  selection.strays = await findStrays(selection, options);
 
   for (const node of completion.nodes) {
     if (walk.whole.has(node.table)) await walker.takeWhole(node);
