@@ -1,5 +1,6 @@
 import type { Context } from '../model/context.js';
 import type { RowSettings } from '../model/job.js';
+import { coversAllRows } from '../model/mask-rule.js';
 import { keyOf, type Schema } from '../model/schema.js';
 import { NameResolver } from '../reflect/name-resolver.js';
 import { reflect } from '../reflect/reflect.js';
@@ -24,7 +25,7 @@ export async function blursKeylessRows(settings: RowSettings, schema: Schema): P
   const names = new NameResolver(schema, () => undefined);
   const { unread, nulled, excluded } = await reflect(settings, names, silentContext());
   const masked = settings.mask.rules
-    .filter(([, { rule }]) => !ONE_TO_ONE.includes(rule))
+    .filter(([, rule]) => !ONE_TO_ONE.includes(rule.rule) || !coversAllRows(rule))
     .flatMap(([pattern]) => names.anyColumns(pattern, 'mask'))
     .map(({ column }) => column);
   const blurred = new Set([...unread, ...masked, ...nulled.flatMap((link) => link.columns)]);

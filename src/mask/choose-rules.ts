@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { MaskRule, RowSettings } from '../model/job.js';
+import type { MaskRule, RowSettings, SingleRule } from '../model/job.js';
+import { singleRulesOf } from '../model/mask-rule.js';
 import type { Column } from '../model/schema.js';
 import type { NamedColumn, NameResolver } from '../reflect/name-resolver.js';
 import { isGlob } from '../util/glob.js';
 import { groupBy } from '../util/group-by.js';
+import { ruleMistakes } from './rule-mistakes.js';
 
 /** A choice is the entry of `mask` that a column falls under. */
 export interface RuleChoice {
@@ -20,13 +22,13 @@ export const settingOf = ({ pattern }: Pick<RuleChoice, 'pattern'>): string => `
 
 export const isSameRule = (a: RuleChoice, b: RuleChoice): boolean => isDeepStrictEqual(a.rule, b.rule);
 
-/** Returns the mistake in a rule's options, if there is one. */
-function optionsMistake(rule: MaskRule): string | undefined {
-  if (rule.rule === 'function' || rule.rule === 'list' || rule.rule === 'template') return undefined;
-  if (rule.days !== undefined && rule.rule !== 'date_shift') return `"days" belongs to date_shift, not ${rule.rule}.`;
-  if (rule.value !== undefined && rule.rule !== 'constant') return `"value" belongs to constant, not ${rule.rule}.`;
-  if (rule.value === undefined && rule.rule === 'constant') return 'needs a value: {"rule": "constant", "value": "x"}.';
-  return undefined;
+/** Gives rules that mean the same one form, so that they compare as equal. */
+function normalized(rule: MaskRule): MaskRule {
+  const rules = singleRulesOf(rule).map((single): SingleRule => {
+    if (single.rule !== 'constant' || single.value !== null) return single;
+    return single.where === undefined ? { rule: 'null' } : { rule: 'null', where: single.where };
+  });
+  return rules.length === 1 ? rules[0] : { rule: 'list', rules };
 }
 
 // A rank is a sum of these weights, each of which outweighs all that follow.
@@ -52,9 +54,8 @@ function rankOf(pattern: string, rule: MaskRule, { qualified, generation }: Name
 export function chooseRules(rules: RowSettings['mask']['rules'], names: NameResolver): Map<Column, RuleChoice> {
   const candidates = rules.flatMap(([pattern, given]) => {
     const setting = settingOf({ pattern });
-    const mistake = optionsMistake(given);
-    if (mistake) names.mistakes.push(`${setting}: ${mistake}`);
-    const rule: MaskRule = given.rule === 'constant' && given.value === null ? { rule: 'null' } : given;
+    for (const mistake of ruleMistakes(given)) names.mistakes.push(`${setting}: ${mistake}`);
+    const rule = normalized(given);
     return names.anyColumns(pattern, setting).map((named) => {
       const { table, column } = named;
       const matched = `${table.id}.${column.name}`;

@@ -15,6 +15,14 @@ export function fold(value: Value): Value {
   return withoutPadding(bare.toLowerCase());
 }
 
+/** Returns a function that reads a unique key from rows of the given columns, so that keys which the source takes for equal are. */
+export function uniqueKeyReader({ columns, plain }: UniqueKey, rowColumns: readonly Column[]): KeyOfRow {
+  const positions = columns.map((column) => rowColumns.indexOf(column));
+  const folded = columns.map((column) => !plain || !column.exact);
+  const read = keyReader(columns, [...columns.keys()]);
+  return (row) => read(positions.map((position, at) => (folded[at] ? fold(row[position]) : row[position])));
+}
+
 /** Watches one unique key for rows that differed before masking and no longer do. */
 export class CollisionWatch {
   readonly columns: Column[];
@@ -23,14 +31,11 @@ export class CollisionWatch {
   /** The real keys are kept where rows may have been alike all along: outside a partial index, or only to `fold`. */
   private readonly real?: KeySet;
 
-  constructor({ columns, plain }: UniqueKey, data: TableData, scratch: Scratch) {
-    this.columns = columns;
-    const positions = columns.map((column) => data.columns.indexOf(column));
-    const folded = columns.map((column) => !plain || !column.exact);
-    const read = keyReader(columns, [...columns.keys()]);
-    this.keyOf = (row) => read(positions.map((position, at) => (folded[at] ? fold(row[position]) : row[position])));
+  constructor(key: UniqueKey, data: TableData, scratch: Scratch) {
+    this.columns = key.columns;
+    this.keyOf = uniqueKeyReader(key, data.columns);
     this.masked = new KeySet(scratch);
-    if (folded.includes(true)) this.real = new KeySet(scratch);
+    if (!key.plain || key.columns.some((column) => !column.exact)) this.real = new KeySet(scratch);
   }
 
   collides(real: Row, masked: Row): boolean {

@@ -3,8 +3,11 @@ import { type Extraction, mapNestingData } from '../model/extraction.js';
 import type { MaskRule, RowSettings } from '../model/job.js';
 import type { RowFlag } from '../model/row-flag.js';
 import type { Column } from '../model/schema.js';
+import type { Source } from '../model/source.js';
 import type { Walk } from '../model/walk.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
+import type { Scratch } from '../spill/scratch.js';
+import { avoidKeptValues } from './avoid-kept-values.js';
 import { maskCollationEqualKeys, withParentKeys } from './mask-collation-equal-keys.js';
 import { makeMaskPlan } from './mask-plan.js';
 import { maskTable } from './mask-table.js';
@@ -15,6 +18,8 @@ export interface Masking {
   isMasked(column: Column): boolean;
   /** Returns the rule that a column has or gets through its links, which may be `keep`. */
   ruleOf(column: Column): MaskRule | undefined;
+  /** Reads what the masks have to know of the source's rows. It has to be called before `apply`. */
+  prepare(source: Source, scratch: Scratch): Promise<void>;
   /** Masks `tables`, `roots` and the values in `links`, takes the flags off, and counts into `masked`. */
   apply(extraction: Extraction): Extraction;
 }
@@ -27,12 +32,17 @@ export async function planMasking(
   context: Context,
 ): Promise<Masking> {
   const basePlan = await makeMaskPlan(settings, { walk, names, context });
+  let prepared = basePlan;
+  const links = new Set([...basePlan.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]));
   return {
-    flags: [...new Set([...basePlan.columns.values()].flatMap(({ byLink }) => [...byLink.keys()]))],
+    flags: [...links, ...basePlan.conditions],
     isMasked: (column) => basePlan.columns.has(column),
     ruleOf: (column) => basePlan.groups.get(column)?.choice?.rule,
+    async prepare(source, scratch) {
+      prepared = await avoidKeptValues(basePlan, { walk, source, scratch });
+    },
     apply(extraction) {
-      const plan = withParentKeys(basePlan, extraction.links);
+      const plan = withParentKeys(prepared, extraction.links);
       return {
         ...extraction,
         links: new Map([...extraction.links].map(([link, state]) => [link, maskCollationEqualKeys(link, state, plan)])),

@@ -45,10 +45,10 @@ export function withParentKeys(plan: MaskPlan, links: Extraction['links']): Mask
       return masker(replacements.has(text) ? inFormOf(value, parentText(text, replacements)) : value, column, row);
     };
   };
-  const change = ({ own, byLink, mayCollide }: ColumnPlan): ColumnPlan => ({
+  const change = ({ own, byLink, ...rest }: ColumnPlan): ColumnPlan => ({
+    ...rest,
     own: own && viaParent(own),
     byLink: new Map([...byLink].map(([link, masker]) => [link, viaParent(masker)])),
-    mayCollide,
   });
   return { ...plan, columns: new Map([...plan.columns].map(([column, own]) => [column, change(own)])) };
 }
@@ -66,7 +66,7 @@ export function maskCollationEqualKeys(link: Link, state: LinkState, plan: MaskP
   const collationEqualKeys = state.collationEqualKeys
     .filter(({ child, parent }) => unmaskedKey(child) !== unmaskedKey(parent))
     .map(({ child, parent }) => {
-      const row = { columns: parentColumns, values: parent };
+      const row = { columns: parentColumns, values: parent, masked: parent };
       const masked = parent.map((value, at) => {
         const masker = maskers[at];
         return masker && value !== null ? masker(value, parentColumns[at], row) : value;

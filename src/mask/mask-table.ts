@@ -1,18 +1,33 @@
 import { keepColumns, rowBatches } from '../codec/row-batches.js';
 import { DataError } from '../model/errors.js';
 import type { TableData } from '../model/extraction.js';
+import type { MaskRule } from '../model/job.js';
+import { namedRulesIn, singleRulesOf } from '../model/mask-rule.js';
 import type { Row } from '../model/values.js';
 import { Scratch } from '../spill/scratch.js';
 import { addTo, type Tally } from '../util/tally.js';
 import { CollisionWatch } from './collision-watch.js';
 import type { MaskPlan } from './mask-plan.js';
 import { RowMasker } from './row-masker.js';
+import { changesParts } from './rules/masker-builder.js';
 
-function collisionError({ table }: TableData, { columns }: CollisionWatch): DataError {
+/** Says how to keep values apart under a column's rule. */
+function collisionAdvice(rule: MaskRule): string {
+  const rules = namedRulesIn(rule);
+  if (rules.some(({ rule: name }) => name === 'template')) {
+    return 'Add a unique column such as {id} to the template, in a form that no row keeps as its real value.';
+  }
+  if (rules.some(({ by }) => by !== undefined)) return 'Leave "by" out, as different shifts can make two dates meet.';
+  if (rules.some(({ ignore_case }) => ignore_case)) return 'Leave "ignore_case" out, as this column tells case apart.';
+  if (singleRulesOf(rule).some(changesParts)) return 'Use hash, or leave in what tells the values apart.';
+  return 'Use hash, or another mask_secret; a function must give different results for different values.';
+}
+
+function collisionError({ table }: TableData, { columns }: CollisionWatch, plan: MaskPlan): DataError {
   const names = columns.map(({ name }) => `${table.id}.${name}`).join(', ');
+  const advice = new Set(columns.flatMap((column) => plan.columns.get(column)?.rule ?? []).map(collisionAdvice));
   return new DataError(
-    `Cannot mask ${names}: two rows that must stay unique got the same value. Use hash, or another mask_secret; ` +
-      'a function must give different results for different values.',
+    `Cannot mask ${names}: two rows that must stay unique got the same value. ${[...advice].join(' ')}`,
   );
 }
 
@@ -25,7 +40,7 @@ async function* maskedBatches(data: TableData, plan: MaskPlan, tally: Tally): As
     .map((key) => new CollisionWatch(key, data, scratch));
   const mask = (real: Row): Row => {
     const masked = masker.mask(real);
-    for (const watch of watches) if (watch.collides(real, masked)) throw collisionError(data, watch);
+    for (const watch of watches) if (watch.collides(real, masked)) throw collisionError(data, watch, plan);
     return masked;
   };
   try {

@@ -9,6 +9,19 @@ export type Present = NonNullable<Value>;
 export interface RealRow {
   columns: readonly Column[];
   values: Row;
+  /** This is the row as far as it has been masked, which includes all that the value's template reads. */
+  masked: Row;
+}
+
+/** These are the other columns that a rule reads, under the names that it gives them. */
+export type InputColumns = ReadonlyMap<string, Column>;
+
+/** Returns the column that a rule names, and its position in the row. */
+export function inputOf(name: string, inputs: InputColumns, row: RealRow): { column: Column; position: number } {
+  const column = inputs.get(name);
+  const position = column ? row.columns.indexOf(column) : -1;
+  if (!column || position < 0) throw new Error(`The rows lack the column ${name}`);
+  return { column, position };
 }
 
 /** A masker returns a value's replacement, in the same engine's form. */

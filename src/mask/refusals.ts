@@ -1,10 +1,12 @@
-import type { MaskRule } from '../model/job.js';
+import type { SingleRule } from '../model/job.js';
+import { coversAllRows } from '../model/mask-rule.js';
 import type { Column } from '../model/schema.js';
 import { tablesReached, type Walk } from '../model/walk.js';
 import type { LinkedColumns } from './linked-columns.js';
-import { maxLengthOf } from './rules/column-limits.js';
+import { maxLengthOf, scalarType } from './rules/column-limits.js';
+import { constantFor } from './rules/constant.js';
 import { KEYED_RULES, type KeyedRuleName } from './rules/keyed-rules.js';
-import { fromPlain } from './rules/plain-values.js';
+import { parseTemplate } from './rules/template.js';
 
 interface ColumnUse {
   column: Column;
@@ -18,19 +20,35 @@ function mustStayUnique(rule: string): string {
   return `must stay unique, which ${rule} cannot promise. Use hash or scramble`;
 }
 
+function mayHoldJson(column: Column): boolean {
+  return ['json', 'text', 'bytes', 'any'].includes(scalarType(column).kind);
+}
+
 function rulesSuiting(column: Column): string[] {
   const suited = Object.entries(KEYED_RULES).filter(([, rule]) => rule.suits(column));
   const names = suited.map(([name]) => name);
+  if (mayHoldJson(column)) names.push('json');
   names.push('constant');
   if (column.nullable) names.push('null');
   return names;
 }
 
+function unsuited(rule: string, column: Column): string {
+  return `is ${column.declared}, which ${rule} does not suit. Use ${rulesSuiting(column).join(', ')} or a function`;
+}
+
+function templateRefusal(template: string, { column, unique }: ColumnUse): string | undefined {
+  if (['json', 'array', 'geometry'].includes(column.type.kind)) return unsuited('template', column);
+  const parts = parseTemplate(template);
+  const literals = parts.filter((part) => typeof part === 'string');
+  if (unique && literals.length === parts.length) return mustStayUnique('a template without a column');
+  const fits = [...literals.join('')].length <= maxLengthOf(column);
+  return fits ? undefined : `is ${column.declared}, too narrow for the text of the template`;
+}
+
 function keyedRuleRefusal(name: KeyedRuleName, { column, unique, groupUnique }: ColumnUse): string | undefined {
   const { suits, merges, minLength } = KEYED_RULES[name];
-  if (!suits(column)) {
-    return `is ${column.declared}, which ${name} does not suit. Use ${rulesSuiting(column).join(', ')} or a function`;
-  }
+  if (!suits(column)) return unsuited(name, column);
   if (merges && unique) return mustStayUnique(name);
   const needed = minLength?.(groupUnique) ?? 0;
   if (maxLengthOf(column) >= needed) return undefined;
@@ -39,22 +57,23 @@ function keyedRuleRefusal(name: KeyedRuleName, { column, unique, groupUnique }: 
 }
 
 /** Returns why a column cannot take a rule, as the rest of a sentence about the column, or undefined if it can. */
-export function refusalOf(rule: MaskRule, use: ColumnUse): string | undefined {
+export function refusalOf(rule: SingleRule, use: ColumnUse): string | undefined {
   const { column } = use;
   switch (rule.rule) {
     case 'function':
-    case 'list':
-    case 'json':
-    case 'template':
     case 'keep':
       return undefined;
     case 'null':
       return column.nullable ? undefined : 'is NOT NULL, so it cannot take null';
     case 'constant': {
       if (use.unique) return mustStayUnique(rule.rule);
-      const fits = rule.value === undefined || fromPlain(rule.value, column, '') !== undefined;
+      const fits = rule.value === undefined || constantFor(rule.value, column, '') !== undefined;
       return fits ? undefined : `is ${column.declared}, which the constant does not fit`;
     }
+    case 'json':
+      return mayHoldJson(column) ? undefined : unsuited(rule.rule, column);
+    case 'template':
+      return templateRefusal(String(rule.value), use);
     default:
       return keyedRuleRefusal(rule.rule, use);
   }
@@ -66,15 +85,24 @@ export function maskStrictMistakes(walk: Walk, groups: Map<Column, LinkedColumns
   const copied = tablesReached(walk);
   const linked = new Set(links.flatMap((link) => link.columns.concat(link.parentColumns)));
   const mistakes: string[] = [];
-  for (const table of schema.tables) {
+  for (const table of schema.tables.filter((table) => copied.has(table))) {
     const isIntegerKey = (column: Column): boolean =>
       column.type.kind === 'integer' && (linked.has(column) || table.primaryKey.includes(column.name));
     const withoutRule = table.columns
       .filter((column) => !unread.has(column) && column.generated === undefined)
       .filter((column) => !groups.get(column)?.choice && !isIntegerKey(column))
       .map(({ name }) => `${table.id}.${name}`);
-    if (withoutRule.length === 0 || !copied.has(table)) continue;
-    mistakes.push(`mask_strict: no rule for ${withoutRule.join(', ')}. Give "keep" to what may be copied as it is.`);
+    if (withoutRule.length > 0) {
+      mistakes.push(`mask_strict: no rule for ${withoutRule.join(', ')}. Give "keep" to what may be copied as it is.`);
+    }
+    for (const column of table.columns) {
+      const rule = groups.get(column)?.choice?.rule;
+      if (!rule || unread.has(column) || coversAllRows(rule)) continue;
+      mistakes.push(
+        `mask_strict: no rule for the rows of ${table.id}.${column.name} that no "where" fits. Make it a list that ` +
+          'ends in a rule without "where", such as "keep".',
+      );
+    }
   }
   return mistakes;
 }

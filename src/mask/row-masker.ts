@@ -2,21 +2,52 @@ import { isDeepStrictEqual } from 'node:util';
 import { describeRow } from '../codec/describe-row.js';
 import { DataError } from '../model/errors.js';
 import type { TableData } from '../model/extraction.js';
-import { describeLink } from '../model/link.js';
+import { singleRulesOf } from '../model/mask-rule.js';
 import { isFlagSet } from '../model/query.js';
+import type { RowFlag } from '../model/row-flag.js';
 import { type Column, keyOf } from '../model/schema.js';
 import type { Row, Value } from '../model/values.js';
-import type { MaskPlan } from './mask-plan.js';
+import { type Edge, predecessorsFirst } from '../util/graph-algorithms.js';
+import type { ColumnPlan, MaskPlan } from './mask-plan.js';
 import { type Masker, type RealRow, Unmaskable } from './masker.js';
+import { changesParts } from './rules/masker-builder.js';
 
 interface Field {
   column: Column;
   position: number;
-  own?: Masker;
   /** Each of these applies to the rows in which the flag at that position is set. */
-  conditional: { flag: number; masker: Masker }[];
+  byLink: { flag: number; masker: Masker }[];
+  /** All other rows take the first of these that has no flag, or whose flag is set. */
+  cases: { flag?: number; masker?: Masker }[];
+  /** A value counts as replaced only if it has changed, as the rule looks for parts that it may not have. */
+  countsChanges: boolean;
   /** This counts the values replaced since the last `takeCounts`. */
   count: number;
+}
+
+function fieldOf(column: Column, planned: ColumnPlan, { columns, flags, table }: TableData): Field {
+  const positionOf = (flag: RowFlag): number => {
+    if (!flags.includes(flag)) throw new Error(`The rows of ${table.id} lack a flag that ${column.name} needs`);
+    return columns.length + flags.indexOf(flag);
+  };
+  const cases = planned.cases.map(({ when, masker }) => ({ flag: when && positionOf(when), masker }));
+  return {
+    column,
+    position: columns.indexOf(column),
+    byLink: [...planned.byLink].map(([link, masker]) => ({ flag: positionOf(link), masker })),
+    cases: planned.own ? [{ flag: undefined, masker: planned.own }] : cases,
+    countsChanges: singleRulesOf(planned.rule).some(changesParts),
+    count: 0,
+  };
+}
+
+/** The key goes first, so that a message about another column can name the row. A template's inputs go before it. */
+function inMaskingOrder({ table, columns }: TableData, plan: MaskPlan): Column[] {
+  const keyFirst = new Set([...keyOf(table).filter((column) => columns.includes(column)), ...columns]);
+  const edges = columns.flatMap((column) =>
+    (plan.columns.get(column)?.after ?? []).map((input): Edge<Column> => [input, column]),
+  );
+  return predecessorsFirst([...keyFirst], edges);
 }
 
 /** Masks the rows of one table. */
@@ -27,34 +58,22 @@ export class RowMasker {
     private readonly data: TableData,
     plan: MaskPlan,
   ) {
-    const { columns, flags } = data;
-    const fields = columns.flatMap((column, position): Field[] => {
+    this.fields = inMaskingOrder(data, plan).flatMap((column) => {
       const planned = plan.columns.get(column);
-      if (!planned) return [];
-      const conditional = [...planned.byLink].map(([link, masker]) => {
-        if (!flags.includes(link)) throw new Error(`The rows lack the flag of ${describeLink(link)}`);
-        return { flag: columns.length + flags.indexOf(link), masker };
-      });
-      return [{ column, position, own: planned.own, conditional, count: 0 }];
+      return planned ? [fieldOf(column, planned, data)] : [];
     });
-    // The key goes first, so that a message about another column can name the row.
-    const key = keyOf(data.table);
-    this.fields = fields.sort((a, b) => Number(key.includes(b.column)) - Number(key.includes(a.column)));
   }
 
-  /** Returns a masked copy of the row, without the links' flags. */
+  /** Returns a masked copy of the row, without its flags. */
   mask(real: Row): Row {
-    const { columns, table } = this.data;
+    const { columns } = this.data;
     const masked = real.slice(0, columns.length);
-    const row = { columns, values: real };
+    const row = { columns, values: real, masked };
     for (const field of this.fields) {
       try {
         masked[field.position] = maskField(field, row);
       } catch (error) {
-        if (!(error instanceof Unmaskable)) throw error;
-        const key = keyOf(table);
-        const place = key.length === 0 || key.includes(field.column) ? '' : ` (${describeRow(this.data, masked)})`;
-        throw new DataError(`Cannot mask ${table.id}.${field.column.name}${place}: ${error.message}.`);
+        throw error instanceof Unmaskable ? this.failure(field, masked, error) : error;
       }
     }
     return masked;
@@ -67,15 +86,32 @@ export class RowMasker {
       field.count = 0;
     }
   }
+
+  /** The row is named only if its key has been masked by now. */
+  private failure(field: Field, masked: Row, { message }: Unmaskable): DataError {
+    const { table } = this.data;
+    const key = keyOf(table);
+    const pending = this.fields.slice(this.fields.indexOf(field));
+    const canName = key.length > 0 && !pending.some(({ column }) => key.includes(column));
+    const place = canName ? ` (${describeRow(this.data, masked)})` : '';
+    return new DataError(`Cannot mask ${table.id}.${field.column.name}${place}: ${message}.`);
+  }
+}
+
+function caseMasker({ cases }: Field, real: Row): Masker | undefined {
+  for (const { flag, masker } of cases) {
+    if (flag === undefined || isFlagSet(real[flag])) return masker;
+  }
+  return undefined;
 }
 
 function maskField(field: Field, row: RealRow): Value {
   const real = row.values;
-  const { column, own, conditional } = field;
+  const { column, byLink } = field;
   const value = real[field.position];
   if (value === null) return null;
   let result: Value | undefined;
-  for (const { flag, masker } of conditional) {
+  for (const { flag, masker } of byLink) {
     if (!isFlagSet(real[flag])) continue;
     const masked = masker(value, column, row);
     if (result !== undefined && !isDeepStrictEqual(result, masked)) {
@@ -83,8 +119,8 @@ function maskField(field: Field, row: RealRow): Value {
     }
     result = masked;
   }
-  if (result === undefined) result = own?.(value, column, row);
+  if (result === undefined) result = caseMasker(field, real)?.(value, column, row);
   if (result === undefined) return value;
-  field.count++;
+  if (!field.countsChanges || result !== value) field.count++;
   return result;
 }

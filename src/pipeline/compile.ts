@@ -49,7 +49,7 @@ export async function compile(
   const mistakes = [...names.mistakes];
   // With a wrong name the walk is not the one that was meant, and may reach other tables.
   if (source && mistakes.length === 0) await checkRights(walk, source);
-  if (source) mistakes.push(...(await checkUserSql(walk, source)));
+  if (source) mistakes.push(...(await checkUserSql(walk, source, masking?.flags)));
   throwIfAny(mistakes);
   return { settings, walk, trees, masking };
 }

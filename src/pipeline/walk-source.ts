@@ -64,6 +64,7 @@ export class SourceWalk {
     if (compiled.walk.outside.fails && audit.outsideParents.size > 0 && !traced) {
       throw await this.outsideParentsError({ selection, audit });
     }
+    await compiled.masking?.prepare(source, scratch);
     return { selection, audit };
   }
 

@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { limitsOf } from '../../dist/mask/rules/column-limits.js';
-import { maskerBuilder } from '../../dist/mask/rules/masker-builder.js';
+import { MaskerBuilder } from '../../dist/mask/rules/masker-builder.js';
+import { toMaskRule } from '../../dist/model/mask-rule.js';
 import { subset, trySubset, wholeTables } from '../support/cli.js';
 import { temporaryFolder } from '../support/process.js';
 
@@ -25,6 +26,6 @@ export function tryModule(t, config, mask, args = []) {
 /** One rule on one column, with no database. */
 export async function ruleOn(rule, type, { unique = false, secret = SECRET } = {}) {
   const column = { name: 'value', type, declared: type.kind, nullable: true, exact: true };
-  const masker = await maskerBuilder(secret)(typeof rule === 'string' ? { rule } : rule, limitsOf([column], unique));
+  const masker = await new MaskerBuilder(secret).build(toMaskRule(rule), limitsOf([column], unique));
   return (value) => masker(value, column);
 }

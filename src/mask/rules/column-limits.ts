@@ -26,7 +26,7 @@ export function scalarType({ type }: Column): ValueType {
 /** Returns how many characters a column holds. A declared length counts even if it is not enforced, so that like columns get like values on every engine. */
 export function maxLengthOf(column: Column): number {
   const type = scalarType(column);
-  if (type.kind !== 'text') return Number.POSITIVE_INFINITY;
+  if (type.kind !== 'text') return maxBytesOf(type);
   const declared = /char\w*(?: varying)?\s*\(\s*(\d+)\s*\)/i.exec(column.declared)?.[1];
   return type.length ?? type.bytes ?? Number(declared ?? Number.POSITIVE_INFINITY);
 }

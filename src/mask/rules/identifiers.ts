@@ -1,5 +1,6 @@
 import { isIPv4 } from 'node:net';
 import { permuteNumber } from './permute-number.js';
+import { phoneInFormat } from './phone-format.js';
 import type { RuleTools } from './rule-tools.js';
 import { scramble } from './scramble.js';
 
@@ -32,8 +33,9 @@ export function hashBytes(bytes: Buffer, { key, permuter }: RuleTools): Buffer {
 }
 
 /** Implements `phone`. 555-0100 to 555-0199 are kept for fiction. They are too few for a unique column. */
-export function phone(text: string, { key, permuter, limits }: RuleTools): string {
+export function phone(text: string, { key, permuter, limits, options }: RuleTools): string {
   const { maxLength, unique } = limits;
+  if (options.keep_format) return phoneInFormat(text, permuter);
   if (unique) return scramble(text, permuter);
   const draws = key.draws(text);
   const parts = [200 + draws.below(800), '555', `01${draws.characters(2, 10)}`];

@@ -8,8 +8,6 @@ import type { MaskText, RuleTools } from './rule-tools.js';
 import { scrambleValue, shuffle } from './scramble.js';
 import { emailMinLength, emails, PHRASES, phraseMinLength, phrases } from './stand-ins.js';
 
-const DEFAULT_DAYS = 30;
-
 export type KeyedRuleName = Exclude<MaskRuleName, 'json' | 'template' | 'constant' | 'null' | 'keep'>;
 
 /** A keyed rule derives its output from the value and `mask_secret`. */
@@ -20,6 +18,8 @@ export interface KeyedRule {
   minLength?(unique: boolean): number;
   /** The rule may give two values one output, so a unique column cannot take it. */
   merges?: boolean;
+  /** In a unique column, a value's stand-in may well be the real value of another row. */
+  permutes?: boolean;
   /** Prepares the rule for one group of linked columns. */
   text(tools: RuleTools): MaskText | Promise<MaskText>;
   /** Masks a value of bytes, if the rule suits them. */
@@ -27,7 +27,7 @@ export interface KeyedRule {
 }
 
 function textOr(...kinds: ValueType['kind'][]): KeyedRule['suits'] {
-  return (column) => ['text', 'any', ...kinds].includes(scalarType(column).kind);
+  return (column) => ['text', 'any', 'bytes', ...kinds].includes(scalarType(column).kind);
 }
 
 function phraseRule(name: keyof typeof PHRASES): KeyedRule {
@@ -51,33 +51,39 @@ export const KEYED_RULES: Record<KeyedRuleName, KeyedRule> = {
   phone: {
     suits: textOr(),
     minLength: () => 7,
+    permutes: true,
     text: (tools) => (text) => phone(text, tools),
   },
   ip: {
     suits: (column) => textOr()(column) || /\b_?(inet[46]?|cidr)\b/i.test(column.baseType ?? column.declared),
     minLength: () => 15,
+    permutes: true,
     text: (tools) => (text) => ip(text, tools),
   },
   uuid: { suits: textOr('uuid'), minLength: () => 36, text: (tools) => (text) => uuid(text, tools) },
   credit_card: {
     suits: textOr(),
     minLength: () => 16,
+    permutes: true,
     text: (tools) => (text) => creditCard(text, tools),
   },
   hash: {
-    suits: textOr('integer', 'decimal', 'uuid', 'bytes'),
+    suits: textOr('integer', 'decimal', 'uuid'),
+    permutes: true,
     text: (tools) => (text) => hashText(text, tools),
     bytes: hashBytes,
   },
   scramble: {
     suits: textOr('integer', 'decimal'),
+    permutes: true,
     text: (tools) => (text) => scrambleValue(text, tools),
   },
   shuffle: { suits: textOr(), merges: true, text: (tools) => (text) => shuffle(text, tools.key) },
   date_shift: {
     suits: textOr('date', 'timestamp'),
     minLength: () => 10,
-    text: ({ options, key, limits }) => dateShifts(options.days ?? DEFAULT_DAYS, key, limits),
+    permutes: true,
+    text: dateShifts,
   },
   redact: { suits: textOr('json'), text: redact },
 };

@@ -51,11 +51,11 @@ export const emailMinLength = (unique: boolean): number => SHORT_DOMAIN.length +
 
 /** Implements `email`. Every address is tagged, so that its copy in a column that is not unique agrees with it. */
 export async function emails(tools: RuleTools): Promise<MaskText> {
-  const { key } = tools;
+  const { key, options } = tools;
   const { maxLength } = tools.limits;
   const words = await tools.words();
   return (text) => {
-    const draws = key.draws(text);
+    const draws = key.draws(options.ignore_case ? text.toLowerCase() : text);
     const domain = maxLength < DOMAINS[0].length + SHORTEST_TAG ? SHORT_DOMAIN : draws.pick(DOMAINS);
     const tag = draws.characters(Math.min(TAG, maxLength - domain.length));
     const left = maxLength - domain.length - tag.length;

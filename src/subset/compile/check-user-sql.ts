@@ -1,5 +1,6 @@
 import { DatabaseError } from '../../model/errors.js';
-import { type Condition, linkConditionOf, type Ordering } from '../../model/query.js';
+import type { Condition, Ordering } from '../../model/query.js';
+import { conditionOfFlag, type RowFlag, tableOfFlag } from '../../model/row-flag.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import { tablesReached, type Walk } from '../../model/walk.js';
@@ -17,10 +18,10 @@ interface Piece {
 const DATA_EXCEPTION = '22';
 
 /** Has the source parse the config's SQL and values without reading a row, and returns a mistake for each refusal. */
-export async function checkUserSql(walk: Walk, source: Source): Promise<string[]> {
+export async function checkUserSql(walk: Walk, source: Source, flags: RowFlag[] = []): Promise<string[]> {
   const mistakes: string[] = [];
   const reached = tablesReached(walk);
-  for (const { table, sql, clause } of piecesOf(walk)) {
+  for (const { table, sql, clause } of piecesOf(walk, flags)) {
     try {
       await source.check({ table, columns: columnsRead(table, walk), where: [], order: [], [clause]: [sql] });
     } catch (error) {
@@ -39,7 +40,7 @@ function columnsRead(table: Table, { graph }: Walk): Column[] {
 }
 
 /** Lists each piece once, though a filter may stand on several edges. */
-function piecesOf(walk: Walk): Piece[] {
+function piecesOf(walk: Walk, flags: RowFlag[]): Piece[] {
   const pieces = new Map<string, Piece>();
   const add = (table: Table, parts: (Condition | Ordering)[], clause: Piece['clause']): void => {
     for (const sql of parts) {
@@ -54,7 +55,7 @@ function piecesOf(walk: Walk): Piece[] {
   }
   for (const edge of walk.edges) add(edge.to.table, edge.filter, 'where');
   for (const [link, filter] of walk.attached) add(link.child, filter, 'where');
-  for (const link of walk.graph.links) add(link.child, linkConditionOf(link), 'where');
+  for (const flag of [...walk.graph.links, ...flags]) add(tableOfFlag(flag), conditionOfFlag(flag), 'where');
   return [...pieces.values()];
 }
 
