@@ -2,22 +2,20 @@ import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
 import type { JobFlags } from '../config/job-flags.js';
-import { proposeMasks } from '../discover/personal/propose-masks.js';
-import { Samples } from '../discover/samples.js';
-import { clientOf, loadEngine } from '../engines/index.js';
-import { chooseLookups, choosePercent, chooseRoot } from '../explain/starter/choose-tables.js';
+import { clientOf } from '../engines/index.js';
 import { databaseSetting } from '../explain/starter/database-setting.js';
-import { type Starter, starterText } from '../explain/starter/starter-text.js';
-import { counted } from '../explain/words.js';
+import { describeStarter } from '../explain/starter/describe-starter.js';
+import type { Starter } from '../explain/starter/starter.js';
+import { starterText } from '../explain/starter/starter-text.js';
 import { type Output, writeOutput } from '../files/output.js';
 import { type Endpoint, isFileEndpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
-import { linksOf } from '../model/link.js';
-import { compile } from '../pipeline/compile.js';
 import { jobFrom } from '../pipeline/job.js';
 import { openSource } from '../pipeline/open-source.js';
-import { Run } from '../pipeline/run.js';
-import { inferLinks } from '../reflect/infer-links.js';
+import { proposeRows, type RowWishes } from '../pipeline/propose-rows.js';
+import type { Run } from '../pipeline/run.js';
+
+type InitFlags = JobFlags & RowWishes;
 
 /** A config of this name needs no `--config`. One that goes to a stream is written as if it had this name. */
 const USUAL_FILE = 'config.json';
@@ -31,34 +29,23 @@ function unusedFileName(source: Endpoint, folder: string): string {
   return name;
 }
 
-/** Reads the source's schema, and chooses a root, lookup tables and masks. */
-async function propose({ source, destination }: JobFlags, folder: string, run: Run): Promise<Starter> {
+/** Opens the source, and proposes a config for it and for the destination. */
+async function propose(flags: InitFlags, folder: string, run: Run): Promise<Starter> {
+  const { source, destination } = flags;
   if (source === undefined) throw new ConfigError('--source: is missing. Give a database URL, or a SQLite file.');
   const job = await jobFrom({ content: {}, folder: process.cwd() }, { source, destination }, run);
   const target = job.destination();
+  // An error from the source may quote a sampled value.
+  run.redact = true;
   const opened = await openSource(job, run);
-  const { schema } = opened;
-  const { tables, foreignKeys } = schema;
-  if (tables.length === 0) throw new ConfigError('--source: has no tables.');
-  const { walk } = await compile(job.rows, schema, run);
-
-  const suggestedLinks = inferLinks(schema, foreignKeys);
-  const links = [...walk.graph.links, ...linksOf(tables, suggestedLinks)];
-  const root = chooseRoot(tables, links);
-  const { quoter } = await loadEngine(schema.engine);
-  const { masks, unmaskable } = await proposeMasks({ samples: new Samples(opened), quoter, walk, quiet: new Run() });
+  if (opened.schema.tables.length === 0) throw new ConfigError('--source: has no tables.');
   return {
     source: databaseSetting(job.source(), { given: source, folder, clientOf }),
     destination: target
       ? databaseSetting(target, { given: destination ?? '', folder, clientOf })
       : { text: unusedFileName(job.source(), folder) },
     ownDestination: !target,
-    root,
-    percent: choosePercent(root),
-    lookups: chooseLookups(tables, links, root),
-    suggestedLinks,
-    masks,
-    unmaskable,
+    ...(await proposeRows(opened, job.rows, flags, run)),
   };
 }
 
@@ -69,26 +56,24 @@ function warnOfGaps(starter: Starter, run: Run): void {
   }
 }
 
-async function composeConfig(flags: JobFlags, file: string, run: Run): Promise<{ starter: Starter; text: string }> {
+async function composeConfig(flags: InitFlags, file: string, run: Run): Promise<{ starter: Starter; text: string }> {
   const starter = await propose(flags, dirname(resolve(file)), run);
   const text = starterText(starter, file);
   warnOfGaps(starter, run);
   return { starter, text };
 }
 
-function describeStarter({ percent, root, lookups, masks, destination }: Starter, file: string): string {
+function nextSteps({ destination }: Starter, file: string): string {
   const command = file === USUAL_FILE ? 'subset' : `subset -c ${file}`;
-  return (
-    `Wrote ${file}: ${percent}% of ${root.id}, ${counted(lookups.length, 'lookup table')}, ${counted(masks.length, 'masked column')}.\n` +
-    `"${command} plan" shows what it takes, and "${command}" copies that to ${destination.text}.`
-  );
+  return `Wrote ${file}. "${command} plan" shows what it takes, and "${command}" copies that to ${destination.text}.`;
 }
 
 /** Writes a config that runs as it is. It never overwrites a file. */
-export async function writeStarter(flags: JobFlags, output: Output, run: Run): Promise<void> {
+export async function writeStarter(flags: InitFlags, output: Output, run: Run): Promise<void> {
   if (typeof output !== 'string') {
-    const { text } = await composeConfig(flags, USUAL_FILE, run);
+    const { starter, text } = await composeConfig(flags, USUAL_FILE, run);
     await writeOutput(output, [text], run.signal);
+    run.notice(describeStarter(starter).join('\n'));
     return;
   }
   if (existsSync(output)) {
@@ -98,5 +83,5 @@ export async function writeStarter(flags: JobFlags, output: Output, run: Run): P
   const { starter, text } = await composeConfig(flags, output, run);
   await mkdir(dirname(resolve(output)), { recursive: true });
   await writeFile(output, text, { flag: 'wx' });
-  run.notice(describeStarter(starter, output));
+  run.notice([nextSteps(starter, output), ...describeStarter(starter)].join('\n'));
 }

@@ -1,9 +1,11 @@
+import { rowBytes } from '../discover/row-bytes.js';
 import { Samples } from '../discover/samples.js';
 import { loadEngine } from '../engines/index.js';
 import { missingIndexes } from '../explain/plan/missing-indexes.js';
 import { nameOwners } from '../explain/plan/name-owners.js';
 import { countTables, originsOf, surveyLinks, unmaskedColumns, whyEmpty } from '../explain/plan/survey.js';
 import type { Plan, PlannedTable } from '../explain/plan/types.js';
+import { unreachedTables } from '../explain/plan/unreached-tables.js';
 import type { Job } from '../model/job.js';
 import { compile } from '../pipeline/compile.js';
 import { requireRoots } from '../pipeline/job.js';
@@ -22,17 +24,24 @@ export async function planJob(job: Job, run: Run): Promise<Plan> {
   if (extraction.noRootMatched) run.warn('No root row matched.');
   const counts = await countTables(selection, source);
   const reported = reportTables(extraction, counts, new Map());
-  const tables = extraction.tables.map(({ table }): [string, PlannedTable] => {
+  const samples = new Samples(source);
+  const tables: [string, PlannedTable][] = [];
+  for (const { table, columns } of extraction.tables) {
     const report = { ...reported[table.id], ...nameOwners(table, compiled.walk) };
     const origins = originsOf(tableSelectionOf(selection, table), report.rows);
-    if (report.rows > 0) return [table.id, { ...report, origins }];
-    return [table.id, { ...report, origins, empty_because: whyEmpty(table, compiled.walk, counts, report.note) }];
-  });
-  const samples = new Samples(source);
+    if (report.rows > 0) {
+      const bytes = Math.round(report.rows * (await rowBytes(samples, table, columns)));
+      tables.push([table.id, { ...report, bytes, origins }]);
+    } else {
+      const reason = whyEmpty(table, compiled.walk, counts, report.note);
+      tables.push([table.id, { ...report, bytes: 0, origins, empty_because: reason }]);
+    }
+  }
   return {
     version: 1,
     tables: Object.fromEntries(tables),
     ...surveyLinks(selection, counts),
+    unreached_tables: unreachedTables(compiled.walk, counts),
     missing_indexes: missingIndexes(selection, await loadEngine(source.schema.engine)),
     unmasked_columns: await unmaskedColumns(compiled.walk, job.rows.mask, { counts, samples }),
     warnings: run.warnings,

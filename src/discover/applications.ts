@@ -1,3 +1,7 @@
+import type { MaskRuleName } from '../model/job.js';
+import type { WrittenNamedRule, WrittenRule } from '../model/mask-rule.js';
+import type { Need } from './roots/design.js';
+
 /** This is a link of a known application. Its tables are named without their prefix. */
 export interface KnownLink {
   table: string;
@@ -26,17 +30,17 @@ export interface Application {
   links: KnownLink[];
   /** No link leaves these tables. */
   unlinked: string[];
-  /** This is the table of accounts, which is sampled. */
-  accounts: string;
+  /** Each of these tables is sampled, unless the rows of an earlier one own it. */
+  sampled: string[];
   roots: KnownRoot[];
   /** These tables are copied whole. */
-  whole: string[];
-  /** The rows of these tables come with their parent, however it came. */
+  whole: Record<string, Need>;
+  /** These are entries of `attached_tables`, as `table.column`. */
   attached: string[];
-  /** These are entries of `owners`. */
-  owners: Record<string, string[]>;
+  /** These are entries of `owners`, as `table.column`. */
+  owners: string[];
   /** These are entries of `mask`, by `table.column`, as a config has them. They win over any guess. */
-  masks: Record<string, unknown>;
+  masks: Record<string, WrittenRule>;
 }
 
 /** Reads a link from the form `table.column`, `parent.column`. */
@@ -44,6 +48,30 @@ function link(from: string, to: string, where?: string): KnownLink {
   const [table, column] = from.split('.');
   const [parent, parentColumn] = to.split('.');
   return { table, column, parent, parentColumn, where };
+}
+
+const SECRET_OPTIONS =
+  "option_value NOT LIKE 'a:%' AND (option_name LIKE '%salt' OR option_name LIKE '%secret%' OR " +
+  "option_name LIKE '%api_key' OR option_name LIKE '%token' OR option_name LIKE '%password' OR " +
+  "option_name IN ('auth_key', 'secure_auth_key', 'logged_in_key', 'nonce_key', 'mailserver_pass'))";
+
+const EMPTY = { rule: 'constant', value: '' } as const;
+
+/** Returns the rules for the fields of a person among keys and values. Shops put `billing_` and the like before them. */
+function personFields(key: string): WrittenNamedRule[] {
+  const endsIn = (...fields: string[]): string => fields.map((field) => `${key} LIKE '%${field}'`).join(' OR ');
+  const rules: [MaskRuleName, string][] = [
+    ['first_name', endsIn('first_name')],
+    ['last_name', endsIn('last_name')],
+    ['address', endsIn('address_1', 'address_2')],
+    ['city', endsIn('ing_city')],
+    ['company', endsIn('ing_company')],
+    ['scramble', endsIn('nickname', 'postcode', 'phone')],
+  ];
+  return [
+    ...rules.map(([rule, where]) => ({ rule, where })),
+    { ...EMPTY, where: endsIn('address_index', 'token', 'tokens', 'secret', 'password', 'passwords', 'api_key') },
+  ];
 }
 
 const WORDPRESS: Application = {
@@ -74,7 +102,7 @@ const WORDPRESS: Application = {
     link('sitemeta.site_id', 'site.id'),
   ],
   unlinked: ['users', 'options', 'terms', 'site', 'signups'],
-  accounts: 'users',
+  sampled: ['users', 'posts'],
   roots: [
     {
       table: 'usermeta',
@@ -89,10 +117,47 @@ const WORDPRESS: Application = {
       reason: "the site's pages, menus, templates and styles",
     },
   ],
-  whole: ['options', 'terms', 'term_taxonomy', 'termmeta', 'site', 'sitemeta', 'blogs', 'blogmeta'],
-  attached: ['usermeta', 'postmeta', 'commentmeta'],
-  owners: { comments: ['comment_post_ID'] },
-  masks: {},
+  whole: {
+    options: 'settings',
+    site: 'settings',
+    sitemeta: 'settings',
+    blogs: 'settings',
+    blogmeta: 'settings',
+    terms: 'lookup',
+    term_taxonomy: 'lookup',
+    termmeta: 'lookup',
+  },
+  attached: ['usermeta.user_id', 'postmeta.post_id', 'commentmeta.comment_id', 'term_relationships.object_id'],
+  owners: ['comments.comment_post_ID', 'posts.post_parent'],
+  masks: {
+    'users.user_login': 'scramble',
+    'users.user_nicename': 'scramble',
+    'users.display_name': 'name',
+    'users.user_email': 'email',
+    'users.user_url': EMPTY,
+    'users.user_pass': 'hash',
+    'users.user_activation_key': EMPTY,
+    'usermeta.meta_value': [
+      ...personFields('meta_key'),
+      { ...EMPTY, where: "meta_key IN ('description', 'community-events-location')" },
+      'redact',
+    ],
+    'postmeta.meta_value': [...personFields('meta_key'), 'redact'],
+    'commentmeta.meta_value': [{ ...EMPTY, where: "meta_key = 'akismet_as_submitted'" }, 'redact'],
+    'comments.comment_author': 'name',
+    'comments.comment_author_email': 'email',
+    'comments.comment_author_url': EMPTY,
+    'comments.comment_author_IP': 'ip',
+    'comments.comment_agent': EMPTY,
+    'comments.comment_content': 'redact',
+    'posts.post_password': 'scramble',
+    'posts.guid': 'keep',
+    'options.option_value': [
+      { rule: 'keep', where: "option_name IN ('siteurl', 'home')" },
+      { rule: 'scramble', where: SECRET_OPTIONS },
+      'redact',
+    ],
+  },
 };
 
 /** This is the one place for what `init` knows of particular applications. */

@@ -8,11 +8,28 @@ export interface Installation {
   table(name: string): Table | undefined;
   /** Returns those of the named tables that the database has. */
   tables(names: string[]): Table[];
+  /** Returns those of the columns, each given as `table.column`, that the database has. */
+  columns(names: string[]): { table: Table; column: Column }[];
 }
 
 /** Returns a table's column of this name, in any case. */
 export function columnIn(table: Table | undefined, name: string): Column | undefined {
   return table?.columns.find((column) => column.name.toLowerCase() === name.toLowerCase());
+}
+
+function installationOf(application: Application, table: Installation['table']): Installation {
+  return {
+    application,
+    table,
+    tables: (names) => names.flatMap((name) => table(name) ?? []),
+    columns: (names) =>
+      names.flatMap((name) => {
+        const [tableName, columnName] = name.split('.');
+        const found = table(tableName);
+        const column = columnIn(found, columnName);
+        return found && column ? { table: found, column } : [];
+      }),
+  };
 }
 
 /** Finds the known applications among the tables, under whatever prefix. */
@@ -33,7 +50,7 @@ export function findInstallations(tables: readonly Table[]): Installation[] {
         return byName.get(keyOf(first.schema, prefix.replace(/\d+_$/, '') + name));
       };
       if (signature.every(([name, columns]) => columns.every((column) => columnIn(table(name), column)))) {
-        installations.push({ application, table, tables: (names) => names.flatMap((name) => table(name) ?? []) });
+        installations.push(installationOf(application, table));
       }
     }
   }

@@ -10,6 +10,15 @@ export function describeOwners(groups: string[][]): string {
   return groups.map((links) => links.join(' and ')).join(', else ');
 }
 
+const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+
+/** Returns an estimated size with two digits at least, such as "4.2 MB". A kilobyte has 1,000 bytes. */
+export function formatBytes(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(1, bytes)) / 3), BYTE_UNITS.length - 1);
+  const size = bytes / 1000 ** power;
+  return `${size.toFixed(power > 0 && size < 10 ? 1 : 0)} ${BYTE_UNITS[power]}`;
+}
+
 /** Escapes the characters of a name that would end a line or a comment, or that XML cannot hold. */
 export function oneLine(text: string): string {
   return text.replace(

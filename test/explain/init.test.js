@@ -34,11 +34,6 @@ testEngines('from a URL to a masked subset takes two commands, and no password i
   t.true(users > 0 && users < 60);
   t.is(await count("users WHERE name LIKE 'Real %' OR email LIKE '%real.org' OR phone = '' || (1000 + id)"), 0);
   t.is(await count("plans WHERE name IN ('free', 'unused')"), 2);
-  t.is(await count('posts'), 0);
-
-  const uncommented = text.replace(/\/\/ "fk_augmentation[\s\S]*?\/\/ ],/, (block) => block.replaceAll('// ', ''));
-  writeFileSync(path('config.json'), uncommented);
-  await run([], env);
   t.is(await count('posts'), users);
 });
 

@@ -1,9 +1,19 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { expandHome } from '../../config/expand-home.js';
-import { addExamples, type CommonFlags } from '../common-flags.js';
+import { addExamples, type CommonFlags, repeatable } from '../common-flags.js';
 
 interface InitFlags extends CommonFlags {
   output?: string;
+  root?: string[];
+  size?: number;
+}
+
+/** Reads a size such as `200MB` or `1.5 GiB` as bytes. A bare number is refused, as it could mean rows or megabytes. */
+function parseSize(text: string): number {
+  const [, digits, unit = '', binary] = /^(\d+(?:\.\d+)?|\.\d+) ?(?:B|([kMGT])(?:(i)?B)?)$/i.exec(text.trim()) ?? [];
+  const bytes = Number(digits) * (binary ? 1024 : 1000) ** ['', 'k', 'm', 'g', 't'].indexOf(unit.toLowerCase());
+  if (!(bytes > 0)) throw new InvalidArgumentError('Give a size above zero with its unit, such as 200MB or 1.5GB.');
+  return bytes;
 }
 
 async function runInit(flags: InitFlags): Promise<void> {
@@ -21,6 +31,12 @@ export function addInitCommand(program: Command): void {
     .command('init')
     .description('write a starter config for --source')
     .option('-o, --output <file>', 'the file to write, which must not exist (default: config.json)', expandHome)
+    .option('--root <table>', 'sample this table, and choose no other root (repeatable)', repeatable)
+    .option('--size <size>', 'pick the percent whose copy comes nearest to this much data, such as 200MB', parseSize)
     .action(() => runInit(command.optsWithGlobals()));
-  addExamples(command, 'subset init --source postgres://localhost/shop');
+  addExamples(
+    command,
+    'subset init --source postgres://localhost/shop',
+    'subset init --source shop.db --root customers --size 200MB',
+  );
 }

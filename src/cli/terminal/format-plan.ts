@@ -1,5 +1,5 @@
 import type { Plan, PlannedTable } from '../../explain/plan/types.js';
-import { counted, describeOwners } from '../../explain/words.js';
+import { counted, describeOwners, formatBytes } from '../../explain/words.js';
 import { groupBy } from '../../util/group-by.js';
 import { formatCount, formatShare, formatTable, MANY_TABLES } from './format-table.js';
 import { printable } from './printable.js';
@@ -48,6 +48,23 @@ function emptyTables(plan: Plan): string[] {
   const empty = Object.keys(plan.tables).filter((name) => plan.tables[name].rows === 0);
   const byReason = groupBy(empty, (name) => plan.tables[name].empty_because);
   return [...byReason].map(([reason, names]) => `${listNames(names)}: ${reason}`);
+}
+
+function estimatedData(plan: Plan): string[] {
+  const filled = Object.entries(plan.tables).filter(([, { rows }]) => rows > 0);
+  if (filled.length === 0) return [];
+  const largestFirst = filled.sort(([, a], [, b]) => b.bytes - a.bytes);
+  const total = filled.reduce((sum, [, { bytes }]) => sum + bytes, 0);
+  const lines = largestFirst.map(([name, { bytes }]) => `${name}: ${formatBytes(bytes)}`);
+  const rest = lines.splice(MANY_TABLES);
+  const more = rest.length > 0 ? [`and ${counted(rest.length, 'smaller table')}`] : [];
+  return [...lines, ...more, `In all: ${formatBytes(total)}`];
+}
+
+function unreachedTables(plan: Plan): string[] {
+  return plan.unreached_tables.map(
+    ({ table, source_rows, estimated }) => `${table}: ${estimated ? '~' : ''}${counted(source_rows, 'row')}`,
+  );
 }
 
 function thinnedTables(plan: Plan): string[] {
@@ -101,7 +118,9 @@ function unmaskedColumns(plan: Plan): string[] {
 /** Returns a plan as text: its counts, and then a section for each kind of finding that it has. */
 export function formatPlan(plan: Plan): string {
   const findings = {
+    'Estimated data, without indexes': estimatedData(plan),
     'Left empty': emptyTables(plan),
+    'Large tables that the config does not reach': unreachedTables(plan),
     Thinned: thinnedTables(plan),
     Owners: owners(plan),
     'Outside parents, which belong to no root': outsideParents(plan),

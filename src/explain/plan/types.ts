@@ -22,6 +22,8 @@ export interface PlannedTable {
    * with a link that applies to the row holds its owners.
    */
   owners?: Record<string, string[][]>;
+  /** This estimates the data in the chosen rows, from a sample of the table. Indexes do not count. */
+  bytes: number;
   origins: Origins;
   /** This says why `rows` is 0, and is absent otherwise. */
   empty_because?: string;
@@ -46,6 +48,14 @@ export interface MissingIndex {
   sql: string;
 }
 
+/** This is a large table that no roots of the config could get a row from. */
+export interface UnreachedTable {
+  table: string;
+  source_rows: number;
+  estimated: boolean;
+  reason: string;
+}
+
 /** A plan says what a run would take. `plan --format json` prints it. */
 export interface Plan {
   version: 1;
@@ -56,6 +66,8 @@ export interface Plan {
   heaviest_link?: PlannedLink;
   /** Each entry is a group of tables whose links form a cycle. */
   cycles: string[][];
+  /** The largest table comes first. Those in `excluded_tables` are not listed. */
+  unreached_tables: UnreachedTable[];
   /** The largest table comes first. */
   missing_indexes: MissingIndex[];
   /** These copied columns look personal and have no entry in `mask`. Each comes with a rule to try. */

@@ -73,8 +73,9 @@ export function subjectOf(name: string): Subject {
 }
 
 const BOOKKEEPING = isOneOf(`
-  \\w*migrations?(?:_(?:history|lock|versions|log))? \\w*schema_(?:history|versions?|info) alembic_version
-  databasechangelog(?:lock)? ar_internal_metadata sequelize_?meta goose_db_version phinxlog spatial_ref_sys`);
+  \\w*migrations?(?:_?(?:history|lock|versions?|log|info))? \\w*schema_?(?:history|versions?|info|revisions?|changes?)
+  \\w*(?:alembic|db|database|migrate)_version version_info database_?change_?log(?:_?lock)? ar_internal_metadata
+  sequelize_?(?:meta|data) \\w*phinxlog \\w*updatelog play_evolutions setup_module patch_list spatial_ref_sys`);
 
 /** Tells whether a table holds the records of migrations. Their tools check the names, authors and checksums in them. */
 export const isBookkeeping = (table: string): boolean => BOOKKEEPING.test(plainName(table));

@@ -1,0 +1,60 @@
+import type { Link } from '../../model/link.js';
+import type { Table } from '../../model/schema.js';
+import { isBookkeeping } from '../personal/names/subject.js';
+import { plainName } from '../personal/names/words.js';
+
+/** This is what a table's name says that it holds. `transient` stands for sessions, caches, logs and queues. */
+export type TableKind = 'migrations' | 'transient' | 'settings' | 'tenants' | 'staff' | 'people' | 'lookup' | 'other';
+
+/** Matches a name in snake case that ends in one of the words, or in its regular plural. */
+const endsIn = (...words: string[]): RegExp => new RegExp(`(^|_)(${words.join('|')})(e?s)?$`);
+
+/** The first kind that fits wins. */
+const KINDS: [TableKind, RegExp][] = [
+  ['transient', /^(solid_(queue|cache|cable)|good_job|que|qrtz|oban|telescope|celery|django_celery_results)_/],
+  ['transient', /cache$|(^|_)(session|log|job|job_batche|queue|lock|nonce|password_reset(_token)?|audit|outbox)s?$/],
+  ['settings', /(setting|config|configuration)s?$|(^|_)(option|preference|parameter|feature(_flag)?|flipper_gate)s?$/],
+  [
+    'tenants',
+    endsIn(
+      'tenant|account|organi[sz]ation|org|company|companie|workspace|team|merchant|shop|store|business|school|clinic',
+      'mandant(en)?|firma|firmen|empresa|entreprise|societe',
+    ),
+  ],
+  ['staff', endsIn('staff(_member|_user)?|admin(_?user|istrator)?|operator|employee|back_?office_user')],
+  [
+    'people',
+    endsIn(
+      'user|customer|client|member|patient|person|people|student|subscriber|player|buyer|guest',
+      'kunden?|benutzer|cliente|usuario|utilisateur|utente|utenti|klant(en)?|gebruiker',
+    ),
+  ],
+  [
+    'lookup',
+    endsIn(
+      'country|countrie|region|state|province|city|citie|currency|currencie|language|locale|time_?zone|unit',
+      'type|kind|status|category|categorie|tag|genre|format|model|role|permission|plan|tax|tax_rate|product|brand',
+      'auth_group|django_site',
+    ),
+  ],
+];
+
+const ACTOR =
+  /(^|_)(by|author|creator|owner|editor|updater|modifier|assignee|assigned_to|reporter|approver|reviewer|actor|uploader|inviter)(_user)?(_?id)?$/;
+
+export function kindOf(table: Table): TableKind {
+  if (isBookkeeping(table.name)) {
+    return 'migrations';
+  }
+  const name = plainName(table.name);
+  return KINDS.find(([, pattern]) => pattern.test(name))?.[0] ?? 'other';
+}
+
+/** Tells whether a link names who did something to a row, as `created_by` does, and not what the row is part of. */
+export function isActorLink({ columns }: Link): boolean {
+  return columns.some((column) => ACTOR.test(plainName(column.name)));
+}
+
+export function hasLogins(table: Table): boolean {
+  return table.columns.some((column) => /(^|_)(password|passwd|pwd)(_(hash|digest))?$/.test(plainName(column.name)));
+}
