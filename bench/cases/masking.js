@@ -5,9 +5,13 @@ import { fivePercent } from '../workloads/shop-slices.js';
 
 const PERSONAL_DATA = { 'customers.email': 'email', 'customers.full_name': 'name', 'addresses.street': 'address' };
 
-const clearValues = ({ concat }) => ({
+const clearPeople = ({ concat }) => ({
   'clear e-mail addresses': `select count(*) from customers where email = ${concat("'user'", 'id', "'@example.com'")}`,
   'clear names': "select count(*) from customers where full_name like 'Name %'",
+});
+
+const clearValues = (sql) => ({
+  ...clearPeople(sql),
   'clear streets': "select count(*) from addresses where street like '% Long Street %' and length(street) > 45",
 });
 
@@ -18,11 +22,26 @@ const KEY_FAULTS = {
     'select count(*) from orders left join customers on customers.id = customer_id where customers.id is null',
 };
 
-function maskingCase(name, limit, mask, furtherFaults) {
+/** Reviews are searched and hold nothing to replace, so `redact` also gets a column in which it finds every value. */
+const PARTS_OF_VALUES = {
+  'events.payload': { rule: 'json', paths: { '$.trace': 'hash', '$.page': 'remove' } },
+  'customers.full_name': { rule: 'template', value: 'Customer {id}' },
+  'reviews.body': 'redact',
+  'customers.email': 'redact',
+};
+
+const clearParts = ({ concat }) => ({
+  ...clearPeople({ concat }),
+  'members that should be gone': `select count(*) from events where ${concat("''", 'payload')} like '%page%'`,
+});
+
+const clearValuesAndKeys = (sql) => ({ ...clearValues(sql), ...KEY_FAULTS });
+
+function maskingCase(name, limit, mask, faults) {
   const run = async (session, engine) => {
     const source = await openSource(session, engine, fivePercent);
     const config = { mask, mask_secret: 'a secret for the benchmark alone' };
-    const check = () => checkNone(source.engine, DESTINATION, { ...clearValues(source.engine.sql), ...furtherFaults });
+    const check = () => checkNone(source.engine, DESTINATION, faults(source.engine.sql));
     const { floor, unmasked, measured } = await sampleBesideFloor(session, engine, fivePercent, {
       unmasked: () => measureLoad(session, source),
       measured: () => measureLoad(session, source, { config, check }),
@@ -33,6 +52,7 @@ function maskingCase(name, limit, mask, furtherFaults) {
 }
 
 export const maskingCases = [
-  maskingCase('mask', 1.2, PERSONAL_DATA),
-  maskingCase('mask-key', 2, { ...PERSONAL_DATA, 'customers.id': 'hash' }, KEY_FAULTS),
+  maskingCase('mask', 1.2, PERSONAL_DATA, clearValues),
+  maskingCase('mask-key', 2, { ...PERSONAL_DATA, 'customers.id': 'hash' }, clearValuesAndKeys),
+  maskingCase('mask-parts', 1.5, PARTS_OF_VALUES, clearParts),
 ];

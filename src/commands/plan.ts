@@ -1,6 +1,7 @@
 import { rowBytes } from '../discover/row-bytes.js';
 import { Samples } from '../discover/samples.js';
 import { loadEngine } from '../engines/index.js';
+import { maskedColumns } from '../explain/plan/masked-columns.js';
 import { missingIndexes } from '../explain/plan/missing-indexes.js';
 import { nameOwners } from '../explain/plan/name-owners.js';
 import { countTables, originsOf, surveyLinks, unmaskedColumns, whyEmpty } from '../explain/plan/survey.js';
@@ -43,6 +44,10 @@ export async function planJob(job: Job, run: Run): Promise<Plan> {
     ...surveyLinks(selection, counts),
     unreached_tables: unreachedTables(compiled.walk, counts),
     missing_indexes: missingIndexes(selection, await loadEngine(source.schema.engine)),
+    masked_columns: maskedColumns(
+      source.schema.tables.filter(({ id }) => counts.get(id)),
+      compiled.masking,
+    ),
     unmasked_columns: await unmaskedColumns(compiled.walk, job.rows.mask, { counts, samples }),
     warnings: run.warnings,
   };

@@ -1,5 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
+import { getCountries, getCountryCallingCode } from 'libphonenumber-js';
 import { forAll } from '../support/property.js';
 import { ruleOn } from './support.js';
 
@@ -8,6 +9,8 @@ const varchar = (length) => ({ kind: 'text', length });
 const integer = (bits) => ({ kind: 'integer', bits });
 const range = (from, to) => Array.from({ length: to - from + 1 }, (_, at) => from + at);
 const UNIQUE = { unique: true };
+const IGNORE_CASE = { rule: 'email', ignore_case: true };
+const KEEP_FORMAT = { rule: 'phone', keep_format: true };
 
 /** [rule, type, value, output, options]. Users keep masked copies, so a change here is a breaking change. */
 const PINNED = [
@@ -55,6 +58,23 @@ const PINNED = [
     '2000-01-01 00:00:00+00',
   ],
   ['null', TEXT, 'Ada', null],
+  [IGNORE_CASE, TEXT, 'Ada@Lovelace.UK', 'irene.baumbach.d1mifwoetwlv@example.net'],
+  [KEEP_FORMAT, TEXT, '+44 (0)20 7946 0958', '+44 (0)70 2017 1432'],
+  [KEEP_FORMAT, TEXT, '00442079460958', '00447020171432'],
+  [KEEP_FORMAT, TEXT, '020 7946 0958', '070 2017 1432', UNIQUE],
+  [KEEP_FORMAT, TEXT, '+353 1 234 5678', '+353 1 145 9649'],
+  [KEEP_FORMAT, TEXT, '+1 (415) 555-2671 x12', '+1 (812) 083-6149 x13'],
+  [KEEP_FORMAT, TEXT, '1-800-FLOWERS', '1-160-QVPVZAP'],
+  ['email', { kind: 'bytes', length: 18 }, Buffer.from('ada@lovelace.uk'), Buffer.from('md1mifwoet@ex.test')],
+  ['first_name', { kind: 'bytes', length: 6, padded: true }, Buffer.from('Ada\0\0\0'), Buffer.from('Noel\0\0')],
+  ['first_name', { kind: 'array', element: { kind: 'bytes' }, delimiter: ',' }, '{"\\\\x416461"}', '{"\\\\x4e6f656c"}'],
+  [
+    { rule: 'constant', value: { b: [1n << 60n], a: 'x' } },
+    { kind: 'json' },
+    '1',
+    '{"b":[1152921504606846976],"a":"x"}',
+  ],
+  [{ rule: 'constant', value: [] }, TEXT, '[1]', '[]'],
 ];
 
 test('each rule gives its pinned output', async (t) => {
@@ -128,4 +148,23 @@ test('stand-ins fit every width that they accept, and never repeat the real valu
       t.deepEqual(faults, [], `${rule} in ${length}`);
     }
   }
+});
+
+test('phone with keep_format keeps the code of every country, changes the rest, and is one-to-one', async (t) => {
+  const phone = await ruleOn(KEEP_FORMAT, TEXT);
+  for (const code of new Set(getCountries().map((country) => getCountryCallingCode(country)))) {
+    const masked = range(2, 9).map((digit) => phone(`+${code}${digit}5550123`));
+    for (const number of masked) t.regex(number, new RegExp(`^\\+${code}\\d{8}$`));
+    t.true(
+      masked.some((number, at) => number[code.length + 1] !== String(at + 2)),
+      code,
+    );
+  }
+  const numbers = range(0, 9999).map((number) => String(number).padStart(4, '0'));
+  t.is(new Set(numbers.map(phone)).size, numbers.length);
+});
+
+test('a text rule refuses bytes that are not text', async (t) => {
+  const ip = await ruleOn('ip', { kind: 'bytes' });
+  for (const hex of ['0a000001', 'c0a80101']) t.throws(() => ip(Buffer.from(hex, 'hex')), { message: /not text/ });
 });

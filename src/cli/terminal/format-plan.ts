@@ -129,6 +129,7 @@ export function formatPlan(plan: Plan): string {
     Cycles: plan.cycles.map(describeCycle),
     'Links set to NULL': linksSetToNull(plan),
     'Look-ups that lack an index in the source': plan.missing_indexes.map(({ sql }) => sql),
+    Masked: plan.masked_columns.map(({ table, column, rule }) => `${table}.${column}: ${rule}`),
     'Columns that look personal and have no mask': unmaskedColumns(plan),
   };
   const sections = Object.entries(findings)

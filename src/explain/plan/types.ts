@@ -70,6 +70,8 @@ export interface Plan {
   unreached_tables: UnreachedTable[];
   /** The largest table comes first. */
   missing_indexes: MissingIndex[];
+  /** These copied columns are masked. `rule` is a description for people, such as "email in some rows". */
+  masked_columns: { table: string; column: string; rule: string }[];
   /** These copied columns look personal and have no entry in `mask`. Each comes with a rule to try. */
   unmasked_columns: { table: string; column: string; rule: string }[];
   warnings: string[];
