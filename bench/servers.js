@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { OTHER_MYSQL_PROGRAMS } from '../test/support/mysql-flavour.js';
 import { startMysql, startPostgres } from '../test/support/servers.js';
 import { execute } from './processes.js';
 
@@ -17,25 +18,33 @@ const POSTGRES = {
   },
 };
 
+const INNODB_SETTINGS = {
+  innodb_flush_log_at_trx_commit: 1,
+  innodb_flush_method: 'O_DIRECT',
+  innodb_doublewrite: 'ON',
+  innodb_file_per_table: 1,
+  innodb_use_native_aio: 1,
+  innodb_buffer_pool_size: '3G',
+  // Reloading the pool in the background would compete with the first cases.
+  innodb_buffer_pool_load_at_startup: 0,
+};
+
 const MARIADB = {
   start: startMysql,
   urlVariable: 'SUBSET_BENCH_MYSQL_URL',
   dataSetting: 'datadir',
-  settings: {
-    innodb_flush_log_at_trx_commit: 1,
-    innodb_flush_method: 'O_DIRECT',
-    innodb_doublewrite: 1,
-    innodb_file_per_table: 1,
-    innodb_use_native_aio: 1,
-    sync_frm: 1,
-    debug_no_sync: 0,
-    innodb_buffer_pool_size: '3G',
-    // Reloading the pool in the background would compete with the first cases.
-    innodb_buffer_pool_load_at_startup: 0,
-  },
+  settings: { ...INNODB_SETTINGS, sync_frm: 1, debug_no_sync: 0 },
 };
 
-export const SERVERS = { postgres: POSTGRES, mysql: MARIADB };
+// MySQL as it is installed has a binary log, and `local_infile` off. Only its buffer pool is made larger.
+const MYSQL = {
+  start: (options) => startMysql({ ...options, programs: OTHER_MYSQL_PROGRAMS }),
+  urlVariable: 'SUBSET_BENCH_OTHER_MYSQL_URL',
+  dataSetting: 'datadir',
+  settings: { ...INNODB_SETTINGS, sync_binlog: 1 },
+};
+
+export const SERVERS = { postgres: POSTGRES, mysql: MARIADB, 'other-mysql': MYSQL };
 
 async function keepFreshData({ start }, keptData) {
   const server = await start();

@@ -2,13 +2,14 @@ import { chmodSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Mysql } from './engines/mysql.js';
+import { OtherMysql } from './engines/other-mysql.js';
 import { Postgres } from './engines/postgres.js';
 import { Sqlite } from './engines/sqlite.js';
 import { killRunningCommands } from './processes.js';
 import { openServer } from './servers.js';
 import { Store } from './store.js';
 
-const SERVER_ENGINES = { postgres: Postgres, mysql: Mysql };
+const SERVER_ENGINES = { postgres: Postgres, mysql: Mysql, 'other-mysql': OtherMysql };
 
 export const log = (message) => console.error(message);
 

@@ -1,8 +1,17 @@
 import { distantCase } from './distant.js';
 import { dumpCases } from './dumps.js';
 import { maskingCases } from './masking.js';
+import { otherServerCases } from './other-servers.js';
 import { shapeCases } from './shapes.js';
 import { shardedCase } from './sharded.js';
 import { shopCases } from './shop.js';
 
-export const CASES = [...shopCases, ...maskingCases, ...dumpCases, ...shapeCases, distantCase, shardedCase];
+export const CASES = [
+  ...shopCases,
+  ...otherServerCases,
+  ...maskingCases,
+  ...dumpCases,
+  ...shapeCases,
+  distantCase,
+  shardedCase,
+];

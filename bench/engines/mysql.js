@@ -5,6 +5,7 @@ import { ServerEngine } from './engine.js';
 export class Mysql extends ServerEngine {
   name = 'mysql';
   versionQuery = "select concat('MariaDB ', version());";
+  programs = { client: 'mariadb', dump: 'mariadb-dump' };
   sql = {
     // MariaDB's sequence engine; its unsigned numbers would refuse to go below zero.
     series: (count) => `(select cast(seq as signed) as n from seq_1_to_${count}) as series`,
@@ -28,11 +29,11 @@ export class Mysql extends ServerEngine {
   }
 
   client(database) {
-    return this.#command('mariadb', database, ['--batch', '--skip-column-names']);
+    return this.#command(this.programs.client, database, ['--batch', '--skip-column-names']);
   }
 
   dumper(database, ...flags) {
-    return this.#command('mariadb-dump', database, flags);
+    return this.#command(this.programs.dump, database, flags);
   }
 
   async exists(database) {
