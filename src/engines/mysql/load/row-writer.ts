@@ -1,22 +1,23 @@
 import type { ResultSetHeader } from 'mysql2';
-import { encodeLines } from '../../../codec/copy-text.js';
+import { encodeLines, rowsOf } from '../../../codec/copy-text.js';
 import { describeRow } from '../../../codec/describe-row.js';
-import { rowBatches } from '../../../codec/row-batches.js';
 import { codeOf, DataError } from '../../../model/errors.js';
 import type { TableData } from '../../../model/extraction.js';
 import type { Column } from '../../../model/schema.js';
-import { RawText, type Row, sizeOfRow, textOf, type Value } from '../../../model/values.js';
+import { type Batch, type CopyText, RawText, type Row, sizeOfRow, textOf, type Value } from '../../../model/values.js';
 import { nameList } from '../../sql/dialect.js';
 import { valueList } from '../../sql/insert.js';
 import { isBinaryJson, numbersAtRisk } from '../json-numbers.js';
 import { floatText, isEnumError, quote, quoter, withExactNumbers } from '../quoter.js';
 import type { MysqlSession } from '../session.js';
+import { hasOnlyCommonEscapes, joinedBatches, takesTextAsItIs, tuplesOf } from './copy-lines.js';
+import { computedColumns, refuseWarnings } from './refuse-warnings.js';
 
-/** These warnings are about the statement and not its values: unsafe for statement-based logging, deprecated syntax. */
-const HARMLESS = ['1592', '1287', '1681'];
-const DIVISION_BY_ZERO = '1365';
 const MOST_WARNINGS = 65_535;
 const LOAD_REFUSED = /^ER_(NOT_ALLOWED_COMMAND|CLIENT_LOCAL_FILES_DISABLED|LOAD_INFILE_CAPABILITY_DISABLED)$/;
+
+/** This sends rows that are ready to go, and checks what the server says. */
+type Send = () => Promise<void>;
 
 const isBinary = ({ type }: Column): boolean => type.kind === 'bytes' || type.kind === 'geometry';
 const fromBits = (text: string): string => `CAST(CONV(${text}, 2, 10) AS UNSIGNED)`;
@@ -24,29 +25,6 @@ const fromBits = (text: string): string => `CAST(CONV(${text}, 2, 10) AS UNSIGNE
 /** MariaDB keeps the text of a column that was MySQL's JSON, so no number in it needs special care. */
 function withJsonAsText(column: Column): Column {
   return isBinaryJson(column) ? { ...column, type: { kind: 'json', verbatim: true } } : column;
-}
-
-/**
- * Rewords a warning in the user's terms, without the names of work tables or the values of a key that is not the row's
- * own.
- */
-function reasonOf(message: string): string {
-  return message
-    .replace(/ at row \d+/, '')
-    .replace(/^Duplicate entry '.*' for key '(?!(.*\.)?PRIMARY')/s, "Duplicate entry for key '")
-    .replace(/`[^`]*`\.`_subset_\w+`\./, '');
-}
-
-/** Returns the columns that the server works out itself. */
-function computedColumns({ table, columns }: TableData): Column[] {
-  return table.columns.filter(({ name, generated }) => generated && !columns.some((column) => column.name === name));
-}
-
-/** A generated column may round its result or divide by zero, just as it did in the source. */
-function isHarmless([, code, text]: Row, computed: Column[]): boolean {
-  if (HARMLESS.includes(String(code))) return true;
-  if (String(code) === DIVISION_BY_ZERO) return computed.length > 0;
-  return computed.some(({ name }) => String(text).startsWith(`Data truncated for column '${name}' at row`));
 }
 
 /**
@@ -61,6 +39,10 @@ function needsInsert(value: Value, column: Column): boolean {
 function bytesOf(value: NonNullable<Value>): Buffer {
   if (value instanceof RawText) return value.bytes;
   return value instanceof Buffer ? value : Buffer.from(textOf(value));
+}
+
+function insertHead(table: string, { columns }: TableData): string {
+  return `INSERT INTO ${table} (${nameList(quoter, columns)}) VALUES `;
 }
 
 function loadStatement(table: string, columns: Column[]): string {
@@ -86,17 +68,28 @@ export class RowWriter {
     const data = this.session.mariadb ? { ...given, columns: given.columns.map(withJsonAsText) } : given;
     this.bulk ??= (await this.session.number('SELECT @@local_infile')) === 1;
     let sending: Promise<void> = Promise.resolve();
-    const most = this.rowsAtOnce(data);
     // The next batch is read while the server takes the last one.
-    for await (const batch of rowBatches(data)) {
-      for (let start = 0; start < batch.length; start += most) {
-        const send = this.prepare(table, data, batch.length > most ? batch.slice(start, start + most) : batch);
+    for await (const batch of joinedBatches(data.batches())) {
+      for (const send of this.statementsFor(table, data, batch)) {
         await sending;
         sending = send();
         sending.catch(() => undefined);
       }
     }
     await sending;
+  }
+
+  private *statementsFor(table: string, data: TableData, batch: Batch): Generator<Send> {
+    const most = this.rowsAtOnce(data);
+    const needsNoParsing = !Array.isArray(batch) && data.columns.every(takesTextAsItIs) && hasOnlyCommonEscapes(batch);
+    if (needsNoParsing && batch.length <= most) {
+      yield this.bulk ? () => this.loadLines(table, data, batch) : this.prepareInsert(table, data, batch);
+      return;
+    }
+    const rows = rowsOf(batch, data.columns);
+    for (let start = 0; start < rows.length; start += most) {
+      yield this.prepare(table, data, rows.length > most ? rows.slice(start, start + most) : rows);
+    }
   }
 
   /** Each generated column may warn for each row, and the server must be able to list them all. */
@@ -108,7 +101,7 @@ export class RowWriter {
     return Math.floor((capacity - 1) / computed);
   }
 
-  private prepare(table: string, data: TableData, rows: Row[]): () => Promise<void> {
+  private prepare(table: string, data: TableData, rows: Row[]): Send {
     const { columns } = data;
     const insert = (): Promise<void> => this.insert(table, data, rows);
     const odd = (row: Row): boolean => row.some((value, at) => needsInsert(value, columns[at]));
@@ -117,21 +110,37 @@ export class RowWriter {
       if (type.kind !== 'float') continue;
       for (const row of rows) row[at] = row[at] === null ? null : floatText(row[at], type.bits);
     }
-    const lines = encodeLines(rows, '');
-    return async () => {
-      try {
-        await this.check(await this.session.loadData(loadStatement(table, columns), lines), data, rows);
-      } catch (error) {
-        if (!LOAD_REFUSED.test(codeOf(error) ?? '')) throw error;
-        this.bulk = false;
-        await insert();
-      }
-    };
+    const lines = { text: encodeLines(rows, ''), length: rows.length, rows };
+    return () => this.loadLines(table, data, lines);
+  }
+
+  private prepareInsert(table: string, data: TableData, lines: CopyText): Send {
+    const head = insertHead(table, data);
+    // At worst, each byte is the end of a line, which becomes five.
+    const mayBeTooLong = lines.text.length * 5 > this.capacityAfter(head);
+    if (mayBeTooLong) return () => this.insert(table, data, rowsOf(lines, data.columns));
+    const sql = head + tuplesOf(lines);
+    return async () => this.check(await this.session.run(sql), data, lines);
+  }
+
+  private async loadLines(table: string, data: TableData, lines: CopyText): Promise<void> {
+    try {
+      await this.check(await this.session.loadData(loadStatement(table, data.columns), lines.text), data, lines);
+    } catch (error) {
+      if (!LOAD_REFUSED.test(codeOf(error) ?? '')) throw error;
+      this.bulk = false;
+      await this.insert(table, data, rowsOf(lines, data.columns));
+    }
+  }
+
+  /** Returns how many bytes of tuples fit in a statement after its head. */
+  private capacityAfter(head: string): number {
+    return this.session.packetBytes - Buffer.byteLength(head) - 64;
   }
 
   private async insert(table: string, data: TableData, rows: Row[]): Promise<void> {
-    const head = `INSERT INTO ${table} (${nameList(quoter, data.columns)}) VALUES `;
-    const capacity = this.session.packetBytes - Buffer.byteLength(head) - 64;
+    const head = insertHead(table, data);
+    const capacity = this.capacityAfter(head);
     let tuples: string[] = [];
     let bytes = 0;
     let first = 0;
@@ -194,37 +203,11 @@ export class RowWriter {
     await this.check(await session.run(`${head}(${fields.join(', ')})`), data, [row]);
   }
 
-  private async check({ affectedRows, warningStatus }: ResultSetHeader, data: TableData, rows: Row[]): Promise<void> {
-    if (warningStatus > 0) await this.refuseWarnings(warningStatus, data, rows);
-    if (affectedRows !== rows.length) {
-      throw new DataError(`${data.table.id}: ${rows.length} rows were sent, but ${affectedRows} stored.`);
+  private async check({ affectedRows, warningStatus }: ResultSetHeader, data: TableData, sent: Batch): Promise<void> {
+    if (warningStatus > 0)
+      await refuseWarnings(this.session, { count: warningStatus, data, rows: rowsOf(sent, data.columns) });
+    if (affectedRows !== sent.length) {
+      throw new DataError(`${data.table.id}: ${sent.length} rows were sent, but ${affectedRows} stored.`);
     }
-  }
-
-  /** The server counts every warning, but keeps the texts of only so many, which may be none. */
-  private async refuseWarnings(count: number, data: TableData, rows: Row[]): Promise<void> {
-    const { table, columns } = data;
-    const computed = computedColumns(data);
-    const listed = await this.session.query('SHOW WARNINGS');
-    const messages = listed.filter((warning) => !isHarmless(warning, computed)).map(([, , text]) => String(text));
-    const expected = rows.flatMap((row) => columns.filter((column, at) => isEnumError(row[at], column))).length;
-    if (count <= expected + listed.length - messages.length) return;
-
-    const rowOf = (message: string): Row | undefined => rows[Number(/at row (\d+)/.exec(message)?.[1]) - 1];
-    const isExpected = (message: string): boolean =>
-      columns.some(
-        (column, at) => message.includes(`'${column.name}'`) && isEnumError(rowOf(message)?.[at] ?? null, column),
-      );
-    const message = messages.find((text) => !isExpected(text));
-    if (message === undefined) {
-      throw new DataError(
-        `${table.id}: the destination would change or skip a row, and does not say which. ` +
-          'Raise max_error_count on the server to see the reason.',
-      );
-    }
-    const row = rowOf(message);
-    const reason = this.session.withUsersNames(reasonOf(message));
-    const where = row ? `${table.id} (${describeRow(data, row)})` : table.id;
-    throw new DataError(`${where}: the destination would change or skip a row: ${reason}`);
   }
 }
