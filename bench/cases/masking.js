@@ -30,9 +30,9 @@ const PARTS_OF_VALUES = {
   'customers.email': 'redact',
 };
 
-const clearParts = ({ concat }) => ({
-  ...clearPeople({ concat }),
-  'members that should be gone': `select count(*) from events where ${concat("''", 'payload')} like '%page%'`,
+const clearParts = (sql) => ({
+  ...clearPeople(sql),
+  'members that should be gone': "select count(*) from events where cast(payload as char(200)) like '%page%'",
 });
 
 const clearValuesAndKeys = (sql) => ({ ...clearValues(sql), ...KEY_FAULTS });

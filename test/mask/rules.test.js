@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import test from 'ava';
 import fc from 'fast-check';
 import { getCountries, getCountryCallingCode } from 'libphonenumber-js';
@@ -79,7 +80,7 @@ const PINNED = [
 
 test('each rule gives its pinned output', async (t) => {
   for (const [rule, type, value, output, options] of PINNED) {
-    t.deepEqual((await ruleOn(rule, type, options))(value), output, JSON.stringify([rule, type]));
+    t.deepEqual((await ruleOn(rule, type, options))(value), output, inspect([rule, type]));
   }
 });
 
