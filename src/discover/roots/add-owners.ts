@@ -1,7 +1,7 @@
 import type { Link } from '../../model/link.js';
 import { isUnique, type Table } from '../../model/schema.js';
 import { ownershipOf } from '../../subset/compile/ownership.js';
-import { type Design, ownedShare } from './design.js';
+import type { Design } from './design.js';
 import { leadsDown, type Outline, type UsedLink } from './outline.js';
 import { ACTOR_WEIGHT, OWNED, ownedShares, type Shares } from './owned-shares.js';
 import { isActorLink } from './table-kinds.js';
@@ -10,6 +10,7 @@ interface Scope {
   root: Table;
   outline: Outline;
   design: Design;
+  owned: Shares;
   /** These are the root's shares, with less weight on actors. */
   shares: Shares;
 }
@@ -33,8 +34,9 @@ function pointsAtContainer(link: UsedLink, scope: Scope): boolean {
 function betterOwners(ranked: UsedLink[], scope: Scope): UsedLink[] {
   const [nearest] = ranked;
   const hold = (link: UsedLink): number => scope.shares.get(link.parent) ?? 0;
-  const isOwned = (table: Table): boolean => ownedShare(scope.design, table) >= OWNED;
-  const containers = ranked.filter((link) => isOwned(link.parent) && pointsAtContainer(link, scope));
+  const containers = ranked.filter(
+    (link) => (scope.owned.get(link.parent) ?? 0) >= OWNED && pointsAtContainer(link, scope),
+  );
   if (containers.includes(nearest)) {
     // An order's line follows the order, and not the article that some user has entered.
     return containers.filter((link) => hold(link) * ACTOR_WEIGHT >= hold(nearest)).slice(0, 1);
@@ -42,14 +44,15 @@ function betterOwners(ranked: UsedLink[], scope: Scope): UsedLink[] {
   const isWeak = pointsAtActor(nearest, scope) || hold(nearest) <= ACTOR_WEIGHT;
   const firmestFirst = containers.sort((a, b) => hold(b) - hold(a));
   const lastNeeded = firmestFirst.findIndex((link) => link.fill === 1);
-  return isWeak ? firmestFirst.slice(0, lastNeeded < 0 ? undefined : lastNeeded + 1) : [];
+  const coverMost = containers.reduce((sum, link) => sum + link.fill, 0) >= 0.5;
+  return isWeak && coverMost ? firmestFirst.slice(0, lastNeeded < 0 ? undefined : lastNeeded + 1) : [];
 }
 
 /** Adds an entry of `owners` wherever a row would else follow who made it, and not what it is part of. */
 export function addOwners(design: Design, outline: Outline): void {
   const links = outline.links.filter(leadsDown);
-  for (const { table: root } of design.roots.filter(({ shares }) => shares.size > 1)) {
-    const scope = { root, outline, design, shares: ownedShares(root, outline, ACTOR_WEIGHT) };
+  for (const { table: root, shares: owned } of design.roots.filter(({ shares }) => shares.size > 1)) {
+    const scope = { root, outline, design, owned, shares: ownedShares(root, outline, ACTOR_WEIGHT) };
     for (const [table, { owners }] of ownershipOf(root, links)) {
       const ranked = owners.flatMap(({ link }) => outline.linksFrom(table).filter((used) => used === link));
       const columns = new Set(betterOwners(ranked, scope).flatMap((link) => link.columns));

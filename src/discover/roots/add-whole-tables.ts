@@ -7,15 +7,21 @@ import { OWNED } from './owned-shares.js';
 import { hasLogins, isActorLink } from './table-kinds.js';
 
 const LOOKUP_ROWS = 1000;
-const STAFF_ROWS = 200;
+/** A table of staff has no more rows, and a lookup with more must show that its rows are shared. */
+const FEW_ROWS = 200;
 /** A table of so few rows is too small to sample. */
 const HANDFUL = 20;
 
-/** Tells whether each row is part of one owned row that points at it, as an order's address or a file's content is. */
+/** Tells whether each row is part of one row that points at it, as an order's address or a file's content is. */
 function holdsParts(table: Table, outline: Outline, design: Design): boolean {
-  const links = outline.linksTo(table).filter((link) => ownedShare(design, link.child) >= OWNED);
-  const used = links.filter((link) => link.variety > 0.95).reduce((sum, link) => sum + link.parentsUsed, 0);
-  return table.estimatedRows > HANDFUL && used >= table.estimatedRows / 2;
+  const links = outline.linksTo(table);
+  if (links.length === 0 || table.estimatedRows <= HANDFUL || outline.kindOf(table) === 'lookup') {
+    return false;
+  }
+  const owned = links.filter((link) => ownedShare(design, link.child) >= OWNED);
+  const isOneToOne = owned.some((link) => link.variety > 0.95 && link.parentsUsed >= HANDFUL);
+  const uses = links.reduce((sum, link) => sum + link.child.estimatedRows * link.fill, 0);
+  return isOneToOne || (table.estimatedRows > FEW_ROWS && uses < table.estimatedRows * 2);
 }
 
 /** Tells whether copying a table whole brings no rows but those of other whole tables, and the people who made it. */
@@ -33,7 +39,7 @@ function standsAlone(table: Table, outline: Outline, design: Design): boolean {
 
 function holdsStaff(table: Table, outline: Outline, design: Design): boolean {
   const rows = table.estimatedRows;
-  if (!hasLogins(table) || rows > STAFF_ROWS || ownedShare(design, table) >= OWNED) {
+  if (!hasLogins(table) || rows > FEW_ROWS || ownedShare(design, table) >= OWNED) {
     return false;
   }
   // Where each tenant has logins of its own, there are more of them than tenants.
@@ -42,7 +48,8 @@ function holdsStaff(table: Table, outline: Outline, design: Design): boolean {
 }
 
 function isLookup(table: Table, outline: Outline): boolean {
-  if (outline.personal.has(table) || ['tenants', 'people'].includes(outline.kindOf(table))) {
+  const kind = outline.kindOf(table);
+  if (kind === 'tenants' || kind === 'people' || (kind !== 'lookup' && outline.personal.has(table))) {
     return table.estimatedRows < 5;
   }
   const links = outline.linksFrom(table).filter((link) => !isActorLink(link));

@@ -15,21 +15,27 @@ const APTNESS: Record<TableKind, number> = {
   migrations: 0,
 };
 
-/** Tenants under a name that we do not know still show by how many tables point straight at them. */
-function isHub(table: Table, outline: Outline): boolean {
-  const links = outline.linksTo(table).filter((link) => link.fill > 0.9 && !isActorLink(link));
-  return new Set(links.map((link) => link.child)).size >= Math.max(3, outline.tables.length * 0.4);
+/** Tenants under a name that we do not know show by the tables that point straight at them, above all the logins. */
+function looksLikeTenants(table: Table, outline: Outline): boolean {
+  const members = outline
+    .linksTo(table)
+    .filter((link) => link.fill > 0.9 && link.key.where === undefined && !isActorLink(link))
+    .map((link) => link.child);
+  const hasUsers = members.some(
+    (child) => outline.kindOf(child) === 'people' && child.estimatedRows >= table.estimatedRows * 1.5,
+  );
+  const { length } = outline.tables;
+  return new Set(members).size >= (hasUsers ? Math.max(2, length * 0.15) : Math.max(4, length * 0.5));
 }
 
 function aptnessOf(table: Table, outline: Outline): number {
   const named = outline.kindOf(table);
-  const kind = named === 'other' && isHub(table, outline) ? 'tenants' : named;
+  const kind = named === 'other' && looksLikeTenants(table, outline) ? 'tenants' : named;
   if (table.estimatedRows < 2) {
     return APTNESS[kind] / 1000;
   }
-  const fewestToSample = kind === 'tenants' ? 5 : 20;
-  const aptness = kind === named ? APTNESS[kind] : APTNESS.people * 0.8;
-  return table.estimatedRows < fewestToSample ? aptness / 5 : aptness;
+  const fewestToSample = named === 'tenants' ? 5 : 20;
+  return table.estimatedRows < fewestToSample ? APTNESS[kind] / 5 : APTNESS[kind];
 }
 
 /** Returns the tables, with the best one to sample first: the one whose rows own most of the database. */

@@ -29,7 +29,7 @@ function whyUnreached(table: Table, outline: Outline): string {
     return table.foreign ? 'it lives on another server' : 'no row of it could be read';
   }
   if (outline.kindOf(table) === 'transient') {
-    return 'its name suggests sessions, a cache, a log or a queue, which an application starts without';
+    return 'its name suggests sessions, tokens, a cache, a log or a queue, which an application starts without';
   }
   const isLinked = outline.linksFrom(table).length + outline.linksTo(table).length > 0;
   const cause = isLinked ? 'few or none of its rows belong to a root' : 'no link joins it to another table';

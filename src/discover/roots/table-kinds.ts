@@ -1,9 +1,9 @@
 import type { Link } from '../../model/link.js';
-import type { Table } from '../../model/schema.js';
+import { type Column, isUnique, type Table } from '../../model/schema.js';
 import { isBookkeeping } from '../personal/names/subject.js';
 import { plainName } from '../personal/names/words.js';
 
-/** This is what a table's name says that it holds. `transient` stands for sessions, caches, logs and queues. */
+/** This is what a table's name says that it holds. `transient` stands for sessions, tokens, caches, logs and queues. */
 export type TableKind = 'migrations' | 'transient' | 'settings' | 'tenants' | 'staff' | 'people' | 'lookup' | 'other';
 
 /** Matches a name in snake case that ends in one of the words, or in its regular plural. */
@@ -12,7 +12,10 @@ const endsIn = (...words: string[]): RegExp => new RegExp(`(^|_)(${words.join('|
 /** The first kind that fits wins. */
 const KINDS: [TableKind, RegExp][] = [
   ['transient', /^(solid_(queue|cache|cable)|good_job|que|qrtz|oban|telescope|celery|django_celery_results)_/],
-  ['transient', /cache$|(^|_)(session|log|job|job_batche|queue|lock|nonce|password_reset(_token)?|audit|outbox)s?$/],
+  [
+    'transient',
+    /cache$|(^|_)(session|log|job|job_batche|queue|lock|nonce|password_reset|token|access_grant|audit|outbox)s?$/,
+  ],
   ['settings', /(setting|config|configuration)s?$|(^|_)(option|preference|parameter|feature(_flag)?|flipper_gate)s?$/],
   [
     'tenants',
@@ -34,7 +37,7 @@ const KINDS: [TableKind, RegExp][] = [
     endsIn(
       'country|countrie|region|state|province|city|citie|currency|currencie|language|locale|time_?zone|unit',
       'type|kind|status|category|categorie|tag|genre|format|model|role|permission|plan|tax|tax_rate|product|brand',
-      'auth_group|django_site',
+      'auth_group|django_site|land|lae?nder|sprachen?|wae?hrung(en)?|pays|langue|devise|pais|idioma|moneda|paes[ei]',
     ),
   ],
 ];
@@ -42,12 +45,19 @@ const KINDS: [TableKind, RegExp][] = [
 const ACTOR =
   /(^|_)(by|author|creator|owner|editor|updater|modifier|assignee|assigned_to|reporter|approver|reviewer|actor|uploader|inviter)(_user)?(_?id)?$/;
 
+/** Tells whether each row gives the value for a name, as a table of settings does. */
+function holdsKeysAndValues(table: Table): boolean {
+  const named = (pattern: RegExp): Column[] => table.columns.filter((column) => pattern.test(plainName(column.name)));
+  return named(/(^|_)value$/).length > 0 && named(/(^|_)(key|name|var)$/).some((column) => isUnique(table, [column]));
+}
+
 export function kindOf(table: Table): TableKind {
   if (isBookkeeping(table.name)) {
     return 'migrations';
   }
   const name = plainName(table.name);
-  return KINDS.find(([, pattern]) => pattern.test(name))?.[0] ?? 'other';
+  const kind = KINDS.find(([, pattern]) => pattern.test(name))?.[0];
+  return kind ?? (holdsKeysAndValues(table) ? 'settings' : 'other');
 }
 
 /** Tells whether a link names who did something to a row, as `created_by` does, and not what the row is part of. */

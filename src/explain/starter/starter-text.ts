@@ -57,7 +57,14 @@ function targets({ design, sizing }: Starter): string[] {
     'The root rows. The rows that they own come along, and so does every row that any of them points at.',
     'A target also takes "where", "order_by" and "limit".',
   ];
-  return [...section(notes, 'initial_targets', '[]', [...sampled, ...fixed]), '"child_rows": "owned",'];
+  return [
+    ...section(notes, 'initial_targets', '[]', [...sampled, ...fixed]),
+    '"child_rows": "owned",',
+    ...comment(
+      'Sets optional links to the rows of other roots to NULL, for a smaller copy.',
+      '"outside_parents": "null",',
+    ),
+  ];
 }
 
 function owners(design: Design): string[] {
