@@ -1,4 +1,4 @@
-export { type DumpOptions, defineConfig, dump, plan, subset } from './commands/library.js';
+export { type DumpOptions, defineConfig, dump, plan, scan, subset } from './commands/library.js';
 export { type ExploreOptions, explore } from './compat/polo/index.js';
 export type { Config } from './config/config-shape.js';
 export type { Plan } from './explain/plan/types.js';
@@ -14,3 +14,4 @@ export {
 } from './model/errors.js';
 export type { Report, TableReport } from './pipeline/report.js';
 export type { RunOptions } from './pipeline/run.js';
+export type { Scan } from './scan/types.js';

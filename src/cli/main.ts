@@ -6,6 +6,7 @@ import { addChainCommands } from './commands/chain.js';
 import { addExtractCommand } from './commands/extract.js';
 import { addInitCommand } from './commands/init.js';
 import { addPlanCommand } from './commands/plan.js';
+import { addScanCommand } from './commands/scan.js';
 import { addScriptCommand } from './commands/script.js';
 import { addWhyCommand } from './commands/why.js';
 import { addCommonFlags } from './common-flags.js';
@@ -33,6 +34,7 @@ function buildProgram(): Command {
   addInitCommand(program);
   addPlanCommand(program);
   addWhyCommand(program);
+  addScanCommand(program);
   addChainCommands(program);
   addScriptCommand(program);
   addExtractCommand(program);

@@ -2,13 +2,14 @@ import { splitByQuery } from '../cache/split-by-query.js';
 import { fitForJson } from '../dump/json.js';
 import { Nester, nestedDocument } from '../dump/nester.js';
 import { type Output, writeOutput } from '../files/output.js';
-import { mapNestingData, type TableData } from '../model/extraction.js';
+import { type Extraction, mapNestingData, type TableData } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
 import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import type { Tree } from '../model/walk.js';
 import type { Compiled } from '../pipeline/compile.js';
 import { type CompiledPart, compileParts, extractionSetOf, showQueryTrees } from '../pipeline/compile-parts.js';
+import { noticeUnmasked } from '../pipeline/notice-unmasked.js';
 import type { Run } from '../pipeline/run.js';
 import { walkSource } from '../pipeline/walk-source.js';
 import { planQueryTree } from '../subset/compile/queries/plan-query-tree.js';
@@ -57,6 +58,7 @@ async function openNestedParts(job: Job, run: Run): Promise<AsyncIterable<Nested
   const parts = await compileParts(job, lookup, run);
 
   async function* extractParts(): AsyncGenerator<NestedPart> {
+    let written: Extraction | undefined;
     for (const part of parts) {
       const { compiled } = part;
       showQueryTrees(part, job, run);
@@ -75,7 +77,9 @@ async function openNestedParts(job: Job, run: Run): Promise<AsyncIterable<Nested
       const fit = (data: TableData): TableData => fitForJson(data, policy);
       const fitted = { ...extraction, tables: extraction.tables.map(fit), ...mapNestingData(extraction, fit) };
       yield { part, nester: new Nester(fitted, trees, run.scratch) };
+      written = extraction;
     }
+    if (written) await noticeUnmasked(job, written, run);
   }
   return extractParts();
 }

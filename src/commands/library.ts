@@ -6,6 +6,7 @@ import { requireRoots } from '../pipeline/job.js';
 import type { Report } from '../pipeline/report.js';
 import type { RunOptions } from '../pipeline/run.js';
 import { withJob } from '../pipeline/with-job.js';
+import type { Scan } from '../scan/types.js';
 import { type DumpJobOptions, dumpJob } from './dump.js';
 import { dumpNested } from './dump-nested.js';
 import { loadJob } from './load.js';
@@ -66,6 +67,19 @@ export async function dump(config: Config, { format = 'sql', ...options }: DumpO
 export async function plan(config: Config, options: RunOptions = {}): Promise<Plan> {
   const { planJob } = await import('./plan.js');
   const { result } = await withJob(config, options, planJob);
+  return result;
+}
+
+/**
+ * Runs the walk and the masks, and lists the columns that would still hold personal data. Nothing is written.
+ *
+ * @example
+ * const { findings } = await scan(config);
+ * if (findings.length === 0) await subset(config);
+ */
+export async function scan(config: Config, options: RunOptions = {}): Promise<Scan> {
+  const { scanJob } = await import('./scan.js');
+  const { result } = await withJob(config, options, scanJob);
   return result;
 }
 

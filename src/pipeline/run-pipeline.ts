@@ -4,6 +4,7 @@ import type { Extraction } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
 import { MigrationWaitingError } from '../model/source.js';
 import { compileParts, extractionSetOf, showQueryTrees } from './compile-parts.js';
+import { noticeUnmasked } from './notice-unmasked.js';
 import type { Run } from './run.js';
 import { SourceWalk } from './walk-source.js';
 
@@ -62,6 +63,7 @@ async function runStages<Translated>(job: Job, options: PipelineOptions<Translat
 
   // load, dump: the rows are written, all or nothing.
   await sink.write(translated);
+  await noticeUnmasked(job, extraction, run);
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { Column, Table } from '../../../model/schema.js';
+import type { Value } from '../../../model/values.js';
 import { groupBy } from '../../../util/group-by.js';
 import type { Sample } from '../../samples.js';
 import type { Field } from '../finding.js';
@@ -30,12 +31,16 @@ export function keyColumnOf(table: Table, column: Column): Column | undefined {
   return KEYS.flatMap(named).find(isText) ?? named(KEY_NUMBER).find(({ type }) => type.kind === 'integer');
 }
 
+/** Returns a row's key as a finding has it. */
+export function keyTextOf(key: Value, { type }: Column): string {
+  return type.kind === 'integer' ? String(key) : printableKey(String(key));
+}
+
 /** Returns a field for each key, with the values that it has in the sample. */
 export function fieldsByKey({ table, rows }: Sample, keyColumn: Column, column: Column): Field[] {
   const [keyAt, valueAt] = [keyColumn, column].map((each) => table.columns.indexOf(each));
-  const printable = keyColumn.type.kind === 'integer' ? (key: string) => key : printableKey;
   const keyed = rows.filter((row) => row[keyAt] !== null);
-  return [...groupBy(keyed, (row) => printable(String(row[keyAt])))].map(([name, own]) => ({
+  return [...groupBy(keyed, (row) => keyTextOf(row[keyAt], keyColumn))].map(([name, own]) => ({
     name,
     texts: own.flatMap((row) => textsIn(row[valueAt], column)),
   }));

@@ -16,7 +16,7 @@ interface Hit {
 }
 
 /** An address of mail or an IBAN is never one by chance. A number may pass for one of these. */
-const BY_CHANCE: FoundKind[] = ['phone', 'card', 'ip'];
+export const BY_CHANCE: FoundKind[] = ['phone', 'card', 'ip'];
 
 function hitsIn(text: string): Hit[] {
   const hits: Hit[] = findValues(text).map(({ kind, start, end }) => ({
