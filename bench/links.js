@@ -30,7 +30,9 @@ async function compare(source) {
   const declared = withoutRepeats(linksOf(source.schema.tables, source.schema.foreignKeys));
   const used = [];
   for (const link of declared) if (await isUsed(link, source)) used.push(link);
-  const sure = (await findLinks(new Samples(source), [])).filter((found) => found.sure).map(({ link }) => link);
+  const found = await findLinks(new Samples(source), []);
+  // No database can declare a polymorphic link, so there is nothing to compare one with.
+  const sure = found.filter((each) => each.sure && !each.link.key.where?.includes(' = ')).map(({ link }) => link);
 
   const isAmong = (links) => (link) => links.some((other) => signatureOf(other) === signatureOf(link));
   const isImplied = ({ columns, parentColumns }) =>

@@ -1,10 +1,10 @@
-import { rowsOf } from '../../codec/copy-text.js';
 import { keyFrom } from '../../codec/keys.js';
 import { withKeys } from '../../model/query.js';
-import { type Column, isUnique, type Table } from '../../model/schema.js';
+import { type Column, isUnique } from '../../model/schema.js';
 import { type Row, textOf, type Value } from '../../model/values.js';
 import { type Sample, type Samples, valuesOf } from '../samples.js';
 import type { Proposal } from './proposer.js';
+import { canSeek, NIL_UUID, readRows } from './seek-rows.js';
 
 /** This is what a child's values say of a proposal. */
 export interface ValueCheck {
@@ -19,18 +19,9 @@ export interface ValueCheck {
 
 const MOST_LOOKUPS = 200;
 const LONGEST_KEY = 255;
-const STAND_IN = /^(0|-1|0{8}(-0{4}){3}-0{12})?$/;
+const STAND_INS = ['0', '-1', '', NIL_UUID];
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const INTEGER = /^-?\d{1,20}$/;
-
-/** Tells whether rows can be found by a column, and in its order, without a scan of a large table. */
-export function canSeek(table: Table, column: Column): boolean {
-  const indexes = table.indexes.filter((index) => !index.special && !index.prefixLengths?.[0]);
-  return (
-    table.counted ||
-    [table.primaryKey, ...indexes.map(({ columns }) => columns)].some(([first]) => first === column.name)
-  );
-}
 
 /** Returns a text that is the same for values which a parent's column takes for equal. */
 function comparable(value: NonNullable<Value>, { type, exact }: Column): string {
@@ -54,6 +45,11 @@ function canHold(parent: Column, value: NonNullable<Value>, from: Column): boole
 
 const identityOf = (row: Row, columns: Column[]): string =>
   JSON.stringify(row.map((value, at) => value !== null && comparable(value, columns[at])));
+
+/** Tells whether a key starts with a value that applications write for "nobody". */
+export function mayStandIn([value]: Row): boolean {
+  return STAND_INS.includes(textOf(value ?? ''));
+}
 
 /** Returns some columns of the sampled rows in which none of them is NULL. */
 export function projected({ table, rows }: Sample, columns: Column[]): Row[] {
@@ -80,16 +76,7 @@ async function parentRows(proposal: Proposal, keys: Row[], samples: Samples): Pr
     parentColumns,
     askable.flatMap((key) => keyFrom(key, parentColumns) ?? []),
   );
-  const rows: Row[] = [];
-  for await (const batch of samples.source.select({
-    table: parent,
-    columns: parentColumns,
-    where: [match],
-    distinct: true,
-  })) {
-    rows.push(...rowsOf(batch, parentColumns));
-  }
-  return rows;
+  return readRows(samples.source, { table: parent, columns: parentColumns, where: [match], distinct: true });
 }
 
 /**
@@ -114,7 +101,6 @@ export async function checkValues(
 ): Promise<ValueCheck | undefined> {
   const { parent, parentColumns } = proposal;
   const distinct = [...new Map(values.map((row) => [identityOf(row, parentColumns), row])).values()];
-  const mayStandIn = ([value]: Row): boolean => STAND_IN.test(textOf(value ?? ''));
   const step = Math.ceil(distinct.length / MOST_LOOKUPS);
   const keys = distinct.filter((row, at) => at % step === 0 || mayStandIn(row));
   const rows = await parentRows(proposal, keys, samples);

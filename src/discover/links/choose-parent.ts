@@ -1,8 +1,10 @@
 import { rewriteArray } from '../../codec/array-text.js';
 import { type Row, textOf } from '../../model/values.js';
 import type { Sample, Samples } from '../samples.js';
-import { checkValues, projected, type ValueCheck } from './check-values.js';
-import { POINTS, type Proposal } from './proposer.js';
+import { checkValues, mayStandIn, projected, type ValueCheck } from './check-values.js';
+import { PLAIN_NAME } from './points.js';
+import type { Proposal } from './proposer.js';
+import { seekRows } from './seek-rows.js';
 
 /** This is the best of a column's proposals, with what its values said. */
 export interface Choice {
@@ -24,7 +26,7 @@ const VALUE_POINTS = 20;
 const CLEAR_LEAD = 3;
 
 /** Returns the keys that a proposal's child holds in its sample. Each element of an array is one. */
-export function sampledKeys(sample: Sample, { columns }: Proposal): Row[] {
+function sampledKeys(sample: Sample, { columns }: Proposal): Row[] {
   const rows = projected(sample, columns);
   const [{ type }] = columns;
   if (type.kind !== 'array') return rows;
@@ -37,6 +39,15 @@ export function sampledKeys(sample: Sample, { columns }: Proposal): Row[] {
   return elements;
 }
 
+/** Returns the child's sample. If the column is so seldom set that the sample has no value of it, some rows are added. */
+export async function withRareValues({ child, columns }: Proposal, samples: Samples): Promise<Sample> {
+  const sample = await samples.of(child);
+  if (sample.whole || sample.rows.length === 0 || !projected(sample, columns).every(mayStandIn)) return sample;
+  const rare = await seekRows(samples.source, { table: child, columns });
+  const widened = rare.map((row) => child.columns.map((column) => row[columns.indexOf(column)] ?? null));
+  return { ...sample, rows: [...sample.rows, ...widened] };
+}
+
 /** Tells whether a column that seems to point at its own table only gives each row a second number. */
 function numbersItsRows(sample: Sample, proposal: Proposal): boolean {
   if (proposal.child !== proposal.parent) return false;
@@ -45,7 +56,7 @@ function numbersItsRows(sample: Sample, proposal: Proposal): boolean {
 }
 
 function holds({ proposal, check: { found, tried } }: Checked): boolean {
-  if (proposal.points < POINTS.plain) return found > 0 && tried - found <= tried * ORPHANS_OF_VAGUE_NAME;
+  if (proposal.points < PLAIN_NAME) return found > 0 && tried - found <= tried * ORPHANS_OF_VAGUE_NAME;
   // One deleted parent among a few is no larger a fault than ten among a hundred.
   return found > 0 && tried - found <= Math.max(tried * ORPHANS, found >= 5 ? 1 : 0);
 }
@@ -56,7 +67,7 @@ function scoreOf({ proposal, check }: Checked): number {
 
 function doubtOf(best: Checked, others: Checked[]): string | undefined {
   const { proposal, check } = best;
-  if (proposal.points < POINTS.plain && !check.telling) return 'the name is vague, and such values would fit many keys';
+  if (proposal.points < PLAIN_NAME && !check.telling) return 'the name is vague, and such values would fit many keys';
   const rival = others.find(
     (other) =>
       other.proposal.parent !== proposal.parent &&
@@ -68,7 +79,7 @@ function doubtOf(best: Checked, others: Checked[]): string | undefined {
 
 /** Returns the plainest proposal that the values did not confirm, if they did not refute it either. */
 function unconfirmed(choices: Choice[]): Choice | undefined {
-  for (const { proposal, check } of choices.filter((choice) => choice.proposal.points >= POINTS.plain)) {
+  for (const { proposal, check } of choices.filter((choice) => choice.proposal.points >= PLAIN_NAME)) {
     if (!check) return { proposal, doubt: `${proposal.parent.id} cannot be searched by this key` };
     if (check.tried === 0) return { proposal, check, doubt: 'the sample has no value to check' };
     if (check.found >= check.tried / 2) return { proposal, check, doubt: 'too many are missing' };

@@ -1,5 +1,6 @@
 import type { Column, Table } from '../../model/schema.js';
 import { wordsOf } from '../../util/english.js';
+import { groupBy } from '../../util/group-by.js';
 
 /** A marker is the part of a column's name that says "this identifies something", as `id` does in `user_id`. */
 export type Marker = 'id' | 'number' | 'code' | 'uuid' | 'name';
@@ -8,15 +9,15 @@ export type Marker = 'id' | 'number' | 'code' | 'uuid' | 'name';
 export interface Reading {
   stem: string[];
   marker?: Marker;
-  /** The marker comes first, as in `id_address_delivery`, so a role may follow the table's name. */
-  reversed?: boolean;
+  /** A role may follow the table's name, as in `id_address_delivery`. */
+  roleLast?: boolean;
 }
 
 const SPELLINGS: Record<Marker, string[]> = {
   id: ['id', 'ids', 'key', 'fk', 'pk', 'sk', 'ref', 'rowid', 'oid'],
   number: ['no', 'nr', 'num', 'nbr', 'number', 'nummer', 'numero'],
   code: ['code', 'codes', 'cd', 'cod', 'codigo'],
-  uuid: ['uuid', 'uuids', 'guid', 'uid'],
+  uuid: ['uuid', 'uuids', 'guid'],
   name: ['name', 'slug'],
 };
 const MARKERS = new Map(
@@ -27,6 +28,9 @@ const JOINED_START = /^(id|fk|cod)(.{3,})$/;
 const ORDINARY_WORD = /^((un|pre)?paid|(in|is)?valid|void|grid|bid|hybrid|liquid|solid|fluid)$/;
 /** A word after the marker may give a role, as in `account_id_from`. These say that the value is no identifier. */
 const MEASURE = /^(count|total|sum|max|min|length|type|hash|seq|prefix|format)$/;
+
+/** These words after a table's name tell two links to it apart, as in `account_from_id`. */
+const SIDE = /^([a-z]|from|to|src|dst|dest|source|target|old|new|home|away|left|right|one|two)$/;
 
 /** Splits a name into words, without the digits that number repeats such as `user1_id` and `user_id2`. */
 function plainWords(name: string): string[] {
@@ -56,11 +60,13 @@ function markedReading(words: string[]): Reading | undefined {
   const marker = MARKERS.get(words[at]);
   if (at === 0) {
     // "no_votes" and "num_orders" are counts.
-    return marker === 'number' && words.length > 1 ? undefined : { stem: words.slice(1), marker, reversed: true };
+    return marker === 'number' && words.length > 1 ? undefined : { stem: words.slice(1), marker, roleLast: true };
   }
   if (words.slice(at + 1).some((word) => MEASURE.test(word))) return undefined;
   // Django names the link to a model's base class `place_ptr_id`.
-  return { stem: words.slice(0, at).filter((word) => word !== 'fk' && word !== 'ptr'), marker };
+  const stem = words.slice(0, at).filter((word) => word !== 'fk' && word !== 'ptr');
+  const hasSide = stem.length > 1 && SIDE.test(stem[stem.length - 1]) && stem[0].length > 1;
+  return { stem, marker, roleLast: hasSide };
 }
 
 function readingsOfWords(words: string[]): Reading[] {
@@ -69,9 +75,10 @@ function readingsOfWords(words: string[]): Reading[] {
   return marked ? [marked, bare] : [bare];
 }
 
-/** Reads the names of columns, and remembers each table's column prefix. */
+/** Holds the ways to read the name of each column, with and without its table's column prefix. */
 export class ColumnReadings {
   private readonly readings = new Map<Column, Reading[]>();
+  private readonly byPlainName = new Map<Table, Map<string, Column[]>>();
 
   constructor(tables: readonly Table[]) {
     for (const table of tables) {
@@ -81,12 +88,21 @@ export class ColumnReadings {
         const unprefixed = words.length > 1 && words[0] === prefix ? readingsOfWords(words.slice(1)) : [];
         this.readings.set(column, [...unprefixed, ...readingsOfWords(words)]);
       }
+      this.byPlainName.set(
+        table,
+        groupBy(table.columns, (column) => this.plainName(column)),
+      );
     }
   }
 
   /** Returns the ways to read a column's name, the likeliest first. */
   of(column: Column): Reading[] {
     return this.readings.get(column) ?? [];
+  }
+
+  /** Returns the column of a table that has the same name as another, whatever their case and prefixes. */
+  namesakeIn(table: Table, other: Column): Column | undefined {
+    return this.byPlainName.get(table)?.get(this.plainName(other))?.[0];
   }
 
   /** Returns a text that is the same for `tenant_id`, `TenantID` and `o_tenantid`. */

@@ -3,7 +3,7 @@ import type { Link } from '../../model/link.js';
 import type { ForeignKey } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Choice } from './choose-parent.js';
-import type { TypeChoice } from './polymorphic.js';
+import type { TypeChoice } from './polymorphic-pairs.js';
 
 /** This is a link that the database does not declare. A `where` that it needs is in `link.key.where`. */
 export interface FoundLink {

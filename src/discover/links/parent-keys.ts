@@ -1,4 +1,4 @@
-import { type Column, columnsNamed, keyOf, type Table, uniqueKeys } from '../../model/schema.js';
+import { type Column, columnsNamed, keyOf, type Table, uniqueKeys, type ValueType } from '../../model/schema.js';
 import type { ColumnReadings, Marker } from './column-readings.js';
 import { abbreviates, spellingsOf, type TableNames } from './table-names.js';
 
@@ -19,7 +19,7 @@ export interface ParentKey {
 const KEY_KINDS = ['integer', 'decimal', 'text', 'uuid', 'bytes', 'any'];
 
 /** Tells whether a type is one that identifiers have. Amounts, times and documents are not. */
-export function mayIdentify({ type }: Pick<Column, 'type'>): boolean {
+export function mayIdentify(type: ValueType): boolean {
   return KEY_KINDS.includes(type.kind) && !(type.kind === 'decimal' && type.scale);
 }
 
@@ -58,5 +58,5 @@ export function parentKeysOf(table: Table, readings: ColumnReadings, names: Tabl
     .filter((column) => isOwnName(column) && !keys.some((key) => key.column === column && key.scope.length === 0))
     .map((column) => describe(column, 'undeclared'))
     .filter(({ marker }) => marker && marker !== 'name');
-  return [...keys, ...undeclared].filter(({ column }) => mayIdentify(column) && !column.generatedKey);
+  return [...keys, ...undeclared].filter(({ column }) => mayIdentify(column.type) && !column.generatedKey);
 }

@@ -51,7 +51,8 @@ function undecorated(words: string[]): string[] {
 
 /** Finds tables by the names that columns and type values call them. */
 export class TableNames {
-  private readonly cores = new Map<Table, string[]>();
+  private readonly parts = new Map<Table, { prefix: string; words: string[]; core: string }>();
+  private readonly bySchema = new Map<string, Set<string>>();
   private readonly byName = new Map<string, Table[]>();
   private readonly byCore = new Map<string, Table[]>();
   private readonly byEnding = new Map<string, Table[]>();
@@ -62,8 +63,11 @@ export class TableNames {
     for (const [table, own] of words) add(this.byName, spellingsOf(own), table);
     const byFirstWord = groupBy(words.values(), ([first]) => first);
     for (const [table, own] of words) {
-      const core = undecorated(this.withoutPrefix(own, byFirstWord.get(own[0]) ?? []));
-      this.cores.set(table, core);
+      const rest = this.withoutPrefix(own, byFirstWord.get(own[0]) ?? []);
+      const core = undecorated(rest);
+      const prefix = own.slice(0, own.length - rest.length).join('_');
+      this.parts.set(table, { prefix, words: core, core: spellingsOf(core)[0] ?? '' });
+      getOrCreate(this.bySchema, table.schema, () => new Set()).add(table.name);
       add(this.byCore, spellingsOf(core), table);
       add(this.byEnding, endingsOf(core), table);
     }
@@ -72,7 +76,23 @@ export class TableNames {
 
   /** Returns a table's name in the singular, without its prefix: `orderitem` for `shop_order_items`. */
   core(table: Table): string {
-    return spellingsOf(this.cores.get(table) ?? [])[0] ?? '';
+    return this.parts.get(table)?.core ?? '';
+  }
+
+  /** Returns the start that a table's name shares with others. It is empty if there is none. */
+  prefix(table: Table): string {
+    return this.parts.get(table)?.prefix ?? '';
+  }
+
+  /** Tells whether one table's name holds another's, as `employee_pay` holds `employees`. */
+  isNamedAfter(child: Table, parent: Table): boolean {
+    const [own, other] = [this.core(child), this.core(parent)];
+    return own !== other && (own.startsWith(other) || own.endsWith(other));
+  }
+
+  /** Tells whether a child's schema has its own table of another's name, as where each tenant has a schema. */
+  isShadowed(table: Table, child: Table): boolean {
+    return table.schema !== child.schema && this.bySchema.get(child.schema)?.has(table.name) === true;
   }
 
   /** Returns the tables that have this whole name. */
@@ -90,7 +110,7 @@ export class TableNames {
   }
 
   abbreviatedAs(text: string): Table[] {
-    return (this.byInitial.get(text[0]) ?? []).filter((table) => abbreviates(text, this.cores.get(table) ?? []));
+    return (this.byInitial.get(text[0]) ?? []).filter((table) => abbreviates(text, this.parts.get(table)?.words ?? []));
   }
 
   /** Drops the leading words that other tables have too. `order` in `order_items` stays, as it names a table. */

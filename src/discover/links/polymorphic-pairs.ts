@@ -1,15 +1,16 @@
-import { rowsOf } from '../../codec/copy-text.js';
 import { keyFrom } from '../../codec/keys.js';
-import { type RowQuery, withKeys } from '../../model/query.js';
+import type { Link } from '../../model/link.js';
+import { withKeys } from '../../model/query.js';
 import { type Column, columnsNamed, type Table } from '../../model/schema.js';
-import type { Source } from '../../model/source.js';
 import { type Row, textOf, type Value } from '../../model/values.js';
 import { wordsOf } from '../../util/english.js';
 import { groupBy } from '../../util/group-by.js';
 import type { Sample, Samples } from '../samples.js';
-import { canSeek } from './check-values.js';
 import { type Choice, chooseParent } from './choose-parent.js';
+import { mayIdentify } from './parent-keys.js';
+import { POINTS } from './points.js';
 import type { Proposer } from './proposer.js';
+import { ROWS_PER_SEEK, readRows, seekRows } from './seek-rows.js';
 import { spellingsOf, type TableNames } from './table-names.js';
 
 /** This is the link that a polymorphic pair has for one of its types. */
@@ -19,14 +20,14 @@ export interface TypeChoice extends Choice {
 }
 
 const TYPE_ENDING = /^(content|object|entity|model)?(type|class|kind|model|table|ct)(name|id)?$/;
+const ANY_OBJECT = /^(object|obj|entity|record|model)$/;
 const CONTENT_TYPE_COLUMNS = ['id', 'app_label', 'model'];
-const ROWS_PER_TYPE = 50;
 const MOST_TYPES = 200;
 
-async function read(source: Source, query: RowQuery): Promise<Row[]> {
-  const rows: Row[] = [];
-  for await (const batch of source.select(query)) rows.push(...rowsOf(batch, query.columns));
-  return rows;
+/** Tells whether a name is a stem followed by a word for "type". */
+function isTypeOf(stem: string[], name: string[]): boolean {
+  const [start, text] = [stem.join(''), name.join('')];
+  return text.startsWith(start) && TYPE_ENDING.test(text.slice(start.length));
 }
 
 /** Returns the tables that a class stands for: `Blog::Post` is in `blog_posts`, and `App\Models\Post` in `posts`. */
@@ -57,22 +58,22 @@ export class PolymorphicPairs {
     );
   }
 
-  /** Returns the column that may say which table an identifier belongs to. */
-  typeColumnOf(table: Table, column: Column): Column | undefined {
-    const [{ stem, marker }] = this.proposer.readings.of(column);
-    if (stem.length === 0 || (marker !== 'id' && marker !== 'uuid') || column.type.kind === 'array') return undefined;
-    const kinds = ['text', 'enum', 'any', ...(this.contentTypes ? ['integer'] : [])];
-    const others = table.columns.filter((other) => other !== column && kinds.includes(other.type.kind));
-    const after = (start: string): Column | undefined =>
-      others.find((other) =>
-        this.proposer.readings.of(other).some((reading) => {
-          const name = reading.stem.join('');
-          return name.startsWith(start) && TYPE_ENDING.test(name.slice(start.length));
-        }),
-      );
-    // Django's `object_id` goes with `content_type_id`, and `target_object_id` with `target_content_type_id`.
-    const isObject = /^(object|obj|entity|record|model)$/.test(stem[stem.length - 1]);
-    return after(stem.join('')) ?? (isObject ? after(stem.slice(0, -1).join('')) : undefined);
+  /** Maps each identifier that may be half of a pair to the column that says which table it belongs to. */
+  typeColumnsOf(table: Table, known: Link[]): Map<Column, Column> {
+    const { readings } = this.proposer;
+    const typeColumns = table.columns.filter((column) => this.mayHoldTypes(table, column, known));
+    const typeColumnOf = (stem: string[]): Column | undefined =>
+      typeColumns.find((column) => readings.of(column).some((reading) => isTypeOf(stem, reading.stem)));
+    const pairs = new Map<Column, Column>();
+    for (const column of table.columns) {
+      const [{ stem, marker }] = readings.of(column);
+      if (stem.length === 0 || (marker !== 'id' && marker !== 'uuid') || !mayIdentify(column.type)) continue;
+      // Django's `object_id` goes with `content_type_id`, and `target_object_id` with `target_content_type_id`.
+      const isObject = ANY_OBJECT.test(stem[stem.length - 1]);
+      const typeColumn = typeColumnOf(stem) ?? (isObject ? typeColumnOf(stem.slice(0, -1)) : undefined);
+      if (typeColumn && typeColumn !== column) pairs.set(column, typeColumn);
+    }
+    return pairs;
   }
 
   /** Returns a choice for each type that names a table, and the number of all types. */
@@ -94,6 +95,16 @@ export class PolymorphicPairs {
     return { choices, types: byType.length };
   }
 
+  /** Types are text, or else the ids of Django's content types, unless their column plainly points elsewhere. */
+  private mayHoldTypes(table: Table, column: Column, known: Link[]): boolean {
+    if (column.type.kind !== 'integer') return ['text', 'enum', 'any'].includes(column.type.kind);
+    if (!this.contentTypes) return false;
+    const link =
+      known.find(({ columns }) => columns.includes(column)) ??
+      this.proposer.forColumn(table, column).find(({ points }) => points >= POINTS.relative);
+    return !link || link.parent === this.contentTypes;
+  }
+
   /** Returns rows of types and identifiers. A rare type, which a sample may miss, is found where an index leads to it. */
   private async pairs(table: Table, columns: Column[]): Promise<Sample> {
     const sample = await this.samples.of(table);
@@ -104,22 +115,11 @@ export class PolymorphicPairs {
   }
 
   private async firstOfEachType(table: Table, columns: Column[]): Promise<Row[]> {
-    const [column] = columns;
-    // MySQL sorts an enum by its positions, and compares it by its labels.
-    if (!canSeek(table, column) || column.type.kind === 'enum') return [];
     const rows: Row[] = [];
-    let last: Value = column.type.kind === 'integer' ? 0 : '';
     for (let step = 0; step < MOST_TYPES; step++) {
-      const next = await read(this.samples.source, {
-        table,
-        columns,
-        where: [{ kind: 'compare', column, comparator: '>', operands: [last] }],
-        order: [{ kind: 'column', column }],
-        limit: ROWS_PER_TYPE,
-      });
+      const next = await seekRows(this.samples.source, { table, columns }, rows.at(-1)?.[0]);
       rows.push(...next);
-      if (next.length < ROWS_PER_TYPE) break;
-      [last] = next[next.length - 1];
+      if (next.length < ROWS_PER_SEEK) break;
     }
     return rows;
   }
@@ -132,7 +132,7 @@ export class PolymorphicPairs {
     const columns = columnsNamed(table, CONTENT_TYPE_COLUMNS);
     const id = columns.slice(0, 1);
     const keys = types.flatMap((type) => keyFrom([type], id) ?? []);
-    const rows = await read(this.samples.source, { table, columns, where: [withKeys(id, keys)] });
+    const rows = await readRows(this.samples.source, { table, columns, where: [withKeys(id, keys)] });
     return new Map(rows.map(([key, app, model]) => [String(key), `${app}.${model}`]));
   }
 }
