@@ -3,6 +3,7 @@ import { Samples } from '../discover/samples.js';
 import { loadEngine } from '../engines/index.js';
 import { maskedColumns } from '../explain/plan/masked-columns.js';
 import { missingIndexes } from '../explain/plan/missing-indexes.js';
+import { missingLinks } from '../explain/plan/missing-links.js';
 import { nameOwners } from '../explain/plan/name-owners.js';
 import { countTables, originsOf, surveyLinks, unmaskedColumns, whyEmpty } from '../explain/plan/survey.js';
 import type { Plan, PlannedTable } from '../explain/plan/types.js';
@@ -25,7 +26,7 @@ export async function planJob(job: Job, run: Run): Promise<Plan> {
   if (extraction.noRootMatched) run.warn('No root row matched.');
   const counts = await countTables(selection, source);
   const reported = reportTables(extraction, counts, new Map());
-  const samples = new Samples(source);
+  const samples = new Samples(source, compiled.walk.graph.excluded);
   const tables: [string, PlannedTable][] = [];
   for (const { table, columns } of extraction.tables) {
     const report = { ...reported[table.id], ...nameOwners(table, compiled.walk) };
@@ -48,6 +49,7 @@ export async function planJob(job: Job, run: Run): Promise<Plan> {
       source.schema.tables.filter(({ id }) => counts.get(id)),
       compiled.masking,
     ),
+    missing_links: await missingLinks(compiled.walk.graph, samples),
     unmasked_columns: await unmaskedColumns(compiled.walk, job.rows.mask, { counts, samples }),
     warnings: run.warnings,
   };

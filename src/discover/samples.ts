@@ -35,14 +35,17 @@ export class Samples {
   private lastRead: Promise<unknown> = Promise.resolve();
   private mayReadAll?: Promise<boolean>;
 
-  constructor(readonly source: Source) {
+  constructor(
+    readonly source: Source,
+    private readonly excluded: ReadonlySet<Table> = new Set(),
+  ) {
     const { tables } = source.schema;
     const columns = tables.reduce((sum, table) => sum + table.columns.length, 0);
     this.rowsEach = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, Math.floor(VALUES_IN_ALL / columns)));
     this.bytesEach = Math.min(MOST_BYTES, BYTES_IN_ALL / tables.length);
   }
 
-  /** Returns a table's sample. It has no rows if the table may not be read, or lives on another server. */
+  /** Returns a table's sample. It has no rows if the table is excluded, may not be read, or lives on another server. */
   of(table: Table): Promise<Sample> {
     return getOrCreate(this.samples, table, () => {
       // The source answers one query at a time.
@@ -62,7 +65,8 @@ export class Samples {
     if (table.counted && table.estimatedRows === 0) return { table, rows: [], whole: true };
     this.mayReadAll ??= this.mayRead(this.source.schema.tables);
     const isReadable = (await this.mayReadAll) || (await this.mayRead([table]));
-    if (!isReadable || table.foreign || table.columns.length === 0) return { table, rows: [], whole: false };
+    if (!isReadable || this.excluded.has(table) || table.foreign || table.columns.length === 0)
+      return { table, rows: [], whole: false };
 
     const bounds = { rows: this.rowsEach, valueLength: SAMPLED_VALUE_LENGTH };
     const rows = thinned(await this.source.sample(table, bounds), this.bytesEach);

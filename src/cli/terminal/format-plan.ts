@@ -128,6 +128,7 @@ export function formatPlan(plan: Plan): string {
     'The link that brings most rows': heaviestLink(plan),
     Cycles: plan.cycles.map(describeCycle),
     'Links set to NULL': linksSetToNull(plan),
+    'Likely links that fk_augmentation lacks': plan.missing_links.map(({ entry }) => JSON.stringify(entry)),
     'Look-ups that lack an index in the source': plan.missing_indexes.map(({ sql }) => sql),
     Masked: plan.masked_columns.map(({ table, column, rule }) => `${table}.${column}: ${rule}`),
     'Columns that look personal and have no mask': unmaskedColumns(plan),

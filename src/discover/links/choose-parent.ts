@@ -1,6 +1,7 @@
-import { rewriteArray } from '../../codec/array-text.js';
+import { elementsOf } from '../../codec/array-elements.js';
+import { listsKeysOf } from '../../model/link.js';
 import { type Row, textOf } from '../../model/values.js';
-import type { Sample, Samples } from '../samples.js';
+import { type Sample, type Samples, valuesOf } from '../samples.js';
 import { checkValues, mayStandIn, projected, type ValueCheck } from './check-values.js';
 import { PLAIN_NAME } from './points.js';
 import type { Proposal } from './proposer.js';
@@ -25,18 +26,11 @@ const MOST_PROPOSALS = 8;
 const VALUE_POINTS = 20;
 const CLEAR_LEAD = 3;
 
-/** Returns the keys that a proposal's child holds in its sample. Each element of an array is one. */
-function sampledKeys(sample: Sample, { columns }: Proposal): Row[] {
-  const rows = projected(sample, columns);
-  const [{ type }] = columns;
-  if (type.kind !== 'array') return rows;
-  const elements: Row[] = [];
-  const element = (item: string | null): string => {
-    if (item !== null) elements.push([item]);
-    return '';
-  };
-  for (const [array] of rows) rewriteArray(String(array), type.delimiter, { element, punctuation: () => '' });
-  return elements;
+/** Returns the keys that a proposal's child holds in its sample. Each element of a list is one. */
+function sampledKeys(sample: Sample, { columns, parentColumns }: Proposal): Row[] {
+  const [column] = columns;
+  if (!listsKeysOf(column, parentColumns[0])) return projected(sample, columns);
+  return valuesOf(sample, column).flatMap((list) => elementsOf(list, column).map((element) => [element]));
 }
 
 /** Returns the child's sample. If the column is so seldom set that the sample has no value of it, some rows are added. */

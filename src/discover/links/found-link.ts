@@ -1,5 +1,5 @@
 import { toKeyPart } from '../../codec/keys.js';
-import type { Link } from '../../model/link.js';
+import { type Link, listsKeysOf } from '../../model/link.js';
 import type { ForeignKey } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Choice } from './choose-parent.js';
@@ -20,7 +20,7 @@ function conditionOf(choice: Choice | TypeChoice, { quote, literal }: Source['qu
   if ('type' in choice) {
     conditions.push(`${quote(choice.typeColumn.name)} = ${literal(toKeyPart(choice.type, choice.typeColumn))}`);
   }
-  const standIns = column.type.kind === 'array' ? [] : (choice.check?.standIns ?? []);
+  const standIns = listsKeysOf(column, choice.proposal.parentColumns[0]) ? [] : (choice.check?.standIns ?? []);
   conditions.push(...standIns.map((value) => `${quote(column.name)} <> ${literal(toKeyPart(value, column))}`).sort());
   return conditions.length > 0 ? conditions.join(' AND ') : undefined;
 }

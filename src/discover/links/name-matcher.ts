@@ -27,6 +27,11 @@ const holdsNumbers = ({ type }: Column): boolean => type.kind === 'integer' || t
 const less = (cost: number, matches: Match[]): Match[] =>
   matches.map(({ key, points }) => ({ key, points: points - cost }));
 
+/** A JSON column without a marker is a document, and some numbers are plainly no references. */
+function mayDoWithoutMarker(column: Column, stem: string[]): boolean {
+  return holdsNumbers(column) ? !isQuantity(stem) : column.type.kind !== 'json';
+}
+
 /** Returns what the words of a name say against its being a link at all. */
 function costOfWords({ stem, marker, child, column }: Reference): number {
   if (isForeignSystem(stem)) return COSTS.foreignSystem;
@@ -59,7 +64,7 @@ export class NameMatcher {
   matchesOf(child: Table, column: Column): Match[] {
     const references = this.readings.of(column).map((reading) => ({ ...reading, child, column }));
     return references
-      .filter(({ stem, marker }) => stem.length > 0 && (marker || !holdsNumbers(column) || !isQuantity(stem)))
+      .filter(({ stem, marker }) => stem.length > 0 && (marker || mayDoWithoutMarker(column, stem)))
       .flatMap((reference) => less(costOfWords(reference), this.byAnyRule(reference)));
   }
 

@@ -1,4 +1,4 @@
-import type { Link } from '../../model/link.js';
+import { type Link, listsKeysOf } from '../../model/link.js';
 import { type Column, columnsNamed, isUnique, type Table, type ValueType } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
 import { ColumnReadings } from './column-readings.js';
@@ -13,9 +13,14 @@ export interface Proposal extends Omit<Link, 'key'> {
   points: number;
 }
 
-const elementOf = ({ type }: Column): ValueType => (type.kind === 'array' ? type.element : type);
 const familyOf = ({ kind }: ValueType): string => (kind === 'decimal' ? 'integer' : kind);
 const byPoints = (a: Proposal, b: Proposal): number => b.points - a.points;
+
+/** Returns the type of a column's values, or of their elements if it holds lists. */
+function elementOf({ type }: Column): ValueType {
+  if (type.kind === 'json') return { kind: 'any' };
+  return type.kind === 'array' ? type.element : type;
+}
 
 /** Returns what a difference in type costs, or undefined if one column cannot hold the other's values. */
 function typeCost(column: Column, key: Column): number | undefined {
@@ -101,7 +106,7 @@ export class Proposer {
       const scope = this.namesakesIn(child, key.scope);
       const cost = typeCost(column, key.column);
       if (!scope || scope.includes(column) || cost === undefined) return [];
-      if (scope.length > 0 && column.type.kind === 'array') return [];
+      if (scope.length > 0 && listsKeysOf(column, key.column)) return [];
       const named = Math.max(...ways.map(({ points }) => points));
       return {
         child,

@@ -1,3 +1,5 @@
+import type { SuppliedLink } from '../../model/job.js';
+
 /** These count a table's rows by the way in which each first came. They add up to the table's `rows`. */
 export interface Origins {
   roots: number;
@@ -56,6 +58,14 @@ export interface UnreachedTable {
   reason: string;
 }
 
+/** This is a link that names and sampled values point to, and that neither the database nor the config has. */
+export interface MissingLink {
+  name: string;
+  evidence: string;
+  /** This is ready for `fk_augmentation`. */
+  entry: SuppliedLink;
+}
+
 /** A plan says what a run would take. `plan --format json` prints it. */
 export interface Plan {
   version: 1;
@@ -72,6 +82,7 @@ export interface Plan {
   missing_indexes: MissingIndex[];
   /** These copied columns are masked. `rule` is a description for people, such as "email in some rows". */
   masked_columns: { table: string; column: string; rule: string }[];
+  missing_links: MissingLink[];
   /** These copied columns look personal and have no entry in `mask`. Each comes with a rule to try. */
   unmasked_columns: { table: string; column: string; rule: string }[];
   warnings: string[];
