@@ -47,7 +47,10 @@ async function unreadableTables(samples: Samples): Promise<Table[]> {
 
 function maskedTables({ tables }: Schema, { masks, unmaskable }: MaskProposal): Set<Table> {
   const named = new Set([...masks.filter(({ rule }) => rule !== 'keep').map(({ column }) => column), ...unmaskable]);
-  return new Set(tables.filter((table) => table.columns.some(({ name }) => named.has(`${table.id}.${name}`))));
+  // A table that has a namesake in another schema is named with its own.
+  const isNamed = ({ id, schema }: Table, column: string) =>
+    named.has(`${id}.${column}`) || named.has(`${schema}.${id}.${column}`);
+  return new Set(tables.filter((table) => table.columns.some(({ name }) => isNamed(table, name))));
 }
 
 async function sizeSamples(sizer: SampleSizer, size: number | undefined, run: Run): Promise<Sizing> {

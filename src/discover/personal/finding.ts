@@ -29,18 +29,23 @@ export interface Field {
   texts: string[];
 }
 
-/** A finding says what a field holds and where. Where it holds several kinds, `kind` is the one that is hardest to mask. */
+/**
+ * A finding says what a field holds and where. Where it holds several kinds, `kind` is the one that is hardest to mask.
+ * `examples` are real values, whose form bears on the choice of a rule. They are never printed.
+ */
 export type Finding =
   /** Each value is of the kind. */
-  | { place: 'whole'; kind: PersonalKind }
+  | { place: 'whole'; kind: PersonalKind; examples?: string[] }
   /** Values of the kind lie inside longer text. If that has a format, `empty` is a document in it that holds nothing. */
-  | { place: 'text'; kind: PersonalKind; empty?: string }
+  | { place: 'text'; kind: PersonalKind; examples?: string[]; empty?: string }
   /** The column is a search vector. */
   | { place: 'vector'; kind: PersonalKind }
   /** The values are JSON documents. */
   | { place: 'json'; kind: PersonalKind; members: MemberFinding[] }
   /** The column holds the values of a table of keys and values. */
   | { place: 'keys'; kind: PersonalKind; keyColumn: Column; keys: KeyFinding[] };
+
+export type FindingIn<Place extends Finding['place']> = Extract<Finding, { place: Place }>;
 
 export interface MemberFinding {
   /** The path is written as the rule `json` takes it. */
@@ -86,6 +91,7 @@ export const isRedacted = (kind: PersonalKind): boolean => REDACTED.includes(kin
 /** Tells whether `redact` alone deals with a finding. */
 export function needsOnlyRedact(finding: Finding): boolean {
   if (finding.place === 'json') return finding.members.every((member) => needsOnlyRedact(member.finding));
+  if (finding.place === 'keys') return finding.keys.every((key) => needsOnlyRedact(key.finding));
   return finding.place === 'text' && isRedacted(finding.kind);
 }
 
@@ -108,6 +114,6 @@ export function ruleFor(finding: Finding): MaskRuleName {
     case 'json':
       return 'json';
     case 'keys':
-      return isRedacted(finding.kind) ? 'redact' : RULES[finding.kind];
+      return RULES[finding.kind];
   }
 }

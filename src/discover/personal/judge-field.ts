@@ -11,14 +11,13 @@ import { type Setting, subjectFromFields, wholeKindOf } from './whole-kinds.js';
 /** Looks inside text. A secret or a known person's name comes first, as `redact` would leave it. */
 export function judgeText(field: Field, { known }: Setting): Finding | undefined {
   const [found] = foundValuesOf(field).kinds;
-  if (found && !isRedacted(found)) return { place: 'text', kind: found };
-  const kind = known.mentionedKind(field.texts) ?? found;
-  return kind && { place: 'text', kind };
+  const kind = found && !isRedacted(found) ? found : (known.mentionedKind(field.texts) ?? found);
+  return kind && { place: 'text', kind, examples: field.texts };
 }
 
 function judgePlain(field: Field, setting: Setting): Finding | undefined {
   const kind = wholeKindOf(field, setting) ?? setting.known.copiedKind(field.texts);
-  return kind ? { place: 'whole', kind } : judgeText(field, setting);
+  return kind ? { place: 'whole', kind, examples: field.texts } : judgeText(field, setting);
 }
 
 const allHoldValues = ({ texts }: Field): boolean => texts.every((text) => findValues(text).length > 0);

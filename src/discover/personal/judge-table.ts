@@ -4,7 +4,7 @@ import { type Field, type Finding, hardestKind, type KeyFinding, type PersonalKi
 import { judgeField, judgeMember, judgeText } from './judge-field.js';
 import { hintsOf } from './names/name-hints.js';
 import { subjectOf } from './names/subject.js';
-import { fieldsByKey, keyColumnOf } from './places/keys-and-values.js';
+import { fieldsByKey, keyColumnOf, likelyKeys } from './places/keys-and-values.js';
 import { textsIn } from './values/column-texts.js';
 import { type Setting, subjectFromFields, wholeKindOf } from './whole-kinds.js';
 
@@ -92,11 +92,13 @@ export class TableJudge {
   private judgeKeys(column: Column, keyColumn: Column): Finding | undefined {
     // The keys of one table are about many things, so those beside a key say nothing of it.
     const subject = subjectOf(this.sample.table.name);
-    const keys = fieldsByKey(this.sample, keyColumn, column).flatMap((field): KeyFinding[] => {
+    const fields = fieldsByKey(this.sample, keyColumn, column);
+    const keys = fields.flatMap((field): KeyFinding[] => {
       const finding = judgeMember(field, { ...this.setting, subject });
       return finding ? [{ key: field.name, finding }] : [];
     });
     if (keys.length === 0) return undefined;
+    if (!this.sample.whole) keys.push(...likelyKeys(keyColumn, fields, keys));
     return { place: 'keys', kind: hardestKind(keys.map(({ finding }) => finding)), keyColumn, keys };
   }
 }

@@ -25,11 +25,11 @@ export interface JsonMembers {
 const CHANGE_KEYS = new Set(['old', 'new', 'from', 'to', 'before', 'after', 'old_value', 'new_value']);
 const DEEPEST = 32;
 
-/** Returns the object or array that a text holds, or as much of it as the sample has. */
+/** Returns the object or array that a text holds, or as much of it as the sample has. A lone string comes in an array. */
 export function parseDocument(text: string): object | undefined {
-  if (!/^(\{\s*["}]|\[)/.test(text)) return undefined;
+  if (!/^(\{\s*["}]|["[])/.test(text)) return undefined;
   try {
-    return JSON.parse(text);
+    return text[0] === '"' ? [JSON.parse(text)] : JSON.parse(text);
   } catch {
     const mayBeCut = Buffer.byteLength(text) >= SAMPLED_VALUE_LENGTH - 64 && /^[[\s]{0,32}\{\s*"/.test(text);
     return mayBeCut ? parse(text) : undefined;

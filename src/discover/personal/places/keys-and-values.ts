@@ -2,7 +2,7 @@ import type { Column, Table } from '../../../model/schema.js';
 import type { Value } from '../../../model/values.js';
 import { groupBy } from '../../../util/group-by.js';
 import type { Sample } from '../../samples.js';
-import type { Field } from '../finding.js';
+import type { Field, KeyFinding, PersonalKind } from '../finding.js';
 import { endsIn, plainName } from '../names/words.js';
 import { textsIn } from '../values/column-texts.js';
 import { printableKey } from './printable-key.js';
@@ -43,5 +43,28 @@ export function fieldsByKey({ table, rows }: Sample, keyColumn: Column, column: 
   return [...groupBy(keyed, (row) => keyTextOf(row[keyAt], keyColumn))].map(([name, own]) => ({
     name,
     texts: own.flatMap((row) => textsIn(row[valueAt], column)),
+  }));
+}
+
+const LIKELY_ENDINGS: [ending: string, kind: PersonalKind][] = [
+  ['first_name', 'first_name'],
+  ['last_name', 'last_name'],
+  ['address_1', 'address'],
+  ['phone', 'phone'],
+  ['password', 'password'],
+  ['secret', 'token'],
+  ['token', 'token'],
+  ['api_key', 'token'],
+];
+
+/** Returns patterns for the personal keys that a sample may lack, but none that fits a sampled key of another sort. */
+export function likelyKeys({ type }: Column, fields: Field[], found: KeyFinding[]): KeyFinding[] {
+  if (type.kind === 'integer' || type.kind === 'enum') return [];
+  const kinds = new Map(found.map(({ key, finding }) => [key, finding.place === 'whole' && finding.kind]));
+  const isSafe = ([ending, kind]: [string, PersonalKind]): boolean =>
+    fields.every(({ name, texts }) => !name.toLowerCase().endsWith(ending) || !texts[0] || kinds.get(name) === kind);
+  return LIKELY_ENDINGS.filter(isSafe).map(([ending, kind]) => ({
+    key: `%${ending}`,
+    finding: { place: 'whole', kind },
   }));
 }
