@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Endpoint } from '../model/endpoint.js';
 import { ConfigError } from '../model/errors.js';
-import type { Job } from '../model/job.js';
+import type { Job, RowSettings } from '../model/job.js';
 import type { ConfigFile } from './config-file.js';
 import type { ValidConfig } from './config-shape.js';
 import { Connections } from './connections.js';
@@ -88,6 +88,15 @@ function warnOfDumpName(config: ValidConfig, flags: JobFlags, warn: (message: st
   );
 }
 
+function warnOfIdleSettings(config: ValidConfig, rows: RowSettings, warn: (message: string) => void): void {
+  if (rows.owners && config.child_rows !== 'owned' && rows.childRows !== 'owned') {
+    warn('owners: has no effect unless child_rows is "owned".');
+  }
+  if (rows.outsideParents && rows.targets.length === 0) {
+    warn('outside_parents: has no effect without initial_targets, --row or --percent.');
+  }
+}
+
 /** A longer key counts too, whether it is `source_db_connection_info` or a slip such as `source_url`. */
 function concernsSource({ key }: Mistake): boolean {
   return SOURCE_KEYS.some((sourceKey) => key.startsWith(sourceKey));
@@ -129,6 +138,7 @@ export async function readJob(
     dbcut,
     narrowed: rows !== rowsInFile,
   };
+  warnOfIdleSettings(config, job.rows, warn);
   // A wrong key is left out of the config, so the source would be reported a second time, as missing.
   if (!shapeMistakes.some(concernsSource)) mistakes.attempt('source', job.source);
   return { job, mistakes: mistakes.messages() };

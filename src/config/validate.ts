@@ -3,13 +3,13 @@ import { configShape, type ValidConfig } from './config-shape.js';
 import { describeIssues, isRecord, type Mistake, type Path } from './mistakes.js';
 
 /** Null means something under these keys. Elsewhere it stands for a key that a YAML file leaves blank. */
-const NULLABLE = /^(cache|default_.*)$/;
+const NULLABLE = /^(cache|default_.*|outside_parents)$/;
 
 /** A fork of Condenser has these keys. They choose how it copies, and not what. */
 const FORK_TUNING_KEYS = ['use_copy_protocol', 'use_temp_tables', 'parallel_read_workers'];
 
 /** The keys under these are names from a database. Zod drops `__proto__`, so that one is checked under an alias. */
-const KEYED_BY_NAME = ['mask', 'max_rows_per_table', 'natural_keys'];
+const KEYED_BY_NAME = ['mask', 'max_rows_per_table', 'natural_keys', 'owners'];
 const PROTO = '__proto__';
 const PROTO_ALIAS = `${PROTO}\0`;
 
