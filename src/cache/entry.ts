@@ -12,11 +12,12 @@ import {
   decompress,
   FRAME_HEAD,
   MAGIC,
-  MAGIC_OF_VERSION_1,
   type Manifest,
+  magicOf,
   POSITION_BYTES,
   payloadLength,
   type StoredStream,
+  VERSION,
 } from './format.js';
 
 const CHECKSUM_BLOCK_BYTES = 1 << 20;
@@ -29,8 +30,10 @@ async function bytesAt(file: FileHandle, position: number, length: number): Prom
 
 async function versionOf(file: FileHandle): Promise<number | undefined> {
   const head = await bytesAt(file, 0, MAGIC.length);
-  if (head.equals(MAGIC)) return 2;
-  return head.equals(MAGIC_OF_VERSION_1) ? 1 : undefined;
+  for (let version = VERSION; version > 0; version--) {
+    if (head.equals(magicOf(version))) return version;
+  }
+  return undefined;
 }
 
 /** Returns whether the bytes before `end` have the checksum that is stored at `end`. */

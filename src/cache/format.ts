@@ -8,9 +8,10 @@ import type { ForeignKey, Schema } from '../model/schema.js';
 import type { Batch } from '../model/values.js';
 
 /** docs/cache.md describes this format. A change to it, or to the model types in the manifest, needs a new version. */
-export const MAGIC = Buffer.from('db-subset cache 2\n');
-/** Version 1 has the same format, except that it lacks some optional fields of the schema and the DDL. */
-export const MAGIC_OF_VERSION_1 = Buffer.from('db-subset cache 1\n');
+export const VERSION = 3;
+/** An entry starts with this line. Earlier versions have the same format, less some optional fields of the manifest. */
+export const magicOf = (version: number): Buffer => Buffer.from(`db-subset cache ${version}\n`);
+export const MAGIC = magicOf(VERSION);
 export const EXTENSION = '.subset-cache';
 /** A frame starts with its kind (1 byte), its number of rows (4 bytes) and its payload's length (4 bytes). */
 export const FRAME_HEAD = 9;

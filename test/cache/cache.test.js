@@ -75,7 +75,7 @@ testWith(['sqlite'], 'every setting that bears on the rows misses the cache, and
     { seed: 1 },
     { child_rows: 'any_parent' },
     { child_rows: 'owned' },
-    { child_rows: 'owned', owners: { vote: 'user_id' } },
+    { child_rows: 'owned', owners: { vote: 'comment_id' } },
     { outside_parents: 'null' },
     { upstream_filters: [{ table: 'comment', condition: 'id > 0' }] },
     { max_rows_per_table: 50 },

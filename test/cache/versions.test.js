@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { CHECKSUM_BYTES, MAGIC_OF_VERSION_1 } from '../../dist/cache/format.js';
+import { CHECKSUM_BYTES, magicOf } from '../../dist/cache/format.js';
 import { schemaDigest } from '../../dist/cache/key.js';
 import { whyOutdated } from '../../dist/cache/outdated.js';
 import { dump, subset } from '../../dist/index.js';
@@ -16,12 +16,12 @@ async function loadFixture(t, name, engine) {
   const directory = join(projectRoot, 'test', 'cache', name);
   const config = JSON.parse(readFileSync(join(directory, 'config.json'), 'utf8'));
   const destination = await createDestination(t, engine);
-  await subset({ ...config, cache: { ...config.cache, directory }, destination: destination.url });
-  return destination;
+  const report = await subset({ ...config, cache: { ...config.cache, directory }, destination: destination.url });
+  return { destination, report };
 }
 
 testWith(['postgres'], 'postgres: an entry in format 1 still loads whole', async (t) => {
-  const destination = await loadFixture(t, 'version-1', 'postgres');
+  const { destination } = await loadFixture(t, 'version-1', 'postgres');
   await expectRows(t, destination, {
     teams: ['9007199254740993|tab\there|\\x00ff'],
     players: ['2|9007199254740993|null|10.50'],
@@ -32,7 +32,7 @@ testWith(['postgres'], 'postgres: an entry in format 1 still loads whole', async
 
 testWith(['postgres', 'sqlite'], 'postgres: an entry in format 2 still loads whole, with its counter', async (t) => {
   for (const engine of ['postgres', 'sqlite']) {
-    const destination = await loadFixture(t, 'version-2', engine);
+    const { destination } = await loadFixture(t, 'version-2', engine);
     await destination.run('INSERT INTO players (shirt) VALUES (9)');
     await expectRows(t, destination, {
       teams: ['1|9007199254740993|tab\there'],
@@ -43,11 +43,21 @@ testWith(['postgres', 'sqlite'], 'postgres: an entry in format 2 still loads who
   }
 });
 
+testWith(
+  ['sqlite'],
+  'sqlite: an entry in format 3 still loads whole, with its counts of outside parents',
+  async (t) => {
+    const { destination, report } = await loadFixture(t, 'version-3', 'sqlite');
+    await expectRows(t, destination, { teams: [1, 2], games: ['1|1|2|null'] });
+    t.like(report.tables, { teams: { outside_parents: 1 }, games: { nulled: { winner: 1 } } });
+  },
+);
+
 /** Marks a folder's one entry as being of version 1. */
 function backdate(folder) {
   const path = join(folder, readdirSync(folder)[0]);
   const body = readFileSync(path).subarray(0, -CHECKSUM_BYTES);
-  MAGIC_OF_VERSION_1.copy(body);
+  magicOf(1).copy(body);
   writeFileSync(path, Buffer.concat([body, createHash('sha256').update(body).digest()]));
 }
 
