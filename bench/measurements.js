@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkCounts, checkDatabase, countJsonRows, totalRows } from './checks.js';
 import { execute, measure, pipe, readFileCommand } from './processes.js';
@@ -72,6 +72,18 @@ export function dumpMeasurer(session, source, dumpCommand) {
     rmSync(file);
     return { ...usage, rows: totalRows(source.expected) };
   };
+}
+
+/** One run of `subset scan`, which must have the `wanted` finding: `{table, column, rows}`. */
+export async function measureScan(session, source, wanted) {
+  const file = join(session.scratch, 'scan.json');
+  rmSync(file, { force: true });
+  const command = subsetCommand(session, { source: source.url, ...source.config }, ['scan', '-o', file]);
+  const usage = await measure({ ...command, exitStatus: 1 }, usageFile(session));
+  const { findings } = JSON.parse(readFileSync(file, 'utf8'));
+  const found = findings.find(({ table, column }) => table === wanted.table && column === wanted.column);
+  checkCounts({ [wanted.table]: found?.rows }, { [wanted.table]: wanted.rows });
+  return { ...usage, rows: totalRows(source.expected) };
 }
 
 /** Samples `jobs` in turns with the slice's floor on an engine, which the result has as `floor`. */

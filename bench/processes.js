@@ -20,8 +20,8 @@ export function killRunningCommands() {
   for (const child of running) kill(child);
 }
 
-/** Runs `{argv, env}` and gives its output. Never blocks, as the delaying proxy shares this event loop. */
-export async function execute({ argv, env }, input = '') {
+/** Runs `{argv, env, exitStatus}` and gives its output. Never blocks, as the delaying proxy shares this event loop. */
+export async function execute({ argv, env, exitStatus = 0 }, input = '') {
   const child = spawn(argv[0], argv.slice(1), { env: { ...process.env, ...env }, detached: true });
   await once(child, 'spawn');
   running.add(child);
@@ -32,7 +32,7 @@ export async function execute({ argv, env }, input = '') {
   clearTimeout(timer);
   running.delete(child);
   if (status === null) throw new Error(`${argv[0]} was killed, or took over ${TIME_LIMIT_MINUTES} minutes`);
-  if (status !== 0) throw new Error(`Exit status ${status}: ${stderr.trim().slice(-2000)}`);
+  if (status !== exitStatus) throw new Error(`Exit status ${status}: ${stderr.trim().slice(-2000)}`);
   return stdout;
 }
 
@@ -47,10 +47,10 @@ export function pipe(first, second) {
 export const readFileCommand = (path) => ({ argv: ['cat', path] });
 
 /** Wall time, and the peak resident memory of the command's largest process. */
-export async function measure({ argv, env }, usageFile) {
+export async function measure(command, usageFile) {
   const gnuTime = findBinary('gtime') ?? requireBinary('time');
   const start = performance.now();
-  await execute({ argv: [gnuTime, '-f', '%M', '-o', usageFile, ...argv], env });
+  await execute({ ...command, argv: [gnuTime, '-q', '-f', '%M', '-o', usageFile, ...command.argv] });
   const seconds = (performance.now() - start) / 1000;
   return { seconds, megabytes: Number(readFileSync(usageFile, 'utf8')) / 1024 };
 }

@@ -2,6 +2,7 @@ import { distantCase } from './distant.js';
 import { dumpCases } from './dumps.js';
 import { maskingCases } from './masking.js';
 import { otherServerCases } from './other-servers.js';
+import { scanCases } from './scan.js';
 import { shapeCases } from './shapes.js';
 import { shardedCase } from './sharded.js';
 import { shopCases } from './shop.js';
@@ -11,6 +12,7 @@ export const CASES = [
   ...otherServerCases,
   ...maskingCases,
   ...dumpCases,
+  ...scanCases,
   ...shapeCases,
   distantCase,
   shardedCase,
