@@ -14,6 +14,16 @@ async function five(session, engine) {
   return { measured, floor, must, aim: [timeWithin(1.5, measured, floor, 'floor')] };
 }
 
+/** Each order of the shop goes to its customer's own address, so the two rules take the same rows. */
+async function owned(session, engine) {
+  const source = await openSource(session, engine, fivePercent);
+  const { floor, allParents, measured } = await sampleBesideFloor(session, engine, fivePercent, {
+    allParents: () => measureLoad(session, source),
+    measured: () => measureLoad(session, source, { config: { child_rows: 'owned' } }),
+  });
+  return { measured, floor, must: [timeWithin(1, measured, allParents, 'all_parents')] };
+}
+
 async function fifty(session, engine) {
   const [tenth, source] = [
     await openSource(session, engine, fivePercent),
@@ -95,6 +105,7 @@ export const shopCases = [
   { name: 'five', engines: ENGINES, run: five },
   acrossEngines('postgres', 'sqlite'),
   acrossEngines('mysql', 'postgres'),
+  { name: 'owned', engines: ENGINES, run: owned },
   { name: 'cached', engines: ENGINES, run: cached },
   { name: 'replace', engines: ENGINES, run: replace },
   { name: 'customer', engines: ENGINES, run: customer },
