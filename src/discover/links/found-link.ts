@@ -1,6 +1,7 @@
 import { toKeyPart } from '../../codec/keys.js';
+import type { KeyPart } from '../../model/keys.js';
 import { type Link, listsKeysOf } from '../../model/link.js';
-import type { ForeignKey } from '../../model/schema.js';
+import type { Column, ForeignKey } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
 import type { Choice } from './choose-parent.js';
 import type { TypeChoice } from './polymorphic-pairs.js';
@@ -15,13 +16,14 @@ export interface FoundLink {
 }
 
 function conditionOf(choice: Choice | TypeChoice, { quote, literal }: Source['quoter']): string | undefined {
-  const [column] = choice.proposal.columns;
-  const conditions: string[] = [];
-  if ('type' in choice) {
-    conditions.push(`${quote(choice.typeColumn.name)} = ${literal(toKeyPart(choice.type, choice.typeColumn))}`);
-  }
-  const standIns = listsKeysOf(column, choice.proposal.parentColumns[0]) ? [] : (choice.check?.standIns ?? []);
-  conditions.push(...standIns.map((value) => `${quote(column.name)} <> ${literal(toKeyPart(value, column))}`).sort());
+  const compare = (column: Column, comparator: string, value: KeyPart): string => {
+    const part = toKeyPart(value, column);
+    return `${quote(column.name)} ${comparator} ${Number.isSafeInteger(part) ? part : literal(part)}`;
+  };
+  const { columns, parentColumns } = choice.proposal;
+  const standIns = listsKeysOf(columns[0], parentColumns[0]) ? [] : (choice.check?.standIns ?? []);
+  const conditions = standIns.map((value) => compare(columns[0], '<>', value)).sort();
+  if ('type' in choice) conditions.unshift(compare(choice.typeColumn, '=', choice.type));
   return conditions.length > 0 ? conditions.join(' AND ') : undefined;
 }
 

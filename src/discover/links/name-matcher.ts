@@ -27,9 +27,11 @@ const holdsNumbers = ({ type }: Column): boolean => type.kind === 'integer' || t
 const less = (cost: number, matches: Match[]): Match[] =>
   matches.map(({ key, points }) => ({ key, points: points - cost }));
 
-/** A JSON column without a marker is a document, and some numbers are plainly no references. */
+/** Without a marker, JSON is a document, a decimal is an amount, and some integers are plainly no references. */
 function mayDoWithoutMarker(column: Column, stem: string[]): boolean {
-  return holdsNumbers(column) ? !isQuantity(stem) : column.type.kind !== 'json';
+  const { type } = column;
+  if (type.kind === 'json' || (type.kind === 'decimal' && type.scale !== 0)) return false;
+  return !holdsNumbers(column) || !isQuantity(stem);
 }
 
 /** Returns what the words of a name say against its being a link at all. */
@@ -74,57 +76,80 @@ export class NameMatcher {
       const text = stem.join('');
       if (NATURAL_KEY.test(text)) return [text];
       if (!marker && (at > 0 || GENERIC_KEY.test(text))) return [];
-      return rank === 'main' || (marker && isOwn) ? spellingsOf(stem) : [];
+      return rank === 'primary' || (marker && isOwn) ? spellingsOf(stem) : [];
     });
   }
 
   private byAnyRule(reference: Reference): Match[] {
-    const { stem, marker, roleLast } = reference;
+    const { stem, marker, roleLast, child, column } = reference;
     const starts = roleLast ? stem.slice(1).flatMap((_, at) => spellingsOf(stem.slice(0, at + 1))) : [];
-    const whole = spellingsOf(stem).flatMap((text) => this.byText(text, reference));
+    // A column that only bears its own table's name, such as `votes.vote`, is no reference.
+    const whole = spellingsOf(stem)
+      .flatMap((text) => this.byText(text, reference))
+      .filter(({ key }) => marker || key.table !== child || key.column === column);
     const partial = [...endingsOf(stem), ...starts].flatMap((text) => {
       // Of two tables that a name holds, the one with the longer name is meant.
       const share = text.length / stem.join('').length;
       return less(COSTS.furtherWords * (1 - share / 3), this.byText(text, reference));
     });
     const isSettled = !marker || whole.some(({ points }) => points >= POINTS.relative);
-    return [...whole, ...partial, ...(isSettled ? [] : this.byAbbreviation(reference)), ...this.byRole(reference)];
+    const guesses = isSettled ? [] : [...this.byOtherOrder(reference), ...this.byAbbreviation(reference)];
+    return [...whole, ...partial, ...guesses, ...this.byRole(reference)];
   }
 
   private byText(text: string, reference: Reference): Match[] {
     const { names } = this;
-    const byName = names
-      .called(text)
-      .flatMap((table) =>
-        this.into(table, reference, names.named(text).includes(table) ? POINTS.table : POINTS.unprefixed),
-      );
-    return [...byName, ...this.byEnding(text, reference), ...this.byKeyName(text, reference)];
+    const named = names.named(text);
+    const unprefixed = names.called(text).filter((table) => !this.isJunction(table, reference));
+    return [
+      ...named.flatMap((table) => this.into(table, reference, names.prefix(table) ? POINTS.prefixed : POINTS.table)),
+      ...unprefixed.flatMap((table) => this.into(table, reference, POINTS.unprefixed)),
+      ...this.byEnding(text, reference),
+      ...this.byKeyName(text, reference),
+    ];
+  }
+
+  /** A table such as `user_roles` has a `role_id` that is not its key, and so is not what a `role_id` points at. */
+  private isJunction(table: Table, { child, column, stem }: Reference): boolean {
+    if (table === child && roleOf(stem.slice(0, 1))?.tables[0] === OWN_TABLE) return false;
+    const namesake = this.readings.namesakeIn(table, column);
+    return namesake !== undefined && !this.keysOf(table).some((key) => key.column === namesake);
   }
 
   private byEnding(text: string, reference: Reference): Match[] {
-    const { child, column, stem } = reference;
-    const { names, readings } = this;
-    const mayBeOwnTable = roleOf(stem.slice(0, 1))?.tables[0] === OWN_TABLE;
-    return names.endingIn(text).flatMap((table) => {
-      // A junction table such as `user_roles` has a `role_id` of its own, and is not what another one points at.
-      const namesake = readings.namesakeIn(table, column);
-      const isJunction = namesake && !this.keysOf(table).some((key) => key.column === namesake);
-      if (table === child ? !mayBeOwnTable : isJunction) return [];
+    const { child } = reference;
+    const { names } = this;
+    const tables = names.endingIn(text).filter((table) => !this.isJunction(table, reference));
+    return tables.flatMap((table) => {
       const start = names.core(table).slice(0, -text.length);
       const isRelative = table === child || (start.length >= 3 && names.core(child).includes(start));
       return this.into(table, reference, isRelative ? POINTS.relative : POINTS.ending);
     });
   }
 
+  /** `loan_product_id` may mean `product_loan`, and so may `loan.product_id`. */
+  private byOtherOrder(reference: Reference): Match[] {
+    const { stem, child } = reference;
+    const words = stem.length === 1 ? [...stem, this.names.core(child)] : stem.toReversed();
+    const tables = spellingsOf(words).flatMap((text) => this.names.called(text));
+    return tables
+      .filter((table) => table !== child && !this.isJunction(table, reference))
+      .flatMap((table) => this.into(table, reference, POINTS.role));
+  }
+
   private byKeyName(text: string, { child, marker }: Reference): Match[] {
     const { names } = this;
     const called = names.called(text);
     const keys = (this.keysByStem.get(text) ?? []).filter(
-      (key) => key.marker === marker && !names.isShadowed(key.table, child),
+      (key) => (key.marker === marker || (key.marker === 'id' && !marker)) && !names.isShadowed(key.table, child),
     );
+    // If `employees` and `employee_notes` both have the key `emp_no`, it belongs to the one with the shorter name.
+    const lengthOf = (key: ParentKey): number => names.core(key.table).length;
+    const shortest = Math.min(...keys.filter(({ isOwn }) => isOwn).map(lengthOf));
     return keys.flatMap((key) => {
       if (called.includes(key.table)) return { key, points: POINTS.table + COSTS.rank.undeclared };
-      if (called.length === 0) return { key, points: key.isOwn ? POINTS.key : POINTS.role };
+      if (called.length === 0)
+        return { key, points: key.isOwn && lengthOf(key) === shortest ? POINTS.key : POINTS.role };
       // The key is itself a link, as `employees.person_id` is. Only the tables that are named after its own mean it.
       const isSubtype = !names.core(key.table).includes(text) && names.isNamedAfter(child, key.table);
       return isSubtype ? { key, points: POINTS.subtype } : [];
@@ -161,12 +186,12 @@ export class NameMatcher {
     if (this.names.isShadowed(table, child)) return [];
     return this.keysOf(table).flatMap((key) => {
       const isText = !holdsNumbers(key.column);
-      if (key.rank === 'main') {
+      if (key.rank === 'primary' || (key.marker === 'id' && key.isOwn)) {
         const agrees = isText || !marker || marker === 'id' || marker === key.marker;
         return { key, points: agrees ? points : points - COSTS.otherMarker };
       }
       // A unique `stores.owner_id` is a link itself.
-      if (!key.isOwn && key.marker === 'id') return [];
+      if (key.marker === 'id') return [];
       if (marker && marker === key.marker) return { key, points };
       return isText && key.rank === 'unique' && marker !== 'name' ? { key, points: points - COSTS.rank.unique } : [];
     });

@@ -2,6 +2,8 @@
 export const POINTS = {
   /** `employee_pay.person_id` is the key of `employees`, which itself points at `people`. */
   subtype: 106,
+  /** `app_user_id` names `app_users`, whatever prefix its own table has. */
+  prefixed: 106,
   /** `user_id` names `users`. */
   table: 100,
   /** `user_id` names `app_users`. */
@@ -39,7 +41,7 @@ export const COSTS = {
   elsewhere: 8,
   /** The table is the next choice for a role. */
   nextChoice: 6,
-  rank: { main: 0, unique: 3, undeclared: 6 },
+  rank: { primary: 0, unique: 3, undeclared: 6 },
 };
 
 /** A proposal gains these points if both tables' names start alike, and again if the child is named after the parent. */

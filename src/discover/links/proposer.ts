@@ -51,6 +51,7 @@ export class Proposer {
   /** Returns the parents that a column's name suggests. */
   forColumn(child: Table, column: Column): Proposal[] {
     if (!mayIdentify(elementOf(column)) || column.generatedKey || this.isOwnCounter(child, column)) return [];
+    if (this.maySharePrimaryKey(child, column)) return this.toTables(child, column, this.names.extendedBy(child));
     const proposals = this.proposalsOf(this.matcher.matchesOf(child, column), child, column);
     const own = proposals.find(({ parentColumns }) => parentColumns[0] === column);
     if (!own) return proposals.filter(({ points }) => points > WEAKEST_NAME);
@@ -65,7 +66,7 @@ export class Proposer {
     const matches = tables
       .filter((table) => !this.names.isShadowed(table, child))
       .flatMap((table) => this.matcher.keysOf(table))
-      .filter(({ rank, marker, isOwn }) => rank === 'main' || (isOwn && (marker === 'id' || marker === 'uuid')))
+      .filter(({ rank, marker, isOwn }) => rank === 'primary' || (isOwn && (marker === 'id' || marker === 'uuid')))
       .map((key) => ({ key, points: POINTS.table }));
     return this.proposalsOf(matches, child, column);
   }
@@ -90,6 +91,13 @@ export class Proposer {
       columns.length > 1 &&
       columns.every((column) => mayIdentify(column.type) && this.readings.of(column)[0].stem.length > 0)
     );
+  }
+
+  /** Tells whether a column is a primary key `id` of UUIDs. Counters would be the same in two tables by chance. */
+  private maySharePrimaryKey(table: Table, column: Column): boolean {
+    const [{ stem, marker }] = this.readings.of(column);
+    const isKey = table.primaryKey.length === 1 && table.primaryKey[0] === column.name;
+    return isKey && stem.length === 0 && (marker === 'id' || marker === 'uuid') && column.type.kind === 'uuid';
   }
 
   /** `blog_categories.category_id` numbers its own rows if it counts up, even beside a table `categories`. */

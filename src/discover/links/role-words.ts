@@ -35,7 +35,7 @@ const ROLES: Role[] = [
     stem: endingIn(`([a-z]+(ed|en)|sent|sold|paid|made|run|set|held|built|done|create|update|modify).?by assigned.?to
       author owner creator assignee sender recipient receiver reviewer approver editor modifier updater moderator
       follower followee followed following friend buyer seller reporter requester requestor inviter invitee uploader
-      submitter commenter poster subscriber watcher voter actor admin organizer participant responsible user member`),
+      submitter commenter poster subscriber watcher voter actor admin organizer participant responsible maker user member`),
     tables: [...USERS, ...STAFF, ...PEOPLE],
   },
   // This is the stem of `uid`.
@@ -44,6 +44,11 @@ const ROLES: Role[] = [
     stem: endingIn(`customer student teacher instructor tutor coach driver passenger patient doctor guest player winner
       loser captain lead agent operator applicant candidate attendee payer payee holder employee staff person`),
     tables: [...USERS, ...STAFF, ...PEOPLE],
+    vague: true,
+  },
+  {
+    stem: endingIn('avatar icon logo photo picture thumbnail cover banner image'),
+    tables: ['image', 'medium', 'file', 'attachment', 'asset', 'upload'],
     vague: true,
   },
   { stem: endingIn('capital hometown birthplace'), tables: ['city'] },

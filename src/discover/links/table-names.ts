@@ -66,7 +66,7 @@ export class TableNames {
       const rest = this.withoutPrefix(own, byFirstWord.get(own[0]) ?? []);
       const core = undecorated(rest);
       const prefix = own.slice(0, own.length - rest.length).join('_');
-      this.parts.set(table, { prefix, words: core, core: spellingsOf(core)[0] ?? '' });
+      this.parts.set(table, { prefix, words: core, core: core.map(singular).join('') });
       getOrCreate(this.bySchema, table.schema, () => new Set()).add(table.name);
       add(this.byCore, spellingsOf(core), table);
       add(this.byEnding, endingsOf(core), table);
@@ -88,6 +88,13 @@ export class TableNames {
   isNamedAfter(child: Table, parent: Table): boolean {
     const [own, other] = [this.core(child), this.core(parent)];
     return own !== other && (own.startsWith(other) || own.endsWith(other));
+  }
+
+  /** Returns the tables to whose rows a table may add columns: `stories` for `story_texts`, and `users` for `profiles`. */
+  extendedBy(table: Table): Table[] {
+    const words = this.parts.get(table)?.words ?? [];
+    const starts = words.slice(1).flatMap((_, at) => spellingsOf(words.slice(0, at + 1)));
+    return (this.core(table) === 'profile' ? ['user'] : starts).flatMap((text) => this.called(text));
   }
 
   /** Tells whether a child's schema has its own table of another's name, as where each tenant has a schema. */
