@@ -70,7 +70,7 @@ function pathsFor(key: string, members: Member[]): MemberFinding[] {
 function judgeDocuments(field: Field, documents: (object | undefined)[], setting: Setting): Finding | undefined {
   const { holders, bare, dataKeys } = membersOf(documents.filter((document) => document !== undefined));
   const named = subjectOf(field.name);
-  const topSubject = named === 'unknown' && setting.subject === 'people' ? 'people' : named;
+  const topSubject = named === 'unknown' && setting.subject === 'people' ? 'parties' : named;
   const judged = holders.flatMap((holder) => judgeHolder(holder, topSubject, setting));
   const members = [...groupBy(judged, ({ key }) => key)].flatMap(([key, alike]) => pathsFor(key, alike));
 

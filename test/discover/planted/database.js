@@ -28,7 +28,9 @@ function tableSql({ name, columns, rows }, engine) {
   const typeOf = ({ type = 'text' }) => ({ integer: 'bigint', date: 'date', ...TYPES[engine] })[type];
   const definitions = columns.flatMap((column) => [
     `"${column.name}" ${typeOf(column)}`,
-    ...(column.generated ? [`"${column.generated}" text GENERATED ALWAYS AS (${MEMBER_X[engine](column.name)}) STORED`] : []),
+    ...(column.generated
+      ? [`"${column.generated}" text GENERATED ALWAYS AS (${MEMBER_X[engine](column.name)}) STORED`]
+      : []),
   ]);
   const tuples = Array.from({ length: rows }, (_, at) => {
     return `(${at + 1}, ${columns.map(({ cells, type }) => literal(cells[at], type, engine))})`;
@@ -65,7 +67,9 @@ class TableDraw {
     const planted = this.people.map((person, at) =>
       at === 0 || values.chance(place.share ?? 0.9) ? sort.make(values, { style, person }) : null,
     );
-    const cells = planted.map((value) => (value === null ? (place.filler?.(values) ?? null) : place.wrap(value, label, values)));
+    const cells = planted.map((value) =>
+      value === null ? (place.filler?.(values) ?? null) : place.wrap(value, label, values),
+    );
     const column = { sort: sort.sort, place: place.place, common: sort.common, label, planted, cells };
     if (place.keyValue) return this.addKeysAndValues(column);
     const name = this.free(place.keyed || place.generated ? this.unhelpfulName() : label);
@@ -77,7 +81,11 @@ class TableDraw {
     const { values } = this;
     const keys = column.cells.map((_, at) => (at % 3 === 0 ? column.label : values.pick(['theme', 'page_size'])));
     const isPlanted = (at) => at % 3 === 0;
-    const [keyName, name] = values.pick([['meta_key', 'meta_value'], ['name', 'value'], ['schluessel', 'wert']]);
+    const [keyName, name] = values.pick([
+      ['meta_key', 'meta_value'],
+      ['name', 'value'],
+      ['schluessel', 'wert'],
+    ]);
     this.columns.push(
       { name: keyName, sort: 'key', cells: keys },
       {

@@ -22,7 +22,11 @@ export const HARMLESS_SORTS = [
   sort('product named after someone', 'model product_title', (values) => `${values.firstName()} ${values.product()}`),
   sort('group name', 'group_name role_name', (values) => values.pick(['Editors', 'Site Admins', 'Billing Team'])),
   sort('permission', 'permission_name codename', (values) => `${values.pick(['add', 'change'])}_${values.word()}`),
-  sort('file name', 'file_name dateiname', (values) => `${values.word()}${values.pick(['@2x.png', '.pdf', '_v2.docx'])}`),
+  sort(
+    'file name',
+    'file_name dateiname',
+    (values) => `${values.word()}${values.pick(['@2x.png', '.pdf', '_v2.docx'])}`,
+  ),
   sort('version', 'app_version firmware versione', (values, { style }) =>
     values.digits(['#.#.#', '1.#.#.#', '10.0.1####.###', '2#.#.#.##'][style % 4]),
   ),
@@ -33,7 +37,9 @@ export const HARMLESS_SORTS = [
   sort('UUID', 'uuid request_id', (values) => values.uuid()),
   sort('id at a service', 'stripe_id external_ref', (values) => `cus_${values.random(14)}`),
   sort('URL', 'link web_address', (values) => `https://shop.test/${values.word()}?page=${values.digits('##')}`),
-  sort('browser', 'user_agent', (values) => values.digits('Mozilla/5.0 (X11; Linux) Chrome/12#.0.6###.## Safari/537.36')),
+  sort('browser', 'user_agent', (values) =>
+    values.digits('Mozilla/5.0 (X11; Linux) Chrome/12#.0.6###.## Safari/537.36'),
+  ),
   sort('choice', 'email_frequency phone_type token_type address_type ip_rating', (values) =>
     values.pick(['daily', 'never', 'work', 'other']),
   ),
@@ -49,6 +55,11 @@ export const HARMLESS_SORTS = [
   sort('description', 'description beschreibung', (values) =>
     values.digits(`${values.sentence()} Order #########, version 2.#.#.#, 120 x 60 x 75 cm.`),
   ),
-  sort('settings', 'settings options', (values) => JSON.stringify({ name: values.word(), notify: { email: true }, version: '1.2.3.4' }), 'json'),
+  sort(
+    'settings',
+    'settings options',
+    (values) => JSON.stringify({ name: values.word(), notify: { email: true }, version: '1.2.3.4' }),
+    'json',
+  ),
   sort('serialized settings', 'widget', (values) => phpArray({ name: values.product(), show_email: '1' })),
 ];

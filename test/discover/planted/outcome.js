@@ -15,7 +15,9 @@ export async function initMasks(t, source) {
 /** Returns a table's rows as the engine's client prints them, with a generated column after its input. */
 function textRows(database, { name, columns }) {
   const asText = (column) =>
-    column.type === 'bytes' && database.engine === 'postgres' ? `convert_from("${column.name}", 'UTF8')` : `"${column.name}"`;
+    column.type === 'bytes' && database.engine === 'postgres'
+      ? `convert_from("${column.name}", 'UTF8')`
+      : `"${column.name}"`;
   const cells = columns.flatMap((column) => [asText(column), column.generated ? `"${column.generated}"` : "''"]);
   return database.rows(`SELECT ${cells} FROM "${name}" ORDER BY id`);
 }

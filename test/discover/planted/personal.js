@@ -87,7 +87,9 @@ export const SORTS = [
     type: 'date',
     common: true,
     make: (values) => values.day(1945, 2004),
-    names: words('date_of_birth dob geburtsdatum date_naissance fecha_nacimiento data_di_nascita geboortedatum szuletett'),
+    names: words(
+      'date_of_birth dob geburtsdatum date_naissance fecha_nacimiento data_di_nascita geboortedatum szuletett',
+    ),
   },
   {
     sort: 'identity number',
@@ -139,7 +141,8 @@ export const PLACES = [
     keyed: true,
     share: 0.1,
     takes: isKnown,
-    wrap: (value, _, values) => `${values.sentence()} ${values.pick(['Use', 'Bitte an', 'Voir', 'Era'])} ${value}, thanks.`,
+    wrap: (value, _, values) =>
+      `${values.sentence()} ${values.pick(['Use', 'Bitte an', 'Voir', 'Era'])} ${value}, thanks.`,
     filler: (values) => values.sentence(),
   },
   {

@@ -1,4 +1,4 @@
-import { Faker, base } from '@faker-js/faker';
+import { base, Faker } from '@faker-js/faker';
 
 // These lists are apart from faker's, which the product draws on to recognise names.
 const FIRST_NAMES = `Anna Lukas Marie Jürgen Sofía Mateo Chloé Étienne Giulia Lorenzo Joana Tiago Saskia Joost Agnieszka
@@ -68,7 +68,11 @@ export class Values {
   }
 
   iban(style) {
-    const [country, account] = [['DE', '#'.repeat(18)], ['NL', `ABNA${'#'.repeat(10)}`], ['ES', '#'.repeat(20)]][style % 3];
+    const [country, account] = [
+      ['DE', '#'.repeat(18)],
+      ['NL', `ABNA${'#'.repeat(10)}`],
+      ['ES', '#'.repeat(20)],
+    ][style % 3];
     const iban = ibanOf(country, this.digits(account));
     return style % 2 === 1 ? iban.match(/.{1,4}/g).join(' ') : iban;
   }
@@ -96,7 +100,12 @@ export class Values {
 
   street(style) {
     const [name, number] = [this.lastName(), this.between(1, 240)];
-    const forms = [`${number} ${name} Road`, `${name}straße ${number}`, `${number} rue ${name}`, `Calle ${name} ${number}`];
+    const forms = [
+      `${number} ${name} Road`,
+      `${name}straße ${number}`,
+      `${number} rue ${name}`,
+      `Calle ${name} ${number}`,
+    ];
     return [...forms, `Via ${name} ${number}`, `${name}laan ${number}`, `${name} utca ${number}`][style % 7];
   }
 }

@@ -46,6 +46,11 @@ function withoutChance(hits: Hit[], texts: string[]): Hit[] {
   return hits.filter((hit) => !isDoubtful(hit) || isUsual(shapeOf(hit.text)));
 }
 
+/** Among this many real addresses, some have a large number in the first three places, unless they are private ones. */
+function areVersions(texts: string[]): boolean {
+  return texts.length >= 10 && texts.every((text) => /^(?!10\.)([1-3]?\d\.){3}\d+$/.test(text));
+}
+
 /** This is what the finders make of a field's values. */
 export interface FoundValues {
   /** Nearly every value is one of this kind, and nothing else. */
@@ -60,9 +65,10 @@ export interface FoundValues {
 export function foundValuesOf({ name, texts }: Field): FoundValues {
   const values = distinct(texts);
   const allHits = values.flatMap(hitsIn);
-  const hits = namesCode(name)
-    ? allHits.filter(({ kind }) => !BY_CHANCE.includes(kind))
-    : withoutChance(allHits, values);
+  const hits =
+    namesCode(name) || areVersions(values)
+      ? allHits.filter(({ kind }) => !BY_CHANCE.includes(kind))
+      : withoutChance(allHits, values);
   const byKind = groupBy(hits, ({ kind }) => kind);
   const isSecret = (kind: FoundKind): boolean => kind === 'password' || kind === 'token';
   const kinds = [...byKind.keys()].sort((a, b) => Number(isSecret(b)) - Number(isSecret(a)));

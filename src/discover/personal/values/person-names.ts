@@ -9,7 +9,7 @@ const FULL_NAME = new RegExp(`^${WORD},?(?: (?:${PARTICLE} ){0,2}${WORD}){1,3}$`
 const TITLE = /^(Mr|Mrs|Ms|Miss|Dr|Prof|Herr|Frau|Mme|M|Sr|Sra|Sig)\.? /;
 const ONE_WORD = new RegExp(`^${WORD}$`, 'u');
 /** A few words prove nothing: Black, Brown, Green and White are colours as well. */
-const FEWEST = { full: 3, single: 8 };
+const FEWEST = { full: 3, single: 8, varied: 20 };
 
 /** Recognises people's names by the lists of common first and last names that the masks also draw from. */
 export class PersonNames {
@@ -33,7 +33,10 @@ export class PersonNames {
   isFullName(text: string): boolean {
     if (text.length > 60 || !FULL_NAME.test(text)) return false;
     const words = folded(text.replace(TITLE, '')).split(/[ -]/);
-    return this.first.has(words[0].endsWith(',') ? words[1] : words[0]);
+    if (words[0].endsWith(',')) return this.first.has(words[1]);
+    // A product may be called after someone, as an Oliver Desk Lamp is.
+    const isPartOfName = (word: string): boolean => word.length <= 3 || this.first.has(word) || this.last.has(word);
+    return this.first.has(words[0]) && (text.split(' ').length === 2 || words.slice(1).some(isPartOfName));
   }
 
   /** Returns which part of people's names most of the texts are, if any. */
@@ -42,7 +45,8 @@ export class PersonNames {
     if (values.length >= FEWEST.full && shareOf(values, (text) => this.isFullName(text)) >= 0.6) return 'name';
     if (values.length < FEWEST.single || shareOf(values, (text) => ONE_WORD.test(text)) < 0.8) return undefined;
     const [first, last] = [this.first, this.last].map((names) => shareOf(values, (text) => names.has(folded(text))));
-    if (Math.max(first, last) < 0.6) return undefined;
-    return first >= last ? 'first_name' : 'last_name';
+    if (first >= 0.6 && first >= last) return 'first_name';
+    // There are far more last names than any list has.
+    return last >= (values.length >= FEWEST.varied ? 0.3 : 0.6) ? 'last_name' : undefined;
   }
 }
