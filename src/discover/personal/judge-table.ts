@@ -1,4 +1,4 @@
-import type { Column, ValueType } from '../../model/schema.js';
+import type { Column, Table, ValueType } from '../../model/schema.js';
 import type { Sample } from '../samples.js';
 import { type Field, type Finding, hardestKind, type KeyFinding, type PersonalKind } from './finding.js';
 import { judgeField, judgeMember, judgeText } from './judge-field.js';
@@ -25,28 +25,38 @@ const KINDS_BY_TYPE: Partial<Record<ValueType['kind'], PersonalKind[]>> = {
   time: [],
 };
 
-const typeNameOf = (column: Column): string => column.baseType ?? column.declared;
+/** Names a column's type, or the one that its domain is built on. */
+export const typeNameOf = (column: Column): string => (column.baseType ?? column.declared).replaceAll('"', '');
 const kindsFitting = ({ type }: Column): PersonalKind[] | undefined =>
   KINDS_BY_TYPE[type.kind === 'array' ? type.element.kind : type.kind];
 
 export const isSearchVector = (column: Column): boolean => /\btsvector\b/i.test(typeNameOf(column));
 
 function kindByType(column: Column, { subject }: Setting): PersonalKind | undefined {
-  if (/\b_?inet[46]?\b/i.test(typeNameOf(column))) return 'ip';
-  const isPoint = column.type.kind === 'geometry' || /^(point|geography|geometry)\b/i.test(typeNameOf(column));
+  if (/\b_?(inet[46]?|cidr)\b/i.test(typeNameOf(column))) return 'ip';
+  const isPoint = column.type.kind === 'geometry' || /\b(point|geography|geometry)\b/i.test(typeNameOf(column));
   return isPoint && (subject === 'people' || subject === 'addresses') ? 'location' : undefined;
+}
+
+/** Returns the few letters that all of a table's columns start with, as `c_name` and `c_phone` do. */
+function prefixOf({ columns }: Table): string {
+  const prefix = /^[a-z]{1,3}_/i.exec(columns[0]?.name ?? '')?.[0] ?? '';
+  const isShared = columns.length > 2 && columns.every(({ name }) => name.startsWith(prefix));
+  return isShared && hintsOf(prefix, 'people').length === 0 ? prefix : '';
 }
 
 /** Judges the columns of one table by its sample. */
 export class TableJudge {
   readonly setting: Setting;
   private readonly fields: Map<Column, Field>;
+  private readonly prefixLength: number;
 
   constructor(
     readonly sample: Sample,
     shared: Omit<Setting, 'subject'>,
   ) {
     const { table } = sample;
+    this.prefixLength = prefixOf(table).length;
     this.fields = new Map(table.columns.map((column) => [column, this.readField(column)]));
     const named = { ...shared, subject: subjectOf(table.name) };
     const telling = table.columns.filter((column) => kindsFitting(column)?.includes('birth_date') ?? true);
@@ -78,7 +88,7 @@ export class TableJudge {
   private readField(column: Column): Field {
     const { table, rows } = this.sample;
     const position = table.columns.indexOf(column);
-    return { name: column.name, texts: rows.flatMap((row) => textsIn(row[position], column)) };
+    return { name: column.name.slice(this.prefixLength), texts: rows.flatMap((row) => textsIn(row[position], column)) };
   }
 
   private judgeTyped(column: Column, fitting: PersonalKind[]): Finding | undefined {

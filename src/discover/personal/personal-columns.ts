@@ -7,6 +7,7 @@ import { isSearchVector, TableJudge } from './judge-table.js';
 import { isBookkeeping } from './names/subject.js';
 import { KnownValues } from './values/known-values.js';
 import { PersonNames } from './values/person-names.js';
+import { shareOf } from './values/shares.js';
 
 export interface PersonalColumn {
   table: Table;
@@ -23,6 +24,19 @@ function judgeColumns(judge: TableJudge, columns: Column[], findings: Findings):
     const finding = judge.judge(column);
     if (finding) findings.set(column, finding);
   }
+}
+
+/** Beside a `surname`, a `name` is the first name, and beside a `prenom`, a `nom` is the last. */
+function splitNames({ columns }: Table, findings: Findings): void {
+  const wholes = columns.flatMap((column) => {
+    const finding = findings.get(column);
+    return finding?.place === 'whole' ? [finding] : [];
+  });
+  const lacking = (['first_name', 'last_name'] as const).filter((part) => !wholes.some(({ kind }) => kind === part));
+  const name = wholes.find(
+    ({ kind, examples = [] }) => kind === 'name' && shareOf(examples, (text) => text.includes(' ')) < 0.5,
+  );
+  if (name && lacking.length === 1) name.kind = lacking[0];
 }
 
 /** Notes a table's personal values. First and last names count together, as either alone is common. */
@@ -58,7 +72,10 @@ function judgeSamples(samples: Sample[], personNames?: PersonNames): Findings {
     .map((sample) => new TableJudge(sample, { personNames, known }));
   const findings: Findings = new Map();
   for (const judge of judges) judgeColumns(judge, judge.sample.table.columns, findings);
-  for (const judge of judges) learnValues(judge, findings);
+  for (const judge of judges) {
+    splitNames(judge.sample.table, findings);
+    learnValues(judge, findings);
+  }
   for (const judge of judges) {
     const { table } = judge.sample;
     // The second look finds the copies of what the first one found.

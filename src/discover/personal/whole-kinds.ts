@@ -7,6 +7,7 @@ import type { KnownValues } from './values/known-values.js';
 import type { PersonNames } from './values/person-names.js';
 import { areHexDigests, areRandomTokens } from './values/secrets.js';
 import * as shapes from './values/shapes.js';
+import { distinct } from './values/shares.js';
 
 /** This is what the judgement of a field draws on, beside the field itself. */
 export interface Setting {
@@ -30,7 +31,9 @@ function confirmed({ kind, sure }: Hint, texts: string[]): PersonalKind | undefi
   if (shapes.areChoicesOrTimes(texts)) return undefined;
   if (!FORMAL.includes(kind) || texts.length < ENOUGH) return kind;
   // An address that is hashed or encrypted still stands for its owner.
-  return shapes.shareShapedAs('token', texts) >= 0.6 ? 'token' : undefined;
+  if (shapes.shareShapedAs('token', texts) >= 0.6) return 'token';
+  const mayBeOddlyWritten = distinct(texts).length > texts.length / 2 && texts.every((text) => text.length <= 40);
+  return mayBeOddlyWritten ? kind : undefined;
 }
 
 /** A field that is called a name may hold people, companies or logins. */
@@ -49,7 +52,7 @@ function kindByName({ name, texts }: Field, setting: Setting): PersonalKind | un
     if (kind === 'name' || kind === 'company') return sortOfName(kind, texts, setting);
     if (kind === 'address' && isNoStreet(texts, setting.subject)) continue;
     if (kind === 'token' && isNoToken(name, texts, setting.subject)) continue;
-    if (kind) return kind;
+    if (kind || hint.sure) return kind;
   }
   return undefined;
 }
@@ -70,7 +73,8 @@ function isNoToken(name: string, texts: string[], subject: Subject): boolean {
 /** Judges by the form of the values, where no finder knows them. */
 function kindByShape({ name, texts }: Field, { subject, personNames }: Setting): PersonalKind | undefined {
   if (namesCode(name)) return undefined;
-  if (areRandomTokens(texts) && !namesIdentifier(name)) return 'token';
+  const isKeyOfThing = subject === 'things' && plainName(name) === 'key';
+  if (areRandomTokens(texts) && !namesIdentifier(name) && !isKeyOfThing) return 'token';
   if (shapes.areSocialSecurityNumbers(texts)) return 'id_number';
   if (shapes.areStreets(texts) && subject !== 'places') return 'address';
   if (subject === 'people' || subject === 'secrets') {
@@ -88,7 +92,7 @@ export function wholeKindOf(field: Field, setting: Setting): PersonalKind | unde
 }
 
 const OF_PEOPLE: (PersonalKind | undefined)[] = ['first_name', 'last_name', 'birth_date'];
-const OWN_CONTACT = /^(e_?mail(_address)?|mail|courriel|correo|phone(_number)?|tele(ph|f)on[eo]?|mobile|username)$/;
+const OWN_CONTACT = /^(e_?mail(_address)?|mail|courriel|correo|phone(_number)?|tele(ph|f)on[eo]?|mobile)$/;
 
 /** Tells from the fields what rows are about whose own name does not say: those with a last name are people. */
 export function subjectFromFields(fields: Field[], setting: Setting): Subject {
@@ -97,5 +101,6 @@ export function subjectFromFields(fields: Field[], setting: Setting): Subject {
   const kinds = fields.map((field) => kindByName(field, setting));
   const hasOwnContact = fields.some(({ name }, at) => kinds[at] && OWN_CONTACT.test(plainName(name)));
   if (hasOwnContact || kinds.some((kind) => OF_PEOPLE.includes(kind))) return 'people';
-  return subject === 'unknown' && kinds.includes('address') ? 'addresses' : subject;
+  if (subject === 'parties') return kinds.includes('password') || kinds.includes('username') ? 'people' : subject;
+  return fields.some(({ texts }, at) => kinds[at] === 'address' && texts.length > 0) ? 'parties' : subject;
 }

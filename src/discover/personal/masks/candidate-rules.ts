@@ -1,3 +1,4 @@
+import { scalarType } from '../../../mask/rules/column-limits.js';
 import type { Quoter } from '../../../model/engine.js';
 import type { WrittenNamedRule, WrittenPaths, WrittenRule } from '../../../model/mask-rule.js';
 import type { Column } from '../../../model/schema.js';
@@ -10,6 +11,8 @@ import {
   type PersonalKind,
   ruleFor,
 } from '../finding.js';
+import { typeNameOf } from '../judge-table.js';
+import { shareOf } from '../values/shares.js';
 
 type RuleObject = Exclude<WrittenNamedRule, string | null>;
 
@@ -24,12 +27,19 @@ const SECOND_CHOICES: Partial<Record<PersonalKind, WrittenNamedRule[]>> = {
   phone: [{ rule: 'phone', keep_format: true }, 'scramble', constant(0)],
   password: ['scramble', constant(LOCKED_PASSWORD)],
   birth_date: [{ rule: 'date_shift', days: 3 }, constant('1980-01-01')],
-  location: [constant(0), constant('(0,0)')],
-  id_number: ['scramble', constant('02:00:00:00:00:00')],
+  location: [constant(0)],
   photo: [constant('')],
 };
 
 const LAST_RESORTS: WrittenNamedRule[] = ['scramble', 'hash', 'null', constant('')];
+
+/** Only its own engine can tell whether a value fits one of these types, so no other constant is tried on them. */
+const BLANKS: [type: RegExp, value: string][] = [
+  [/\b(tsvector|hstore)$/, ''],
+  [/\bxml$/, '<masked/>'],
+  [/\bmacaddr8?$/, '02:00:00:00:00:00'],
+  [/\bpoint$/, '(0,0)'],
+];
 
 /** `date_shift` stops a run at text that is no date, so text gets one fixed day, written as its own days are. */
 function fixedDay([example = '1980-01-01']: string[]): WrittenNamedRule {
@@ -40,6 +50,7 @@ function fixedDay([example = '1980-01-01']: string[]): WrittenNamedRule {
 
 /** Replaces a text that `redact` cannot clean, with one that the application can still read. */
 function replacement(examples: string[]): WrittenNamedRule {
+  if (shareOf(examples, (text) => /<\S+@\S+>$/.test(text)) >= 0.8) return 'email';
   if (examples.length === 0 || examples.some((text) => text.includes(' '))) return 'text';
   return examples.every((text) => /^https?:/.test(text)) ? constant('https://example.com/') : 'scramble';
 }
@@ -55,8 +66,7 @@ function pathsOf({ members }: FindingIn<'json'>): WrittenPaths {
 function ruleForText(finding: Finding): WrittenNamedRule {
   if (needsOnlyRedact(finding)) return 'redact';
   if (finding.place === 'json') return { rule: 'json', paths: pathsOf(finding) };
-  if (finding.place === 'vector') return constant('');
-  if (finding.place === 'keys') return ruleFor(finding);
+  if (finding.place === 'vector' || finding.place === 'keys') return ruleFor(finding);
   const { place, kind, examples = [] } = finding;
   if (place === 'text') return finding.empty === undefined ? replacement(examples) : constant(finding.empty);
   if (kind === 'birth_date') return fixedDay(examples);
@@ -94,8 +104,7 @@ function listFor({ keyColumn, keys }: FindingIn<'keys'>, column: Column, quoter:
   return [...rules, 'redact'];
 }
 
-/** Lists the rules that would hide what was found in a column, the best first. */
-export function candidateRules(column: Column, finding: Finding, quoter: Quoter): WrittenRule[] {
+function rulesFor(column: Column, finding: Finding, quoter: Quoter): WrittenRule[] {
   if (finding.place === 'keys' && !needsOnlyRedact(finding)) return [listFor(finding, column, quoter), ...LAST_RESORTS];
   if (finding.place === 'json' || column.type.kind === 'json') {
     return [forColumn(ruleForText(finding), column), constant(column.type.kind === 'json' ? {} : '{}'), 'hash', 'null'];
@@ -104,4 +113,12 @@ export function candidateRules(column: Column, finding: Finding, quoter: Quoter)
   const isDate = ['date', 'timestamp'].includes(column.type.kind);
   const best = isDate ? ruleFor(finding) : ruleForText(finding);
   return [best, ...(SECOND_CHOICES[finding.kind] ?? []), ...LAST_RESORTS];
+}
+
+/** Lists the rules that would hide what was found in a column, the best first. */
+export function candidateRules(column: Column, finding: Finding, quoter: Quoter): WrittenRule[] {
+  if (finding.kind === 'free_text') return ['redact'];
+  if (scalarType(column).kind !== 'other') return rulesFor(column, finding, quoter);
+  const blanks = BLANKS.filter(([type]) => type.test(typeNameOf(column)));
+  return [...(finding.kind === 'ip' ? (['ip'] as const) : []), ...blanks.map(([, value]) => constant(value)), 'null'];
 }

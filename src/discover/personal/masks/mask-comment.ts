@@ -7,7 +7,7 @@ const PLURALS: Record<PersonalKind, string> = {
   card: 'card numbers',
   iban: 'bank account numbers',
   ip: 'IP addresses',
-  password: 'password hashes',
+  password: 'passwords or their hashes',
   token: 'tokens',
   first_name: 'first names',
   last_name: 'last names',

@@ -40,15 +40,19 @@ const PLACES = `
   city cities country countries region state province zip_?code post(?:al)?_?code
   filialen? lager standorte? magasin entrepot ville pays tienda almacen(?:es)? ciudad(?:es)? negoz[io]+ magazzin[oi]`;
 
+/** What is written about these is the same for everyone, and is no message from one person to another. */
+const CATALOGS = `
+  product item article sku variant brand manufacturer category categories tag label role permission right privilege
+  template theme plugin module package plan feature flag type kind status(?:es)? currency currencies language unit
+  translation course book album track film movie genre term menu
+  produkte? artikel rollen? kategorien? produit categorie producto categoria prodott[oi] produto producten produkty`;
+
 const THINGS = `
-  product item article sku variant brand manufacturer category categories tag label group team workspace role permission
-  right privilege policy policies file attachment upload document folder image asset blob media project task board list
-  channel queue topic forum page template theme plugin module package release app application service server host
-  monitor check alert rule job workflow pipeline report dashboard campaign plan feature flag setting preference option config type
-  kind status(?:es)? currency currencies language unit department site domain course book album track film movie genre
-  playlist repo repository repositories mailbox(?:es)? inbox(?:es)? integration provider source method term menu
-  produkte? artikel gruppen? rollen? kategorien? datei(?:en)? projekte? abteilung(?:en)? produit groupe categorie fichier
-  projet producto grupo categoria archivo proyecto prodott[oi] grupp[oi] produto producten groepen produkty`;
+  group team workspace policy policies file attachment upload document folder image asset blob media project task board
+  list channel queue topic forum page release app application service server host node monitor check alert rule job script
+  workflow pipeline report dashboard campaign setting preference option config department site domain playlist repo
+  repository repositories mailbox(?:es)? inbox(?:es)? integration provider source method
+  gruppen? datei(?:en)? projekte? abteilung(?:en)? groupe fichier projet grupo archivo proyecto grupp[oi] groepen`;
 
 /** These words say nothing of what a table is about, as in `customer_entity` and `wp_usermeta`. */
 const NEUTRAL_END = new RegExp(
@@ -63,7 +67,7 @@ const SUBJECTS: [Subject, RegExp][] = [
   ['addresses', endsIn(`${anyOf(ADDRESSES)}s?`)],
   ['secrets', endsIn(`${anyOf(SECRETS)}s?`)],
   ['places', endsIn(`${anyOf(PLACES)}s?`)],
-  ['things', endsIn(`${anyOf(THINGS)}s?`)],
+  ['things', endsIn(`${anyOf(CATALOGS, THINGS)}s?`)],
 ];
 
 /** Tells what a table or a JSON object is about, by the last word of its name: `user_groups` holds no users. */
@@ -71,6 +75,11 @@ export function subjectOf(name: string): Subject {
   const head = plainName(name).replace(NEUTRAL_END, '');
   return SUBJECTS.find(([, pattern]) => pattern.test(head))?.[0] ?? 'unknown';
 }
+
+const CATALOG = endsIn(`${anyOf(CATALOGS, PLACES)}s?`);
+
+/** Tells whether a table describes products, places and the like. */
+export const isCatalog = (table: string): boolean => CATALOG.test(plainName(table));
 
 const BOOKKEEPING = isOneOf(`
   \\w*migrations?(?:_?(?:history|lock|versions?|log|info))? \\w*schema_?(?:history|versions?|info|revisions?|changes?)

@@ -19,7 +19,7 @@ const NUMBER = anyOf('number num no nr nummer numero id code');
 const PERSON = `${anyOf(PEOPLE)}s?`;
 const POSTAL = anyOf('billing shipping delivery bill ship home mailing liefer rechnungs? livraison facturation envio');
 const CITY =
-  'city town stadt ort ville commune localite ciudad localidad poblacion citta comune cidade plaats stad miasto';
+  'city town locality stadt ort ville commune localite ciudad localidad poblacion citta comune cidade plaats stad miasto';
 const POSTCODE = `
   post(?:al)?_?code zip(?:_?code)? plz postleitzahl code_?postal codigo_?postal postnummer postnr kod_?pocztowy`;
 
@@ -33,7 +33,7 @@ export const VOCABULARY: Entry[] = [
   },
   {
     kind: 'token',
-    words: `[a-z]*token secret jeton credentials? jwt (?:backup|recovery|otp)_codes? (?:security|auth)_stamp cvv cvc
+    words: `[a-z]*token secret jeton credentials? authorization cookies? jwt (?:backup|recovery|otp)_codes? (?:security|auth)_stamp cvv cvc
       ${anyOf(`api access secret private priv auth encryption signing activation reset session licen[cs]e otp totp nonce
         consumer logged_in recovery confirmation`)}_?(?:keys?|salt)
       (?:verification|confirmation|activation|reset|auth|authori[sz]ation|invite|invitation)_(?:code|hash)
@@ -71,7 +71,7 @@ export const VOCABULARY: Entry[] = [
   {
     kind: 'id_number',
     words: `ssn social_security passport drivers?_?licen[cs]e driving_licen[cs]e national_insurance nino
-      (?:tax|vat|national|personal|identity|id_card|insurance|nhs|medical_record)_?${NUMBER} mac_?addr(?:ess)?
+      (?:tax|vat|national|personal|identity|id_card|insurance|nhs|medical_record)_?(?:id_?)?${NUMBER} mac_?addr(?:ess)?
       licen[cs]e_plate steuer_?(?:id|nummer|nr) [a-z]*ausweis(?:nummer)? reisepass [a-z]*versicherungsnummer
       passeport securite_sociale num(?:ero)?_secu nir dni nie nif pasaporte codice_?fiscale partita_?iva passaporto cpf cnpj
       bsn burgerservicenummer personnummer fodselsnummer cpr henkilotunnus pesel rodne_cislo`,
@@ -94,7 +94,7 @@ export const VOCABULARY: Entry[] = [
   },
   {
     kind: 'username',
-    words: `user_?name (?:nick|nice|screen|login)_?name nick login user_text benutzername nom_(?:d_)?utilisateur pseudo
+    words: `user_?name (?:nick|nice|screen|login)_?name nick login(?:_?id)? user_text benutzername nom_(?:d_)?utilisateur pseudo
       identifiant nombre_(?:de_)?usuario nome_utente gebruikersnaam anvandarnamn brukernavn`,
   },
   { kind: 'username', words: 'handle twitter facebook linkedin instagram skype telegram github', among: ['people'] },
@@ -136,6 +136,7 @@ export const VOCABULARY: Entry[] = [
     words: `${POSTCODE} ^(?:cp|cap|cep|psc)$ house_?(?:number|no) hausnummer huisnummer`,
     among: RESIDENTS,
   },
+  { kind: 'biography', words: '(?:author|commenter|personal)_(?:url|website)' },
   { kind: 'location', words: 'lat latitude lng lon longitude coordinates geolocation', among: ['people', 'addresses'] },
   { kind: 'photo', words: '(?:picture|photo|avatar|portrait|foto|signature)(?:_url)?', among: ['people'] },
   {

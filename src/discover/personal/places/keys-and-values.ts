@@ -14,7 +14,9 @@ const CONTENT = endsIn('data content text');
 /** The likeliest name for the column of keys comes first. */
 const KEYS = [
   endsIn('[a-z]*key ^k$ schlu?e?ssel cle clave chiave chave sleutel klucz'),
-  endsIn('name path property attribute attr field setting option variable param parameter feld champ campo nom nombre'),
+  endsIn(
+    'name path property attribute attr field setting option var variable param parameter feld champ campo nom nombre',
+  ),
   endsIn('type kind label code'),
 ];
 const KEY_NUMBER = endsIn('(?:attribute|field|property|question)_id');

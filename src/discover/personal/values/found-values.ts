@@ -61,8 +61,16 @@ export interface FoundValues {
   lookAlikes: FoundKind[];
 }
 
+const remembered = new WeakMap<Field, FoundValues>();
+
 /** Looks for personal values in all of a field's texts together, which tells a column of them from look-alikes. */
-export function foundValuesOf({ name, texts }: Field): FoundValues {
+export function foundValuesOf(field: Field): FoundValues {
+  const found = remembered.get(field) ?? search(field);
+  remembered.set(field, found);
+  return found;
+}
+
+function search({ name, texts }: Field): FoundValues {
   const values = distinct(texts);
   const allHits = values.flatMap(hitsIn);
   const hits =

@@ -23,12 +23,13 @@ const wordsIn = (text: string): string[] => folded(text).match(/[\p{L}\d]+/gu) ?
 /** One plain word, or a short number, may be anything. */
 function isDistinctive(words: string[]): boolean {
   const text = words.join(' ');
-  return /\p{L}/u.test(text) ? text.length >= 7 && /[ \d]/.test(text) : text.length >= 9;
+  return /\p{L}/u.test(text) ? text.length >= 7 && /[ \d]/.test(text) : text.length >= 9 && !text.startsWith('000');
 }
 
 /** These are the sampled values of personal columns, by which their copies in other columns are found. */
 export class KnownValues {
   private readonly kinds = new Map<string, PersonalKind>();
+  private readonly firstWords = new Set<string>();
 
   get isEmpty(): boolean {
     return this.kinds.size === 0;
@@ -38,7 +39,11 @@ export class KnownValues {
     if (!IDENTIFYING.includes(kind)) return;
     for (const text of texts) {
       const words = text.length <= 200 ? wordsIn(text) : [];
-      if (isDistinctive(words) || (kind === 'username' && text.length >= 6)) this.kinds.set(words.join(' '), kind);
+      // A name with digits is a placeholder, such as `Name 1`, that anything may have.
+      if ((kind === 'name' || kind === 'company') && /\d/.test(text)) continue;
+      if (!isDistinctive(words) && (kind !== 'username' || text.length < 6)) continue;
+      this.kinds.set(words.join(' '), kind);
+      this.firstWords.add(words[0]);
     }
   }
 
@@ -66,6 +71,7 @@ export class KnownValues {
 
   private firstKindIn(words: string[]): PersonalKind | undefined {
     for (let start = 0; start < words.length; start++) {
+      if (!this.firstWords.has(words[start])) continue;
       for (let end = start + 1; end <= Math.min(words.length, start + MOST_WORDS); end++) {
         const run = words.slice(start, end);
         const kind = this.kinds.get(run.join(' '));

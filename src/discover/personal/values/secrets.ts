@@ -20,6 +20,7 @@ const TOKENS = [
   /\b(?:[sr]k_(?:live|test)|whsec|gh[pousr]|github_pat|shp(?:at|ss)|npm|hf)_(?=\w{0,40}[A-Z\d])\w{16}/,
   /\b(?:xox[abeprs]|glpat|sk(?:-proj|-ant)?)-(?=[\w-]{0,40}[A-Z])[\w-]{20}/,
   /\b(?:A[KS]IA[A-Z\d]{16}\b|AIza[\w-]{35}|ya29\.[\w-]{20}|SG\.[\w-]{20,24}\.[\w-]{20})/,
+  /\bAuthorization: Basic [\w+/]{8}/,
   /\bBearer (?=[\w.~+/-]{0,40}\d)[\w.~+/-]{20}/,
   /(?:[Tt]oken|[Ss]ecret|[Aa]pi_?[Kk]ey|[Pp]assword)["']?(?:=|: ?)["']?(?=[\w-]{0,40}\d)[\w-]{16}/,
   /:\/\/[\w.%-]{1,64}:[^\s/@:]{4,128}@[\w-]/,

@@ -3,7 +3,8 @@ import type { PersonalKind } from '../finding.js';
 import { distinct, shareOf } from './shares.js';
 
 const DATE = /^(\d{4}([./-])\d\d?\2\d\d?|\d\d?([./-])\d\d?\3\d{4})(?![\d.])/;
-const FLAG = /^(true|false|yes|no|on|off|none|null|[tfyn]|-?\d)$/i;
+/** This is a switch, or a placeholder that the application fills in. */
+const FLAG = /^(true|false|yes|no|on|off|none|null|[tfyn]|-?\d|\$?\{+[\w$.: ]+\}+|<[\w ]+>)$/i;
 const WORDS = /^\p{L}[\p{L}\p{M}'’.,-]*( [\p{L}\p{M}'’.,-]+){0,5}$/u;
 const SECRET = /^(?=.*[\d$+/=])\S{12,}$/;
 const CODE = /^(?=(.*\d){4})[\dA-Za-z .:/-]{5,42}$/;
