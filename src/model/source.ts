@@ -64,7 +64,10 @@ export interface Source extends Reader {
   /** Opens a further reader, which closes with the source. Returns undefined if the server has no connection left. */
   openReader(): Promise<Reader | undefined>;
   count(query: Pick<RowQuery, 'table' | 'where'>): Promise<number>;
-  /** Finds for each key a row that equals it by the source's rules, and returns its matched columns or undefined. */
+  /**
+   * Finds for each key a row that equals it by the source's rules, and returns its matched columns or undefined.
+   * Keys that equal each other get the same answer.
+   */
   matchEach(table: Table, match: KeyMatch): Promise<(Row | undefined)[]>;
   /** Reads some rows with all their columns, from all over the table where that takes no scan. */
   sample(table: Table, bounds: SampleBounds): Promise<Row[]>;

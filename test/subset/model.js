@@ -131,7 +131,8 @@ function strayTables(scenario, roles, walked) {
   const tests = roles.targets.map((target) => ownedTest(target, scenario, roles, walked));
   const belongs = (table, row) =>
     roles.targets.includes(table) ? rootsIn(table, config).includes(row) : tests.some((isOwned) => isOwned(table, row));
-  return tables.filter((table) => table.rows.some((row) => walked.has(row) && !belongs(table, row)));
+  const narrowed = tables.filter((table) => !roles.passthrough.includes(table));
+  return narrowed.filter((table) => table.rows.some((row) => walked.has(row) && !belongs(table, row)));
 }
 
 /** Adds required parents and attached rows to `own`. It returns all rows, and the outside parents among them. */

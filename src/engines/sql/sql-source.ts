@@ -1,8 +1,10 @@
 import { rowsOf } from '../../codec/copy-text.js';
+import { compareKeys, keyFrom } from '../../codec/keys.js';
 import { type Constraint, checksOf, type Repertoire, type TrialRows } from '../../model/constraint.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity } from '../../model/endpoint.js';
 import { DatabaseError } from '../../model/errors.js';
+import type { Key } from '../../model/keys.js';
 import type { KeyMatch, RowQuery } from '../../model/query.js';
 import { type Column, type Schema, SMALL_TABLE, type Table } from '../../model/schema.js';
 import type { Reader, SampleBounds, Source } from '../../model/source.js';
@@ -58,11 +60,15 @@ export abstract class SqlSource implements Source {
 
   async matchEach(table: Table, match: KeyMatch): Promise<(Row | undefined)[]> {
     const found = new Array<Row | undefined>(match.keys.length);
+    const keyOf = (row: Row): Key => keyFrom(row, match.columns) ?? '';
     for (let start = 0; start < match.keys.length; start += SELECTS_PER_STATEMENT) {
       const keys = match.keys.slice(start, start + SELECTS_PER_STATEMENT);
       const statement = matchEachStatement(table, { ...match, keys }, this.dialect);
       for (const [place, ...row] of await this.collect(statement, [NUMBER, ...match.columns])) {
-        found[start + Number(place)] = row;
+        const at = start + Number(place);
+        const earlier = found[at];
+        // Several rows may match, in any order, so the lowest stands for them.
+        if (!earlier || compareKeys(keyOf(row), keyOf(earlier)) < 0) found[at] = row;
       }
     }
     return found;

@@ -18,7 +18,7 @@ export async function findStrays(selection: Selection, workspace: Workspace): Pr
   const strays: Stray[] = [];
   for (const [node, edges] of groupBy(walk.edges, (edge) => edge.to)) {
     const state = states.get(node);
-    if (!state) continue;
+    if (!state || walk.whole.has(node.table)) continue;
     if (node.roots.length > 0) {
       if (state.rows.rowIds.size > state.rootCount) strays.push({ table: node.table });
     } else if (node.owners?.every(({ links }) => hasOtherWays(links, edges))) {

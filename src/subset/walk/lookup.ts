@@ -93,9 +93,11 @@ export class Lookup {
     const spareRounds = this.rounds - this.roundsBeforeCopying();
     if (spareRounds < 0) return undefined;
     this.doubtful ??= await doubtfulValues(edge.link, { source, scratch });
-    if (spareRounds < this.doubtful.size / MATCHES_PER_ROUND_TRIP) return undefined;
+    // Without an index, each match scans the parents.
+    const matchesPerRound = isIndexed(edge.link.parent, edge.link.parentColumns) ? MATCHES_PER_ROUND_TRIP : 1;
+    if (spareRounds < this.doubtful.size / matchesPerRound) return undefined;
 
-    const copy = new TableCopy(edge, { source, scratch });
+    const copy = new TableCopy(edge.link, { source, scratch });
     for await (const rows of this.scan()) {
       for (const row of rows) {
         const key = this.keyOf(row);
@@ -109,9 +111,7 @@ export class Lookup {
 
   private roundsBeforeCopying(): number {
     const { link, limit } = this.edge;
-    // The source names one parent for a value that matches by collation, so there must be no second one.
-    const hasOneParent = isUnique(link.parent, link.parentColumns) && !link.key.period;
-    if (limit !== undefined || !(this.comparable || hasOneParent)) return Number.POSITIVE_INFINITY;
+    if (limit !== undefined || link.key.period) return Number.POSITIVE_INFINITY;
     const rows = this.comparable
       ? this.projection.table.estimatedRows
       : link.child.estimatedRows + link.parent.estimatedRows;

@@ -1,21 +1,22 @@
+import { keyFrom } from '../../codec/keys.js';
 import type { Key } from '../../model/keys.js';
 import { isExact, type Link } from '../../model/link.js';
-import { type Hop, hopToChildren, hopToParents } from '../../model/query.js';
+import { type Hop, hopToChildren, hopToParents, reachedBy } from '../../model/query.js';
+import { isUnique } from '../../model/schema.js';
 import { BATCH_ROWS, type Row } from '../../model/values.js';
-import { filterKeys, KeySet } from '../../spill/key-set.js';
+import { filterKeys, inBatches, KeySet } from '../../spill/key-set.js';
 import { RowIndex } from '../../spill/row-index.js';
-import { matchParents } from './match-parents.js';
 import { Projection } from './projection.js';
 import type { Workspace } from './workspace.js';
 
-/** This is a local copy of the rows at a hop's far end, which finds them by the keys at its near end. */
+/** This is a local copy of the rows at one end of a link, which finds them by the keys at its other end. */
 export class TableCopy {
   private readonly rows: RowIndex;
-  /** This has, under a key of the near end, the keys of the far end that equal it only by collation. */
-  private equalKeys?: RowIndex;
+  /** Of some keys that are equal by collation, one parent's leads. These lead from the others to it, and back. */
+  private equalKeys?: { leaderOf: RowIndex; followersOf: RowIndex };
 
   constructor(
-    private readonly hop: Hop,
+    private readonly link: Link,
     private readonly workspace: Workspace,
   ) {
     this.rows = new RowIndex(workspace.scratch);
@@ -25,24 +26,28 @@ export class TableCopy {
     this.rows.add(key, row);
   }
 
-  /** Asks the source which parent each of these values points at. The link's parent columns must be unique. */
+  /** Asks the source which parent's key each of these values equals. */
   async matchValues(values: KeySet): Promise<void> {
+    const { link } = this;
     const { source, scratch } = this.workspace;
-    const { link, direction } = this.hop;
-    for await (const [value, parent] of matchParents(source, link, values.range())) {
-      if (parent === undefined) continue;
-      this.equalKeys ??= new RowIndex(scratch);
-      if (direction === 'children') this.equalKeys.add(parent, [value]);
-      else this.equalKeys.add(value, [parent]);
+    for (const batch of inBatches(values.range(), source.batchLimit)) {
+      const matches = await source.matchEach(link.parent, reachedBy(hopToParents(link), batch));
+      for (const [index, value] of batch.entries()) {
+        const match = matches[index];
+        const leader = match && keyFrom(match, link.parentColumns);
+        if (leader === undefined || leader === value) continue;
+        this.equalKeys ??= { leaderOf: new RowIndex(scratch), followersOf: new RowIndex(scratch) };
+        this.equalKeys.leaderOf.add(value, [leader]);
+        this.equalKeys.followersOf.add(leader, [value]);
+      }
     }
   }
 
   *reachedFrom(keys: Iterable<Key>): Generator<Row[]> {
     let rows: Row[] = [];
     for (const key of keys) {
-      const equalKeys = this.equalKeys?.get(key).map(([other]) => other as Key) ?? [];
-      for (const farKey of [key, ...equalKeys]) {
-        for (const row of this.rows.get(farKey)) rows.push(row);
+      for (const equalKey of this.keysEqualTo(key)) {
+        for (const row of this.rows.get(equalKey)) rows.push(row);
       }
       if (rows.length < BATCH_ROWS) continue;
       yield rows;
@@ -50,9 +55,15 @@ export class TableCopy {
     }
     yield rows;
   }
+
+  private keysEqualTo(key: Key): Key[] {
+    if (!this.equalKeys) return [key];
+    const [leader = key] = this.equalKeys.leaderOf.get(key).flat() as Key[];
+    return [leader, ...(this.equalKeys.followersOf.get(leader).flat() as Key[])];
+  }
 }
 
-/** Returns the values of a link, in all of the source, that may point at a parent whose key is spelled otherwise. */
+/** Returns the values at both ends of a link, in all of the source, that may equal a parent's key of another spelling. */
 export async function doubtfulValues(link: Link, { source, scratch }: Workspace): Promise<KeySet> {
   const doubtful = new KeySet(scratch);
   if (isExact(link)) return doubtful;
@@ -65,6 +76,10 @@ export async function doubtfulValues(link: Link, { source, scratch }: Workspace)
   const parents = await readAll(new Projection(link.parent, link.parentColumns), hopToChildren(link));
   const values = await readAll(new Projection(link.child, [], [link]), hopToParents(link));
   for (const value of filterKeys(values.range(), (key) => !parents.has(key))) doubtful.add(value);
+  // Without a unique key, the parents' own values may equal each other.
+  if (!isUnique(link.parent, link.parentColumns)) {
+    for (const parent of parents.range()) doubtful.add(parent);
+  }
   parents.clear();
   values.clear();
   return doubtful;
