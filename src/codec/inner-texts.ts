@@ -1,3 +1,4 @@
+import { isJson } from './json.js';
 import { mapJsonStrings } from './json-strings.js';
 
 /** Returns a text's replacement. `before` is the string that precedes it in its document, which is its key if it has one. */
@@ -8,15 +9,8 @@ const PHP_START = /^(a:\d+:\{|[Os]:\d+:")/;
 /** Each level escapes or measures the one inside it, so real documents have few. */
 const DEEPEST = 8;
 
-function isJson(text: string): boolean {
-  if (!JSON_START.test(text)) return false;
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
+/** Tells whether a text is a JSON object, array or string. */
+export const isDocument = (text: string): boolean => JSON_START.test(text) && isJson(text);
 
 /** Changes each string of what PHP's `serialize` wrote, and mends its length. Returns undefined if a length is wrong. */
 function mapPhpStrings(serialized: string, change: (text: string) => string): string | undefined {
@@ -39,7 +33,7 @@ function mapPhpStrings(serialized: string, change: (text: string) => string): st
 
 function mapAtDepth(text: string, change: ChangeText, before: string, depth: number): string {
   const isPhp = PHP_START.test(text);
-  if (depth === DEEPEST || !(isPhp || isJson(text))) return change(text, before);
+  if (depth === DEEPEST || !(isPhp || isDocument(text))) return change(text, before);
   let previous = before;
   const changeInner = (inner: string): string => {
     const changed = mapAtDepth(inner, change, previous, depth + 1);

@@ -7,7 +7,11 @@ import type { Cell, Check, Hit } from './checks/cell.js';
 import { HitTally } from './hit-tally.js';
 import { settledMemberEraser } from './json-members.js';
 import { editsValue, type RuleOfRow, ruleOfRow } from './row-rules.js';
+import type { ScanFinding } from './types.js';
 import { textReader } from './value-texts.js';
+
+/** Doubtful hits count if this share of a column's values has them. */
+const NO_COINCIDENCE = 0.1;
 
 export interface ColumnScan {
   column: Column;
@@ -25,7 +29,7 @@ export interface ColumnScan {
 
 /** Checks one column of the copy, row by row. */
 export class ColumnScanner {
-  readonly tally: HitTally;
+  private readonly tallies: { all: HitTally; sure: HitTally };
   private readonly position: number;
   private readonly ruleOf: RuleOfRow;
   private readonly textsOf: (value: Value) => string[];
@@ -37,7 +41,7 @@ export class ColumnScanner {
     data: TableData,
   ) {
     const { column, rule } = scan;
-    this.tally = new HitTally(data.table, column);
+    this.tallies = { all: new HitTally(data.table, column), sure: new HitTally(data.table, column) };
     this.position = data.columns.indexOf(column);
     this.ruleOf = ruleOfRow(rule, data);
     this.textsOf = textReader(column);
@@ -57,7 +61,14 @@ export class ColumnScanner {
     const texts = erase ? this.textsOf(value).map(erase) : this.textsOf(value);
     if (texts.length === 0) return;
     const cell = { texts, realRow, realTexts: value === real ? undefined : this.textsOf(real) };
-    this.tally.add(cell, !rule && this.scan.sparesRows ? this.hitsInSpared(cell) : this.hitsIn(cell));
+    const hits = !rule && this.scan.sparesRows ? this.hitsInSpared(cell) : this.hitsIn(cell);
+    this.tallies.all.add(cell, hits);
+    this.tallies.sure.add(cell, hits.length === 0 ? hits : hits.filter(({ doubtful }) => !doubtful));
+  }
+
+  finding(): ScanFinding | undefined {
+    const { all, sure } = this.tallies;
+    return (all.share - sure.share >= NO_COINCIDENCE ? all : sure).finding();
   }
 
   private hitsIn(cell: Cell): Hit[] {

@@ -10,6 +10,7 @@ import type { MaskRule } from '../model/job.js';
 import { coversAllRows, singleRulesOf } from '../model/mask-rule.js';
 import { type Column, keyOf, type Table, type ValueType } from '../model/schema.js';
 import { withInputs } from '../reflect/column-inputs.js';
+import { type Edge, reachable } from '../util/graph-algorithms.js';
 import type { Check } from './checks/cell.js';
 import { foundValuesCheck } from './checks/found-values.js';
 import { maskedValuesCheck } from './checks/masked-values.js';
@@ -23,20 +24,26 @@ const TEXTS: ValueType['kind'][] = ['text', 'json', 'bytes', 'any', 'other'];
 /** These cannot hold words, but may be copies of a masked number or key. */
 const CODES: ValueType['kind'][] = ['integer', 'decimal', 'uuid'];
 
+interface ScannedTable {
+  data: TableData;
+  sample: Sample;
+  maskedValues: Check;
+}
+
 /** Tells whether a rule makes every value anew, or accepts it. */
 const settlesAll = (rule: MaskRule): boolean => coversAllRows(rule) && !singleRulesOf(rule).some(editsValue);
 
 /** Decides which checks each column of the copy gets. */
 export class ColumnScans {
-  private readonly maskedValues: Check;
   private readonly linked: Set<Column>;
+  private readonly toParents: Edge<Table>[];
 
   private constructor(
     private readonly copy: Copy,
-    values: RealValues,
+    private readonly values: RealValues,
     private readonly judged: { samples: Samples; findings: Map<Column, Finding> },
   ) {
-    this.maskedValues = maskedValuesCheck(values);
+    this.toParents = copy.graph.links.map(({ child, parent }) => [child, parent]);
     this.linked = new Set(copy.graph.links.flatMap(({ columns }) => columns));
   }
 
@@ -50,7 +57,8 @@ export class ColumnScans {
   /** Returns the scans of those of a table's copied columns in which anything can be found. */
   async forTable(data: TableData, copied: Column[]): Promise<ColumnScan[]> {
     const sample = await this.judged.samples.of(data.table);
-    return copied.flatMap((column) => this.forColumn(column, data, sample) ?? []);
+    const maskedValues = maskedValuesCheck(this.values, reachable([data.table], this.toParents));
+    return copied.flatMap((column) => this.forColumn(column, { data, sample, maskedValues }) ?? []);
   }
 
   /** A copy of the schema computes a generated column anew, so its own rule hides nothing unless its inputs are masked. */
@@ -60,14 +68,15 @@ export class ColumnScans {
     return !withInputs([column], table, graph.schema).some((input) => !input.generated && masking?.isMasked(input));
   }
 
-  private forColumn(column: Column, data: TableData, sample: Sample): ColumnScan | undefined {
+  private forColumn(column: Column, table: ScannedTable): ColumnScan | undefined {
+    const { data } = table;
     const { masking } = this.copy;
     const given = masking?.ruleOf(column);
     const takesRealValue = given?.rule !== 'keep' && this.isComputedFromRealValues(column, data.table);
     const rule = takesRealValue ? undefined : given;
     if (rule && settlesAll(rule)) return undefined;
-    const personal = this.personalChecks(column, data, sample);
-    const maskedValues = masking && this.mayHoldCopies(column, data.table) ? this.maskedValues : undefined;
+    const personal = this.personalChecks(column, table);
+    const maskedValues = masking && this.mayHoldCopies(column, data.table) ? table.maskedValues : undefined;
     if (!maskedValues && personal.length === 0) return undefined;
     const isOfKeys = this.judged.findings.get(column)?.place === 'keys';
     const sparesRows = rule !== undefined && singleRulesOf(rule).length === 1 && !isOfKeys;
@@ -82,7 +91,7 @@ export class ColumnScans {
     return TEXTS.includes(kind) || CODES.includes(kind);
   }
 
-  private personalChecks(column: Column, data: TableData, sample: Sample): Check[] {
+  private personalChecks(column: Column, { data, sample }: ScannedTable): Check[] {
     const finding = this.judged.findings.get(column);
     const places = finding && personalPlacesCheck(finding, data.columns);
     const checks = places ? [places] : [];

@@ -1,9 +1,9 @@
+import { isDocument } from '../codec/inner-texts.js';
 import { isSearchVector } from '../discover/personal/judge-table.js';
 import type { MaskRuleName } from '../model/job.js';
 import type { Column, Table } from '../model/schema.js';
 import type { Cell, Hit } from './checks/cell.js';
 import type { ScanFinding } from './types.js';
-import { isDocument } from './value-texts.js';
 
 function countIn<Key>(counts: Map<Key, number>, key: Key): void {
   counts.set(key, (counts.get(key) ?? 0) + 1);
@@ -26,6 +26,11 @@ export class HitTally {
     private readonly table: Table,
     private readonly column: Column,
   ) {}
+
+  /** This is the share of the column's values that have hits. */
+  get share(): number {
+    return this.rows / this.cells;
+  }
 
   add({ texts }: Cell, hits: Hit[]): void {
     this.cells++;

@@ -18,7 +18,7 @@ async function scanTable(data: TableData, copy: Copy, scans: ColumnScans): Promi
       for (let at = 0; at < real.length; at++) scanner.add(real[at], masked[at][position]);
     }
   }
-  return columns.flatMap(({ scanner }) => scanner.tally.finding() ?? []);
+  return columns.flatMap(({ scanner }) => scanner.finding() ?? []);
 }
 
 /** Finds what is still personal in a copy. A first pass learns the masked columns' real values, and a second checks every row. */

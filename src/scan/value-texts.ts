@@ -1,5 +1,4 @@
-import { mapInnerTexts } from '../codec/inner-texts.js';
-import { isJson } from '../codec/json.js';
+import { isDocument, mapInnerTexts } from '../codec/inner-texts.js';
 import { decodeJsonString } from '../codec/json-strings.js';
 import { isSearchVector } from '../discover/personal/judge-table.js';
 import { textsIn } from '../discover/personal/values/column-texts.js';
@@ -9,7 +8,6 @@ import type { Value } from '../model/values.js';
 
 const LEXEME = /'((?:[^']|'')*)'(?::([\d,A-D]+))?/g;
 const JSON_SCALAR = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|-?\d[\d.eE+-]*/g;
-const JSON_START = /^\s*["[{]/;
 
 /** A search vector sorts its words, but their positions tell which stood side by side, as a first and last name do. */
 function inOrderOfPositions(vector: string): string {
@@ -27,8 +25,6 @@ export function textReader(column: Column): (value: Value) => string[] {
   if (isSearchVector(column)) return (value) => textsIn(value, column).map(inOrderOfPositions);
   return (value) => textsIn(value, column);
 }
-
-export const isDocument = (text: string): boolean => JSON_START.test(text) && isJson(text);
 
 /** Returns the strings and numbers of a JSON text without its keys, or else the text itself. */
 export function scalarsOf(text: string): string[] {

@@ -81,6 +81,23 @@ sqlite('short and common values are left aside', async (t) => {
   });
 });
 
+sqlite('a lone last name counts in a linked table, and elsewhere only if many rows have one', async (t) => {
+  const source = await createDatabase(
+    t,
+    'sqlite',
+    `CREATE TABLE users (id int PRIMARY KEY, a text);
+    INSERT INTO users VALUES (1, 'Quarrington');
+    CREATE TABLE visits (id integer PRIMARY KEY, user_id int REFERENCES users, b text);
+    INSERT INTO visits ${numbers(30)} SELECT n, 1, iif(n = 1, 'Mrs Quarrington', 'none') FROM numbers;
+    CREATE TABLE films (id integer PRIMARY KEY, few text, many text);
+    INSERT INTO films SELECT id, b, iif(id < 5, 'By Quarrington', 'none') FROM visits;`,
+  );
+  t.deepEqual(await scanned(t, { source, ...masking({ a: 'last_name' }, 'users', 'films') }), {
+    'visits.b': copies(1, 'text', 'users.a'),
+    'films.many': copies(4, 'text', 'users.a'),
+  });
+});
+
 sqlite('what json and redact take out counts as masked, and what they leave is checked', async (t) => {
   const source = await createDatabase(
     t,

@@ -11,11 +11,11 @@ const SHORTEST = 6;
 
 /** Finders run only on a text that has their sign, which most texts lack. Of two that find the same, the first wins. */
 const SEARCHES: { sign: RegExp; finders: Finder[] }[] = [
-  { sign: /[A-Za-z]{2}\d\d[ -]?[A-Za-z\d]{4}[ -]?[A-Za-z\d]{4}/, finders: [ibanFinder] },
-  { sign: /\d{4}[ -]?\d{4}\d{0,2}[ -]?\d{4}/, finders: [cardFinder] },
+  { sign: /(?<![A-Za-z\d])[A-Za-z]{2}\d\d[ -]?[A-Za-z\d]{4}[ -]?[A-Za-z\d]{4}/, finders: [ibanFinder] },
+  { sign: /\b\d{4}[ -]?\d{4}\d{0,2}[ -]?\d{4}/, finders: [cardFinder] },
   { sign: /\d\.\d{1,3}\.\d{1,3}\.\d/, finders: [ipv4Finder] },
-  { sign: /[\da-f]{4}:[\da-f]{0,4}:/i, finders: [ipv6Finder] },
-  { sign: /\d(?:[^\w,:]{0,3}\d){6}/, finders: PHONE_FINDERS },
+  { sign: /:[\da-f]{0,4}:/i, finders: [ipv6Finder] },
+  { sign: /\b\d(?:[^\w,:]{0,3}\d){6}/, finders: PHONE_FINDERS },
 ];
 
 /** Every value has one of these signs, as it is or in the escapes of JSON. */

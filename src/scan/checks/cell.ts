@@ -19,6 +19,8 @@ export interface Hit {
   redactable: boolean;
   /** This masked column has the value. */
   source?: string;
+  /** This may well be a coincidence, so it counts only if many rows have one. */
+  doubtful?: boolean;
 }
 
 /** A check returns the hits of one sort in a column's cell. */

@@ -1,5 +1,6 @@
 import { unescape as decodePercents } from 'node:querystring';
 import { findValues } from '../../mask/finders/index.js';
+import type { Table } from '../../model/schema.js';
 import type { Match, RealValues } from '../real-values/real-values.js';
 import type { Cell, Check, Hit } from './cell.js';
 
@@ -22,7 +23,7 @@ function formsOf(text: string): string[] {
   return plain === text ? [text] : [plain, text];
 }
 
-function hitsOf(matches: Match[], text: string): Hit[] {
+function hitsOf(matches: Match[], text: string, related: Set<Table>): Hit[] {
   const found = findValues(text);
   let next = 0;
   return matches.map(({ start, end, origin }) => {
@@ -33,12 +34,13 @@ function hitsOf(matches: Match[], text: string): Hit[] {
       rule: isWhole && !/^["[{]/.test(text) ? origin.rule : undefined,
       redactable: next < found.length && found[next].start <= start && end <= found[next].end,
       source: origin.name,
+      doubtful: origin.ordinary && !related.has(origin.table),
     };
   });
 }
 
-/** Returns the check for real values of masked columns. */
-export function maskedValuesCheck(values: RealValues): Check {
+/** Returns the check for real values of masked columns. `related` are the checked table and those that its links lead to. */
+export function maskedValuesCheck(values: RealValues, related: Set<Table>): Check {
   // A made-up name may be the real name of somebody else, so a match counts only if it was there before the mask.
   const surviving = (matches: Match[], { realTexts }: Cell): Match[] => {
     if (!realTexts || matches.length === 0) return matches;
@@ -53,7 +55,7 @@ export function maskedValuesCheck(values: RealValues): Check {
       for (const text of formsOf(given)) {
         const matches = surviving(values.matchesIn(text), cell);
         if (matches.length === 0) continue;
-        for (const hit of hitsOf(matches, text)) hits.push(hit);
+        for (const hit of hitsOf(matches, text, related)) hits.push(hit);
         break;
       }
     }

@@ -19,7 +19,8 @@ function wholePlace(kind: PersonalKind, empty?: string): Place {
 }
 
 function memberPlace(path: string, inner: Place): Place {
-  const membersOf = memberReader(path);
+  const read = memberReader([{ path, tag: undefined }]);
+  const membersOf = (document: string): string[] => read(document).map(({ text }) => text);
   return ({ texts, realTexts, realRow }) => {
     const members = texts.flatMap(membersOf).filter(hasContent);
     return members.length > 0

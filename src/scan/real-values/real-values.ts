@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { isIPv4 } from 'node:net';
 import { MaskKey } from '../../mask/keyed/mask-key.js';
 import type { MaskRuleName } from '../../model/job.js';
+import type { Table } from '../../model/schema.js';
 import { KeySet } from '../../spill/key-set.js';
 import type { Scratch } from '../../spill/scratch.js';
 import { getOrCreate } from '../../util/get-or-create.js';
@@ -12,12 +13,15 @@ import { LONGEST, type Span, SpanFilter } from './span-filter.js';
 const COUNTED = 200;
 const COMMON = { rows: 5, share: 0.05 };
 
-/** An origin is a masked column. */
+/** An origin stands for those of a masked column's values that are of one sort. */
 export interface Origin {
+  table: Table;
   /** This is `table.column`. */
   name: string;
   /** A column that holds copies of its values would need this rule. */
   rule: MaskRuleName;
+  /** The values also turn up by chance in tables that are about other things, as a last name does. */
+  ordinary: boolean;
 }
 
 /** A match is a real value in a text. */
