@@ -12,6 +12,10 @@ export function timeWithin(limit, measured, baseline, baselineName) {
   return { met: ratio <= limit, text: `${ratio.toFixed(2)} × ${baselineName} (≤ ${limit})` };
 }
 
+export function secondsWithin(limit, { seconds }) {
+  return { met: seconds <= limit, text: `≤ ${limit} s` };
+}
+
 export function memoryWithin(limit, { megabytes }) {
   return { met: megabytes <= limit, text: `≤ ${limit} MB` };
 }

@@ -1,5 +1,6 @@
 import { distantCase } from './distant.js';
 import { dumpCases } from './dumps.js';
+import { initCases } from './init.js';
 import { maskingCases } from './masking.js';
 import { otherServerCases } from './other-servers.js';
 import { scanCases } from './scan.js';
@@ -14,6 +15,7 @@ export const CASES = [
   ...dumpCases,
   ...scanCases,
   ...shapeCases,
+  ...initCases,
   distantCase,
   shardedCase,
 ];

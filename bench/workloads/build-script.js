@@ -3,7 +3,7 @@
  *   rows     how many; row n is a pure function of n, counted from 1
  *   columns  {name: [definition, the value for row n]}
  *   key      the primary key's columns; default `id`
- *   links    [{columns, parent, parentColumns = 'id', indexed = true}]
+ *   links    [{columns, parent, parentColumns = 'id', indexed = true, declared = true}]
  */
 
 export const scaled = (count, scale) => Math.max(1, Math.round(count * scale));
@@ -17,10 +17,12 @@ function tableStatements(sql, name, { rows, columns, key = 'id', links = [] }) {
   const definitions = Object.entries(columns).map(([column, [definition]]) => `${column} ${definition}`);
   const values = Object.values(columns).map(([, value]) => value);
   const stem = (columnList) => `${name}_${columnList.replaceAll(', ', '_')}`;
-  const constraints = links.map(
-    ({ columns, parent, parentColumns = 'id' }) =>
-      `constraint ${stem(columns)}_fk foreign key (${columns}) references ${parent} (${parentColumns})`,
-  );
+  const constraints = links
+    .filter(({ declared = true }) => declared)
+    .map(
+      ({ columns, parent, parentColumns = 'id' }) =>
+        `constraint ${stem(columns)}_fk foreign key (${columns}) references ${parent} (${parentColumns})`,
+    );
   const [inline, added] = sql.declaresLinksInline ? [constraints, []] : [[], constraints];
   return [
     `create table ${name} (${[...definitions, `primary key (${key})`, ...inline].join(', ')});`,
