@@ -51,22 +51,28 @@ export class Nester {
     for (const [name, { link, direction }] of relations) {
       yield `,\n${inner}${JSON.stringify(name)}: `;
       const branch = branches.find(({ edge }) => edge.link === link && edge.direction === direction);
-      const found = branch ? this.related.reached(row, branch.edge) : [];
       // A link from an array or with a PERIOD may have several parents, so they come as a list.
       const isSingle = direction === 'parents' && !link.key.period && !isArrayLink(link);
-      if (!branch || found.length === 0) {
+      if (!branch) {
         yield isSingle ? 'null' : '[]';
       } else if (isSingle) {
-        yield* this.object(found[0], branch.tree, inner);
+        const [parent] = this.related.reached(row, branch.edge);
+        yield* parent ? this.object(parent, branch.tree, inner) : ['null'];
       } else {
-        for (const [index, child] of found.entries()) {
-          yield `${index === 0 ? '[' : ','}\n${inner}  `;
-          yield* this.object(child, branch.tree, `${inner}  `);
-        }
-        yield `\n${inner}]`;
+        yield* this.list(this.related.reached(row, branch.edge), branch.tree, inner);
       }
     }
     yield `\n${indent}}`;
+  }
+
+  private *list(rows: Iterable<Row>, tree: Tree, indent: string): Generator<string> {
+    let opening = '[';
+    for (const row of rows) {
+      yield `${opening}\n${indent}  `;
+      opening = ',';
+      yield* this.object(row, tree, `${indent}  `);
+    }
+    yield opening === '[' ? '[]' : `\n${indent}]`;
   }
 }
 

@@ -9,6 +9,8 @@ import type { Link } from '../model/link.js';
 import { type Column, keyOf, type Table } from '../model/schema.js';
 import type { Row } from '../model/values.js';
 import { edgesOf, type Tree, type WalkEdge } from '../model/walk.js';
+import { digestOfRow } from '../spill/duplicate-counter.js';
+import { KeySet } from '../spill/key-set.js';
 import { RowIndex } from '../spill/row-index.js';
 import type { Scratch } from '../spill/scratch.js';
 import { groupBy } from '../util/group-by.js';
@@ -18,16 +20,22 @@ interface LinkIndex {
   parents: RowIndex;
   /** For a link with a `where`, this holds only the children to which it applies. */
   children: RowIndex;
+  /** For a link with a `where`, this has the digests of those children. */
+  appliesTo?: KeySet;
   keyOfParent: KeyOfRow;
   keysOfChild: KeysOfRow;
 }
 
-/** Asks for the rows of a stream to be added to an index. */
+/** Asks for each row of a stream to be noted somewhere. */
 interface IndexTask {
   data: TableData | undefined;
-  readKeys: KeysOfRow;
-  index: RowIndex;
-  keysOnly?: boolean;
+  note(row: Row): void;
+}
+
+function filing(index: RowIndex, keysOf: KeysOfRow): IndexTask['note'] {
+  return (row) => {
+    for (const key of keysOf(row)) index.add(key, row);
+  };
 }
 
 /** Reads each stream once, and fills all the indexes that need it. */
@@ -35,11 +43,7 @@ async function fillIndexes(tasks: IndexTask[]): Promise<void> {
   for (const [data, tasksOfStream] of groupBy(tasks, (task) => task.data)) {
     if (!data) continue;
     for await (const rows of rowBatches(data)) {
-      for (const { readKeys, index, keysOnly } of tasksOfStream) {
-        for (const row of rows) {
-          for (const key of readKeys(row)) index.add(key, keysOnly ? [] : row);
-        }
-      }
+      for (const { note } of tasksOfStream) rows.forEach(note);
     }
   }
 }
@@ -49,7 +53,7 @@ export class RelatedRows {
   private readonly tables: Map<Table, TableData>;
   private readonly links = new Map<Link, LinkIndex>();
   /** For each table that has roots, this holds the keys of its rows in the result. */
-  private readonly resultKeys = new Map<Table, RowIndex>();
+  private readonly resultKeys = new Map<Table, KeySet>();
 
   constructor(
     private readonly extraction: Extraction,
@@ -65,10 +69,10 @@ export class RelatedRows {
       tasks.push(...this.addLink(link, edges));
     }
     for (const table of new Set(trees.map((tree) => tree.node.table))) {
-      const index = new RowIndex(this.scratch);
-      this.resultKeys.set(table, index);
-      const readKeys = asList(this.reader(table, keyOf(table)));
-      tasks.push({ data: this.tables.get(table), readKeys, index, keysOnly: true });
+      const keys = new KeySet(this.scratch);
+      this.resultKeys.set(table, keys);
+      const readKey = this.reader(table, keyOf(table));
+      tasks.push({ data: this.tables.get(table), note: (row) => keys.add(readKey(row) ?? '') });
     }
     await fillIndexes(tasks);
   }
@@ -84,25 +88,33 @@ export class RelatedRows {
     const readKey = this.reader(table, key);
     return (row) => {
       const rowId = readKey(row);
-      return rowId === undefined || Boolean(this.resultKeys.get(table)?.get(rowId).length);
+      return rowId === undefined || Boolean(this.resultKeys.get(table)?.has(rowId));
     };
   }
 
-  /** Returns the rows that an edge leads to from a row. Children come highest key first, as the walk took them. */
-  reached(row: Row, { link, direction, limit }: WalkEdge): Row[] {
-    const index = this.links.get(link);
+  /** Yields the rows that an edge leads to from a row. */
+  reached(row: Row, edge: WalkEdge): Iterable<Row> {
+    const index = this.links.get(edge.link);
     if (!index) return [];
-    if (direction === 'children') {
-      const key = index.keyOfParent(row);
-      if (key === undefined) return [];
-      const children = index.children.get(key).filter((child) => this.periodsMeet(link, child, row));
-      return children.reverse().slice(0, limit);
+    return edge.direction === 'children' ? this.childrenOf(row, edge, index) : this.parentsOf(row, edge.link, index);
+  }
+
+  /** Children come highest key first, as the walk took them. One row may have more than memory holds. */
+  private *childrenOf(row: Row, { link, limit }: WalkEdge, index: LinkIndex): Generator<Row> {
+    const key = index.keyOfParent(row);
+    if (key === undefined) return;
+    let count = 0;
+    for (const child of index.children.eachReversed(key)) {
+      if (count === limit) return;
+      if (!this.periodsMeet(link, child, row)) continue;
+      count++;
+      yield child;
     }
-    const isThisRow = (other: Row): boolean => other.every((value, at) => String(value) === String(row[at]));
-    return index.keysOfChild(row).flatMap((key) => {
-      const linkApplies = link.key.where === undefined || index.children.get(key).some(isThisRow);
-      return linkApplies ? index.parents.get(key).filter((parent) => this.periodsMeet(link, row, parent)) : [];
-    });
+  }
+
+  private parentsOf(row: Row, link: Link, { keysOfChild, parents, appliesTo }: LinkIndex): Row[] {
+    if (appliesTo && !appliesTo.has(digestOfRow(row))) return [];
+    return keysOfChild(row).flatMap((key) => parents.get(key).filter((parent) => this.periodsMeet(link, row, parent)));
   }
 
   /** Makes a link's empty index, and returns the tasks that fill the ends of it that the edges need. */
@@ -118,14 +130,17 @@ export class RelatedRows {
     this.links.set(link, index);
 
     const tasks: IndexTask[] = [];
-    // Only the source can evaluate a link's `where`, so its children are needed in either direction.
     const conditionalChildren = this.extraction.conditionalChildren.get(link);
-    if (conditionalChildren || edges.some((edge) => edge.direction === 'children')) {
+    if (edges.some((edge) => edge.direction === 'children')) {
       const data = conditionalChildren ?? this.tables.get(link.child);
-      tasks.push({ data, readKeys: index.keysOfChild, index: index.children });
+      tasks.push({ data, note: filing(index.children, index.keysOfChild) });
     }
     if (edges.some((edge) => edge.direction === 'parents')) {
-      tasks.push({ data: this.tables.get(link.parent), readKeys: asList(index.keyOfParent), index: index.parents });
+      // Only the source can evaluate a link's `where`, so the rows that pass it are needed on the way up too.
+      const appliesTo = conditionalChildren && new KeySet(this.scratch);
+      index.appliesTo = appliesTo;
+      tasks.push({ data: conditionalChildren, note: (row) => appliesTo?.add(digestOfRow(row)) });
+      tasks.push({ data: this.tables.get(link.parent), note: filing(index.parents, asList(index.keyOfParent)) });
     }
     return tasks;
   }

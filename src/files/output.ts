@@ -8,20 +8,19 @@ export type Output = string | Writable;
 /** Writes to a stream, and leaves it open. Returns false if the reader of a pipe stopped before the end. */
 async function writeStream(output: Writable, chunks: Chunks, signal: AbortSignal): Promise<boolean> {
   const ignore = (): void => undefined;
-  let abort = ignore;
-  const aborted = new Promise<never>((_, reject) => {
-    abort = () => reject(signal.reason);
-  });
-  aborted.catch(ignore);
+  // A race with one promise for the signal would leave something behind on that promise for every chunk.
+  let stopWaiting: (reason: unknown) => void = ignore;
+  const abort = (): void => stopWaiting(signal.reason);
   signal.addEventListener('abort', abort);
   // A failed write also emits 'error', perhaps later, so this listener is removed only after success.
   output.on('error', ignore);
   try {
     for await (const chunk of chunks) {
-      const written = new Promise<void>((resolve, reject) =>
-        output.write(chunk, (error) => (error ? reject(error) : resolve())),
-      );
-      await Promise.race([written, aborted]);
+      signal.throwIfAborted();
+      await new Promise<void>((resolve, reject) => {
+        stopWaiting = reject;
+        output.write(chunk, (error) => (error ? reject(error) : resolve()));
+      });
     }
     output.off('error', ignore);
     return true;

@@ -5,7 +5,6 @@ import type { Source } from '../model/source.js';
 import type { SyncFrame, SyncRule } from '../model/sync.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
 import { compileWalk } from '../subset/compile/compile-walk.js';
-import type { ScriptRow } from '../sync/index.js';
 import type { Compiled } from './compile.js';
 import { compileWith } from './compile-with.js';
 import { requireRoots } from './job.js';
@@ -23,8 +22,8 @@ export interface ScriptTask {
   mistakes: string[];
   /** Warns of parts of `frame` that may surprise. It is called after the walk. */
   warnOfFrame?(to: Engine): void;
-  /** Warns of how the script treats its rows. */
-  warnOfRows?(rows: ScriptRow[]): void;
+  /** Warns of how the script treats the tables that it writes to. */
+  warnOfTables?(written: Table[]): void;
 }
 
 /** Resolves the config's `natural_keys`. Mistakes go to `names`. */

@@ -1,40 +1,68 @@
+import { setImmediate } from 'node:timers/promises';
+import { rowBatches } from '../codec/row-batches.js';
 import type { Engine } from '../model/engine.js';
 import type { Extraction, TableData } from '../model/extraction.js';
 import type { Job } from '../model/job.js';
-import type { Row } from '../model/values.js';
-import { readAll, withRows } from '../sync/index.js';
+import type { Table } from '../model/schema.js';
+import { BATCH_BYTES, BATCH_ROWS, type Row, sizeOfRow } from '../model/values.js';
+import { RowStore } from '../spill/row-store.js';
 import { fitRows } from '../translate/fit-rows.js';
 import type { SchemaMapping } from '../translate/target-schema.js';
-import { groupBy } from '../util/group-by.js';
 import type { Run } from './run.js';
 import { translateSchema } from './translate-schema.js';
 
-/** This is one row in memory, with the table and the columns that its values belong to. */
-export interface TableRow {
-  data: TableData;
-  values: Row;
+/** These rows go by numbers, and can be read in any order. */
+export interface NumberedRows {
+  numbers(table: Table): Generator<number>;
+  dataOf(row: number): TableData;
+  valuesOf(row: number): Row;
 }
 
-/** Translates rows that are in memory for the engine `to`, and counts them for the report. */
-export async function translateRows<T extends TableRow>(
-  rows: T[],
+/** These are the same rows as the output takes them, each with its table and columns there. */
+export interface TranslatedRows extends Omit<NumberedRows, 'numbers'> {
+  mapping: SchemaMapping;
+}
+
+async function* batchesOf(rows: NumberedRows, table: Table): AsyncGenerator<Row[]> {
+  let batch: Row[] = [];
+  let bytes = 0;
+  for (const number of rows.numbers(table)) {
+    const row = rows.valuesOf(number);
+    bytes += sizeOfRow(row);
+    if (batch.push(row) < BATCH_ROWS && bytes < BATCH_BYTES) continue;
+    yield batch;
+    // Reading scratch space never waits, and would keep signals from being seen.
+    await setImmediate();
+    batch = [];
+    bytes = 0;
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** Translates some of an extraction's rows for the engine `to`, and counts them for the report. */
+export async function translateRows(
+  rows: NumberedRows,
   extraction: Extraction,
   { job, to, run }: { job: Job; to: Engine; run: Run },
-): Promise<{ mapping: SchemaMapping; translated: Map<T, TableRow> }> {
+): Promise<TranslatedRows> {
   const { targetSchema, from } = await translateSchema(extraction, { job, to, creates: false }, run);
-  const byTable = groupBy(rows, ({ data }) => data.table);
-  const groups = extraction.tables.map(({ table }) => byTable.get(table) ?? []);
-  const tables = extraction.tables.map((data, at) => {
-    const values = groups[at].map((row) => row.values);
-    return withRows(data, values);
-  });
+  const tables = extraction.tables.map((data) => ({
+    ...data,
+    expectedRows: undefined,
+    batches: () => batchesOf(rows, data.table),
+  }));
   const policy = run.misfitPolicy(extraction, job.load.onMisfit);
   const fitted = fitRows(run.track({ ...extraction, tables }), targetSchema, { from, to }, policy);
 
-  const translated = new Map<T, TableRow>();
+  const store = new RowStore(run.scratch);
   for (const [at, data] of fitted.entries()) {
-    const fittedRows = await readAll(data);
-    for (const [index, values] of fittedRows.entries()) translated.set(groups[at][index], { data, values });
+    const numbers = rows.numbers(tables[at].table);
+    for await (const batch of rowBatches(data)) for (const row of batch) store.set(numbers.next().value, row);
   }
-  return { mapping: targetSchema, translated };
+  const fittedById = Object.fromEntries(fitted.map((data) => [data.table.id, data]));
+  return {
+    mapping: targetSchema,
+    dataOf: (row) => fittedById[rows.dataOf(row).table.id],
+    valuesOf: (row) => store.get(row),
+  };
 }

@@ -1,6 +1,6 @@
 import { equalColumns } from '../codec/periods.js';
 import { ConfigError } from '../model/errors.js';
-import { describeLink, downward, type Link } from '../model/link.js';
+import { describeLink, downward, isArrayLink, type Link } from '../model/link.js';
 import type { Column, Table } from '../model/schema.js';
 import { orderGroups, reachable } from '../util/graph-algorithms.js';
 import type { SqlRenderer } from './sql-renderer.js';
@@ -13,11 +13,31 @@ function orderTables(tables: Table[], links: Link[]): Table[] {
   return orderGroups(orderGroups(tables, downward(required)).flat(), downward(links)).flat();
 }
 
+/** These tables have rows to delete. There may be millions, so the conditions that find them come one by one. */
+export interface Deleted {
+  tables: Table[];
+  matchesIn(table: Table): Iterable<string>;
+}
+
+/** Yields conditions, anew on each call. */
+type Conditions = () => Iterable<string>;
+
+function* statementsFor(conditions: Conditions, render: (condition: string) => string): Generator<string> {
+  for (const condition of conditions()) yield render(condition);
+}
+
+function followedBy(first: Conditions | undefined, rest: string[]): Conditions {
+  return function* () {
+    yield* first?.() ?? [];
+    yield* rest;
+  };
+}
+
 /** Collects the statements of a deletion, table by table, for each of its four phases. */
 class Deletion {
-  private readonly gathers: string[] = [];
+  private readonly gathers: Iterable<string>[] = [];
   private readonly unlinks: string[] = [];
-  private readonly deletes: string[] = [];
+  private readonly deletes: Iterable<string>[] = [];
   private readonly drops: string[] = [];
 
   /** `tables` must be ordered parents first. */
@@ -28,23 +48,26 @@ class Deletion {
   ) {}
 
   /** Adds the rows of a table that `matches` finds, and those whose parent is deleted. */
-  add(table: Table, matches: string[]): void {
-    const conditions = [...matches];
+  add(table: Table, matches?: Conditions): void {
+    const belowDeleted: string[] = [];
     for (const link of this.links.filter(({ child }) => child === table)) {
       const isParentGathered = this.tables.indexOf(link.parent) < this.tables.indexOf(table);
-      if (isParentGathered) conditions.push(this.hasDeletedParent(link));
+      if (isParentGathered) belowDeleted.push(this.hasDeletedParent(link));
       else this.unlink(link);
     }
     const selfLinks = this.links.filter(({ child, parent }) => child === table && parent === table);
     const gathered = selfLinks.map((link) => this.isAmongKeys(link.parentColumns, link));
     const name = this.renderer.table(table);
-    const deletes = [...conditions, ...gathered].map((condition) => `DELETE FROM ${name} WHERE ${condition};`);
-    this.deletes.unshift(deletes.join('\n'));
+    const conditions = followedBy(matches, belowDeleted);
+    const remove = (condition: string): string => `DELETE FROM ${name} WHERE ${condition};`;
+    // A table of a cycle may have only links to clear, and then has an empty line in the place of its deletions.
+    const losesRows = matches !== undefined || belowDeleted.length + gathered.length > 0;
+    this.deletes.unshift(losesRows ? statementsFor(followedBy(conditions, gathered), remove) : ['']);
     this.gatherKeys(table, conditions, selfLinks);
   }
 
-  statements(): string[] {
-    return [...this.gathers, ...this.unlinks, ...this.deletes, ...this.drops];
+  *statements(): Generator<string> {
+    for (const statements of [...this.gathers, this.unlinks, ...this.deletes, this.drops]) yield* statements;
   }
 
   /** Returns the name of the temporary table that holds the keys of a table's deleted rows. */
@@ -88,7 +111,7 @@ class Deletion {
   }
 
   /** Gathers the keys that the table's children need. Links from the table to itself are followed to any depth. */
-  private gatherKeys(table: Table, conditions: string[], selfLinks: Link[]): void {
+  private gatherKeys(table: Table, conditions: Conditions, selfLinks: Link[]): void {
     const { renderer } = this;
     const incoming = this.links.filter((link) => link.parent === table);
     const referenced = [...new Set(incoming.flatMap((link) => link.parentColumns))];
@@ -97,7 +120,7 @@ class Deletion {
     const select = `SELECT ${renderer.columns(referenced)} FROM ${name} WHERE`;
     const found = selfLinks.length > 0 ? `${this.keysOf(table)}_tops` : this.keysOf(table);
     this.createTemporary(found, `${select} 1 = 0`);
-    for (const condition of conditions) this.gathers.push(`INSERT INTO ${found} ${select} ${condition};`);
+    this.gathers.push(statementsFor(conditions, (condition) => `INSERT INTO ${found} ${select} ${condition};`));
     if (selfLinks.length === 0) return;
 
     const on = selfLinks.map((link) => this.joins(link, 'c.', 'p.')).join(' OR ');
@@ -107,22 +130,24 @@ class Deletion {
   }
 
   private createTemporary(name: string, query: string): void {
-    this.gathers.push(`CREATE TEMPORARY TABLE ${name} AS ${query};`);
+    this.gathers.push([`CREATE TEMPORARY TABLE ${name} AS ${query};`]);
     this.drops.push(this.renderer.dialect.dropTemporary(name));
   }
 }
 
 /**
- * Returns statements that delete the rows that `matches` finds and all rows below them. Their keys are gathered in
+ * Returns statements that delete some rows and all rows below them. Their keys are gathered in
  * temporary tables, parents first, and the rows go in the opposite order. A link that leads back up a cycle of tables
  * is set to NULL.
  */
-export function deletionStatements(matches: Map<Table, string[]>, allLinks: Link[], renderer: SqlRenderer): string[] {
-  const unconditional = allLinks.filter((link) => link.key.where === undefined);
-  const below = reachable(matches.keys(), downward(unconditional));
+export function deletionStatements(deleted: Deleted, allLinks: Link[], renderer: SqlRenderer): Iterable<string> {
+  const unconditional = allLinks.filter((link) => link.key.where === undefined && !isArrayLink(link));
+  const below = reachable(deleted.tables, downward(unconditional));
   const links = unconditional.filter((link) => below.has(link.parent));
   const tables = orderTables([...below], links);
   const deletion = new Deletion(tables, links, renderer);
-  for (const table of tables) deletion.add(table, matches.get(table) ?? []);
+  for (const table of tables) {
+    deletion.add(table, deleted.tables.includes(table) ? () => deleted.matchesIn(table) : undefined);
+  }
   return deletion.statements();
 }

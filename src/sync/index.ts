@@ -1,30 +1,35 @@
-/** This folder makes re-runnable scripts, which find rows by natural key. `planScript` comes first, then `renderScript`. */
+/**
+ * This folder makes re-runnable scripts, which find rows by natural key. `planScript` comes first, then `renderScript`.
+ * Rows wait in scratch space and go by their numbers, so a script of any size takes about the same memory.
+ */
 import type { Engine } from '../model/engine.js';
 import type { Extraction } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
 import type { Table } from '../model/schema.js';
 import type { SyncFrame, SyncRule } from '../model/sync.js';
-import { bindRows } from './bind-rows.js';
-import { fingerprint, type LinkedRow, readLinkedRows } from './linked-rows.js';
-import { type ScriptRow, scriptRows } from './script-rows.js';
-import { scriptText } from './script-text.js';
+import type { KeySet } from '../spill/key-set.js';
+import { BoundRows } from './bound-rows.js';
+import { fingerprint } from './fingerprint.js';
+import { LinkedRows, type Workplace } from './linked-rows.js';
+import { ScriptRows } from './script-rows.js';
+import { ScriptText } from './script-text.js';
 import { SqlRenderer, type Translation } from './sql-renderer.js';
 import { type TablePlan, tablePlans } from './table-plan.js';
 
-export { fingerprintsOf, type LinkedRow, readAll, withRows } from './linked-rows.js';
-export type { ScriptRow, Translation };
+export { fingerprintsOf } from './fingerprint.js';
+export type { ScriptRows, Translation };
 
 export interface PlanScriptOptions {
   ruleOf(table: Table): SyncRule;
   /** These are the fingerprints of the rows to write. Other rows are only looked up. Without this set, every row is written. */
-  written?: Set<string>;
+  written?: KeySet;
   /** `ruleOf` adds its mistakes to this list. They are reported together with those of the plan. */
   mistakes: string[];
 }
 
-/** Lists the rows of a script, in the order in which it handles them. */
+/** Has the rows of a script, and says how it handles each. */
 export interface SyncPlan {
-  rows: ScriptRow[];
+  rows: ScriptRows;
   links: Link[];
   planOf(table: Table): TablePlan;
 }
@@ -37,17 +42,26 @@ export interface RenderScriptOptions {
 }
 
 /** Reads an extraction that was made with `nesting`, and decides how the script finds and writes each row. */
-export async function planScript(extraction: Extraction, options: PlanScriptOptions): Promise<SyncPlan> {
-  const { ruleOf, written, mistakes } = options;
+export async function planScript(
+  extraction: Extraction,
+  { ruleOf, written, mistakes }: PlanScriptOptions,
+  { scratch, signal }: Workplace,
+): Promise<SyncPlan> {
   const planOf = tablePlans(extraction, ruleOf);
-  const isAsked = ({ data, values }: LinkedRow): boolean => !written || written.has(fingerprint(data, values));
-  const rows = scriptRows(await readLinkedRows(extraction), { isAsked, planOf, mistakes });
+  const linked = await LinkedRows.read(extraction, { scratch, signal });
+  const isAsked = (row: number): boolean =>
+    !written || written.has(fingerprint(linked.dataOf(row), linked.valuesOf(row)));
+  const rows = await ScriptRows.choose(linked, { isAsked, planOf, mistakes, scratch, signal });
   return { rows, links: [...extraction.links.keys()], planOf };
 }
 
-/** Returns the script's text, in pieces. */
-export function renderScript({ rows, links, planOf }: SyncPlan, options: RenderScriptOptions): string[] {
-  const renderer = new SqlRenderer(options.to.quoter, options.to.sync, options.translation);
-  const bound = bindRows(rows, { links, planOf, renderer });
-  return scriptText(bound, { links, frame: options.frame }, renderer);
+/** Returns the script's text, in pieces that are rendered as they are read. Whatever can stop a script is thrown before. */
+export async function renderScript(
+  { rows, links, planOf }: SyncPlan,
+  { to, translation, frame }: RenderScriptOptions,
+  { scratch, signal }: Workplace,
+): Promise<AsyncIterable<string>> {
+  const renderer = new SqlRenderer(to.quoter, to.sync, translation);
+  const bound = await BoundRows.bind(rows, { links, planOf, renderer, scratch, signal });
+  return new ScriptText(bound, frame, { links, renderer }).chunks();
 }

@@ -1,5 +1,5 @@
 import type { Column } from '../model/schema.js';
-import type { BoundRow } from './bind-rows.js';
+import type { BoundRow } from './bound-rows.js';
 import { describeIdentity, valueIn } from './script-rows.js';
 import type { SqlRenderer } from './sql-renderer.js';
 
@@ -21,7 +21,7 @@ export class RowStatements {
   private readonly from: string;
 
   constructor(
-    readonly row: BoundRow,
+    private readonly row: BoundRow,
     private readonly renderer: SqlRenderer,
   ) {
     const { identity, foundBy, table } = row.plan;
@@ -51,20 +51,19 @@ export class RowStatements {
     const ready = plan.updated.filter((column) => !late.includes(column));
     if (writes && plan.foundBy === 'id') statements.push(...this.refuseOther(ready));
     else if (writes && late.length === 0) statements.push(...this.update());
-    return [...statements, ...this.remember([...remembered])];
+    return [...statements, ...this.remember(remembered)];
   }
 
   /** Sets the links that were left NULL because the row lies on a cycle. */
   last(): string[] {
     const { late, plan } = this.row;
-    if (late.length === 0) return [];
     if (plan.foundBy !== 'id') return this.update();
     const open = late.map((column) => `${this.renderer.column(column)} IS NULL`).join(' AND ');
     return [...this.update(open), ...this.refuseOther(late)];
   }
 
   private sql(column: Column): string {
-    return this.row.sql.get(column) ?? 'NULL';
+    return this.row.sql[this.row.columns.indexOf(column)] ?? 'NULL';
   }
 
   private holds(columns: Column[]): string {

@@ -2,13 +2,13 @@ import type { Quoter } from '../model/engine.js';
 import type { Column, Table } from '../model/schema.js';
 import type { SyncDialect, SyncMemory } from '../model/sync.js';
 import type { Value } from '../model/values.js';
-import type { LinkedRow } from './linked-rows.js';
 
 /** Maps the source's tables, columns and values to those of the output. */
 export interface Translation {
   table(table: Table): Table;
   column(column: Column): Column;
-  value(row: LinkedRow, column: Column): Value;
+  /** Returns a function that gives each value of the row that has this number. */
+  valuesOf(row: number): (column: Column) => Value;
 }
 
 /** Renders the source's names and values for the destination, and names the places where a script keeps its ids. */
@@ -33,8 +33,9 @@ export class SqlRenderer {
     return columns.map((column) => prefix + this.column(column)).join(', ');
   }
 
-  literal(row: LinkedRow, column: Column): string {
-    return this.quoter.literal(this.translation.value(row, column), this.translation.column(column));
+  literalsOf(row: number): (column: Column) => string {
+    const valueIn = this.translation.valuesOf(row);
+    return (column) => this.quoter.literal(valueIn(column), this.translation.column(column));
   }
 
   holds(column: Column, value: string): string {

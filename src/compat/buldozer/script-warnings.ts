@@ -1,7 +1,6 @@
 import type { Engine } from '../../model/engine.js';
 import type { Table } from '../../model/schema.js';
 import type { Run } from '../../pipeline/run.js';
-import type { ScriptRow } from '../../sync/index.js';
 import type { PackageDefaults } from './package-types.js';
 
 interface WarningOptions {
@@ -13,7 +12,7 @@ interface WarningOptions {
 
 interface ScriptWarnings {
   warnOfFrame(to: Engine): void;
-  warnOfRows(rows: ScriptRow[]): void;
+  warnOfTables(written: Table[]): void;
 }
 
 /** Returns a task's hooks, which warn where a package's options may not do what its author expects. */
@@ -29,9 +28,8 @@ export function scriptWarnings({ fileName, defaults, isInsertedByBuldozer }: War
     },
 
     // Packages rely on Buldozer's own reading of ThrowExecptionIfNotExists, which is the opposite of its name.
-    warnOfRows(rows) {
-      const written = new Set(rows.filter((row) => row.writes).map((row) => row.plan.table));
-      const tables = [...written].filter(isInsertedByBuldozer).map((table) => table.id);
+    warnOfTables(written) {
+      const tables = written.filter(isInsertedByBuldozer).map((table) => table.id);
       if (tables.length === 0) return;
       run.warn(
         `${fileName} stops if the destination lacks one of its rows of ${tables.join(', ')}, where Buldozer would insert ` +

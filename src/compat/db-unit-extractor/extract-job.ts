@@ -1,4 +1,5 @@
 import { basename, join, parse } from 'node:path';
+import { mapRows, rowBatches } from '../../codec/row-batches.js';
 import { sqlScript } from '../../dump/sql-script.js';
 import { fitForXml } from '../../dump/xml.js';
 import { loadEngine } from '../../engines/index.js';
@@ -6,13 +7,17 @@ import { type Output, writeOutput } from '../../files/output.js';
 import { type Chunks, writeFile } from '../../files/write-file.js';
 import type { Extraction, TableData } from '../../model/extraction.js';
 import type { Job } from '../../model/job.js';
+import { keyOf } from '../../model/schema.js';
 import type { Row } from '../../model/values.js';
 import { compileWith } from '../../pipeline/compile-with.js';
 import { openSource } from '../../pipeline/open-source.js';
 import type { Run } from '../../pipeline/run.js';
 import { translateSchema } from '../../pipeline/translate-schema.js';
 import { walkSource } from '../../pipeline/walk-source.js';
-import { fingerprint, readAll, withRows } from '../../sync/linked-rows.js';
+import { KeySet } from '../../spill/key-set.js';
+import { spooled } from '../../spill/row-spool.js';
+import type { Scratch } from '../../spill/scratch.js';
+import { fingerprint } from '../../sync/fingerprint.js';
 import { fitRows } from '../../translate/fit-rows.js';
 import { type BoundEntry, compileDataSet } from './compile-data-set.js';
 import type { DataSetEntry } from './data-set-entry.js';
@@ -36,28 +41,40 @@ interface SqlTextOptions {
   run: Run;
 }
 
-/** Reads each entry's rows and columns. A row that several entries reach goes with the first. */
+/** Yields the rows of some roots, less those that an earlier root had. Duplicate rows within one root all come. */
+async function* unseenRows(roots: TableData[], seen: KeySet, scratch: Scratch): AsyncGenerator<Row[]> {
+  for (const root of roots) {
+    const seenHere = new KeySet(scratch);
+    const hasDuplicates = keyOf(root.table).length === 0;
+    const isUnseen = (row: Row): boolean => {
+      const print = fingerprint(root, row);
+      if (!seen.add(print)) return seenHere.has(print);
+      if (hasDuplicates) seenHere.add(print);
+      return true;
+    };
+    for await (const rows of rowBatches(root)) yield rows.filter(isUnseen);
+    seenHere.clear();
+  }
+}
+
+/** Reads each entry's rows and columns into scratch space. A row that several entries reach goes with the first. */
 async function readEntries(entries: BoundEntry[], extraction: Extraction, run: Run): Promise<NamedData[]> {
   // The roots are in the order of the entries, and each entry takes its own off the front.
   const roots = [...extraction.roots];
-  const seen = new Set<string>();
+  const seen = new KeySet(run.scratch);
   const named: NamedData[] = [];
   for (const { entry, node, columns: wanted } of entries) {
     const [whole] = extraction.tables.filter(({ table }) => table === node.table);
-    let rows: Row[] = [];
-    for (const root of roots.splice(0, node.roots.length)) {
-      const fresh = (await readAll(root)).filter((row) => !seen.has(fingerprint(whole, row)));
-      for (const row of fresh) seen.add(fingerprint(whole, row));
-      rows = rows.concat(fresh);
-    }
+    const ownRoots = roots.splice(0, node.roots.length);
+    const unseen = { ...whole, expectedRows: undefined, batches: () => unseenRows(ownRoots, seen, run.scratch) };
     const columns = wanted.filter((column) => whole.columns.includes(column) && !column.generated);
     const positions = columns.map((column) => whole.columns.indexOf(column));
-    const narrowed = rows.map((row) => positions.map((at) => row[at]));
-    const data = withRows({ ...whole, columns }, narrowed);
-    // Reading the rows once through the run counts them for the report.
-    await readAll(run.track({ ...extraction, tables: [data] }).tables[0]);
-    named.push({ name: entry.table, data });
+    const narrowed = mapRows(unseen, (rows) => rows.map((row) => positions.map((at) => row[at])), { columns });
+    // Reading the rows through the run counts them for the report.
+    const [counted] = run.track({ ...extraction, tables: [narrowed] }).tables;
+    named.push({ name: entry.table, data: await spooled(counted, run.scratch) });
   }
+  seen.clear();
   run.track(extraction);
   return named;
 }
@@ -93,7 +110,7 @@ export async function extractJob(job: Job, options: ExtractOptions, run: Run): P
   const { compiled, entries } = await compileWith(job.rows, source, run, (graph, names) =>
     compileDataSet(options.entries, graph, names),
   );
-  await resolveReferences(entries, source);
+  await resolveReferences(entries, { source, scratch: run.scratch });
   const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true }, run);
   const named = await readEntries(entries, extraction, run);
   if (named.every(({ data }) => data.expectedRows === 0)) run.warn('No row matched, so the data set is empty.');

@@ -1,10 +1,10 @@
 import { trimFraction } from '../../codec/json.js';
+import { rowBatches } from '../../codec/row-batches.js';
 import { dbUnitText, XML_DECLARATION, xmlAttribute, xmlName } from '../../dump/xml.js';
 import type { Engine, ScriptWriter } from '../../model/engine.js';
 import type { TableData } from '../../model/extraction.js';
 import type { ValueType } from '../../model/schema.js';
-import type { Value } from '../../model/values.js';
-import { readAll } from '../../sync/linked-rows.js';
+import type { Row, Value } from '../../model/values.js';
 
 /** Holds the rows of one entry, under the table's name as the file writes it. */
 export interface NamedData {
@@ -32,23 +32,21 @@ interface Field {
   text: string;
 }
 
-/** Returns, for each row, its values that are not NULL. */
-async function fieldsOf(data: TableData): Promise<Field[][]> {
-  return (await readAll(data)).map((row) => {
-    const fields: Field[] = [];
-    for (const [at, { name, type }] of data.columns.entries()) {
+/** Yields the text of each batch of rows. `render` gets a row's values that are not NULL. */
+async function* renderRows(data: TableData, render: (fields: Field[]) => string): AsyncGenerator<string> {
+  const fieldsOf = (row: Row): Field[] =>
+    data.columns.flatMap(({ name, type }, at) => {
       const value = row[at];
-      if (value !== null) fields.push({ column: name, text: converted(value, type) });
-    }
-    return fields;
-  });
+      return value === null ? [] : { column: name, text: converted(value, type) };
+    });
+  for await (const rows of rowBatches(data)) yield rows.map((row) => render(fieldsOf(row))).join('');
 }
 
 export async function* consoleText(entries: NamedData[]): AsyncGenerator<string> {
   for (const { name, data } of entries) {
-    for (const fields of await fieldsOf(data)) {
-      yield ` > ${name}\n${fields.map(({ column, text }) => `   ${column}: ${text}\n`).join('')}`;
-    }
+    yield* renderRows(data, (fields) => {
+      return ` > ${name}\n${fields.map(({ column, text }) => `   ${column}: ${text}\n`).join('')}`;
+    });
     yield '\n';
   }
 }
@@ -57,10 +55,10 @@ export async function* xmlText(entries: NamedData[], formatted: boolean): AsyncG
   const { line, beforeRow, beforeField } = formatted ? INDENTED_XML : COMPACT_XML;
   yield `${XML_DECLARATION}${line}<dataset>`;
   for (const { name, data } of entries) {
-    for (const fields of await fieldsOf(data)) {
+    yield* renderRows(data, (fields) => {
       const attributes = fields.map(({ column, text }) => `${beforeField}${xmlName(column)}="${xmlAttribute(text)}"`);
-      yield `${beforeRow}<${xmlName(name)}${attributes.join('')}/>`;
-    }
+      return `${beforeRow}<${xmlName(name)}${attributes.join('')}/>`;
+    });
   }
   yield `${line}</dataset>\n`;
 }

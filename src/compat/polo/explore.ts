@@ -8,7 +8,9 @@ import { translateRows } from '../../pipeline/translate-rows.js';
 import { walkSource } from '../../pipeline/walk-source.js';
 import { withJob } from '../../pipeline/with-job.js';
 import { DuplicateCounter } from '../../spill/duplicate-counter.js';
-import { fingerprint, parentsFirst, readLinkedRows } from '../../sync/linked-rows.js';
+import { fingerprint } from '../../sync/fingerprint.js';
+import { LinkedRows } from '../../sync/linked-rows.js';
+import { type Ancestry, parentsFirst } from '../../sync/parents-first.js';
 import type { Associations } from './associations.js';
 import type { Ids } from './compile-exploration.js';
 
@@ -39,15 +41,20 @@ export async function explore(
       compileExploration({ table, ids, associations }, graph, names),
     );
     const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true }, run);
-    const rows = parentsFirst(await readLinkedRows(extraction), (link) => link.key.origin === 'declared');
-    const { translated } = await translateRows(rows, extraction, { job, to, run });
+    const rows = await LinkedRows.read(extraction, run);
+    const ancestry: Ancestry = {
+      parentsOf: (row) => rows.parentsOf(row),
+      isRequired: (link) => link.key.origin === 'declared',
+    };
+    const order = await parentsFirst(rows.numbers(), ancestry, run);
+    const translated = await translateRows(rows, extraction, { job, to, run });
     const duplicates = new DuplicateCounter();
-    return rows
-      .flatMap((row) => translated.get(row) ?? [])
-      .map(({ data, values }) => {
-        const copy = duplicates.next(fingerprint(data, values));
-        return to.script.insert(data, [values], job.load.onDuplicate ?? 'error', copy);
-      });
+    return [...order].map((row) => {
+      const data = translated.dataOf(row);
+      const values = translated.valuesOf(row);
+      const copy = duplicates.next(fingerprint(data, values));
+      return to.script.insert(data, [values], job.load.onDuplicate ?? 'error', copy);
+    });
   });
   return result;
 }
