@@ -24,7 +24,7 @@ const KEY_FAULTS = {
 
 /** Reviews are searched and hold nothing to replace, so `redact` also gets a column in which it finds every value. */
 const PARTS_OF_VALUES = {
-  'events.payload': { rule: 'json', paths: { '$.trace': 'hash', '$.page': 'remove' } },
+  'events.payload': { rule: 'json', paths: { '$.trace': 'hash' } },
   'customers.full_name': { rule: 'template', value: 'Customer {id}' },
   'reviews.body': 'redact',
   'customers.email': 'redact',
@@ -32,7 +32,7 @@ const PARTS_OF_VALUES = {
 
 const clearParts = (sql) => ({
   ...clearPeople(sql),
-  'members that should be gone': "select count(*) from events where cast(payload as char(200)) like '%page%'",
+  'clear traces': `select count(*) from events where cast(payload as char(200)) like ${sql.concat("'%'", sql.hex('id'), "'%'")}`,
 });
 
 const clearValuesAndKeys = (sql) => ({ ...clearValues(sql), ...KEY_FAULTS });

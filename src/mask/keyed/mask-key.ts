@@ -25,9 +25,10 @@ export class Draws {
 
   /** Returns digits and small letters, which no collation takes for one another. */
   characters(length: number, radix = 36): string {
-    let text = '';
-    while (text.length < length) text += BASE_36[this.below(radix)];
-    return text;
+    // A string that grows by single characters is slow to make, and slow to read afterwards.
+    const codes = new Array<number>(length);
+    for (let at = 0; at < length; at++) codes[at] = BASE_36.charCodeAt(this.next() % radix);
+    return String.fromCharCode(...codes);
   }
 
   private next(): number {

@@ -21,7 +21,7 @@ export function hashText(text: string, tools: RuleTools): string {
   const { key, permuter, limits } = tools;
   const number = limits.numeric ? permuteNumber(text, limits.oneDigit, permuter) : undefined;
   if (number !== undefined) return number;
-  if (limits.maxLength >= text.length && UUID.test(text)) return uuid(text, tools);
+  if (text.length === 36 && limits.maxLength >= text.length && UUID.test(text)) return uuid(text, tools);
   if (limits.maxLength < SHORTEST_DIGEST) return scramble(text, permuter);
   return key.draws(text).characters(Math.min(limits.maxLength, 32), 16);
 }
