@@ -1,9 +1,10 @@
-import { keepColumns, rowBatches } from '../codec/row-batches.js';
+import { rowsOf } from '../codec/copy-text.js';
+import { keepColumns } from '../codec/row-batches.js';
 import { DataError } from '../model/errors.js';
-import type { TableData } from '../model/extraction.js';
+import type { DirectCopy, TableData } from '../model/extraction.js';
 import type { MaskRule } from '../model/job.js';
 import { namedRulesIn, singleRulesOf } from '../model/mask-rule.js';
-import type { Row } from '../model/values.js';
+import { type Batch, isDirectlyCopied, type Row } from '../model/values.js';
 import { Scratch } from '../spill/scratch.js';
 import { addTo, type Tally } from '../util/tally.js';
 import { CollisionWatch } from './collision-watch.js';
@@ -31,7 +32,23 @@ function collisionError({ table }: TableData, { columns }: CollisionWatch, plan:
   );
 }
 
-async function* maskedBatches(data: TableData, plan: MaskPlan, tally: Tally): AsyncGenerator<Row[]> {
+/** Returns the offer of a direct copy with the masks added, or undefined if they need whole rows. */
+function withMasks(directCopy: DirectCopy, masker: RowMasker): DirectCopy | undefined {
+  const changes = masker.valueChanges();
+  if (!changes) return undefined;
+  return async (file, select) => {
+    const copied = await directCopy(file, select, changes);
+    // The rows now come the ordinary way, and are counted then.
+    if (copied === undefined) masker.takeCounts();
+    return copied;
+  };
+}
+
+async function* maskedBatches(
+  data: TableData,
+  { plan, tally }: { plan: MaskPlan; tally: Tally },
+  directCopy?: DirectCopy,
+): AsyncGenerator<Batch> {
   const masker = new RowMasker(data, plan);
   const scratch = new Scratch();
   const watches = (plan.uniqueKeys.get(data.table) ?? [])
@@ -44,8 +61,9 @@ async function* maskedBatches(data: TableData, plan: MaskPlan, tally: Tally): As
     return masked;
   };
   try {
-    for await (const rows of rowBatches(data)) {
-      const masked = rows.map(mask);
+    const offer = directCopy && watches.length === 0 ? withMasks(directCopy, masker) : undefined;
+    for await (const batch of data.batches(offer)) {
+      const masked = isDirectlyCopied(batch) ? batch : rowsOf(batch, data.columns).map(mask);
       for (const [column, count] of masker.takeCounts()) addTo(tally, data.table.id, column, count);
       yield masked;
     }
@@ -57,6 +75,7 @@ async function* maskedBatches(data: TableData, plan: MaskPlan, tally: Tally): As
 /** Returns the table with its rows masked. A table in which nothing changes is handed on as it is, so that its batches are never parsed. */
 export function maskTable(data: TableData, plan: MaskPlan, tally: Tally): TableData {
   const changes = data.flags.length > 0 || data.columns.some((column) => plan.columns.has(column));
-  const masked = changes ? { ...data, flags: [], batches: () => maskedBatches(data, plan, tally) } : data;
+  const batches: TableData['batches'] = (directCopy) => maskedBatches(data, { plan, tally }, directCopy);
+  const masked = changes ? { ...data, flags: [], batches } : data;
   return keepColumns(masked, (column) => !plan.leftOut.has(column));
 }

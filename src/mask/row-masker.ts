@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { describeRow } from '../codec/describe-row.js';
 import { DataError } from '../model/errors.js';
-import type { TableData } from '../model/extraction.js';
+import type { TableData, ValueChanges } from '../model/extraction.js';
 import { singleRulesOf } from '../model/mask-rule.js';
 import { isFlagSet } from '../model/query.js';
 import type { RowFlag } from '../model/row-flag.js';
@@ -19,6 +19,8 @@ interface Field {
   byLink: { flag: number; masker: Masker }[];
   /** All other rows take the first of these that has no flag, or whose flag is set. */
   cases: { flag?: number; masker?: Masker }[];
+  /** The mask goes by flags or by other columns too. */
+  needsRow: boolean;
   /** A value counts as replaced only if it has changed, as the rule looks for parts that it may not have. */
   countsChanges: boolean;
   /** This counts the values replaced since the last `takeCounts`. */
@@ -36,6 +38,7 @@ function fieldOf(column: Column, planned: ColumnPlan, { columns, flags, table }:
     position: columns.indexOf(column),
     byLink: [...planned.byLink].map(([link, masker]) => ({ flag: positionOf(link), masker })),
     cases: planned.own ? [{ flag: undefined, masker: planned.own }] : cases,
+    needsRow: planned.own === undefined || planned.byLink.size > 0 || planned.rule.rule === 'function',
     countsChanges: singleRulesOf(planned.rule).some(changesParts),
     count: 0,
   };
@@ -79,12 +82,27 @@ export class RowMasker {
     return masked;
   }
 
-  /** Yields how many values were replaced in each column, and starts counting anew. */
-  *takeCounts(): Generator<[column: string, count: number]> {
-    for (const field of this.fields.toSorted((a, b) => a.position - b.position)) {
-      yield [field.column.name, field.count];
-      field.count = 0;
-    }
+  /** Returns the masks as functions of a single value, or undefined if one of them needs more of the row. */
+  valueChanges(): ValueChanges | undefined {
+    if (this.fields.some(({ needsRow }) => needsRow)) return undefined;
+    const { columns } = this.data;
+    const row: RealRow = { columns, values: columns.map(() => null), masked: [] };
+    return columns.map((column) => {
+      const field = this.fields.find((candidate) => candidate.column === column);
+      if (!field) return undefined;
+      return (value) => {
+        row.values[field.position] = value;
+        return maskField(field, row);
+      };
+    });
+  }
+
+  /** Returns how many values were replaced in each column, and starts counting anew. */
+  takeCounts(): [column: string, count: number][] {
+    const inOrder = this.fields.toSorted((a, b) => a.position - b.position);
+    const counts = inOrder.map(({ column, count }): [string, number] => [column.name, count]);
+    for (const field of inOrder) field.count = 0;
+    return counts;
   }
 
   /** The row is named only if its key has been masked by now. */

@@ -4,7 +4,7 @@ import type { Identity } from './endpoint.js';
 import type { Link } from './link.js';
 import type { RowFlag } from './row-flag.js';
 import type { Column, Schema, Table } from './schema.js';
-import type { Batch, Row } from './values.js';
+import type { Batch, Row, Value } from './values.js';
 
 /** Describes a source that is a file, which a destination on the same engine can open too. */
 export interface SourceFile {
@@ -13,11 +13,18 @@ export interface SourceFile {
   isUnchanged(): boolean;
 }
 
+/** This has an entry for each column of a read: a function that replaces its values, or undefined to keep them. */
+export type ValueChanges = (((value: Value) => Value) | undefined)[];
+
 /**
- * Lets a destination run a read by itself, so that the rows never pass through this process. It returns the number of
- * rows that it copied, or undefined to decline.
+ * Lets a destination run a read by itself, so that only the values that are to change pass through this process. It
+ * returns the number of rows that it copied, or undefined to decline. It also declines if a change throws.
  */
-export type DirectCopy = (file: SourceFile, select: (attachedAs: string) => string) => Promise<number | undefined>;
+export type DirectCopy = (
+  file: SourceFile,
+  select: (attachedAs: string) => string,
+  changes?: ValueChanges,
+) => Promise<number | undefined>;
 
 /** Streams one table's rows. `batches` is read once, and to its end before another table's stream is started. */
 export interface TableData {
@@ -29,7 +36,7 @@ export interface TableData {
   expectedRows?: number;
   /**
    * Yields the rows. Those that `directCopy` took come as a `DirectlyCopied` batch, which has only their count. A stage
-   * that changes rows must not pass `directCopy` on.
+   * that changes rows must not pass `directCopy` on without its changes.
    */
   batches(directCopy?: DirectCopy): AsyncIterable<Batch>;
 }
