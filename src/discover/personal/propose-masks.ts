@@ -107,7 +107,7 @@ class MaskProposer {
     const { column, finding } = personal;
     if (this.isKeyOfLookup(personal)) return ['keep'];
     const asRules = (value: string | undefined): WrittenRule[] => (value ? [{ rule: 'template', value }] : []);
-    const [best, ...others] = candidateRules(column, finding, this.input.quoter);
+    const [best, ...others] = candidateRules(column, finding, { quoter: this.input.quoter, sample: templates.sample });
     const ownAddress = templates.ownAddress(column);
     return [
       ...asRules(templates.repeating(column)),

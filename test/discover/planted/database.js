@@ -70,7 +70,15 @@ class TableDraw {
     const cells = planted.map((value) =>
       value === null ? (place.filler?.(values) ?? null) : place.wrap(value, label, values),
     );
-    const column = { sort: sort.sort, place: place.place, common: sort.common, label, planted, cells };
+    const column = {
+      sort: sort.sort,
+      place: place.place,
+      known: sort.known,
+      common: sort.common,
+      label,
+      planted,
+      cells,
+    };
     if (place.keyValue) return this.addKeysAndValues(column);
     const name = this.free(place.keyed || place.generated ? this.unhelpfulName() : label);
     const generated = place.generated ? this.free(`g_${label}`) : undefined;

@@ -3,6 +3,7 @@ import type { Quoter } from '../../../model/engine.js';
 import type { WrittenNamedRule, WrittenPaths, WrittenRule } from '../../../model/mask-rule.js';
 import type { Column } from '../../../model/schema.js';
 import { groupBy } from '../../../util/group-by.js';
+import type { Sample } from '../../samples.js';
 import {
   type Finding,
   type FindingIn,
@@ -13,6 +14,12 @@ import {
 } from '../finding.js';
 import { typeNameOf } from '../judge-table.js';
 import { shareOf } from '../values/shares.js';
+
+interface Surroundings {
+  quoter: Quoter;
+  /** This is the sample of the column's table. */
+  sample: Sample;
+}
 
 type RuleObject = Exclude<WrittenNamedRule, string | null>;
 
@@ -26,7 +33,6 @@ const LOCKED_PASSWORD = `$2b$10$${'.'.repeat(53)}`;
 const SECOND_CHOICES: Partial<Record<PersonalKind, WrittenNamedRule[]>> = {
   phone: [{ rule: 'phone', keep_format: true }, 'scramble', constant(0)],
   password: ['scramble', constant(LOCKED_PASSWORD)],
-  birth_date: [{ rule: 'date_shift', days: 3 }, constant('1980-01-01')],
   location: [constant(0)],
   photo: [constant('')],
 };
@@ -41,7 +47,7 @@ const BLANKS: [type: RegExp, value: string][] = [
   [/\bpoint$/, '(0,0)'],
 ];
 
-/** `date_shift` stops a run at text that is no date, so text gets one fixed day, written as its own days are. */
+/** `date_shift` stops a run at text that is no date, so text that was not all seen gets one fixed day, written as its own days are. */
 function fixedDay([example = '1980-01-01']: string[]): WrittenNamedRule {
   const dayFirst = /^\d\d?([./-])\d\d?\1\d{4}/.exec(example);
   if (dayFirst) return constant(['01', '01', '1980'].join(dayFirst[1]));
@@ -90,35 +96,45 @@ function keyCondition(keyColumn: Column, keys: KeyFinding[], quoter: Quoter): st
 }
 
 /** Gives each key its rule. `redact` takes the keys that are left, and those that the sample lacks. */
-function listFor({ keyColumn, keys }: FindingIn<'keys'>, column: Column, quoter: Quoter): WrittenRule {
-  const ruleOf = ({ finding }: KeyFinding): RuleObject => {
-    const rule = ruleForText(finding);
-    return inFull(forColumn(rule === 'null' && !column.nullable ? constant('') : rule, column));
-  };
+function listFor(
+  { keyColumn, keys }: FindingIn<'keys'>,
+  quoter: Quoter,
+  adapt: (rule: WrittenNamedRule) => WrittenNamedRule,
+): WrittenRule {
+  const ruleOf = ({ finding }: KeyFinding): RuleObject => inFull(adapt(ruleForText(finding)));
   const named = keys.filter(({ finding }) => !needsOnlyRedact(finding));
   const alike = groupBy(named, (key) => JSON.stringify(ruleOf(key)));
   const rules = [...alike.values()].map((some) => ({
-    ...ruleOf(some[0]),
     where: keyCondition(keyColumn, some, quoter),
+    ...ruleOf(some[0]),
   }));
   return [...rules, 'redact'];
 }
 
-function rulesFor(column: Column, finding: Finding, quoter: Quoter): WrittenRule[] {
-  if (finding.place === 'keys' && !needsOnlyRedact(finding)) return [listFor(finding, column, quoter), ...LAST_RESORTS];
+/** No rule for the whole column is among these, as it would wreck the settings under the other keys. */
+function listsFor(finding: FindingIn<'keys'>, column: Column, quoter: Quoter): WrittenRule[] {
+  const asBest = (rule: WrittenNamedRule) =>
+    forColumn(rule === 'null' && !column.nullable ? constant('') : rule, column);
+  // A column that is unique, narrow or checked is likeliest to take values of the same shape.
+  const asScrambled = (rule: WrittenNamedRule) => (inFull(rule).rule === 'json' ? rule : forColumn('scramble', column));
+  return [listFor(finding, quoter, asBest), listFor(finding, quoter, asScrambled)];
+}
+
+function rulesFor(column: Column, finding: Finding, { quoter, sample }: Surroundings): WrittenRule[] {
+  if (finding.place === 'keys' && !needsOnlyRedact(finding)) return listsFor(finding, column, quoter);
   if (finding.place === 'json' || column.type.kind === 'json') {
     return [forColumn(ruleForText(finding), column), constant(column.type.kind === 'json' ? {} : '{}'), 'hash', 'null'];
   }
   if (finding.place !== 'whole') return [ruleForText(finding), ...LAST_RESORTS];
-  const isDate = ['date', 'timestamp'].includes(column.type.kind);
-  const best = isDate ? ruleFor(finding) : ruleForText(finding);
-  return [best, ...(SECOND_CHOICES[finding.kind] ?? []), ...LAST_RESORTS];
+  const mayShift = finding.kind === 'birth_date' && (sample.whole || ['date', 'timestamp'].includes(column.type.kind));
+  const shifts: WrittenNamedRule[] = mayShift ? ['date_shift', { rule: 'date_shift', days: 3 }] : [];
+  return [...shifts, ruleForText(finding), ...(SECOND_CHOICES[finding.kind] ?? []), ...LAST_RESORTS];
 }
 
 /** Lists the rules that would hide what was found in a column, the best first. */
-export function candidateRules(column: Column, finding: Finding, quoter: Quoter): WrittenRule[] {
+export function candidateRules(column: Column, finding: Finding, surroundings: Surroundings): WrittenRule[] {
   if (finding.kind === 'free_text') return ['redact'];
-  if (scalarType(column).kind !== 'other') return rulesFor(column, finding, quoter);
+  if (scalarType(column).kind !== 'other') return rulesFor(column, finding, surroundings);
   const blanks = BLANKS.filter(([type]) => type.test(typeNameOf(column)));
   return [...(finding.kind === 'ip' ? (['ip'] as const) : []), ...blanks.map(([, value]) => constant(value)), 'null'];
 }

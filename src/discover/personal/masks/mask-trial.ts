@@ -26,9 +26,6 @@ export interface TrialTools {
   quiet: Context;
 }
 
-/** Without a constraint to meet, this many rows show whether a rule can read a column's values. */
-const FEW_ROWS = 50;
-
 /** Names a column as `mask` does. A bare table name would also match its namesakes in other schemas. */
 export function patternOf(table: Table, column: Column, tables: Table[]): string {
   const hasNamesake = table.id === table.name && tables.some((other) => other !== table && other.name === table.name);
@@ -45,8 +42,7 @@ export class MaskTrial {
     private readonly tools: TrialTools,
   ) {
     // A value that the sample has cut short may break a check all by itself.
-    const intact = sample.rows.filter((row) => row.every((value) => sizeOfRow([value]) < SAMPLED_VALUE_LENGTH / 4));
-    this.rows = tools.constraints.length > 0 ? intact : intact.slice(0, FEW_ROWS);
+    this.rows = sample.rows.filter((row) => row.every((value) => sizeOfRow([value]) < SAMPLED_VALUE_LENGTH / 4));
   }
 
   /** Returns the columns whose rules are at fault. There are none if the rules can stand together. */

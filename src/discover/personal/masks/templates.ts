@@ -3,6 +3,7 @@ import { type Column, isUnique, keyOf } from '../../../model/schema.js';
 import type { Row } from '../../../model/values.js';
 import type { Sample } from '../../samples.js';
 import type { PersonalKind } from '../finding.js';
+import { hintsOf } from '../names/name-hints.js';
 import { plainName } from '../names/words.js';
 import type { PersonalColumn } from '../personal-columns.js';
 import { textsIn } from '../values/column-texts.js';
@@ -30,7 +31,7 @@ export class Templates {
   private readonly kinds = new Map<Column, PersonalKind>();
 
   constructor(
-    private readonly sample: Sample,
+    readonly sample: Sample,
     found: PersonalColumn[],
   ) {
     for (const { column, finding } of found) {
@@ -90,7 +91,8 @@ export class Templates {
   /** Of `email` and `manager_email`, the shorter name is the row's own. */
   private plainest(kind: PersonalKind): Column | undefined {
     const columns = [...this.kinds.keys()].filter((column) => this.kinds.get(column) === kind);
-    return columns.sort((a, b) => a.name.length - b.name.length)[0];
+    const named = columns.filter(({ name }) => hintsOf(name, 'people').length > 0);
+    return (named.length > 0 ? named : columns).sort((a, b) => a.name.length - b.name.length)[0];
   }
 
   /** Returns the most characters that these masked names take, with one more after each. */
