@@ -29,6 +29,7 @@ export interface LoadPlan {
 export interface Load {
   /** The engine itself checks the constraints that `addConstraints` makes. */
   checksLinks: boolean;
+  /** Resolves once the rows have been read. The engine may still be storing them, which `countRows` waits for. */
   write(data: TableData): Promise<void>;
   /** Writes into a table that may hold rows, and gives the number added. */
   merge(data: TableData, onDuplicate: OnDuplicate): Promise<number>;
@@ -42,8 +43,8 @@ export interface Load {
   commit(): Promise<void>;
 }
 
-/** This names a table that a load will write, and the columns that it has values for. */
-export type Written = Pick<TableData, 'table' | 'columns'>;
+/** This names a table that a load will write, and the columns that it has values for, and the number of its rows. */
+export type Written = Pick<TableData, 'table' | 'columns' | 'expectedRows'>;
 
 /** A destination is a database that a run may write to. */
 export interface Destination {

@@ -111,8 +111,10 @@ const FEATURES = {
       AS ${text(`SELECT $1 || ${words} || $2`)};
     CREATE AGGREGATE ${inSchema('aggregate')}(text) (sfunc = ${inSchema('join')}, stype = text, initcond = ${words});
     CREATE PROCEDURE ${inSchema('procedure')}() LANGUAGE plpgsql AS ${text(`BEGIN PERFORM ${words}; END`)};
-    CREATE OPERATOR public.<+> (function = ${inSchema('join')}, leftarg = text, rightarg = text);
     CREATE INDEX ${own('index')} ON ${parent} (${inSchema('join')}(${note}, ''));`,
+  operators: ({ inSchema }) => `
+    CREATE FUNCTION ${inSchema('first')}(text, text) RETURNS text LANGUAGE sql AS 'SELECT $1';
+    CREATE OPERATOR public.<+> (function = ${inSchema('first')}, leftarg = text, rightarg = text);`,
   triggers: ({ own, inSchema, child, note, words }) => `
     CREATE FUNCTION ${inSchema('refuse')}() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE ''fired''; END';
     CREATE TRIGGER ${own('off')} BEFORE INSERT OR UPDATE OF ${note} ON ${child} FOR EACH ROW EXECUTE FUNCTION ${inSchema('refuse')}(${words});
@@ -185,4 +187,18 @@ export function sqlOf({ features, ending, words }, version) {
     INSERT INTO ${parent} VALUES (1, ${shared.words}); INSERT INTO ${shared.child} VALUES (7, 1, ${shared.words});
     COMMENT ON COLUMN ${parent}.${note} IS ${shared.words};
     ${additions.join('\n')}`;
+}
+
+/** Every row of every table and materialized view, and the position of every sequence. */
+const CONTENTS = `CREATE FUNCTION pg_temp.rows_of(relation text) RETURNS SETOF text LANGUAGE plpgsql
+    AS $$BEGIN RETURN QUERY EXECUTE format('SELECT r::text FROM %s r', relation); END$$;
+  SELECT relname, pg_temp.rows_of(format(CASE relkind WHEN 'S' THEN '(SELECT last_value, is_called FROM %s)' ELSE 'ONLY %s' END, oid::regclass))
+  FROM pg_class WHERE oid >= 16384 AND relkind IN ('r', 'm', 'S') ORDER BY 1, 2`;
+
+export const settle = (database, settings) =>
+  database.run(settings.map((setting) => `ALTER DATABASE ${database.name} SET ${setting};`).join(''));
+
+export async function stateOf(database) {
+  await database.run(`ALTER DATABASE ${database.name} RESET ALL`);
+  return { schema: await database.schemaDump(), contents: await database.rows(CONTENTS) };
 }

@@ -2,21 +2,7 @@ import { routes, subset, wholeTables } from '../support/cli.js';
 import { createDatabase } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
 import { forAll } from '../support/property.js';
-import { drawnSchemas, sqlOf } from './postgres-ddl.js';
-
-/** Every row of every table and materialized view, and the position of every sequence. */
-const CONTENTS = `CREATE FUNCTION pg_temp.rows_of(relation text) RETURNS SETOF text LANGUAGE plpgsql
-    AS $$BEGIN RETURN QUERY EXECUTE format('SELECT r::text FROM %s r', relation); END$$;
-  SELECT relname, pg_temp.rows_of(format(CASE relkind WHEN 'S' THEN '(SELECT last_value, is_called FROM %s)' ELSE 'ONLY %s' END, oid::regclass))
-  FROM pg_class WHERE oid >= 16384 AND relkind IN ('r', 'm', 'S') ORDER BY 1, 2`;
-
-const settle = (database, settings) =>
-  database.run(settings.map((setting) => `ALTER DATABASE ${database.name} SET ${setting};`).join(''));
-
-async function stateOf(database) {
-  await database.run(`ALTER DATABASE ${database.name} RESET ALL`);
-  return { schema: await database.schemaDump(), contents: await database.rows(CONTENTS) };
-}
+import { drawnSchemas, settle, sqlOf, stateOf } from './postgres-ddl.js';
 
 testWith(['postgres'], 'postgres: pg_dump finds a copy of any schema equal, whatever the settings', async (t) => {
   await forAll(drawnSchemas, { runs: 3, seed: 1 }, async (drawn) => {

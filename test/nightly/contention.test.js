@@ -106,16 +106,18 @@ for (const schema of ['copy', 'existing']) {
     const old = await rowsOf(config.destination);
     const run = await pausedAt(t, config, HALF_COPIED);
     const reading = rowsOf(config.destination);
-    await (engine === 'postgres' ? untilBlocked(asAdmin(config.destination)) : reading);
+    const waits = engine === 'postgres' && schema === 'existing';
+    await (waits ? untilBlocked(asAdmin(config.destination)) : reading);
     run.resume();
     t.like(await run.ended, { status: 0 });
-    t.deepEqual(await reading, engine === 'postgres' ? await rowsOf(config.source) : old);
+    t.deepEqual(await reading, waits ? await rowsOf(config.source) : old);
   });
 }
 
-testWith(['postgres'], 'postgres: a deadlock with a reader does not fail the run', async (t) => {
+testWith(['postgres'], 'postgres: a deadlock with a reader does not fail a load in place', async (t) => {
   const config = { ...(await secondNight(t, 'postgres', `${SHOP} CREATE TABLE visits (id int)`)), ...REPLACE };
   const admin = asAdmin(config.destination);
+  await admin.run('CREATE PUBLICATION in_place FOR ALL TABLES');
   const [gate, reader] = [await openClient(t, admin), await openClient(t, admin)];
   await gate.run('BEGIN; SELECT FROM orders');
   await reader.run("SET deadlock_timeout = '1h'; BEGIN; SELECT FROM visits");

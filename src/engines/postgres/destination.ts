@@ -4,7 +4,7 @@ import type { ConnectOptions, Identity, ServerEndpoint } from '../../model/endpo
 import { codeOf, messageOf, SubsetError } from '../../model/errors.js';
 import { excludedSchemaTest, type OpenOptions } from '../../model/exclusions.js';
 import { emptySchema, type Table } from '../../model/schema.js';
-import { forCleanUp, MissingDatabase } from '../sql/connecting.js';
+import { forCleanUp, MissingDatabase, withSignal } from '../sql/connecting.js';
 import { countUpTo } from '../sql/count.js';
 import { ConnectionLost } from '../sql/session.js';
 import { readCatalog } from './catalog.js';
@@ -20,7 +20,8 @@ import {
   localeOptions,
   missingSettings,
 } from './load/database-likeness.js';
-import { WRITE_SETTINGS } from './load/load-settings.js';
+import { loadSearchPath, WRITE_SETTINGS } from './load/load-settings.js';
+import { takeRunLock } from './load/run-lock.js';
 import {
   DATABASE_FACTS,
   type DatabaseFacts,
@@ -30,10 +31,8 @@ import {
 } from './native/database-facts.js';
 import { quoter } from './quoter.js';
 import type { PostgresSession } from './session.js';
-import { PostgresLoad } from './write.js';
-
-/** Any number would do, so long as every release uses the same. Advisory locks are per database. */
-const TAKE_RUN_LOCK = 'SELECT pg_advisory_xact_lock(7371627365740)';
+import { StagedLoad } from './stage/staged-load.js';
+import { dropWorkSchemas } from './stage/work-schemas.js';
 
 const TAKES_UP_ROOM = `SELECT relkind = 'p' OR pg_relation_size(c.oid) > 0
   FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = $1 AND relname = $2`;
@@ -42,6 +41,10 @@ const DUPLICATE_DATABASE = ['42P04', '23505'];
 
 function connectTo(endpoint: ServerEndpoint, options: ConnectOptions, context: Context): Promise<PostgresSession> {
   return connect(endpoint, { side: 'destination', timeoutSeconds: options.timeoutSeconds }, context);
+}
+
+function beginWriting(session: PostgresSession): Promise<void> {
+  return session.begin('ISOLATION LEVEL READ COMMITTED', WRITE_SETTINGS);
 }
 
 /** Tells whether the database has no tables, and no other run is waiting for its lock. */
@@ -58,7 +61,7 @@ class PostgresDestination implements Destination {
   identity?: Identity;
   excludedSchemas: string[] = [];
   private session?: PostgresSession;
-  private load?: PostgresLoad;
+  private load?: StagedLoad;
   private source?: DatabaseFacts;
   private createdDatabase = false;
   private host = NO_HOST;
@@ -77,14 +80,14 @@ class PostgresDestination implements Destination {
     if (this.session) return this.session;
     this.session = await connectTo(this.endpoint, this.options, this.context);
     this.identity = await this.session.identify();
-    await this.session.begin('ISOLATION LEVEL READ COMMITTED', WRITE_SETTINGS);
+    await beginWriting(this.session);
     return this.session;
   }
 
   async claim(): Promise<void> {
     if (!this.session) await this.createDatabase();
     const session = await this.open();
-    await session.execute(TAKE_RUN_LOCK);
+    await dropWorkSchemas(session, () => beginWriting(session));
     await this.inspect();
   }
 
@@ -138,10 +141,15 @@ class PostgresDestination implements Destination {
     }
     this.source = sourceDatabase(plan.create);
     const settings = this.source ? await this.matchSource(this.source) : {};
-    this.load = new PostgresLoad(await this.open(), plan, {
+    this.load = new StagedLoad(await this.open(), plan, {
       newSettings: settings,
       host: this.host,
       context: this.context,
+      written,
+      hasTables: this.schema.tables.some(({ schema }) => plan.create.namespaces.includes(schema)),
+      isNewDatabase: this.createdDatabase,
+      concurrency: this.options.concurrency,
+      openHelper: (signal) => this.openHelper(signal),
     });
     await this.load.start();
     return this.load;
@@ -151,9 +159,30 @@ class PostgresDestination implements Destination {
     // The run's own error matters more than one from here, and a gap in a sequence harms nothing.
     await this.load?.abandon().catch(() => undefined);
     await this.session?.close();
+    // The next run drops what this one cannot.
+    if (this.load?.leavesWork) await this.dropWork().catch(() => undefined);
     if (!this.createdDatabase || this.load?.committed) return;
     // The run's own error matters more than this one, and an empty database harms nothing.
     await this.dropUnusedDatabase().catch(() => undefined);
+  }
+
+  private async openHelper(signal: AbortSignal): Promise<PostgresSession> {
+    const context = withSignal(this.context, AbortSignal.any([signal, this.context.signal]));
+    const helper = await connectTo(this.endpoint, this.options, context);
+    await beginWriting(helper);
+    await helper.execute(loadSearchPath(this.source));
+    return helper;
+  }
+
+  private async dropWork(): Promise<void> {
+    const { options, context } = forCleanUp(this.options, this.context);
+    const session = await connectTo(this.endpoint, options, context);
+    try {
+      await beginWriting(session);
+      await dropWorkSchemas(session, () => beginWriting(session));
+    } finally {
+      await session.close();
+    }
   }
 
   /** Makes a new database like the source, and says how any other differs. Returns the settings that it is to get. */
@@ -228,7 +257,7 @@ class PostgresDestination implements Destination {
     const session = await connectTo(this.endpoint, options, context);
     try {
       await session.begin('ISOLATION LEVEL READ COMMITTED');
-      await session.execute(TAKE_RUN_LOCK);
+      await takeRunLock(session);
       if (!(await isUnused(session))) return false;
     } finally {
       await session.close();

@@ -46,7 +46,7 @@ export class PostgresSession extends ServerSession {
       this.failure ??= error;
     });
     client.on('notice', ({ severity, message }) => {
-      if (side === 'destination' && severity === 'WARNING' && message) context.warn(message);
+      if (side === 'destination' && severity === 'WARNING' && message) context.warn(this.withUsersNames(message));
     });
   }
 
@@ -72,6 +72,14 @@ export class PostgresSession extends ServerSession {
       `BEGIN ${mode}; SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = '${Math.ceil(this.timeoutSeconds)}s';
        ${first}; SELECT set_config(name, value, true) FROM (VALUES ${values.join(', ')}) wanted (name, value)
        WHERE current_setting(name, true) IS NOT NULL; ${selectSearchPath(extra.search_path)}`,
+    );
+  }
+
+  /** Makes the transaction's settings those of the connection, which must not go through a pooler. */
+  async keepSettings(): Promise<void> {
+    await this.execute(
+      `SELECT set_config(name, current_setting(name), false) FROM pg_settings
+       WHERE source = 'session' AND name !~ '^transaction_(isolation|read_only|deferrable)$'`,
     );
   }
 

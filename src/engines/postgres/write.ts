@@ -1,21 +1,19 @@
-import { Readable } from 'node:stream';
-import { encodeLines } from '../../codec/copy-text.js';
 import type { Context } from '../../model/context.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { LoadPlan } from '../../model/destination.js';
 import type { TableData } from '../../model/extraction.js';
 import type { Table } from '../../model/schema.js';
-import { nameList } from '../sql/dialect.js';
 import { SqlLoad } from '../sql/sql-load.js';
 import { earlyIndexes, inPhases, lastDefinitions, stepsFor } from './ddl/plan-statements.js';
 import { dialect } from './dialect.js';
 import { type HostFacts, restrictionOf } from './host/host-facts.js';
 import { StatementRunner, type Step } from './host/statement-runner.js';
 import { BorrowedSequences } from './load/borrowed-sequences.js';
+import { CopyInput } from './load/copy-input.js';
 import { setOnDatabase } from './load/database-likeness.js';
 import { withAdvice } from './load/ddl-advice.js';
 import { DisabledRules } from './load/disabled-rules.js';
-import { EXACT_SETTINGS, loadSearchPath, localSettings, userSearchPath } from './load/load-settings.js';
+import { EXACT_SETTINGS, loadSearchPath, localSettings, NO_SEARCH_PATH, userSearchPath } from './load/load-settings.js';
 import { refreshesFor } from './load/materialized-views.js';
 import { advanceOwnSequences } from './load/sequences.js';
 import {
@@ -33,13 +31,10 @@ import { quoter } from './quoter.js';
 import { Replacement } from './replace/replacement.js';
 import type { PostgresSession } from './session.js';
 
-const NO_SEARCH_PATH = "SET LOCAL search_path = ''";
-/** This many bytes are read from the source ahead of the COPY. */
-const AHEAD_BYTES = 8 << 20;
 /** A table with this many rows is indexed while the next table is read. */
 const WORTH_INDEXING_EARLY = 10_000;
 
-interface Surroundings {
+export interface Surroundings {
   /** The database is to get these settings. */
   newSettings: Settings;
   host: HostFacts;
@@ -49,19 +44,21 @@ interface Surroundings {
 /** A load is one transaction, which the destination has opened. */
 export class PostgresLoad extends SqlLoad {
   committed = false;
+  /** The new tables have their statistics already, and their sequences stand past their keys. */
+  protected completed = false;
   /** This is set once `finishSchema` has run, so any SQL of the user's from then on is `post_subset_sql`. */
   private finished = false;
   /** While the user's SQL runs, this holds the statements that go back to the load's own settings. */
   private afterUserSql?: string[];
   private readonly source?: DatabaseFacts;
-  private readonly replacement?: Replacement;
-  private readonly eventTriggers: Suspension;
+  protected readonly replacement?: Replacement;
+  protected readonly eventTriggers: Suspension;
   private readonly rules: DisabledRules;
   private readonly borrowedSequences: BorrowedSequences;
   private readonly stored = new Map<Table, number>();
   /** This table was the last one written, and is to be indexed before the next. */
   private unindexed?: Table;
-  private readonly madeEarly = new Set<DdlStatement>();
+  protected readonly madeEarly = new Set<DdlStatement>();
   private readonly created: Set<Table>;
   private readonly newSettings: Settings;
   private readonly host: HostFacts;
@@ -70,7 +67,7 @@ export class PostgresLoad extends SqlLoad {
 
   constructor(
     protected override readonly session: PostgresSession,
-    private readonly plan: LoadPlan,
+    protected readonly plan: LoadPlan,
     { newSettings, host, context }: Surroundings,
   ) {
     super(session, mergeDialect);
@@ -92,14 +89,9 @@ export class PostgresLoad extends SqlLoad {
   }
 
   async start(): Promise<void> {
-    const { session, plan, replacement } = this;
+    const { session, plan } = this;
     const path = loadSearchPath(this.source);
-    if (replacement) {
-      await session.execute(NO_SEARCH_PATH);
-      await replacement.prepare();
-    }
-    await session.execute(this.eventTriggers.begin);
-    await replacement?.dropContents().catch((error: unknown) => this.fail(error));
+    await this.makeRoom();
     await session.execute(path);
     await this.liftRowSecurity();
     await this.rules.disable();
@@ -134,7 +126,7 @@ export class PostgresLoad extends SqlLoad {
 
   async finishSchema(): Promise<void> {
     const { session, plan, replacement } = this;
-    const tables = [...plan.create.tables, ...plan.reuse];
+    const tables = [...(this.completed ? [] : plan.create.tables), ...plan.reuse];
     const { objects, refreshes, eventTriggers } = lastDefinitions(plan.create);
     await this.run([
       'SET LOCAL row_security = on',
@@ -174,30 +166,35 @@ export class PostgresLoad extends SqlLoad {
     if (!this.committed) await this.borrowedSequences.putBack();
   }
 
+  /** Takes away what the load replaces. */
+  protected async makeRoom(): Promise<void> {
+    await this.prepareReplacement();
+    await this.session.execute(this.eventTriggers.begin);
+    if (this.replacement) await this.advised(this.session.executeAmongReaders(await this.replacement.drops()));
+  }
+
+  protected async prepareReplacement(): Promise<void> {
+    if (!this.replacement) return;
+    await this.session.execute(NO_SEARCH_PATH);
+    await this.replacement.prepare();
+  }
+
   protected override rowsOf(table: Table): string {
     return dialect.relation(table);
   }
 
   protected async writeInto(name: string, data: TableData): Promise<void> {
-    async function* chunks(): AsyncGenerator<Buffer> {
-      for await (const batch of data.batches()) yield Array.isArray(batch) ? encodeLines(batch, '\\\\x') : batch.text;
-    }
     // The source is read while the server is busy, with the last table's indexes too.
-    const ahead = Readable.from(chunks(), { objectMode: false, highWaterMark: AHEAD_BYTES });
-    // This starts the reading. An error is ignored here, as the COPY will meet it.
-    ahead.on('error', () => undefined).read(0);
+    const input = new CopyInput(data);
     try {
       await this.indexLastTable();
-      // Frozen rows are visible to a reader whose snapshot predates the new table, which would else look empty to it.
-      const freeze = this.created.has(data.table) && !data.table.partitioning ? ' (FREEZE)' : '';
-      const columns = data.columns.length > 0 ? ` (${nameList(quoter, data.columns)})` : '';
-      const stored = await this.session.copyIn(`COPY ${name}${columns} FROM STDIN${freeze}`, ahead);
+      const stored = await input.copyInto(this.session, name, this.created.has(data.table));
       if (!this.created.has(data.table)) return;
       this.stored.set(data.table, stored);
       // The user's SQL may mend rows that an index would refuse.
       if (stored >= WORTH_INDEXING_EARLY && !this.plan.hasUserSql) this.unindexed = data.table;
     } finally {
-      ahead.destroy();
+      input.close();
     }
   }
 
@@ -264,16 +261,18 @@ export class PostgresLoad extends SqlLoad {
     return refreshes.length > 0 ? [localSettings(this.source?.sessionSettings), ...refreshes, EXACT_SETTINGS] : [];
   }
 
-  private statements(definitions: DdlStatement[]): Step[] {
+  protected statements(definitions: DdlStatement[]): Step[] {
     const pending = definitions.filter((definition) => !this.madeEarly.has(definition));
     return stepsFor(this.plan.create, pending);
   }
 
-  private async run(steps: Step[]): Promise<void> {
-    await this.runner.run(steps).catch((error: unknown) => this.fail(error));
+  protected async run(steps: Step[]): Promise<void> {
+    await this.advised(this.runner.run(steps));
   }
 
-  private async fail(error: unknown): Promise<never> {
-    throw await withAdvice(error, this.session, this.plan.create.definitions.length);
+  protected advised<T>(work: Promise<T>): Promise<T> {
+    return work.catch(async (error: unknown) => {
+      throw await withAdvice(error, this.session, this.plan.create.definitions.length);
+    });
   }
 }

@@ -77,21 +77,22 @@ export class LinkStatements {
     }
   }
 
-  /** Returns the definition as it is to be run, or undefined if it is to be left out. */
-  adapt(definition: DdlStatement): DdlStatement | undefined {
+  /** Returns the definition as it is to be run, or undefined if it is to be left out. `placed` is the form to run. */
+  adapt(definition: DdlStatement, placed = definition): DdlStatement | undefined {
     const comment = COMMENT_ON_CONSTRAINT.exec(definition.sql);
     if (comment) {
       const treatment = this.treatments.get(comment[1] + comment[2]) ?? 'create';
       if (treatment === 'skip') return undefined;
-      return treatment === 'create' ? definition : { ...definition, optional: true };
+      return treatment === 'create' ? placed : { ...placed, optional: true };
     }
     const link = parse(definition);
-    if (!link) return definition;
+    if (!link) return placed;
     const treatment = this.treatments.get(link.name + link.table);
     if (treatment === 'skip') return undefined;
-    if (treatment === 'outside') return { ...definition, sql: toExtensionTable(link, definition) };
-    if (treatment === 'unvalidated') return { ...definition, sql: unvalidated(link) };
-    return definition;
+    const parts = parse(placed) ?? link;
+    if (treatment === 'outside') return { ...placed, sql: toExtensionTable(parts, placed) };
+    if (treatment === 'unvalidated') return { ...placed, sql: unvalidated(parts) };
+    return placed;
   }
 
   private treatmentOf({ parent }: AddLink, definition: DdlStatement): Treatment {

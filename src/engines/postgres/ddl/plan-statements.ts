@@ -54,21 +54,33 @@ export interface DefinitionStep {
   sql: string;
 }
 
-/** Returns the steps for some of a plan's definitions, in order. With `repeatable`, they skip what exists. */
-export function stepsFor(createPlan: CreatePlan, definitions: DdlStatement[], repeatable = false): DefinitionStep[] {
+interface StepOptions {
+  /** The steps skip what exists. */
+  repeatable?: boolean;
+  /** Rewrites a definition's SQL, to make its object in another place. */
+  place?: (sql: string) => string;
+}
+
+/** Returns the steps for some of a plan's definitions, in order. */
+export function stepsFor(
+  createPlan: CreatePlan,
+  definitions: DdlStatement[],
+  { repeatable = false, place }: StepOptions = {},
+): DefinitionStep[] {
   const concernsLinks = definitions.some(({ phase }) => phase === 'link' || phase === 'object');
   const links = concernsLinks ? new LinkStatements(createPlan) : undefined;
   const steps: DefinitionStep[] = [];
   for (const given of definitions) {
-    const definition = links ? links.adapt(given) : given;
+    const placed = place ? { ...given, sql: place(given.sql) } : given;
+    const definition = links ? links.adapt(given, placed) : placed;
     if (!definition || definition.kind === DATABASE_KIND) continue;
-    steps.push({ definition, sql: statementFor(createPlan, definition, repeatable) });
+    steps.push({ definition: given, sql: statementFor(createPlan, definition, repeatable) });
   }
   return steps;
 }
 
 export function statementsFor(createPlan: CreatePlan, definitions: DdlStatement[], repeatable = false): string[] {
-  return stepsFor(createPlan, definitions, repeatable).map(({ sql }) => sql);
+  return stepsFor(createPlan, definitions, { repeatable }).map(({ sql }) => sql);
 }
 
 export function inPhases({ definitions }: CreatePlan, ...phases: DdlStatement['phase'][]): DdlStatement[] {

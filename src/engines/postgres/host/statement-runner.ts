@@ -17,6 +17,42 @@ export type Step = string | DefinitionStep;
 
 const sqlOf = (step: Step): string => (typeof step === 'string' ? step : step.sql);
 
+export interface Refusals {
+  /** Tells whether an error's code is one that only refuses a definition, and need not end the load. */
+  isRefusal(code: string): boolean;
+  onRefused(definition: DdlStatement, error: unknown): Promise<void> | void;
+}
+
+/** Runs SQL. If it is refused, it undoes the SQL and returns the error. */
+async function refusalOf(session: PostgresSession, sql: string, { isRefusal }: Refusals): Promise<unknown> {
+  try {
+    await session.execute(`SAVEPOINT definitions; ${sql};\nRELEASE definitions`);
+    return undefined;
+  } catch (error) {
+    if (!isRefusal(codeOf(error) ?? '')) throw error;
+    await session.execute('ROLLBACK TO definitions; RELEASE definitions');
+    return error;
+  }
+}
+
+/** Runs steps at one go. If one is refused, they are run again one by one, to learn which. */
+export async function runBatch(session: PostgresSession, steps: Step[], refusals: Refusals): Promise<void> {
+  const sql = steps.map(sqlOf).join(';\n');
+  if (steps.every((step) => typeof step === 'string')) {
+    await session.execute(sql);
+    return;
+  }
+  if (!(await refusalOf(session, sql, refusals))) return;
+  for (const step of steps) {
+    if (typeof step === 'string') {
+      await session.execute(step);
+      continue;
+    }
+    const error = await refusalOf(session, step.sql, refusals);
+    if (error) await refusals.onRefused(step.definition, error);
+  }
+}
+
 /** A copy without one of these would lack a table, a part of one, or the check of a link. */
 function isEssential({ phase, kind }: DdlStatement): boolean {
   return phase === 'link' || (phase === 'table' && kind !== 'COMMENT');
@@ -42,34 +78,11 @@ export class StatementRunner {
   }
 
   async run(steps: Step[]): Promise<void> {
-    for (const batch of chunked(steps, BATCH_SIZE)) {
-      const sql = batch.map(sqlOf).join(';\n');
-      if (batch.every((step) => typeof step === 'string')) await this.session.execute(sql);
-      else if (await this.refusalOf(sql)) await this.runOneByOne(batch);
-    }
-  }
-
-  /** Runs SQL. If a right or an object is lacking, it undoes the SQL and returns the error. */
-  private async refusalOf(sql: string): Promise<unknown> {
-    try {
-      await this.session.execute(`SAVEPOINT definitions; ${sql};\nRELEASE definitions`);
-      return undefined;
-    } catch (error) {
-      if (![LACKS_RIGHT, ...LACKS_OBJECT].includes(codeOf(error) ?? '')) throw error;
-      await this.session.execute('ROLLBACK TO definitions; RELEASE definitions');
-      return error;
-    }
-  }
-
-  private async runOneByOne(steps: Step[]): Promise<void> {
-    for (const step of steps) {
-      if (typeof step === 'string') {
-        await this.session.execute(step);
-        continue;
-      }
-      const error = await this.refusalOf(step.sql);
-      if (error) await this.leaveOut(step.definition, error);
-    }
+    const refusals: Refusals = {
+      isRefusal: (code) => code === LACKS_RIGHT || LACKS_OBJECT.includes(code),
+      onRefused: (definition, error) => this.leaveOut(definition, error),
+    };
+    for (const batch of chunked(steps, BATCH_SIZE)) await runBatch(this.session, batch, refusals);
   }
 
   private async leaveOut(definition: DdlStatement, error: unknown): Promise<void> {

@@ -8,6 +8,9 @@ export const WRITE_SETTINGS = {
   default_table_access_method: 'heap',
 };
 
+/** Under this, the server prints each name with its schema. */
+export const NO_SEARCH_PATH = "SET LOCAL search_path = ''";
+
 function setPath(parts: string[]): string {
   const path = `concat_ws(', ', ${parts.map((part) => `nullif(${part}, '')`).join(', ')})`;
   return `${SET_SEARCH_PATH};\n${doBlock(`BEGIN PERFORM set_config('search_path', ${path}, true); END`)};`;

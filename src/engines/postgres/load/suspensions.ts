@@ -8,6 +8,8 @@ import { among } from './table-sql.js';
 export interface Suspension {
   begin: string;
   end: string;
+  /** This statement lets `end` run in a later transaction of the same connection. */
+  carryOver: string;
 }
 
 /**
@@ -22,7 +24,11 @@ LOOP EXECUTE held.hold; releases := releases || held.release || ';'; END LOOP;`,
   );
   const begin = `DECLARE held record; releases text := 'SELECT;';\nBEGIN\n${loops.join('\n')}
 PERFORM set_config(${setting}, releases, true);\nEND`;
-  return { begin: `${doBlock(begin)};`, end: `${doBlock(`BEGIN EXECUTE current_setting(${setting}); END`)};` };
+  return {
+    begin: `${doBlock(begin)};`,
+    end: `${doBlock(`BEGIN EXECUTE current_setting(${setting}); END`)};`,
+    carryOver: `SELECT set_config(${setting}, current_setting(${setting}), false);`,
+  };
 }
 
 /**
@@ -78,17 +84,20 @@ export function liftRowSecurity(name: string, tables: readonly Table[]): Suspens
 /**
  * Since version 17 the server builds indexes, gathers statistics and refreshes materialized views under an empty
  * search path, where a function's body finds nothing that it names without a schema. So for that time the user's
- * functions get the load's search path as a setting of their own.
+ * functions get the load's search path as a setting of their own. `schemas` is a condition on their schema, `n`.
  */
-export const LEND_SEARCH_PATH = suspension(
-  'search_paths',
-  `SELECT format('ALTER FUNCTION %s SET search_path FROM CURRENT', identity) AS hold,
+export const lendSearchPath = (schemas: string): Suspension =>
+  suspension(
+    'search_paths',
+    `SELECT format('ALTER FUNCTION %s SET search_path FROM CURRENT', identity) AS hold,
     format('ALTER FUNCTION %s RESET search_path', identity) AS release
   FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace JOIN pg_language l ON l.oid = prolang,
     pg_identify_object(p.tableoid, p.oid, 0)
-  WHERE current_setting('server_version_num')::int >= 170000 AND p.oid >= 16384 AND ${USER_SCHEMA}
+  WHERE current_setting('server_version_num')::int >= 170000 AND p.oid >= 16384 AND ${schemas}
     AND prokind = 'f' AND lanname NOT IN ('c', 'internal') AND prosqlbody IS NULL
     AND prorettype NOT IN ('trigger'::regtype, 'event_trigger'::regtype) AND pg_has_role(proowner, 'USAGE')
     AND NOT EXISTS (SELECT FROM unnest(proconfig) setting WHERE setting ^@ 'search_path=')
     AND ${notInExtension('pg_proc', 'p.oid')}`,
-);
+  );
+
+export const LEND_SEARCH_PATH = lendSearchPath(USER_SCHEMA);

@@ -2,11 +2,20 @@ import { textArray } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 import { contentsOf } from './schema-contents.js';
 
+/** This says what a `replace` drops: the contents of `namespaces`, less the types with the oids `keptTypes`. */
+export interface Replaced {
+  namespaces: string[];
+  hostSchemas: string[];
+  keptTypes: string[];
+}
+
 /** A dependent would be dropped with the replaced schemas' contents, though it is no part of them. */
 export interface Dependent {
   description: string;
   /** This is the server's word for its kind, such as `event trigger`. */
   kind: string;
+  /** This is its name as DROP takes it. */
+  identity: string;
   /** It belongs to the whole database and not to a schema, so the source may bring its successor. */
   databaseWide: boolean;
   /** This SQL expression fails unless the object exists. */
@@ -100,21 +109,20 @@ const IS_PART = `classid <> 'pg_rewrite'::regclass AND EXISTS (SELECT FROM pg_de
  */
 export async function findDependents(
   session: PostgresSession,
-  namespaces: string[],
-  hostSchemas: string[],
+  { namespaces, hostSchemas, keptTypes }: Replaced,
 ): Promise<Dependent[]> {
   const version = await session.number('SHOW server_version_num');
   const comment = `format('; COMMENT ON %s %s IS ', replace(known.type, ' object', ''), known.identity)
     || quote_literal((SELECT description FROM pg_description WHERE classoid = classid AND objoid = objid))`;
   return session.records<Dependent>(
-    `WITH RECURSIVE doomed (classid, objid, objsubid) AS (SELECT *, 0 FROM (${contentsOf(namespaces)}) contents
+    `WITH RECURSIVE doomed (classid, objid, objsubid) AS (SELECT *, 0 FROM (${contentsOf(namespaces, keptTypes)}) contents
         UNION SELECT d.classid, d.objid, d.objsubid FROM doomed JOIN pg_depend d ON d.refclassid = doomed.classid
           AND d.refobjid = doomed.objid AND doomed.objsubid IN (0, d.refobjsubid)),
       replaced AS (SELECT oid FROM pg_namespace WHERE nspname = ANY (${textArray(namespaces)})),
       placed AS MATERIALIZED (SELECT doomed.*, ${HOME} AS home FROM doomed, pg_identify_object(classid, objid, objsubid) known
         WHERE NOT (${IS_PART}))
     SELECT regexp_replace(pg_describe_object(classid, objid, objsubid), '^rule _RETURN on ', '') AS description,
-      known.type AS kind, home IS NULL AS "databaseWide",
+      known.type AS kind, known.identity, home IS NULL AS "databaseWide",
       format('pg_get_object_address(%L, %L, %L)', address.type, object_names, object_args) AS address,
       CASE classid WHEN 'pg_trigger'::regclass THEN (${TRIGGER}) WHEN 'pg_event_trigger'::regclass THEN (${EVENT_TRIGGER})
         WHEN 'pg_cast'::regclass THEN (${CAST}) WHEN 'pg_statistic_ext'::regclass THEN (${STATISTICS})

@@ -37,6 +37,7 @@ END`);
 export class Replacement {
   private dependents: Dependent[] = [];
   private rights: Rights[] = [];
+  private keptTypes: string[] = [];
 
   constructor(
     private readonly session: PostgresSession,
@@ -44,10 +45,11 @@ export class Replacement {
     private readonly hostSchemas: string[],
   ) {}
 
-  /** Records what has to come back, and refuses where something could not. */
-  async prepare(): Promise<void> {
+  /** Records what has to come back, and refuses where something could not. The types with these oids will stay. */
+  async prepare(keptTypes: string[] = []): Promise<void> {
     const { namespaces, definitions } = this.create;
-    const dependents = await findDependents(this.session, namespaces, this.hostSchemas);
+    this.keptTypes = keptTypes;
+    const dependents = await findDependents(this.session, { namespaces, hostSchemas: this.hostSchemas, keptTypes });
     const lost = dependents.filter(({ restore, databaseWide }) => restore === null && !databaseWide);
     if (lost.length > 0) throw refusal(lost.map(({ description }) => description));
     // The source says which tables its own publications have.
@@ -58,13 +60,20 @@ export class Replacement {
     this.rights = await readRights(this.session, namespaces);
   }
 
-  async dropContents(): Promise<void> {
+  /** Returns the statements that drop what the schemas hold. */
+  async drops(): Promise<string[]> {
     const drops = await this.session.query(
       `SELECT format('DROP %s IF EXISTS %s CASCADE', replace(type, ' object', ''), string_agg(identity, ', ' ORDER BY identity))
-       FROM (${contentsOf(this.create.namespaces)}) contents, pg_identify_object(classid, objid, 0)
+       FROM (${contentsOf(this.create.namespaces, this.keptTypes)}) contents, pg_identify_object(classid, objid, 0)
        GROUP BY type, CASE WHEN type ~ '^operator ' THEN identity END ORDER BY type <> 'table', type`,
     );
-    await this.session.executeAmongReaders(drops.flat().map(String));
+    return drops.flat().map(String);
+  }
+
+  /** Returns the statements that drop the dependents which would stay on a table that is only moved out of the way. */
+  dependentDrops(): string[] {
+    const onTables = this.dependents.filter(({ kind }) => ['trigger', 'policy', 'statistics object'].includes(kind));
+    return onTables.map(({ kind, identity }) => `DROP ${kind.replace(' object', '')} IF EXISTS ${identity}`);
   }
 
   /** Brings back the dependents, and then the owners and grants. Call `restoreEventTriggers` after all other DDL. */
