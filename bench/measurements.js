@@ -39,10 +39,17 @@ export async function measureFloor(session, engineName, slice) {
 
 /** One checked run of `subset`, loading a source into the engine `into`. `before` and `check` are not timed. */
 export async function measureLoad(session, source, options = {}) {
-  const { into = source.engine, config, before = () => into.recreate(DESTINATION), check } = options;
+  const {
+    into = source.engine,
+    config,
+    before = () => into.recreate(DESTINATION),
+    check,
+    args = [],
+    onStderr,
+  } = options;
   const settings = { source: source.url, destination: into.url(DESTINATION), ...source.config, ...config };
   await before();
-  const usage = await measure(subsetCommand(session, settings, []), usageFile(session));
+  const usage = await measure({ ...subsetCommand(session, settings, args), onStderr }, usageFile(session));
   await check?.();
   await checkDatabase(into, DESTINATION, source.expected);
   return { ...usage, rows: totalRows(source.expected) };

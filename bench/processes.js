@@ -20,8 +20,11 @@ export function killRunningCommands() {
   for (const child of running) kill(child);
 }
 
-/** Runs `{argv, env, exitStatus}` and gives its output. Never blocks, as the delaying proxy shares this event loop. */
-export async function execute({ argv, env, exitStatus = 0 }, input = '') {
+/**
+ * Runs `{argv, env, exitStatus, onStderr}` and gives its output. Never blocks, as the delaying proxy shares this event
+ * loop.
+ */
+export async function execute({ argv, env, exitStatus = 0, onStderr }, input = '') {
   const child = spawn(argv[0], argv.slice(1), { env: { ...process.env, ...env }, detached: true });
   await once(child, 'spawn');
   running.add(child);
@@ -33,6 +36,7 @@ export async function execute({ argv, env, exitStatus = 0 }, input = '') {
   running.delete(child);
   if (status === null) throw new Error(`${argv[0]} was killed, or took over ${TIME_LIMIT_MINUTES} minutes`);
   if (status !== exitStatus) throw new Error(`Exit status ${status}: ${stderr.trim().slice(-2000)}`);
+  onStderr?.(stderr);
   return stdout;
 }
 

@@ -3,6 +3,7 @@ import { dumpCases } from './dumps.js';
 import { initCases } from './init.js';
 import { maskingCases } from './masking.js';
 import { otherServerCases } from './other-servers.js';
+import { refreshCases } from './refresh.js';
 import { scanCases } from './scan.js';
 import { shapeCases } from './shapes.js';
 import { shardedCase } from './sharded.js';
@@ -10,6 +11,7 @@ import { shopCases } from './shop.js';
 
 export const CASES = [
   ...shopCases,
+  ...refreshCases,
   ...otherServerCases,
   ...maskingCases,
   ...dumpCases,

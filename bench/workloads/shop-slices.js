@@ -31,5 +31,6 @@ const customersWhere = (name, where) => ({
 });
 
 export const fivePercent = customersWhere('five', 'id % 20 = 0');
+export const quarter = customersWhere('quarter', 'id % 4 = 0');
 export const fiftyPercent = customersWhere('fifty', 'id % 2 = 0');
 export const oneCustomer = customersWhere('customer', 'id = 4242');

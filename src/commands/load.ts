@@ -57,11 +57,12 @@ class DatabaseSink implements Sink<TranslatedLoad> {
     return { plan, links, tables, settings, targetSchema };
   }
 
-  async write(task: TranslatedLoad): Promise<void> {
+  async write(task: TranslatedLoad, releaseSource: () => Promise<void>): Promise<void> {
     const { run } = this;
     const { destination, engine } = this.target;
     const { targetSchema, plan, settings } = task;
-    await loadTables(destination, task, run);
+    // The source's snapshot and locks are of no use while the indexes are built, and may be on the same server.
+    await loadTables(destination, { ...task, onRead: releaseSource }, run);
     const messages = [...run.warnings, ...run.notices];
     await verifySchema(destination, { targetSchema, created: plan.create, engine, settings, messages }, run);
   }

@@ -16,6 +16,8 @@ export interface LoadTask {
   links: Link[];
   tables: TableData[];
   settings: LoadSettings;
+  /** This is called once the last row has been read. */
+  onRead?(): Promise<void>;
 }
 
 /** Writes into a table that has no rows, and returns the number of rows sent. */
@@ -104,6 +106,7 @@ export async function loadTables(destination: Destination, task: LoadTask, conte
     const added = before > 0 ? await mergeTable(load, data, settings) : await writeTable(load, data);
     expected.set(data.table, before + added);
   }
+  await task.onRead?.();
   await checkRowCounts(load, expected, settings);
 
   context.emit({ type: 'phase', phase: 'constraints' });

@@ -87,5 +87,7 @@ export interface Source extends Reader {
   repertoireOf(column: Column): Promise<Repertoire | undefined>;
   /** Returns the engine's own DDL, for a copy on the same engine. */
   nativeSchema(): Promise<DdlStatement[]>;
+  /** Gives up the snapshot and its locks before `close`, once all rows have been read. */
+  release?(): Promise<void>;
   close(): Promise<void>;
 }

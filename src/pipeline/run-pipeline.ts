@@ -15,8 +15,8 @@ const RESTARTS = 3;
 export interface Sink<Translated> {
   /** Fits the schema and the rows to the sink's engine or format. No row is read yet. */
   translate(extraction: Extraction): Promise<Translated>;
-  /** Writes the rows, which pulls them through all the stages before it. */
-  write(translated: Translated): Promise<void>;
+  /** Writes the rows, which pulls them through all the stages before it. `releaseSource` may be called after the last. */
+  write(translated: Translated, releaseSource: () => Promise<void>): Promise<void>;
 }
 
 export interface PipelineOptions<Translated> extends ExtractionOptions {
@@ -62,7 +62,7 @@ async function runStages<Translated>(job: Job, options: PipelineOptions<Translat
   const translated = await sink.translate(extraction);
 
   // load, dump: the rows are written, all or nothing.
-  await sink.write(translated);
+  await sink.write(translated, async () => lookup.source?.release?.());
   await noticeUnmasked(job, extraction, run);
 }
 

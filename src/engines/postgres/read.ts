@@ -108,6 +108,10 @@ class PostgresSource extends SqlSource {
     this.spareReaders = state.pooled ? 0 : Math.max(0, Math.min(options.concurrency - 2, availableParallelism() - 1));
   }
 
+  release(): Promise<void> {
+    return this.close();
+  }
+
   async close(): Promise<void> {
     this.closing.abort();
     const sessions = [this.session, ...(await Promise.all(this.readers))];

@@ -261,12 +261,12 @@ export class PostgresLoad extends SqlLoad {
     return refreshes.length > 0 ? [localSettings(this.source?.sessionSettings), ...refreshes, EXACT_SETTINGS] : [];
   }
 
-  protected statements(definitions: DdlStatement[]): Step[] {
+  private statements(definitions: DdlStatement[]): Step[] {
     const pending = definitions.filter((definition) => !this.madeEarly.has(definition));
     return stepsFor(this.plan.create, pending);
   }
 
-  protected async run(steps: Step[]): Promise<void> {
+  private async run(steps: Step[]): Promise<void> {
     await this.advised(this.runner.run(steps));
   }
 

@@ -2,10 +2,12 @@ import { codeOf, DataError } from '../../../model/errors.js';
 import { type Condition, conditionsIn, type RowQuery } from '../../../model/query.js';
 import { type Column, isIndexed, keyOf, type Table } from '../../../model/schema.js';
 import { type Batch, RawText, type Row, showValue } from '../../../model/values.js';
+import { getOrCreate } from '../../../util/get-or-create.js';
 import { countUpTo } from '../../sql/count.js';
 import { selectStatement } from '../../sql/select.js';
 import { dialect } from '../dialect.js';
 import type { PostgresSession } from '../session.js';
+import { IndexLocks } from './index-locks.js';
 import { type OwnSettings, setConfig } from './own-settings.js';
 import type { Decoder } from './server-encoding.js';
 import { stagedSelect } from './staged-select.js';
@@ -54,6 +56,7 @@ interface Prepared {
 export class RowReader {
   /** The user's SQL names something of an extension whose schema is not on the source's own search path. */
   private needsExtensions = false;
+  private readonly indexLocks = new Map<PostgresSession, IndexLocks>();
 
   constructor(
     private readonly settings: OwnSettings,
@@ -67,6 +70,7 @@ export class RowReader {
   async *select(session: PostgresSession, query: RowQuery): AsyncGenerator<Batch> {
     const { text, before, after } = this.prepare(query);
     const byIndex = query.where.some((condition) => isLargeLookup(condition, query.table));
+    await this.makeRoomFor(session, query.table);
     await runAll(session, [before, byIndex ? 'SET LOCAL enable_seqscan = off' : undefined]);
     for await (const batch of this.stream(session, text, query.columns)) {
       if (Array.isArray(batch)) this.refuseUnconvertedKeys(query, batch, session);
@@ -77,6 +81,7 @@ export class RowReader {
 
   async count(session: PostgresSession, { table, where }: Pick<RowQuery, 'table' | 'where'>): Promise<number> {
     const { text, before, after } = this.prepare({ table, where, columns: [] });
+    await this.makeRoomFor(session, table);
     await runAll(session, [before]);
     const count = await session.number(countUpTo(`(${text}) counted`));
     await runAll(session, [after]);
@@ -100,6 +105,10 @@ export class RowReader {
     const { decoder } = this;
     if (!decoder) return yield* session.copyOut(text);
     for await (const batch of session.copyOut(text, true)) yield decoder(batch, columns);
+  }
+
+  private makeRoomFor(session: PostgresSession, table: Table): Promise<void> {
+    return getOrCreate(this.indexLocks, session, () => new IndexLocks(session)).makeRoomFor(table);
   }
 
   private prepare(query: RowQuery): Prepared {

@@ -2,6 +2,7 @@ import type { LoadPlan } from '../../../model/destination.js';
 import { messageOf } from '../../../model/errors.js';
 import type { TableData } from '../../../model/extraction.js';
 import type { Table } from '../../../model/schema.js';
+import { statementsFor } from '../ddl/plan-statements.js';
 import { NO_SEARCH_PATH } from '../load/load-settings.js';
 import type { Replacement } from '../replace/replacement.js';
 import type { PostgresSession } from '../session.js';
@@ -96,18 +97,22 @@ export class StagedLoad extends PostgresLoad {
     await super.abandon();
   }
 
+  protected override makeRoom(): Promise<void> {
+    return this.open ? this.advised(this.moveIn(this.open)) : super.makeRoom();
+  }
+
   /** All that can be looked up is looked up before the readers are shut out. */
-  protected override async makeRoom(): Promise<void> {
-    const { session, open, replacement } = this;
-    if (!open) return super.makeRoom();
+  private async moveIn(open: OpenStage): Promise<void> {
+    const { session, replacement } = this;
     const { stage } = open;
+    const { create } = this.plan;
     await session.execute(`${stage.searchPaths.end} ${NO_SEARCH_PATH}; ${this.eventTriggers.begin}`);
     const moves = await stage.moves(session);
     // Autovacuum may have begun on them, and takes a second to give way.
-    await session.execute(`LOCK ${this.plan.create.tables.map((table) => stage.nameOf(table)).join(', ')}`);
-    if (replacement) await this.advised(this.removeOld(replacement, open));
-    const schemas = this.plan.create.definitions.filter(({ kind }) => kind === 'SCHEMA');
-    await this.run([...this.statements(schemas), ...moves]);
+    await session.execute(`LOCK ${create.tables.map((table) => stage.nameOf(table)).join(', ')}`);
+    if (replacement) await this.removeOld(replacement, open);
+    const schemas = create.definitions.filter(({ kind }) => kind === 'SCHEMA');
+    await session.execute([...statementsFor(create, schemas), ...moves].join(';\n'));
   }
 
   private async swap(open: OpenStage): Promise<void> {
