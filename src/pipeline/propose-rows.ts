@@ -1,5 +1,5 @@
-import { withApplicationMasks } from '../discover/application-masks.js';
-import { findInstallations } from '../discover/find-installations.js';
+import { withApplicationMasks } from '../discover/applications/application-masks.js';
+import { findInstallations } from '../discover/applications/find-installations.js';
 import { findLinks } from '../discover/links/find-links.js';
 import { type MaskProposal, proposeMasks } from '../discover/personal/propose-masks.js';
 import { designSubset } from '../discover/roots/design-subset.js';

@@ -1,7 +1,7 @@
 import { type Link, linksOf } from '../../model/link.js';
 import { type Column, keyOf, type Table } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
-import { applicationLinks } from '../application-links.js';
+import { applicationLinks } from '../applications/application-links.js';
 import type { Samples } from '../samples.js';
 import { type Choice, chooseParent, withRareValues } from './choose-parent.js';
 import { type FoundLink, foundLinkOf } from './found-link.js';

@@ -1,6 +1,6 @@
 import type { Quoter } from '../../model/engine.js';
 import type { Table } from '../../model/schema.js';
-import type { Installation } from '../find-installations.js';
+import type { Installation } from '../applications/find-installations.js';
 import { addAttachedTables, attachProfiles } from './add-attached-tables.js';
 import { addOwners } from './add-owners.js';
 import { addWholeTables } from './add-whole-tables.js';

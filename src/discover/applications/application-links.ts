@@ -1,6 +1,6 @@
-import { type Link, linksOf } from '../model/link.js';
-import type { ForeignKey, Table } from '../model/schema.js';
-import type { KnownLink } from './applications.js';
+import { type Link, linksOf } from '../../model/link.js';
+import type { ForeignKey, Table } from '../../model/schema.js';
+import type { KnownLink } from './application.js';
 import { columnIn, findInstallations, type Installation } from './find-installations.js';
 
 /** These are the links of the known applications among some tables. */

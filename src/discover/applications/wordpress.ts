@@ -1,61 +1,11 @@
-import type { MaskRuleName } from '../model/job.js';
-import type { WrittenNamedRule, WrittenRule } from '../model/mask-rule.js';
-import type { Need } from './roots/design.js';
-
-/** This is a link of a known application. Its tables are named without their prefix. */
-export interface KnownLink {
-  table: string;
-  column: string;
-  parent: string;
-  parentColumn: string;
-  /** This SQL is the same on every engine. */
-  where?: string;
-}
-
-/** These rows are needed whichever accounts are sampled. */
-export interface KnownRoot {
-  table: string;
-  where: string;
-  reason: string;
-}
-
-/** This is what the names in an application's schema cannot tell. Its tables are named without their prefix. */
-export interface Application {
-  name: string;
-  /** The application is recognised by these tables and columns, under one prefix. */
-  signature: Record<string, string[]>;
-  /** The sites of a network have numbered prefixes, such as `wp_2_`, and share these tables under the plain one. */
-  sharedTables: string[];
-  /** These are all the links that leave the tables named here, so any other guess about those tables is wrong. */
-  links: KnownLink[];
-  /** No link leaves these tables. */
-  unlinked: string[];
-  /** Each of these tables is sampled, unless the rows of an earlier one own it. */
-  sampled: string[];
-  roots: KnownRoot[];
-  /** These tables are copied whole. */
-  whole: Record<string, Need>;
-  /** These are entries of `attached_tables`, as `table.column`. */
-  attached: string[];
-  /** These are entries of `owners`, as `table.column`. */
-  owners: string[];
-  /** These are entries of `mask`, by `table.column`, as a config has them. They win over any guess. */
-  masks: Record<string, WrittenRule>;
-}
-
-/** Reads a link from the form `table.column`, `parent.column`. */
-function link(from: string, to: string, where?: string): KnownLink {
-  const [table, column] = from.split('.');
-  const [parent, parentColumn] = to.split('.');
-  return { table, column, parent, parentColumn, where };
-}
+import type { MaskRuleName } from '../../model/job.js';
+import type { WrittenNamedRule } from '../../model/mask-rule.js';
+import { type Application, EMPTY, link } from './application.js';
 
 const SECRET_OPTIONS =
   "option_value NOT LIKE 'a:%' AND (option_name LIKE '%salt' OR option_name LIKE '%secret%' OR " +
   "option_name LIKE '%api_key' OR option_name LIKE '%token' OR option_name LIKE '%password' OR " +
   "option_name IN ('auth_key', 'secure_auth_key', 'logged_in_key', 'nonce_key', 'mailserver_pass'))";
-
-const EMPTY = { rule: 'constant', value: '' } as const;
 
 /** Returns the rules for the fields of a person among keys and values. Shops put `billing_` and the like before them. */
 function personFields(key: string): WrittenNamedRule[] {
@@ -74,7 +24,7 @@ function personFields(key: string): WrittenNamedRule[] {
   ];
 }
 
-const WORDPRESS: Application = {
+export const WORDPRESS: Application = {
   name: 'WordPress',
   signature: {
     options: ['option_name', 'option_value'],
@@ -159,6 +109,3 @@ const WORDPRESS: Application = {
     ],
   },
 };
-
-/** This is the one place for what `init` knows of particular applications. */
-export const APPLICATIONS: Application[] = [WORDPRESS];

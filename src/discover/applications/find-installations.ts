@@ -1,5 +1,9 @@
-import type { Column, Table } from '../model/schema.js';
-import { APPLICATIONS, type Application } from './applications.js';
+import type { Column, Table } from '../../model/schema.js';
+import type { Application } from './application.js';
+import { MEDIAWIKI } from './mediawiki.js';
+import { WORDPRESS } from './wordpress.js';
+
+const APPLICATIONS = [WORDPRESS, MEDIAWIKI];
 
 /** An installation is one set of a known application's tables. A database may hold several, under different prefixes. */
 export interface Installation {

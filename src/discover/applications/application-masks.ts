@@ -1,5 +1,5 @@
+import type { MaskProposal, ProposedMask } from '../personal/propose-masks.js';
 import type { Installation } from './find-installations.js';
-import type { MaskProposal, ProposedMask } from './personal/propose-masks.js';
 
 /** Puts the masks of the known applications in the place of what was proposed for the same columns. */
 export function withApplicationMasks({ masks, unmaskable }: MaskProposal, installations: Installation[]): MaskProposal {
