@@ -29,7 +29,7 @@ export interface Application {
   links: KnownLink[];
   /** No link leaves these tables. */
   unlinked: string[];
-  /** Each of these tables is sampled, unless the rows of an earlier one own it. */
+  /** Each of these tables is sampled, unless it is very small or the rows of an earlier one own it. */
   sampled: string[];
   roots: KnownRoot[];
   /** These tables are copied whole. */

@@ -3,7 +3,7 @@ import { isUnique, type Table } from '../../model/schema.js';
 import { ownershipOf } from '../../subset/compile/ownership.js';
 import type { Design } from './design.js';
 import { leadsDown, type Outline, type UsedLink } from './outline.js';
-import { ACTOR_WEIGHT, OWNED, ownedShares, type Shares } from './owned-shares.js';
+import { ACTOR_WEIGHT, firmShares, OWNED, type Shares } from './owned-shares.js';
 import { isActorLink } from './table-kinds.js';
 
 interface Scope {
@@ -11,8 +11,7 @@ interface Scope {
   outline: Outline;
   design: Design;
   owned: Shares;
-  /** These are the root's shares, with less weight on actors. */
-  shares: Shares;
+  firm: Shares;
 }
 
 /** Below a tenant, any link to one of its people is a link to an actor. */
@@ -33,7 +32,7 @@ function pointsAtContainer(link: UsedLink, scope: Scope): boolean {
 /** Returns the links that should own a table's rows in place of the one that would. `ranked` has the nearest first. */
 function betterOwners(ranked: UsedLink[], scope: Scope): UsedLink[] {
   const [nearest] = ranked;
-  const hold = (link: UsedLink): number => scope.shares.get(link.parent) ?? 0;
+  const hold = (link: UsedLink): number => scope.firm.get(link.parent) ?? 0;
   const containers = ranked.filter(
     (link) => (scope.owned.get(link.parent) ?? 0) >= OWNED && pointsAtContainer(link, scope),
   );
@@ -52,7 +51,7 @@ function betterOwners(ranked: UsedLink[], scope: Scope): UsedLink[] {
 export function addOwners(design: Design, outline: Outline): void {
   const links = outline.links.filter(leadsDown);
   for (const { table: root, shares: owned } of design.roots.filter(({ shares }) => shares.size > 1)) {
-    const scope = { root, outline, design, owned, shares: ownedShares(root, outline, ACTOR_WEIGHT) };
+    const scope = { root, outline, design, owned, firm: firmShares(root, outline) };
     for (const [table, { owners }] of ownershipOf(root, links)) {
       const ranked = owners.flatMap(({ link }) => outline.linksFrom(table).filter((used) => used === link));
       const columns = new Set(betterOwners(ranked, scope).flatMap((link) => link.columns));

@@ -2,15 +2,13 @@ import { downward } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
 import { predecessorsFirst } from '../../util/graph-algorithms.js';
 import { type Design, type Need, ownedShare } from './design.js';
-import type { Outline } from './outline.js';
+import { HANDFUL, type Outline } from './outline.js';
 import { OWNED } from './owned-shares.js';
 import { hasLogins, isActorLink } from './table-kinds.js';
 
 const LOOKUP_ROWS = 1000;
 /** A table of staff has no more rows, and a lookup with more must show that its rows are shared. */
 const FEW_ROWS = 200;
-/** A table of so few rows is too small to sample. */
-const HANDFUL = 20;
 
 /** Tells whether each row is part of one row that points at it, as an order's address or a file's content is. */
 function holdsParts(table: Table, outline: Outline, design: Design): boolean {

@@ -5,7 +5,7 @@ import { addAttachedTables, attachProfiles } from './add-attached-tables.js';
 import { addOwners } from './add-owners.js';
 import { addWholeTables } from './add-whole-tables.js';
 import { type Design, ownedShare } from './design.js';
-import type { Outline } from './outline.js';
+import { HANDFUL, type Outline } from './outline.js';
 import { OWNED, ownedShares } from './owned-shares.js';
 import { rankRoots } from './rank-roots.js';
 import { reachedTables } from './reached-tables.js';
@@ -87,7 +87,7 @@ function addFirstRoots(design: Design, outline: Outline, ranked: Table[], option
     return;
   }
   for (const table of options.installations.flatMap((found) => found.tables(found.application.sampled))) {
-    if (ownedShare(design, table) < OWNED) {
+    if (table.estimatedRows >= HANDFUL && ownedShare(design, table) < OWNED) {
       addRoot(design, table, outline);
     }
   }

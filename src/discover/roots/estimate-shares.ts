@@ -2,10 +2,11 @@ import { downward } from '../../model/link.js';
 import type { Table } from '../../model/schema.js';
 import { predecessorsFirst } from '../../util/graph-algorithms.js';
 import { attaches, type Design } from './design.js';
+import type { Crossings } from './measure-crossings.js';
 import type { Outline, UsedLink } from './outline.js';
 import { OWNED, type Shares } from './owned-shares.js';
 
-/** Each pass follows attached tables one step further. */
+/** Each pass follows attached tables and cycles one step further. */
 const PASSES = 5;
 
 /** Returns the chance that at least one of some independent things happens. */
@@ -21,9 +22,15 @@ function parentShare({ child, parent, fill, parentsUsed }: UsedLink, childShare:
 
 /**
  * Estimates the share of each table that a design takes, if it samples `rootShares` of its roots. It reads no row. It
- * takes the roots to be alike in size, and a link between two tables of one root to stay among that root's rows.
+ * takes the roots to be alike in size, and a link between two tables of one root to stay among that root's rows
+ * unless `crossings` says otherwise.
  */
-export function estimateShares(design: Design, outline: Outline, rootShares: number[]): Shares {
+export function estimateShares(
+  design: Design,
+  outline: Outline,
+  rootShares: number[],
+  crossings: Crossings = new Map(),
+): Shares {
   const sampled: Shares = new Map();
   const rootOf = new Map<Table, Table>();
   for (const [at, { table: root, shares }] of design.roots.entries()) {
@@ -34,18 +41,22 @@ export function estimateShares(design: Design, outline: Outline, rootShares: num
       }
     }
   }
-  const staysInRoot = (link: UsedLink): boolean =>
+  const isWithinRoot = (link: UsedLink): boolean =>
     rootOf.has(link.child) && rootOf.get(link.child) === rootOf.get(link.parent);
 
   const shares: Shares = new Map();
   const shareOf = (table: Table): number => shares.get(table) ?? 0;
+  const shareBringing = (link: UsedLink): number => {
+    const staying = isWithinRoot(link) ? (sampled.get(link.child) ?? 0) * (1 - (crossings.get(link) ?? 0)) : 0;
+    return Math.max(0, shareOf(link.child) - staying);
+  };
   const childrenFirst = predecessorsFirst(outline.tables, downward(outline.links)).reverse();
   for (let pass = 0; pass < PASSES; pass++) {
     for (const table of childrenFirst) {
       const attaching = outline.linksFrom(table).filter((link) => attaches(design, link));
       const attached = either(attaching.map((link) => link.fill * shareOf(link.parent)));
-      const bringing = outline.linksTo(table).filter((link) => !attaches(design, link) && !staysInRoot(link));
-      const asParent = bringing.map((link) => parentShare(link, shareOf(link.child)));
+      const bringing = outline.linksTo(table).filter((link) => !attaches(design, link));
+      const asParent = bringing.map((link) => parentShare(link, shareBringing(link)));
       const asChild = Math.max(sampled.get(table) ?? 0, attached);
       shares.set(table, design.whole.has(table) ? 1 : either([asChild, ...asParent]));
     }

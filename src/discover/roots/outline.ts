@@ -14,6 +14,9 @@ export interface UsedLink extends Link {
   parentsUsed: number;
 }
 
+/** A table of fewer rows is too small to sample. */
+export const HANDFUL = 20;
+
 /** Where a link has a `where`, these values stand for nobody. */
 const NOBODY = new Set(['0', '-1', '']);
 
@@ -26,8 +29,10 @@ function measure(link: Link, sample: Sample, alternatives: number): UsedLink {
   const distinct = new Set(values).size;
   const fill = values.length / sample.rows.length / alternatives;
   const variety = distinct / values.length;
-  const hasSeenAll = sample.whole || (variety < 0.5 && link.columns.length === 1);
-  const parents = hasSeenAll ? distinct : fill * link.child.estimatedRows;
+  // A sample holds stretches of neighbouring rows. If those share their parents, the rows between have others.
+  const runs = values.filter((value, at) => value !== values[at - 1]).length;
+  const hasSeenAll = sample.whole || (runs > distinct * 2 && link.columns.length === 1);
+  const parents = hasSeenAll ? distinct : fill * link.child.estimatedRows * variety;
   return { ...link, fill, variety, parentsUsed: Math.min(parents, link.parent.estimatedRows) };
 }
 

@@ -1,7 +1,7 @@
 import type { Table } from '../../model/schema.js';
-import type { Outline } from './outline.js';
-import { ACTOR_WEIGHT, ownedShares } from './owned-shares.js';
-import { isActorLink, type TableKind } from './table-kinds.js';
+import { HANDFUL, type Outline } from './outline.js';
+import { firmShares } from './owned-shares.js';
+import { hasLogins, isActorLink, type TableKind } from './table-kinds.js';
 
 /** A table of countries owns more rows than that of customers, so what a table owns counts by what its name says. */
 const APTNESS: Record<TableKind, number> = {
@@ -15,6 +15,8 @@ const APTNESS: Record<TableKind, number> = {
   migrations: 0,
 };
 
+const FEWEST_TENANTS = 5;
+
 /** Tenants under a name that we do not know show by the tables that point straight at them, above all the logins. */
 function looksLikeTenants(table: Table, outline: Outline): boolean {
   const members = outline
@@ -22,7 +24,8 @@ function looksLikeTenants(table: Table, outline: Outline): boolean {
     .filter((link) => link.fill > 0.9 && link.key.where === undefined && !isActorLink(link))
     .map((link) => link.child);
   const hasUsers = members.some(
-    (child) => outline.kindOf(child) === 'people' && child.estimatedRows >= table.estimatedRows * 1.5,
+    (child) =>
+      outline.kindOf(child) === 'people' && hasLogins(child) && child.estimatedRows >= table.estimatedRows * 1.5,
   );
   const { length } = outline.tables;
   return new Set(members).size >= (hasUsers ? Math.max(2, length * 0.15) : Math.max(4, length * 0.5));
@@ -34,14 +37,14 @@ function aptnessOf(table: Table, outline: Outline): number {
   if (table.estimatedRows < 2) {
     return APTNESS[kind] / 1000;
   }
-  const fewestToSample = named === 'tenants' ? 5 : 20;
+  const fewestToSample = named === 'tenants' ? FEWEST_TENANTS : HANDFUL;
   return table.estimatedRows < fewestToSample ? APTNESS[kind] / 5 : APTNESS[kind];
 }
 
 /** Returns the tables, with the best one to sample first: the one whose rows own most of the database. */
 export function rankRoots(outline: Outline): Table[] {
   const scored = outline.tables.map((table) => {
-    const shares = [...ownedShares(table, outline, ACTOR_WEIGHT)];
+    const shares = [...firmShares(table, outline)];
     const owned = shares.reduce((sum, [below, share]) => sum + share * outline.weightOf(below), 0);
     return { table, score: owned * aptnessOf(table, outline) };
   });

@@ -3,7 +3,8 @@ import { rowBytes } from '../row-bytes.js';
 import type { Samples } from '../samples.js';
 import type { Design, SampledRoot } from './design.js';
 import { estimateShares } from './estimate-shares.js';
-import { type Outline, rowsIn } from './outline.js';
+import { type Crossings, measureCrossings } from './measure-crossings.js';
+import { HANDFUL, type Outline, rowsIn } from './outline.js';
 
 /** This holds the percent for each of a design's roots, and about how much the copy then has. */
 export interface Sizing {
@@ -13,6 +14,7 @@ export interface Sizing {
 }
 
 const MOST_ROOTS = 10_000;
+const FEWEST_ACTIVE = 4;
 /** With so many rows below a root table, a few of its rows are enough to work with. */
 const MANY_ROWS = 100_000;
 /** With so few, and only a handful of roots, nothing is gained by leaving some out. */
@@ -41,6 +43,7 @@ async function firstPlace(passes: (percent: number) => Promise<boolean>): Promis
 /** Chooses how large a design's samples are. */
 export class SampleSizer {
   private readonly bytesEach = new Map<Table, number>();
+  private crossings?: Crossings;
 
   constructor(
     private readonly design: Design,
@@ -74,11 +77,15 @@ export class SampleSizer {
       return [1, 0.1, 0.01].find((percent) => expected(percent) <= MOST_ROOTS) ?? 0.001;
     }
     const rowsBelow = rowsIn(shares.keys());
-    if (rowsBelow <= FEW_ROWS && table.estimatedRows < 20) {
+    if (rowsBelow <= FEW_ROWS && table.estimatedRows < HANDFUL) {
       return 100;
     }
     const wanted = rowsBelow > MANY_ROWS ? 1 : Math.min(10, table.estimatedRows / 4);
-    for (const percent of [5, 10, 25, 50]) {
+    // Where few of the roots have rows below them, a sample should still hold some of those.
+    const links = this.outline.linksTo(table).filter((link) => shares.has(link.child));
+    const active = Math.max(...links.map((link) => link.parentsUsed));
+    const least = active >= HANDFUL && active < table.estimatedRows / 2 ? (100 * FEWEST_ACTIVE) / active : 0;
+    for (const percent of [5, 10, 25, 50].filter((round) => round >= least)) {
       if (expected(percent) >= wanted && (await this.rowsAt(table, percent)) >= wanted / 2) {
         return percent;
       }
@@ -99,8 +106,9 @@ export class SampleSizer {
     const rootShares = percents.map((percent) => percent / 100);
     const main = design.roots[0].table;
     rootShares[0] = (await this.rowsAt(main, percents[0])) / Math.max(1, main.estimatedRows);
+    this.crossings ??= await measureCrossings(design, outline, this.samples);
     const sizing = { percents, rows: 0, bytes: 0 };
-    for (const [table, share] of estimateShares(design, outline, rootShares)) {
+    for (const [table, share] of estimateShares(design, outline, rootShares, this.crossings)) {
       const bytes = bytesEach.get(table) ?? (await rowBytes(this.samples, table));
       bytesEach.set(table, bytes);
       sizing.rows += share * table.estimatedRows;

@@ -35,7 +35,7 @@ const KINDS: [TableKind, RegExp][] = [
   [
     'lookup',
     endsIn(
-      'country|countrie|region|state|province|city|citie|currency|currencie|language|locale|time_?zone|unit',
+      'country|countrie|nation|region|state|province|city|citie|currency|currencie|language|locale|time_?zone|unit',
       'type|kind|status|category|categorie|tag|genre|format|model|role|permission|plan|tax|tax_rate|product|brand',
       'auth_group|django_site|land|lae?nder|sprachen?|wae?hrung(en)?|pays|langue|devise|pais|idioma|moneda|paes[ei]',
     ),
@@ -65,6 +65,9 @@ export function isActorLink({ columns }: Link): boolean {
   return columns.some((column) => ACTOR.test(plainName(column.name)));
 }
 
-export function hasLogins(table: Table): boolean {
-  return table.columns.some((column) => /(^|_)(password|passwd|pwd)(_(hash|digest))?$/.test(plainName(column.name)));
+/** Tells whether a table holds people who log in. With single sign-on, it has no passwords. */
+export function hasLogins({ name, columns }: Table): boolean {
+  const isPassword = (column: Column): boolean =>
+    /(^|_)(password|passwd|pass|pwd)(_(hash|digest))?$/.test(plainName(column.name));
+  return /(^|_)users?$/.test(plainName(name)) || columns.some(isPassword);
 }

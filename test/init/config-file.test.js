@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { workingFolder } from '../explain/working-folder.js';
 import { createDatabase } from '../support/databases.js';
 import { testEngines, testWith } from '../support/engines.js';
 import { output } from '../support/process.js';
-import { workingFolder } from './working-folder.js';
 
 const numbered = (count, row) => Array.from({ length: count }, (_, at) => `(${row(at + 1)})`).join(', ');
 
