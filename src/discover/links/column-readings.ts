@@ -32,10 +32,9 @@ const MEASURE = /^(count|total|sum|max|min|length|type|hash|seq|prefix|format)$/
 /** These words after a table's name tell two links to it apart, as in `account_from_id`. */
 const SIDE = /^([a-z]|from|to|src|dst|dest|source|target|old|new|home|away|left|right|one|two)$/;
 
-/** Splits a name into words, without the digits that number repeats such as `user1_id` and `user_id2`. */
+/** Splits a name into words, without the digits that number a repeat after its marker, as in `user_id2`. */
 function plainWords(name: string): string[] {
-  const words = wordsOf(name).map((word) => word.replace(/\d+$/, ''));
-  return words.filter(Boolean);
+  return wordsOf(name.replace(/(?<=id|key|code|no)_?\d+$/i, ''));
 }
 
 /** Returns the word that starts nearly all of a table's columns, as `o` does in `o_orderkey` and `o_custkey`. */
@@ -71,8 +70,10 @@ function markedReading(words: string[]): Reading | undefined {
 
 function readingsOfWords(words: string[]): Reading[] {
   const marked = markedReading(withMarkerApart(words));
-  const bare = { stem: words };
-  return marked ? [marked, bare] : [bare];
+  const readings = marked ? [marked, { stem: words }] : [{ stem: words }];
+  // Digits may be part of a table's name, or number a repeat, as in `user1_id`.
+  const withoutDigits = words.map((word) => word.replace(/\d+$/, '')).filter(Boolean);
+  return withoutDigits.join() === words.join() ? readings : [...readings, ...readingsOfWords(withoutDigits)];
 }
 
 /** Holds the ways to read the name of each column, with and without its table's column prefix. */

@@ -95,9 +95,8 @@ export class Proposer {
 
   /** Tells whether a column is a primary key `id` of UUIDs. Counters would be the same in two tables by chance. */
   private maySharePrimaryKey(table: Table, column: Column): boolean {
-    const [{ stem, marker }] = this.readings.of(column);
     const isKey = table.primaryKey.length === 1 && table.primaryKey[0] === column.name;
-    return isKey && stem.length === 0 && (marker === 'id' || marker === 'uuid') && column.type.kind === 'uuid';
+    return isKey && /^(uu)?id$/i.test(column.name) && column.type.kind === 'uuid';
   }
 
   /** `blog_categories.category_id` numbers its own rows if it counts up, even beside a table `categories`. */
