@@ -67,6 +67,15 @@ const CASES = {
       'comment.nid>node.nid',
     ],
   ],
+  'a short key belongs neither to a junction table nor to a table of details': [
+    'employee(emp_no*) dept_emp(emp_no, dept_no=; emp_no, dept_no) dept_head(emp_no) publishers(pub_id*) pub_info(pub_id*) titles(pub_id)',
+    [
+      'dept_emp.emp_no>employee.emp_no',
+      'dept_head.emp_no>employee.emp_no',
+      'pub_info.pub_id>publishers.pub_id',
+      'titles.pub_id>publishers.pub_id',
+    ],
+  ],
   roles: [
     'users(id*) employees(id*, reports_to) addresses(id*) a(id*, parent_id, created_by, author_id, billing_address_id, address_to_id, sales_rep_id)',
     [

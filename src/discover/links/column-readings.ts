@@ -1,4 +1,4 @@
-import type { Column, Table } from '../../model/schema.js';
+import { type Column, columnsNamed, type Table } from '../../model/schema.js';
 import { wordsOf } from '../../util/english.js';
 import { groupBy } from '../../util/group-by.js';
 
@@ -80,6 +80,7 @@ function readingsOfWords(words: string[]): Reading[] {
 export class ColumnReadings {
   private readonly readings = new Map<Column, Reading[]>();
   private readonly byPlainName = new Map<Table, Map<string, Column[]>>();
+  private readonly keyNames = new Set<string>();
 
   constructor(tables: readonly Table[]) {
     for (const table of tables) {
@@ -93,6 +94,7 @@ export class ColumnReadings {
         table,
         groupBy(table.columns, (column) => this.plainName(column)),
       );
+      if (table.primaryKey.length === 1) this.keyNames.add(this.plainName(columnsNamed(table, table.primaryKey)[0]));
     }
   }
 
@@ -104,6 +106,11 @@ export class ColumnReadings {
   /** Returns the column of a table that has the same name as another, whatever their case and prefixes. */
   namesakeIn(table: Table, other: Column): Column | undefined {
     return this.byPlainName.get(table)?.get(this.plainName(other))?.[0];
+  }
+
+  /** Tells whether a column has the name of some table's whole primary key. */
+  isNameOfKey(column: Column): boolean {
+    return this.keyNames.has(this.plainName(column));
   }
 
   /** Returns a text that is the same for `tenant_id`, `TenantID` and `o_tenantid`. */

@@ -137,19 +137,22 @@ export class NameMatcher {
       .flatMap((table) => this.into(table, reference, POINTS.role));
   }
 
-  private byKeyName(text: string, { child, marker }: Reference): Match[] {
+  private byKeyName(text: string, reference: Reference): Match[] {
+    const { child, marker } = reference;
     const { names } = this;
-    const called = names.called(text);
+    const called = names
+      .called(text)
+      .filter((table) => names.named(text).includes(table) || !this.isJunction(table, reference));
     const keys = (this.keysByStem.get(text) ?? []).filter(
       (key) => (key.marker === marker || (key.marker === 'id' && !marker)) && !names.isShadowed(key.table, child),
     );
-    // If `employees` and `employee_notes` both have the key `emp_no`, it belongs to the one with the shorter name.
-    const lengthOf = (key: ParentKey): number => names.core(key.table).length;
-    const shortest = Math.min(...keys.filter(({ isOwn }) => isOwn).map(lengthOf));
+    // If `publishers` and `pub_info` both have the key `pub_id`, it belongs to the one with the simpler name.
+    const [simplest] = keys.filter(({ isOwn }) => isOwn).sort((a, b) => names.compareSimplicity(a.table, b.table));
+    const isOwner = ({ isOwn, table }: ParentKey): boolean =>
+      isOwn && names.compareSimplicity(table, simplest.table) === 0;
     return keys.flatMap((key) => {
       if (called.includes(key.table)) return { key, points: POINTS.table + COSTS.rank.undeclared };
-      if (called.length === 0)
-        return { key, points: key.isOwn && lengthOf(key) === shortest ? POINTS.key : POINTS.role };
+      if (called.length === 0) return { key, points: isOwner(key) ? POINTS.key : POINTS.role };
       // The key is itself a link, as `employees.person_id` is. Only the tables that are named after its own mean it.
       const isSubtype = !names.core(key.table).includes(text) && names.isNamedAfter(child, key.table);
       return isSubtype ? { key, points: POINTS.subtype } : [];

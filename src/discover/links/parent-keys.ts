@@ -37,7 +37,8 @@ export function parentKeysOf(table: Table, readings: ColumnReadings, names: Tabl
   const identifiesOwnRows = ({ column, isOwn, marker }: ParentKey): boolean => {
     const stems = stemsOf(column);
     const namesThis = stems.some((text) => names.named(text).includes(table));
-    const namesOther = stems.some((text) => names.called(text).some(({ name }) => name.length < table.name.length));
+    const isShorter = ({ name }: Table): boolean => name.length < table.name.length;
+    const namesOther = stems.some((text) => readings.isNameOfKey(column) || names.called(text).some(isShorter));
     return isOwn && marker !== undefined && (namesThis || !namesOther);
   };
 

@@ -84,6 +84,12 @@ export class TableNames {
     return this.parts.get(table)?.prefix ?? '';
   }
 
+  /** Orders tables by the number of words in their names, and then by the length of those. */
+  compareSimplicity(first: Table, second: Table): number {
+    const wordsIn = (table: Table): number => this.parts.get(table)?.words.length ?? 0;
+    return wordsIn(first) - wordsIn(second) || this.core(first).length - this.core(second).length;
+  }
+
   /** Tells whether one table's name holds another's, as `employee_pay` holds `employees`. */
   isNamedAfter(child: Table, parent: Table): boolean {
     const [own, other] = [this.core(child), this.core(parent)];
