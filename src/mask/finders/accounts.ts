@@ -2,12 +2,15 @@ import { AFTER_REFERENCE, after, digitsOf, type Finder, longestStart } from './f
 import { cardValidator, ibanValidator, luhnValidator } from './libraries.js';
 
 const AFTER_CARD_WORD = after('card|cc|pan|visa|mastercard|maestro|amex|(?:kredit)?karte|carte|tarjeta|carta');
+/** Tracking numbers are longer runs of such groups. A year may well stand before a card's number. */
+const AFTER_GROUP = /\b(?!19|20)\d{4} $/;
 
 function isCardNumber(text: string, lead: string): boolean {
   const digits = digitsOf(text);
   if (digits.length < 13 || digits.length > 19 || !luhnValidator().default(digits)) return false;
   const isGrouped = digits.length < text.length;
-  if ((isGrouped && digits.length >= 14) || AFTER_CARD_WORD.test(lead)) return true;
+  if (AFTER_CARD_WORD.test(lead)) return true;
+  if (isGrouped) return digits.length >= 14 && !(text.includes(' ') && AFTER_GROUP.test(lead));
   // One in ten of all numbers passes the Luhn check, so bare digits must also have an issuer's prefix and usual length.
   const hasUsualLength = digits.length === 16 || (digits.length > 13 && digits.length < 16 && digits[0] === '3');
   return hasUsualLength && !AFTER_REFERENCE.test(lead) && cardValidator().default(digits);

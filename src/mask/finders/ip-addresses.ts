@@ -5,8 +5,8 @@ const AFTER_VERSION_WORD = after('v|ver|version|versión|versione|release|build|
 /** A product's version follows its name like this: `Chrome/120.0.6.1`, `libssl-1.1.1.4`. */
 const AFTER_PRODUCT = /(?:[A-Z][A-Za-z]*\/|[A-Za-z]-|==)$/;
 const AFTER_ADDRESS_WORD = after('ip|ipv4|addr|address|host|client|from|for|von');
-/** No person has these: this host, masks, multicast and whole networks. */
-const NOBODYS = /^(0|127|22[4-9]|2[3-5]\d)\.|\.0\.0$/;
+/** No person has these: this host, masks, local multicast and whole networks. */
+const NOBODYS = /^(0|127|255|224\.0\.0)\.|\.0\.0$/;
 /** Few addresses start with three such small numbers, and most versions do. */
 const VERSION_LIKE = /^(\d|1[1-9])\.[12]?\d\.[12]?\d\./;
 
@@ -20,14 +20,19 @@ export const ipv4Finder: Finder = {
   },
 };
 
-/** Finds global, private and link-local addresses. Their first group sets them apart from times, fingerprints and `a::b`. */
+/** Global, private and link-local addresses start like this. */
+const USUAL_START = /^([23][\da-f]|f[c-e])[\da-f]{2}:/i;
+
+/** Times, fingerprints and `dead::beef` are valid addresses too, but have neither a usual start nor several long groups. */
+function isAddress(text: string): boolean {
+  return isIPv6(text) && (USUAL_START.test(text) || (text.match(/\w{3,4}/g) ?? []).length >= 4);
+}
+
 export const ipv6Finder: Finder = {
   kind: 'ip',
-  pattern: /(?<!\w|\b[\da-f]{1,4}:)(?:[23][\da-f]|f[c-e])[\da-f]{2}(?:::?[\da-f]{1,4}){1,7}(?:::)?(?!\w)/gi,
+  pattern: /(?<!\w|\b[\da-f]{1,4}:)[\da-f]{1,4}(?:::?[\da-f]{1,4}){1,7}(?:::)?(?!\w)/gi,
   confirm(candidate) {
-    if (isIPv6(candidate)) return candidate;
     // A log may put the port after a colon.
-    const withoutPort = candidate.replace(/:\d+$/, '');
-    return isIPv6(withoutPort) ? withoutPort : undefined;
+    return [candidate, candidate.replace(/:\d+$/, '')].find(isAddress);
   },
 };
