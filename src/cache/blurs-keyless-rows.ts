@@ -1,4 +1,4 @@
-import type { Context } from '../model/context.js';
+import { silentContext } from '../model/context.js';
 import type { RowSettings } from '../model/job.js';
 import { coversAllRows } from '../model/mask-rule.js';
 import { keyOf, type Schema } from '../model/schema.js';
@@ -8,13 +8,6 @@ import { reflect } from '../reflect/reflect.js';
 /** These rules never give two values one result. */
 const ONE_TO_ONE = ['keep', 'hash', 'scramble'];
 
-/** The warnings of this look at the schema are dropped, as `compile` gives them. */
-function silentContext(): Context {
-  const ignore = (): void => undefined;
-  const { signal } = new AbortController();
-  return { signal, emit: ignore, warn: ignore, notice: ignore, redact: false, blocking: async (call) => call() };
-}
-
 /**
  * Tells whether the settings can make two rows of a keyless table look alike. If different queries took those rows,
  * a union of the queries' results would take them for one. Mistakes in the settings are left for `compile` to report.
@@ -23,6 +16,7 @@ export async function blursKeylessRows(settings: RowSettings, schema: Schema): P
   const keyless = schema.tables.filter((table) => keyOf(table).length === 0);
   if (keyless.length === 0) return false;
   const names = new NameResolver(schema, () => undefined);
+  // The warnings of this look at the schema are dropped, as `compile` gives them.
   const { unread, nulled, excluded } = await reflect(settings, names, silentContext());
   const masked = settings.mask.rules
     .filter(([, rule]) => !ONE_TO_ONE.includes(rule.rule) || !coversAllRows(rule))

@@ -118,6 +118,8 @@ export class ExtractionSet {
     // An entry must serve every output, whichever one this run wants.
     const options = { ordered: true, nesting: this.nests(settings), eager: true };
     const extraction = await this.withNativeSchema(source, () => onMiss(source, options));
+    // A hit could not test the masks again, and an output that has the broken constraint must refuse them.
+    if (extraction.breaches?.length) return extraction;
     const warnings = context.warnings.slice(earlierWarnings);
     const entry = await cache.folder.store(extraction, { key, created, warnings }, context.signal);
     return context.own(entry).extraction(source.schema);

@@ -76,6 +76,7 @@ export function unite(parts: Extraction[], scratch: Scratch): Extraction {
   return {
     ...first,
     masked: uniteMaskCounts(parts),
+    breaches: parts.flatMap((part) => part.breaches ?? []),
     links: uniteLinks(parts),
     tables,
     roots: [],

@@ -64,7 +64,7 @@ async function openNestedParts(job: Job, run: Run): Promise<AsyncIterable<Nested
       showQueryTrees(part, job, run);
       const extraction = run.track(
         await cache.extract(part, lookup, async (source, options) => {
-          return (await walkSource(compiled, source, options, run)).extraction;
+          return (await walkSource(compiled, source, { ...options, testsMasks: true }, run)).extraction;
         }),
       );
       const links = [...extraction.links.keys()];

@@ -14,6 +14,7 @@ import type { Run } from '../pipeline/run.js';
 import { runPipeline, type Sink } from '../pipeline/run-pipeline.js';
 import { copiesSchema, translateSchema } from '../pipeline/translate-schema.js';
 import { fitRows } from '../translate/fit-rows.js';
+import { refuseBreaches } from '../translate/refuse-breaches.js';
 import { createPlanOf } from '../translate/target-schema.js';
 import { didYouMean } from '../util/did-you-mean.js';
 
@@ -55,6 +56,7 @@ async function sqlChunks(
   const fitted = fitRows(extraction, targetSchema, { from, to }, run.misfitPolicy(extraction, onMisfit));
   const written = creates ? fitted : fitted.filter(({ expectedRows }) => expectedRows !== 0);
   const tables = written.map(({ table }) => table);
+  refuseBreaches(extraction, targetSchema, tables);
   const links = [...extraction.links.keys()];
   const dangling = links.filter((link) => extraction.links.get(link)?.dangling);
   if (creates) targetSchema.announce();

@@ -13,6 +13,7 @@ import { runPipeline, type Sink } from '../pipeline/run-pipeline.js';
 import { currentSourceIdentity } from '../pipeline/source-identity.js';
 import { copiesSchema, translateSchema } from '../pipeline/translate-schema.js';
 import { fitRows } from '../translate/fit-rows.js';
+import { refuseBreaches } from '../translate/refuse-breaches.js';
 import type { TargetSchema } from '../translate/target-schema.js';
 
 interface TranslatedLoad extends LoadTask {
@@ -47,6 +48,8 @@ class DatabaseSink implements Sink<TranslatedLoad> {
       const names = droppedKeys.join(', ');
       run.notice(`Left out these invisible keys of the source, as the destination's tables lack them: ${names}.`);
     }
+    // Tables that exist have constraints of their own, and the user's SQL may mend the rows before some are added.
+    if (settings.preConstraintSql.length === 0) refuseBreaches(extraction, targetSchema, plan.create.tables);
     if (plan.create.tables.length > 0) targetSchema.announce();
 
     // A generated column that the server can only have as a plain one needs the source's values.

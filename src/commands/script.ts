@@ -63,7 +63,12 @@ async function translationOf(rows: ScriptRows, extraction: Extraction, context: 
 
 async function textOf(task: ScriptTask, context: ScriptContext): Promise<Chunks> {
   const { source, to, run } = context;
-  const { extraction } = await walkSource(task.compiled, source, { ordered: true, nesting: true }, run);
+  const { extraction } = await walkSource(
+    task.compiled,
+    source,
+    { ordered: true, nesting: true, testsMasks: true },
+    run,
+  );
   if (extraction.noRootMatched) run.warn(`${task.fileName}: no root row matched.`);
   task.warnOfFrame?.(to);
 

@@ -2,11 +2,14 @@ import { keyReader } from '../codec/keys.js';
 import type { TableData } from '../model/extraction.js';
 import type { KeyOfRow } from '../model/keys.js';
 import type { Column } from '../model/schema.js';
-import type { Row, Value } from '../model/values.js';
+import { RawText, type Row, type Value } from '../model/values.js';
 import { KeySet } from '../spill/key-set.js';
 import type { Scratch } from '../spill/scratch.js';
 import { withoutPadding } from './masker.js';
 import type { UniqueKey } from './unique-keys.js';
+
+/** No column holds this, as empty text is never raw. */
+const NULL_AS_VALUE = new RawText(Buffer.alloc(0));
 
 /** Returns the value as the laxest collation sees it: without case, accents or trailing spaces. */
 export function fold(value: Value): Value {
@@ -16,11 +19,12 @@ export function fold(value: Value): Value {
 }
 
 /** Returns a function that reads a unique key from rows of the given columns, so that keys which the source takes for equal are. */
-export function uniqueKeyReader({ columns, plain }: UniqueKey, rowColumns: readonly Column[]): KeyOfRow {
+export function uniqueKeyReader({ columns, plain, nullsEqual }: UniqueKey, rowColumns: readonly Column[]): KeyOfRow {
   const positions = columns.map((column) => rowColumns.indexOf(column));
   const folded = columns.map((column) => !plain || !column.exact);
   const read = keyReader(columns, [...columns.keys()]);
-  return (row) => read(positions.map((position, at) => (folded[at] ? fold(row[position]) : row[position])));
+  const ofNull = nullsEqual ? NULL_AS_VALUE : null;
+  return (row) => read(positions.map((position, at) => (folded[at] ? fold(row[position]) : row[position]) ?? ofNull));
 }
 
 /** Watches one unique key for rows that differed before masking and no longer do. */

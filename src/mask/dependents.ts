@@ -45,16 +45,13 @@ export function leakingColumns(table: Table, known: MaskedColumns, context: Cont
   });
 }
 
-/** Warns of checks, partition keys and link conditions that read a masked column. Only the destination can evaluate them. */
+/** Warns of partition keys and link conditions that read a masked column. Only the destination can evaluate them. */
 export function warnOfConditions(table: Table, known: MaskedColumns, context: Context): void {
   const { graph } = known;
   const warn = (sql: string, subject: string, risk: string): void => {
     const inputs = maskedInputs(columnsIn(sql, table, graph.schema), table, known);
     if (inputs.length > 0) context.warn(`${table.id}: ${subject} reads the masked ${listed(inputs)}. ${risk}`);
   };
-  for (const { name, expression } of table.checks) {
-    warn(expression, `the check ${name}`, 'Loading fails if a masked value breaks it.');
-  }
   const partitionKey = table.partitioning?.expression;
   if (partitionKey && !/^\s*(LINEAR )?(HASH|KEY)\b/i.test(partitionKey)) {
     const key = partitionKey.slice(partitionKey.indexOf('('));

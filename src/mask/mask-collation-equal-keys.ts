@@ -1,7 +1,9 @@
 import { keyFrom } from '../codec/keys.js';
 import type { Extraction, LinkState } from '../model/extraction.js';
 import type { Link } from '../model/link.js';
+import type { Column } from '../model/schema.js';
 import type { Row } from '../model/values.js';
+import { forEachElement, linkedArrays } from './linked-arrays.js';
 import type { ColumnPlan, MaskPlan } from './mask-plan.js';
 import { clearText, inFormOf, type Masker } from './masker.js';
 
@@ -34,7 +36,7 @@ function gatherReplacements(plan: MaskPlan, links: Extraction['links']): Map<Mas
   return gathered;
 }
 
-/** Returns a plan in which a key that equals its parent's only by collation gets the parent's masked value. */
+/** Returns a plan in which a key gets its parent's masked value, though it is in an array or equal only by collation. */
 export function withParentKeys(plan: MaskPlan, links: Extraction['links']): MaskPlan {
   const gathered = gatherReplacements(plan, links);
   const viaParent = (masker: Masker): Masker => {
@@ -45,12 +47,18 @@ export function withParentKeys(plan: MaskPlan, links: Extraction['links']): Mask
       return masker(replacements.has(text) ? inFormOf(value, parentText(text, replacements)) : value, column, row);
     };
   };
-  const change = ({ own, byLink, ...rest }: ColumnPlan): ColumnPlan => ({
-    ...rest,
-    own: own && viaParent(own),
-    byLink: new Map([...byLink].map(([link, masker]) => [link, viaParent(masker)])),
-  });
-  return { ...plan, columns: new Map([...plan.columns].map(([column, own]) => [column, change(own)])) };
+  const arrays = linkedArrays([...links.keys()]);
+  const change = (column: Column, { own, byLink, ...rest }: ColumnPlan): ColumnPlan => {
+    const element = arrays.get(column);
+    const forKeys = (masker: Masker): Masker =>
+      element ? forEachElement(viaParent(masker), element) : viaParent(masker);
+    return {
+      ...rest,
+      own: own && forKeys(own),
+      byLink: new Map([...byLink].map(([link, masker]) => [link, forKeys(masker)])),
+    };
+  };
+  return { ...plan, columns: new Map([...plan.columns].map(([column, own]) => [column, change(column, own)])) };
 }
 
 /** Masks a link's collation-equal keys. Masked parts end up identical, so a pair stays listed only for its other parts. */

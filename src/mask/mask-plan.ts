@@ -5,19 +5,22 @@ import type { Link } from '../model/link.js';
 import { namedRulesIn, singleRulesOf, whereOf } from '../model/mask-rule.js';
 import type { RowCondition } from '../model/row-flag.js';
 import type { Column, Table } from '../model/schema.js';
+import type { Source } from '../model/source.js';
 import type { Walk } from '../model/walk.js';
 import type { NameResolver } from '../reflect/name-resolver.js';
 import { getOrCreate } from '../util/get-or-create.js';
 import { chooseRules, settingOf } from './choose-rules.js';
 import { leakingColumns, type MaskedColumns, warnOfConditions } from './dependents.js';
+import { Repertoires } from './fit/repertoires.js';
 import { extendToInheritingColumns, inheritedLinkMistakes } from './inheriting-columns.js';
+import { linkedArrays } from './linked-arrays.js';
 import { columnsOf, groupLinkedColumns, type LinkedColumns, type MaskedGroup, maskedGroups } from './linked-columns.js';
 import type { Masker } from './masker.js';
-import { maskStrictMistakes, refusalOf } from './refusals.js';
+import { type ColumnUse, maskStrictMistakes, refusalOf } from './refusals.js';
 import { dependsOnRow, inputMistakes, linkedRowRuleMistake, type RowInputs, resolveInputs } from './row-inputs.js';
-import { type ColumnLimits, limitsOf } from './rules/column-limits.js';
+import { limitsOf } from './rules/column-limits.js';
 import { KEYED_RULES } from './rules/keyed-rules.js';
-import { MaskerBuilder } from './rules/masker-builder.js';
+import { MaskerBuilder, type RuleUse } from './rules/masker-builder.js';
 import { type UniqueKey, uniqueKeysOf } from './unique-keys.js';
 
 /** This is one rule of a list, or a lone rule with a `where`. Under `keep` it has no masker. */
@@ -53,6 +56,17 @@ export interface MaskPlan {
   groups: Map<Column, LinkedColumns>;
 }
 
+/** Masks are planned for a walk. Mistakes go to `names`, and the source says what each column's character set holds. */
+export interface MaskPlanInputs {
+  walk: Walk;
+  names: NameResolver;
+  context: Context;
+  source?: Source;
+}
+
+/** Builds a rule's masker for one group of linked columns. */
+type BuildMasker = (rule: SingleRule, use: RuleUse) => Promise<Masker | undefined>;
+
 /** Returns `mask_secret`, or a random secret if the config has none. */
 function secretFor({ secret }: RowSettings['mask'], groups: MaskedGroup[], context: Context): string {
   if (secret !== undefined) return secret;
@@ -69,15 +83,21 @@ class MaskPlanner {
   private readonly copied: Table[];
   private readonly tableOf: Map<Column, Table>;
   private readonly unique: Set<Column>;
+  private readonly arrays: Map<Column, Column>;
+  private readonly names: NameResolver;
+  private readonly source?: Source;
   private readonly conditions = new Map<string, RowCondition>();
   private readonly inputs = new Map<Column, RowInputs>();
 
   constructor(
     private readonly columns: MaskedColumns,
     private readonly builder: MaskerBuilder,
-    private readonly names: NameResolver,
+    { names, source }: Pick<MaskPlanInputs, 'names' | 'source'>,
   ) {
     const { graph, masked } = columns;
+    this.names = names;
+    this.source = source;
+    this.arrays = linkedArrays(graph.links);
     const tables = graph.schema.tables.filter((table) => table.columns.some((column) => masked.has(column)));
     const uniqueKeys = new Map(tables.map((table) => [table, uniqueKeysOf(table, graph)]));
     this.plan = { columns: new Map(), leftOut: new Set(), uniqueKeys, conditions: [] };
@@ -90,10 +110,16 @@ class MaskPlanner {
     const { rule } = group.choice;
     const read = columnsOf(group).filter((column) => this.columns.masked.has(column));
     const groupUnique = read.some((column) => this.unique.has(column));
-    for (const column of read) this.check(column, group, groupUnique);
-    const limits = limitsOf(read, groupUnique);
-    if (rule.rule === 'list' || dependsOnRow(rule)) return this.addRowRules(group, limits);
-    const masker = await this.builder.build(rule, limits, { linked: read.length > 1 });
+    const repertoires = await Repertoires.read(read, this.source);
+    for (const column of read) this.check(column, group, { groupUnique, repertoire: repertoires.of(column) });
+    const values = read.map((column) => this.arrays.get(column) ?? column);
+    const limits = { ...limitsOf(values, groupUnique), repertoire: repertoires.shared() };
+    const build: BuildMasker = async (single, use) => {
+      const built = await this.builder.build(single, limits, use);
+      return built && repertoires.guard(built);
+    };
+    if (rule.rule === 'list' || dependsOnRow(rule)) return this.addRowRules(group, build);
+    const masker = await build(rule, { linked: read.length > 1 });
     if (!masker) return;
     for (const column of group.members) {
       const plan = this.planOf(column, rule);
@@ -117,7 +143,7 @@ class MaskPlanner {
   }
 
   /** Plans a rule that goes by the row as well as by the value. */
-  private async addRowRules(group: MaskedGroup, limits: ColumnLimits): Promise<void> {
+  private async addRowRules(group: MaskedGroup, build: BuildMasker): Promise<void> {
     const { choice } = group;
     const [column, ...linked] = columnsOf(group);
     if (linked.length > 0) {
@@ -134,7 +160,7 @@ class MaskPlanner {
     plan.mayCollide = true;
     for (const rule of singleRulesOf(choice.rule)) {
       const sql = whereOf(rule);
-      const masker = await this.builder.build(rule, limits, { inputs: inputs.byName });
+      const masker = await build(rule, { inputs: inputs.byName });
       plan.cases.push({
         rule,
         masker,
@@ -148,15 +174,22 @@ class MaskPlanner {
     return getOrCreate(this.conditions, JSON.stringify([wanted.table.id, wanted.sql]), () => wanted);
   }
 
-  private check(column: Column, group: MaskedGroup, groupUnique: boolean): void {
+  private check(column: Column, group: MaskedGroup, given: Pick<ColumnUse, 'groupUnique' | 'repertoire'>): void {
     const table = this.tableOf.get(column);
     if (!table) return;
     const own = this.columns.choices.get(column);
     const choice = own?.rule.rule === group.choice.rule.rule ? own : group.choice;
     const name = `${table.id}.${column.name}`;
     const subject = own ? name : `${name}, which links join to ${choice.matched},`;
+    const keys = this.plan.uniqueKeys.get(table)?.filter((key) => key.columns.includes(column)) ?? [];
+    const use = {
+      ...given,
+      column: this.arrays.get(column) ?? column,
+      unique: keys.length > 0,
+      nullsEqual: keys.some(({ plain, nullsEqual }) => plain && nullsEqual),
+    };
     for (const rule of singleRulesOf(choice.rule)) {
-      const refusal = refusalOf(rule, { column, unique: this.unique.has(column), groupUnique });
+      const refusal = refusalOf(rule, use);
       if (refusal) this.columns.mistakes.push(`${settingOf(choice)}: ${subject} ${refusal}.`);
     }
   }
@@ -170,7 +203,7 @@ class MaskPlanner {
 /** Turns `mask`, `mask_secret` and `mask_strict` into a masker for each column. Mistakes go to `names`. */
 export async function makeMaskPlan(
   settings: RowSettings['mask'],
-  { walk, names, context }: { walk: Walk; names: NameResolver; context: Context },
+  { walk, names, context, source }: MaskPlanInputs,
 ): Promise<MaskPlan> {
   const { graph } = walk;
   const { mistakes } = names;
@@ -183,7 +216,7 @@ export async function makeMaskPlan(
   const groups = maskedGroups(allGroups);
   const masked = new Set(groups.flatMap(columnsOf).filter((column) => !graph.unread.has(column)));
   const builder = new MaskerBuilder(secretFor(settings, groups, context));
-  const planner = new MaskPlanner({ graph, choices, masked, mistakes }, builder, names);
+  const planner = new MaskPlanner({ graph, choices, masked, mistakes }, builder, { names, source });
   for (const group of groups) await planner.add(group);
   return { ...planner.finish(context), groups: allGroups };
 }

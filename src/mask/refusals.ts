@@ -1,19 +1,24 @@
-import type { SingleRule } from '../model/job.js';
+import type { Repertoire } from '../model/constraint.js';
+import type { NamedRule, SingleRule } from '../model/job.js';
 import { coversAllRows } from '../model/mask-rule.js';
 import type { Column } from '../model/schema.js';
 import { tablesReached, type Walk } from '../model/walk.js';
+import { describeCharset, isWithin } from './fit/repertoires.js';
 import type { LinkedColumns } from './linked-columns.js';
 import { maxLengthOf, scalarType } from './rules/column-limits.js';
 import { constantFor } from './rules/constant.js';
 import { KEYED_RULES, type KeyedRuleName } from './rules/keyed-rules.js';
 import { parseTemplate } from './rules/template.js';
 
-interface ColumnUse {
+export interface ColumnUse {
   column: Column;
   /** The column is part of a unique key. */
   unique: boolean;
   /** The column, or one that links join to it, is part of a unique key. */
   groupUnique: boolean;
+  /** The column is part of a unique key that is NULLS NOT DISTINCT. */
+  nullsEqual?: boolean;
+  repertoire?: Repertoire;
 }
 
 function mustStayUnique(rule: string): string {
@@ -37,13 +42,29 @@ function unsuited(rule: string, column: Column): string {
   return `is ${column.declared}, which ${rule} does not suit. Use ${rulesSuiting(column).join(', ')} or a function`;
 }
 
-function templateRefusal(template: string, { column, unique }: ColumnUse): string | undefined {
+function charsetRefusal(text: string, { column, repertoire }: ColumnUse): string | undefined {
+  if (!repertoire || isWithin(repertoire, text)) return undefined;
+  return `cannot hold this text, as ${describeCharset(column)} lacks one of its characters`;
+}
+
+function constantRefusal({ value }: NamedRule, use: ColumnUse): string | undefined {
+  if (value === undefined) return undefined;
+  const { column } = use;
+  const constant = constantFor(value, column, '');
+  if (constant === undefined) return `is ${column.declared}, which the constant does not fit`;
+  return typeof constant === 'string' ? charsetRefusal(constant, use) : undefined;
+}
+
+function templateRefusal(template: string, use: ColumnUse): string | undefined {
+  const { column, unique } = use;
   if (['json', 'array', 'geometry'].includes(column.type.kind)) return unsuited('template', column);
   const parts = parseTemplate(template);
   const literals = parts.filter((part) => typeof part === 'string');
   if (unique && literals.length === parts.length) return mustStayUnique('a template without a column');
   const fits = [...literals.join('')].length <= maxLengthOf(column);
-  return fits ? undefined : `is ${column.declared}, too narrow for the text of the template`;
+  return fits
+    ? charsetRefusal(literals.join(''), use)
+    : `is ${column.declared}, too narrow for the text of the template`;
 }
 
 function keyedRuleRefusal(name: KeyedRuleName, { column, unique, groupUnique }: ColumnUse): string | undefined {
@@ -64,12 +85,10 @@ export function refusalOf(rule: SingleRule, use: ColumnUse): string | undefined 
     case 'keep':
       return undefined;
     case 'null':
+      if (use.nullsEqual && rule.where === undefined) return `has NULLS NOT DISTINCT and ${mustStayUnique('null')}`;
       return column.nullable ? undefined : 'is NOT NULL, so it cannot take null';
-    case 'constant': {
-      if (use.unique) return mustStayUnique(rule.rule);
-      const fits = rule.value === undefined || constantFor(rule.value, column, '') !== undefined;
-      return fits ? undefined : `is ${column.declared}, which the constant does not fit`;
-    }
+    case 'constant':
+      return use.unique ? mustStayUnique(rule.rule) : constantRefusal(rule, use);
     case 'json':
       return mayHoldJson(column) ? undefined : unsuited(rule.rule, column);
     case 'template':

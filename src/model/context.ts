@@ -22,3 +22,10 @@ export interface Context {
   /** Runs a call that may block the thread for long, such as the user's SQL on SQLite. */
   blocking<T>(call: () => T): Promise<T>;
 }
+
+/** Returns a context that says nothing, for a trial whose remarks are not meant for the user. */
+export function silentContext(): Context {
+  const ignore = (): void => undefined;
+  const { signal } = new AbortController();
+  return { signal, emit: ignore, warn: ignore, notice: ignore, redact: false, blocking: async (call) => call() };
+}

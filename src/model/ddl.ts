@@ -51,5 +51,6 @@ export type PortableExpression = (
 export interface PortableSchema {
   tables: Table[];
   defaults: Map<Column, PortableExpression>;
-  checks: Map<Table, { name: string; expression: PortableExpression }[]>;
+  /** `written` is the check as the source has it. */
+  checks: Map<Table, { name: string; expression: PortableExpression; written: string }[]>;
 }

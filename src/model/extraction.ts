@@ -1,4 +1,5 @@
 import type { Tally } from '../util/tally.js';
+import type { Constraint } from './constraint.js';
 import type { DdlStatement } from './ddl.js';
 import type { Identity } from './endpoint.js';
 import type { Link } from './link.js';
@@ -61,6 +62,12 @@ export interface Remark {
   nulled?: [column: string, count: number][];
 }
 
+/** This says that masked values break one of the source's constraints, and how to mend that. */
+export interface Breach {
+  constraint: Constraint;
+  message: string;
+}
+
 /** An extraction is a schema with its chosen rows. Every stage after the walk takes one, and most return one. */
 export interface Extraction {
   schema: Schema;
@@ -80,6 +87,8 @@ export interface Extraction {
   remarks: Map<string, Remark>;
   /** This counts the values that masking has replaced. It grows as the rows are read. */
   masked: Tally;
+  /** An extraction that has breaches is not cached. */
+  breaches?: Breach[];
   source: Identity;
   /** Returns the schema as the source engine's own DDL. */
   nativeSchema(): Promise<DdlStatement[]>;

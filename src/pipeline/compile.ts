@@ -44,7 +44,7 @@ export async function compile(
   let masking: Masking | undefined;
   if (source && masks(settings)) {
     const { planMasking } = await import('../mask/index.js');
-    masking = await planMasking(settings.mask, walk, names, run);
+    masking = await planMasking(settings.mask, { walk, names, context: run, source });
   }
   const mistakes = [...names.mistakes];
   // With a wrong name the walk is not the one that was meant, and may reach other tables.

@@ -49,7 +49,7 @@ async function runStages<Translated>(job: Job, options: PipelineOptions<Translat
       const stages = new SourceWalk(part.compiled, { source, ...walkOptions }, run);
       const walked = await stages.walk();
       const unmasked = stages.read(walked);
-      return stages.mask(unmasked);
+      return stages.maskAndTest(unmasked);
     });
     extractions.push(extraction);
   }
@@ -60,6 +60,7 @@ async function runStages<Translated>(job: Job, options: PipelineOptions<Translat
 
   // translate: names, types and values are fitted to the output.
   const translated = await sink.translate(extraction);
+  for (const { message } of extraction.breaches ?? []) run.warn(message);
 
   // load, dump: the rows are written, all or nothing.
   await sink.write(translated, async () => lookup.source?.release?.());

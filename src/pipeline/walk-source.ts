@@ -80,6 +80,15 @@ export class SourceWalk {
     return this.compiled.masking?.apply(extraction) ?? extraction;
   }
 
+  /** Also finds the constraints that masked values break. That reads the tables that have such constraints at once. */
+  async maskAndTest(unmasked: Extraction): Promise<Extraction> {
+    const { compiled } = this;
+    const { masking } = compiled;
+    if (!masking) return unmasked;
+    const { testMasks } = await import('./test-masks.js');
+    return testMasks(this.mask(unmasked), { compiled, masking, unmasked, source: this.options.source }, this.run);
+  }
+
   private extract({ selection, audit }: Walked): Extraction {
     const { reader, flags } = this;
     const { source, ordered, nesting = false } = this.options;
@@ -107,14 +116,20 @@ export class SourceWalk {
   }
 }
 
-/** Walks, reads and masks in one call, for a command that does not go through `runPipeline`. */
+/**
+ * Walks, reads and masks in one call, for a command that does not go through `runPipeline`. With `testsMasks`, it warns
+ * of the constraints that masked values break.
+ */
 export async function walkSource(
   compiled: Compiled,
   source: Source,
-  options: WalkSourceOptions,
+  options: WalkSourceOptions & { testsMasks?: boolean },
   run: Run,
 ): Promise<Walked & { extraction: Extraction }> {
   const stages = new SourceWalk(compiled, { source, ...options }, run);
   const walked = await stages.walk();
-  return { ...walked, extraction: stages.mask(stages.read(walked)) };
+  const unmasked = stages.read(walked);
+  const extraction = options.testsMasks ? await stages.maskAndTest(unmasked) : stages.mask(unmasked);
+  for (const { message } of extraction.breaches ?? []) run.warn(message);
+  return { ...walked, extraction };
 }

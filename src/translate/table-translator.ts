@@ -117,10 +117,10 @@ export class TableTranslator {
 
   private addChecks(source: Table, target: Table): void {
     const context = { table: source, engine: this.options.from, nameOf: (column: Column) => this.targetName(column) };
-    const checks: { name: string; expression: PortableExpression }[] = [];
+    const checks: { name: string; expression: PortableExpression; written: string }[] = [];
     for (const check of source.checks) {
       const expression = readCheck(check.expression, context);
-      if (expression) checks.push({ name: this.names.take(check.name), expression });
+      if (expression) checks.push({ name: this.names.take(check.name), expression, written: check.expression });
       else this.leftOut.push(`check ${check.name} on ${source.id}`);
     }
     this.schema.checks.set(target, checks);

@@ -62,11 +62,11 @@ testEngines('no planted value reaches a destination, a dump, the cache, a log or
   }
 });
 
-testEngines('a check that masked values break is warned of, and its error shows no real value', async (t, engine) => {
+testEngines('a check that masked values break stops the run, and its error shows no real value', async (t, engine) => {
   const pair = await createPair(t, engine, sql(engine, "CHECK (label LIKE 'P%d Name')"));
   const result = await trySubset(t, { ...CONFIG, ...pair }, ['-v', '--debug']);
   t.is(result.status, 1, result.stderr);
-  t.regex(result.stderr, /users: the check \w+ reads the masked label/);
+  t.regex(result.stderr, /users: the check \w+ refuses the masked values of label/);
   t.notRegex(printed(result), PLANTED);
   t.deepEqual(await pair.destination.tables(), [], result.stderr);
 });

@@ -111,7 +111,7 @@ export async function extractJob(job: Job, options: ExtractOptions, run: Run): P
     compileDataSet(options.entries, graph, names),
   );
   await resolveReferences(entries, { source, scratch: run.scratch });
-  const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true }, run);
+  const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true, testsMasks: true }, run);
   const named = await readEntries(entries, extraction, run);
   if (named.every(({ data }) => data.expectedRows === 0)) run.warn('No row matched, so the data set is empty.');
 

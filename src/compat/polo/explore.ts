@@ -40,7 +40,7 @@ export async function explore(
     const compiled = await compile(job.rows, source, run, (_, graph, names) =>
       compileExploration({ table, ids, associations }, graph, names),
     );
-    const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true }, run);
+    const { extraction } = await walkSource(compiled, source, { ordered: true, nesting: true, testsMasks: true }, run);
     const rows = await LinkedRows.read(extraction, run);
     const ancestry: Ancestry = {
       parentsOf: (row) => rows.parentsOf(row),

@@ -1,9 +1,9 @@
-import type { Repertoire } from '../../model/constraint.js';
+import { type Constraint, checksOf, type Repertoire } from '../../model/constraint.js';
 import type { Context } from '../../model/context.js';
 import type { DdlStatement } from '../../model/ddl.js';
 import type { Identity, ServerEndpoint } from '../../model/endpoint.js';
 import type { RowQuery } from '../../model/query.js';
-import type { Column } from '../../model/schema.js';
+import type { Column, Table } from '../../model/schema.js';
 import type { Source, SourceOptions, TableRead } from '../../model/source.js';
 import type { Batch, Row } from '../../model/values.js';
 import { getOrCreate } from '../../util/get-or-create.js';
@@ -24,6 +24,7 @@ import { decodeBatch } from './read/decode-batch.js';
 import { Excluded } from './read/excluded.js';
 import { missingSelects } from './read/missing-selects.js';
 import { readRepertoire } from './read/repertoire.js';
+import { setChecks } from './read/set-checks.js';
 import { beginSnapshot, lockTables } from './read/snapshot.js';
 import { SourceWarnings } from './read/source-warnings.js';
 import type { MysqlSession } from './session.js';
@@ -86,6 +87,10 @@ class MysqlSource extends SqlSource {
     const dialect = this.dialectFor(query);
     const { text } = selectStatement({ ...query, limit: 0 }, dialect);
     await this.queue.take(lenientFor(text, dialect.settings), () => this.session.query(text));
+  }
+
+  override async constraintsOf(tables: Table[]): Promise<Constraint[]> {
+    return [...tables.flatMap(setChecks), ...checksOf(tables)];
   }
 
   override async repertoireOf({ charset }: Column): Promise<Repertoire | undefined> {

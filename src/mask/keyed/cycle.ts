@@ -23,9 +23,18 @@ export class Cycle {
 
   /** Returns the next number in the order. */
   after(number: number): number {
+    return this.neighbour(number, 1);
+  }
+
+  before(number: number): number {
+    return this.neighbour(number, -1);
+  }
+
+  private neighbour(number: number, step: 1 | -1): number {
+    const places = this.side ** 2;
     let place = this.placeOf(number);
     for (;;) {
-      place = (place + 1) % this.side ** 2;
+      place = (place + places + step) % places;
       const found = this.numberAt(place);
       if (found < this.size) return found;
     }

@@ -1,3 +1,4 @@
+import type { Repertoire } from '../../model/constraint.js';
 import type { Column, ValueType } from '../../model/schema.js';
 
 /** A rule's output must keep within these limits, which are the narrowest among some linked columns. */
@@ -16,6 +17,10 @@ export interface ColumnLimits {
   uuid: boolean;
   /** Some column holds only times from 1970 to 2038. */
   epoch32: boolean;
+  /** Some column holds only the positive integers of this range, as MySQL's YEAR does. */
+  range?: [least: number, most: number];
+  /** Some column's character set has only these characters. */
+  repertoire?: Repertoire;
 }
 
 /** Returns the type that a rule works on. For an array, it is that of its elements. */
@@ -51,5 +56,6 @@ export function limitsOf(columns: readonly Column[], unique: boolean): ColumnLim
     oneDigit: maxLength < 2 || types.some(holdsOneDigit),
     uuid: types.some(({ kind }) => kind === 'uuid'),
     epoch32: types.some((type) => type.kind === 'timestamp' && type.epoch32),
+    range: types.flatMap((type) => (type.kind === 'integer' && type.range ? [type.range] : []))[0],
   };
 }

@@ -19,10 +19,10 @@ export function uuid(text: string, { key, limits }: RuleTools): string {
 /** Implements `hash` for text, numbers and UUIDs. */
 export function hashText(text: string, tools: RuleTools): string {
   const { key, permuter, limits } = tools;
-  const number = limits.numeric ? permuteNumber(text, limits.oneDigit, permuter) : undefined;
+  const number = limits.numeric ? permuteNumber(text, limits, permuter) : undefined;
   if (number !== undefined) return number;
   if (text.length === 36 && limits.maxLength >= text.length && UUID.test(text)) return uuid(text, tools);
-  if (limits.maxLength < SHORTEST_DIGEST) return scramble(text, permuter);
+  if (limits.maxLength < SHORTEST_DIGEST) return scramble(text, permuter, limits.repertoire);
   return key.draws(text).characters(Math.min(limits.maxLength, 32), 16);
 }
 
@@ -36,7 +36,7 @@ export function hashBytes(bytes: Buffer, { key, permuter }: RuleTools): Buffer {
 export function phone(text: string, { key, permuter, limits, options }: RuleTools): string {
   const { maxLength, unique } = limits;
   if (options.keep_format) return phoneInFormat(text, permuter);
-  if (unique) return scramble(text, permuter);
+  if (unique) return scramble(text, permuter, limits.repertoire);
   const draws = key.draws(text);
   const parts = [200 + draws.below(800), '555', `01${draws.characters(2, 10)}`];
   return parts.join(maxLength < 12 ? '' : '-').slice(-Math.min(maxLength, 12));

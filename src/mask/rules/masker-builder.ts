@@ -94,7 +94,11 @@ export class MaskerBuilder {
   /** A member is masked as a column of any length would be, so that copies of a value agree. */
   private prepareJson(rule: NamedRule, limits: ColumnLimits, { inputs = NO_INPUTS }: RuleUse): Promise<ChangeText> {
     const prepare: PrepareRule = async (member, holds) => {
-      const memberLimits = { ...limitsOf([], limits.unique), numeric: holds === 'numbers' };
+      const memberLimits = {
+        ...limitsOf([], limits.unique),
+        numeric: holds === 'numbers',
+        repertoire: limits.repertoire,
+      };
       if (member.rule === 'template') return templateFiller(String(member.value), inputs);
       if (member.rule === 'json') return this.prepareJson(member, memberLimits, { inputs });
       return this.prepareKeyed({ ...member, rule: member.rule }, memberLimits, { inputs });

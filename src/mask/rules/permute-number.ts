@@ -1,4 +1,7 @@
 import type { Permuter } from '../keyed/permuter.js';
+import type { ColumnLimits } from './column-limits.js';
+
+type NumberLimits = Pick<ColumnLimits, 'oneDigit' | 'range'>;
 
 const powers = (...exponents: number[]): bigint[] => exponents.map((exponent) => 2n ** BigInt(exponent));
 
@@ -30,16 +33,19 @@ function bandOf(digits: string, magnitude: bigint, oneDigit: boolean): [low: big
 }
 
 /** Returns the digits that replace those of a signed whole number. */
-function permuteWhole(whole: string, oneDigit: boolean, permuter: Permuter): string {
+function permuteWhole(whole: string, { oneDigit, range }: NumberLimits, permuter: Permuter): string {
   const negative = whole[0] === '-';
   const digits = negative ? whole.slice(1) : whole;
   let magnitude = BigInt(digits);
   const isLowest = (): boolean => negative && SIGNED_LIMITS.includes(magnitude);
   if (magnitude === 0n || isLowest()) return digits;
   const [low, high] = bandOf(digits, magnitude, oneDigit);
+  const isInRange = (): boolean => !range || (!negative && magnitude >= range[0] && magnitude <= range[1]);
+  const wasInRange = isInRange();
+  // Cycle walking keeps a number on its side of the range's bounds, and stays one-to-one.
   do {
     magnitude = low + permuter.number(magnitude - low, high - low);
-  } while (isLowest());
+  } while (isLowest() || isInRange() !== wasInRange);
   return magnitude.toString();
 }
 
@@ -54,11 +60,11 @@ function permuteFraction(fraction: string, permuter: Permuter): string {
 }
 
 /** Maps a number one-to-one to another of the same sign and about the same size. Returns undefined for other text. */
-export function permuteNumber(text: string, oneDigit: boolean, permuter: Permuter): string | undefined {
+export function permuteNumber(text: string, limits: NumberLimits, permuter: Permuter): string | undefined {
   if (/^(NaN|-?Infinity)$/.test(text)) return text;
   const [, sign, leadingZeros, whole, fraction, trailingZeros] = NUMBER.exec(text) ?? [];
   if (whole === undefined) return undefined;
-  const head = sign + leadingZeros + permuteWhole(sign + whole, oneDigit, permuter);
+  const head = sign + leadingZeros + permuteWhole(sign + whole, limits, permuter);
   if (trailingZeros === undefined) return head;
   return `${head}.${fraction ? permuteFraction(fraction, permuter) : ''}${trailingZeros}`;
 }

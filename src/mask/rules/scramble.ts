@@ -1,4 +1,6 @@
+import type { Repertoire } from '../../model/constraint.js';
 import { groupBy } from '../../util/group-by.js';
+import { permuteWithin } from '../fit/permute-within.js';
 import type { MaskKey } from '../keyed/mask-key.js';
 import type { Permuter } from '../keyed/permuter.js';
 import { permuteNumber } from './permute-number.js';
@@ -45,22 +47,20 @@ function placeOf(character: string): Place | undefined {
 }
 
 /** Replaces letters and digits one-to-one. It is blind to letter case, so that it is one-to-one under a collation that ignores case too. */
-export function scramble(text: string, permuter: Permuter): string {
+export function scramble(text: string, permuter: Permuter, repertoire?: Repertoire): string {
   const characters = [...text];
   const found = characters.map(placeOf);
   const changing = found.filter((place) => place !== undefined);
-  const indexes = permuter.digits(
-    changing.map(({ index }) => index),
-    changing.map(({ alphabet }) => alphabet.length),
-  );
+  const word = { indexes: changing.map(({ index }) => index), alphabets: changing.map(({ alphabet }) => alphabet) };
+  const indexes = permuteWithin(word, permuter, repertoire);
   let next = 0;
   return characters.map((character, at) => found[at]?.alphabet[indexes[next++]] ?? character).join('');
 }
 
 /** Implements `scramble`. A number stays within the range of its type. */
 export function scrambleValue(text: string, { permuter, limits }: RuleTools): string {
-  const number = limits.numeric ? permuteNumber(text, true, permuter) : undefined;
-  return number ?? scramble(text, permuter);
+  const number = limits.numeric ? permuteNumber(text, { oneDigit: true, range: limits.range }, permuter) : undefined;
+  return number ?? scramble(text, permuter, limits.repertoire);
 }
 
 /** Implements `shuffle`. */
