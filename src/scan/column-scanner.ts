@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { TableData } from '../model/extraction.js';
 import type { MaskRule, SingleRule } from '../model/job.js';
 import { singleRulesOf } from '../model/mask-rule.js';
@@ -60,7 +61,8 @@ export class ColumnScanner {
     const erase = this.erasers.get(rule);
     const texts = erase ? this.textsOf(value).map(erase) : this.textsOf(value);
     if (texts.length === 0) return;
-    const cell = { texts, realRow, realTexts: value === real ? undefined : this.textsOf(real) };
+    const binary = value instanceof Buffer && !isUtf8(value);
+    const cell = { texts, binary, realRow, realTexts: value === real ? undefined : this.textsOf(real) };
     const hits = !rule && this.scan.sparesRows ? this.hitsInSpared(cell) : this.hitsIn(cell);
     this.tallies.all.add(cell, hits);
     this.tallies.sure.add(cell, hits.length === 0 ? hits : hits.filter(({ doubtful }) => !doubtful));

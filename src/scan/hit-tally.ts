@@ -20,6 +20,7 @@ export class HitTally {
   private readonly rules = new Map<MaskRuleName, number>();
   private readonly sources = new Set<string>();
   private allRedactable = true;
+  private hasBinary?: boolean;
   private inDocuments?: boolean;
 
   constructor(
@@ -32,8 +33,9 @@ export class HitTally {
     return this.rows / this.cells;
   }
 
-  add({ texts }: Cell, hits: Hit[]): void {
+  add({ texts, binary }: Cell, hits: Hit[]): void {
     this.cells++;
+    this.hasBinary ||= binary;
     if (hits.length === 0) return;
     this.rows++;
     this.inDocuments ??= isDocument(texts[0]);
@@ -59,6 +61,7 @@ export class HitTally {
   private helpingRule(): MaskRuleName {
     const { column } = this;
     if (isSearchVector(column)) return 'constant';
+    if (this.hasBinary) return column.nullable ? 'null' : 'hash';
     const [rule, rows = 0] = commonest(this.rules) ?? [];
     if (rule && rows > this.cells / 2) return rule;
     if (this.allRedactable) return 'redact';

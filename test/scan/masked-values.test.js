@@ -65,6 +65,18 @@ sqlite('a value is found however it is escaped or punctuated, and a name also fr
   t.like(findings['log.b'], { rows: 1, sources: ['users.phone'] });
 });
 
+sqlite('a value is found amid bytes that are no text', async (t) => {
+  const source = await createDatabase(
+    t,
+    'sqlite',
+    `${USERS} CREATE TABLE log (id int PRIMARY KEY, a blob);
+    INSERT INTO log VALUES (1, x'80ff${Buffer.from('by Ivo Xanthos').toString('hex')}00fe');`,
+  );
+  t.deepEqual(await scanned(t, { source, ...masking(USER_MASKS, 'users', 'log') }), {
+    'log.a': copies(1, 'null', 'users.name'),
+  });
+});
+
 sqlite('short and common values are left aside', async (t) => {
   const source = await createDatabase(
     t,

@@ -5,6 +5,8 @@ import type { ScanFinding } from '../types.js';
 /** A cell is one column's value in one row, as the copy would have it. */
 export interface Cell {
   texts: string[];
+  /** The texts were picked out of bytes that are no text, which the rules for text cannot take. */
+  binary?: boolean;
   /** If a mask has changed the value, these are its texts in the source. What they lack is a stand-in. */
   realTexts?: string[];
   realRow: Row;
