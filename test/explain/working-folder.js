@@ -8,6 +8,6 @@ export function workingFolder(t) {
   return {
     path: (name) => join(cwd, name),
     run: (args, env) => output(process.execPath, [cliPath, ...args], { cwd, env }),
-    attempt: (args) => execute(process.execPath, [cliPath, ...args], { cwd }),
+    attempt: (args, env) => execute(process.execPath, [cliPath, ...args], { cwd, env }),
   };
 }

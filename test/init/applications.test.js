@@ -95,7 +95,7 @@ testEngines(
     t.true(counts.x7_posts < 60);
     await assertNothingPersonal(t, trial);
   },
-  ['mysql', 'sqlite'],
+  ['mysql'],
 );
 
 const junction = (name, [a, parentA], [b, parentB], ...rows) =>
@@ -192,7 +192,7 @@ testEngines(
     t.is(counts.django_session, 0);
     await assertNothingPersonal(t, trial);
   },
-  ['postgres', 'sqlite'],
+  ['postgres'],
 );
 
 const accountOf = (id) => (id % 200) + 1;

@@ -32,9 +32,10 @@ export async function initAndRun(t, engine, sql) {
   const source = await createDatabase(t, engine, sql);
   const copy = await createDestination(t, engine);
   const { path, run, attempt } = workingFolder(t);
-  const { status, stderr } = await attempt(['init', '--source', source.url, '--destination', copy.url]);
+  const env = { COPY: copy.url };
+  const { status, stderr } = await attempt(['init', '--source', source.url, '--destination', '${COPY}'], env);
   t.is(status, 0, stderr);
-  await run([]);
+  await run([], env);
   const text = readFileSync(path('config.json'), 'utf8');
   return { source, copy, config: parse(text), written: text + stderr };
 }
