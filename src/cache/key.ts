@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
+import { stringifyBigJson } from '../codec/big-json.js';
 import type { ClientEnvironment, Endpoint } from '../model/endpoint.js';
 import type { RowSettings } from '../model/job.js';
-import { singleRulesOf } from '../model/mask-rule.js';
+import { namedRulesIn, singleRulesOf } from '../model/mask-rule.js';
 import type { Schema, Table } from '../model/schema.js';
 
 /** Keys are sorted and undefined ones dropped, so a setting that a later release adds must be undefined by default. */
@@ -23,6 +24,14 @@ export function isCacheable({ resolvers, mask }: RowSettings): boolean {
   );
 }
 
+/** Returns the text of each constant that is JSON with keys, whose order `canonical` would hide, or undefined if there is none. */
+function documentConstants({ mask }: RowSettings): string[] | undefined {
+  const values = mask.rules.flatMap(([, rule]) => namedRulesIn(rule)).map(({ value }) => value);
+  const documents = values.filter((value) => typeof value === 'object' && value !== null);
+  if (documents.length === 0) return undefined;
+  return documents.map((value) => stringifyBigJson(value, { specialNumbers: true }) ?? '');
+}
+
 export interface KeyInputs {
   source: Endpoint;
   /** The session's settings in here, such as its time zone, decide which rows the config's SQL picks. */
@@ -37,8 +46,9 @@ export function cacheKey({ source, environment, rows, nesting }: KeyInputs): str
   const ordered = JSON.stringify([rows.maxRows ?? null], (_, value) =>
     value === Number.POSITIVE_INFINITY ? 'ALL' : value,
   );
+  const constants = documentConstants(rows);
   const login = { ...source, ...environment.login, password: undefined };
-  return digest({ source: login, session: environment.session, rows, ordered, nesting });
+  return digest({ source: login, session: environment.session, rows, ordered, nesting, constants });
 }
 
 /** Leaves out what changes with the rows: their number, and how far each counter has got. */

@@ -58,6 +58,16 @@ test('json gives its pinned output, and leaves all else as it is written', async
   for (const [paths, document, output] of PINNED) t.is((await json(paths))(document), output, document);
 });
 
+test('redact in a path gives what redact gives the whole document', async (t) => {
+  const members = `"by":{"${ADA}":{"phone":"4155552671","n":5555555555554444,"l":["to ${ADA}"]}}`;
+  const whole = (await ruleOn('redact', JSON_TEXT))(`{${members}}`);
+  t.notRegex(whole, /lovelace|4155552671/);
+  for (const path of ['$', '$..*', '$.by']) {
+    const mask = await json({ [path]: 'redact', '$..token': 'remove' });
+    t.is(mask(`{"token":1,${members}}`), whole, path);
+  }
+});
+
 test('json works on bytes and on the elements of an array', async (t) => {
   const paths = { '$.n': 'first_name' };
   t.deepEqual(

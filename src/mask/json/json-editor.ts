@@ -1,9 +1,12 @@
 import { decodeJsonString } from '../../codec/json-strings.js';
 import type { PathState } from './path-state.js';
 
+/** Returns new JSON for a member's value. `name` is the key that it, or the array that holds it, stands under. */
+type Change<Context> = (json: string, context: Context, name: string) => string;
+
 /** An edit takes a member out, or gives new JSON for all of its value or for each string and number in it. */
 export type MemberEdit<Context> =
-  { kind: 'keep' } | { kind: 'remove' } | { kind: 'whole' | 'scalars'; change(json: string, context: Context): string };
+  { kind: 'keep' | 'remove' } | { kind: 'whole' | 'scalars'; change: Change<Context>; changesKeys?: boolean };
 
 type State<Context> = PathState<MemberEdit<Context>>;
 
@@ -12,6 +15,10 @@ const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('{}[]')
 
 const opens = (code: number): boolean => code === OPEN_OBJECT || code === OPEN_ARRAY;
 const closes = (code: number): boolean => code === CLOSE_OBJECT || code === CLOSE_ARRAY;
+
+function keyEditOf<Context>({ path }: State<Context>): Change<Context> | undefined {
+  return path?.action.kind === 'scalars' && path.action.changesKeys ? path.action.change : undefined;
+}
 
 /**
  * Changes some members of a valid JSON text, and copies all else as it is written. Parsing and printing it again would
@@ -30,36 +37,33 @@ export class JsonEditor<Context> {
 
   edit(state: State<Context>): string {
     this.skipSpace();
-    this.editValue(state);
+    this.editValue(state, '');
     return this.result + this.json.slice(this.copied);
   }
 
-  private editValue(state: State<Context>): void {
+  private editValue(state: State<Context>, name: string): void {
     const edit = state.path?.action;
     const start = this.at;
     const isContainer = opens(this.json.charCodeAt(start));
     if (isContainer && edit?.kind !== 'whole' && (state.leadsOn || edit?.kind === 'scalars')) {
-      this.editMembers(state);
+      this.editMembers(state, name);
       return;
     }
     this.skipValue();
     if (edit === undefined || !('change' in edit)) return;
     const value = this.json.slice(start, this.at);
     if (value === 'null' || (edit.kind === 'scalars' && (value === 'true' || value === 'false'))) return;
-    this.replace(start, this.at, edit.change(value, this.context));
+    this.replace(start, this.at, edit.change(value, this.context, name));
   }
 
-  private editMembers(state: State<Context>): void {
+  private editMembers(state: State<Context>, name: string): void {
     const isObject = this.json.charCodeAt(this.at++) === OPEN_OBJECT;
     let previousEnd = 0;
     let hasKeptOne = false;
     this.skipSpace();
     for (let index = 0; !closes(this.json.charCodeAt(this.at)); index++) {
       const start = this.at;
-      const member = state.at(isObject ? this.readKey() : index);
-      const isRemoved = member.path?.action.kind === 'remove';
-      if (isRemoved) this.skipValue();
-      else this.editValue(member);
+      const isRemoved = isObject ? this.editProperty(state) : this.editMember(state.at(index), name);
       const end = this.at;
       const isLast = !this.skipComma();
       // A removed member takes the comma before it along, or the one after it if it would be the first.
@@ -71,19 +75,31 @@ export class JsonEditor<Context> {
     this.at++;
   }
 
+  /** Edits one key and its value, and tells whether they are to be removed. */
+  private editProperty(object: State<Context>): boolean {
+    const start = this.at;
+    this.skipString();
+    const key = this.json.slice(start, this.at);
+    const name = decodeJsonString(key);
+    const member = object.at(name);
+    const keyEdit = keyEditOf(object) ?? keyEditOf(member);
+    if (keyEdit && member.path?.action.kind !== 'remove') this.replace(start, this.at, keyEdit(key, this.context, ''));
+    this.at = this.json.indexOf(':', this.at) + 1;
+    this.skipSpace();
+    return this.editMember(member, name);
+  }
+
+  /** Edits a value, or else passes over it and tells that it is to be removed. */
+  private editMember(member: State<Context>, name: string): boolean {
+    const isRemoved = member.path?.action.kind === 'remove';
+    if (isRemoved) this.skipValue();
+    else this.editValue(member, name);
+    return isRemoved;
+  }
+
   private replace(start: number, end: number, text: string): void {
     this.result += this.json.slice(this.copied, start) + text;
     this.copied = end;
-  }
-
-  /** Reads a member's name, and moves on to its value. */
-  private readKey(): string {
-    const start = this.at;
-    this.skipString();
-    const key = decodeJsonString(this.json.slice(start, this.at));
-    this.at = this.json.indexOf(':', this.at) + 1;
-    this.skipSpace();
-    return key;
   }
 
   /** Moves on to the next member or the closing bracket, and tells whether there was a comma. */

@@ -37,6 +37,17 @@ async function scalarsEdit(rule: ComputedRule, prepare: PrepareRule): Promise<Ed
   return { kind: 'scalars', change };
 }
 
+/** `redact` works as it does on a whole document: on keys too, not on numbers, and with each key as a hint to what follows. */
+function redactEdit(redact: ChangeText): Edit {
+  const change = (json: string, row: RealRow, name: string): string => {
+    if (json[0] !== '"') return json;
+    const pair = `[${JSON.stringify(name)},${json}]`;
+    const redacted = redact(pair, row);
+    return redacted === pair ? json : JSON.stringify(JSON.parse(redacted)[1]);
+  };
+  return { kind: 'scalars', change, changesKeys: true };
+}
+
 /** Returns the edit of `json` in a path, which is for a string that holds a document of its own. */
 function innerDocumentEdit(changeDocument: ChangeText): Edit {
   const change = (json: string, row: RealRow): string => {
@@ -56,6 +67,7 @@ async function editFor(rule: NamedRule | 'remove', prepare: PrepareRule): Promis
   }
   const computed = { ...rule, rule: name };
   if (name === 'json') return innerDocumentEdit(await prepare(computed, 'text'));
+  if (name === 'redact') return redactEdit(await prepare(computed, 'text'));
   if (name !== 'template') return scalarsEdit(computed, prepare);
   const fill = await prepare(computed, 'text');
   return { kind: 'whole', change: (json, row) => (json === '""' ? json : JSON.stringify(fill(json, row))) };
@@ -68,7 +80,7 @@ function changeOtherText(text: string, edit: Edit | undefined, row: RealRow): st
       'a value is not valid JSON, so its members cannot be found. Add a path for such text, as in "$": "redact"',
     );
   }
-  return 'change' in edit ? decodeJsonString(edit.change(JSON.stringify(text), row)) : text;
+  return 'change' in edit ? decodeJsonString(edit.change(JSON.stringify(text), row, '')) : text;
 }
 
 function editDocument(json: string, start: PathState<Edit>, row: RealRow): string {
