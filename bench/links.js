@@ -66,7 +66,10 @@ for (const source of command.args) {
   const { used, sure, missed, wrong, undeclared } = result;
   const found = 1 - missed.length / used.length;
   const name = source.split('?')[0].split('/').at(-1);
-  if (used.length === 0) throw new Error(`${name} declares no foreign key that a row uses.`);
+  if (used.length === 0) {
+    console.error(`${name} is left out, as it declares no foreign key that a row uses.`);
+    continue;
+  }
   shares.push([found, wrong.length / (sure.length || 1), undeclared.length / (sure.length || 1)]);
   console.log(`| ${[name, used.length, percent(found), sure.length, wrong.length, undeclared.length].join(' | ')} |`);
   for (const [kind, links] of Object.entries(command.opts().list ? { missed, wrong, undeclared } : {})) {

@@ -84,8 +84,9 @@ async function parentRows(proposal: Proposal, keys: Row[], samples: Samples): Pr
  * counts from 1, or reach over half of the parent's keys.
  */
 function isTelling(values: string[], parent: Sample, column: Column): boolean {
-  if (!values.every((value) => INTEGER.test(value)))
+  if (!values.every((value) => INTEGER.test(value))) {
     return values.length > 2 || values.every(({ length }) => length > 1);
+  }
   const numbers = values.map(Number);
   const [least, greatest] = [Math.min(...numbers), Math.max(...numbers)];
   if (greatest > 3 * parent.table.estimatedRows + 10) return true;

@@ -1,6 +1,5 @@
 import { type Column, columnsNamed, type Table } from '../../model/schema.js';
 import { wordsOf } from '../../util/english.js';
-import { groupBy } from '../../util/group-by.js';
 
 /** A marker is the part of a column's name that says "this identifies something", as `id` does in `user_id`. */
 export type Marker = 'id' | 'number' | 'code' | 'uuid' | 'name';
@@ -28,7 +27,6 @@ const JOINED_START = /^(id|fk|cod)(.{3,})$/;
 const ORDINARY_WORD = /^((un|pre)?paid|(in|is)?valid|void|grid|bid|hybrid|liquid|solid|fluid)$/;
 /** A word after the marker may give a role, as in `account_id_from`. These say that the value is no identifier. */
 const MEASURE = /^(count|total|sum|max|min|length|type|hash|seq|prefix|format)$/;
-
 /** These words after a table's name tell two links to it apart, as in `account_from_id`. */
 const SIDE = /^([a-z]|from|to|src|dst|dest|source|target|old|new|home|away|left|right|one|two)$/;
 
@@ -79,7 +77,7 @@ function readingsOfWords(words: string[]): Reading[] {
 /** Holds the ways to read the name of each column, with and without its table's column prefix. */
 export class ColumnReadings {
   private readonly readings = new Map<Column, Reading[]>();
-  private readonly byPlainName = new Map<Table, Map<string, Column[]>>();
+  private readonly byPlainName = new Map<Table, Map<string, Column>>();
   private readonly keyNames = new Set<string>();
 
   constructor(tables: readonly Table[]) {
@@ -90,11 +88,11 @@ export class ColumnReadings {
         const unprefixed = words.length > 1 && words[0] === prefix ? readingsOfWords(words.slice(1)) : [];
         this.readings.set(column, [...unprefixed, ...readingsOfWords(words)]);
       }
-      this.byPlainName.set(
-        table,
-        groupBy(table.columns, (column) => this.plainName(column)),
-      );
-      if (table.primaryKey.length === 1) this.keyNames.add(this.plainName(columnsNamed(table, table.primaryKey)[0]));
+      const names = table.columns.flatMap((column) => this.plainNames(column).map((name) => [name, column] as const));
+      this.byPlainName.set(table, new Map(names));
+      if (table.primaryKey.length === 1) {
+        for (const name of this.plainNames(columnsNamed(table, table.primaryKey)[0])) this.keyNames.add(name);
+      }
     }
   }
 
@@ -105,17 +103,21 @@ export class ColumnReadings {
 
   /** Returns the column of a table that has the same name as another, whatever their case and prefixes. */
   namesakeIn(table: Table, other: Column): Column | undefined {
-    return this.byPlainName.get(table)?.get(this.plainName(other))?.[0];
+    const columns = this.byPlainName.get(table);
+    return this.plainNames(other)
+      .map((name) => columns?.get(name))
+      .find(Boolean);
   }
 
   /** Tells whether a column has the name of some table's whole primary key. */
   isNameOfKey(column: Column): boolean {
-    return this.keyNames.has(this.plainName(column));
+    return this.plainNames(column).some((name) => this.keyNames.has(name));
   }
 
-  /** Returns a text that is the same for `tenant_id`, `TenantID` and `o_tenantid`. */
-  plainName(column: Column): string {
+  /** Returns the texts by which names are compared. `tenant_id`, `TenantID` and `o_tenantid` have one in common. */
+  plainNames(column: Column): string[] {
     const [{ stem, marker = '' }] = this.of(column);
-    return `${stem.join('')} ${marker}${/\d*$/.exec(column.name)?.[0]}`;
+    const whole = wordsOf(column.name).join('');
+    return stem.length === 0 ? [whole] : [whole, `${stem.join('')} ${marker}${/\d*$/.exec(column.name)?.[0]}`];
   }
 }

@@ -22,7 +22,7 @@ export const POINTS = {
 
 /** With this many points a name is plain, and needs only that the parent has its values. With fewer it is vague. */
 export const PLAIN_NAME = 68;
-/** A name with no more points than this proposes nothing. */
+/** A name with fewer points than this proposes nothing. */
 export const WEAKEST_NAME = 36;
 
 /** A proposal loses these points. */

@@ -1,5 +1,6 @@
 import { type Link, listsKeysOf } from '../../model/link.js';
 import { type Column, columnsNamed, isUnique, type Table, type ValueType } from '../../model/schema.js';
+import { getOrCreate } from '../../util/get-or-create.js';
 import { groupBy } from '../../util/group-by.js';
 import { ColumnReadings } from './column-readings.js';
 import { type Match, NameMatcher } from './name-matcher.js';
@@ -36,16 +37,16 @@ export class Proposer {
   readonly readings: ColumnReadings;
   private readonly matcher: NameMatcher;
   /** These are the tables with a composite primary key, by the name of its last column. */
-  private readonly composites: Map<string, Table[]>;
+  private readonly composites = new Map<string, Table[]>();
 
   constructor(tables: readonly Table[]) {
     this.names = new TableNames(tables);
     this.readings = new ColumnReadings(tables);
     this.matcher = new NameMatcher(tables, this.readings, this.names);
-    this.composites = groupBy(
-      tables.filter((table) => this.hasCompositeOfIdentifiers(table)),
-      (table) => this.readings.plainName(columnsNamed(table, table.primaryKey.slice(-1))[0]),
-    );
+    for (const table of tables.filter((each) => this.hasCompositeOfIdentifiers(each))) {
+      const [last] = columnsNamed(table, table.primaryKey.slice(-1));
+      for (const name of this.readings.plainNames(last)) getOrCreate(this.composites, name, () => []).push(table);
+    }
   }
 
   /** Returns the parents that a column's name suggests. */
@@ -54,7 +55,7 @@ export class Proposer {
     if (this.maySharePrimaryKey(child, column)) return this.toTables(child, column, this.names.extendedBy(child));
     const proposals = this.proposalsOf(this.matcher.matchesOf(child, column), child, column);
     const own = proposals.find(({ parentColumns }) => parentColumns[0] === column);
-    if (!own) return proposals.filter(({ points }) => points > WEAKEST_NAME);
+    if (!own) return proposals.filter(({ points }) => points >= (column.autoIncrement ? POINTS.key : WEAKEST_NAME));
     // A key is a link only if its name fits another table better than its own. Part of a key may be any plain link.
     const isBetter = ({ points, columns }: Proposal): boolean =>
       points >= POINTS.key && (points > own.points || columns.length < own.columns.length);
@@ -73,7 +74,8 @@ export class Proposer {
 
   /** Returns the links to tables whose composite primary key the child has, name for name. */
   toCompositeKeys(child: Table): Proposal[] {
-    const parents = child.columns.flatMap((column) => this.composites.get(this.readings.plainName(column)) ?? []);
+    const names = child.columns.flatMap((column) => this.readings.plainNames(column));
+    const parents = names.flatMap((name) => this.composites.get(name) ?? []);
     const proposals = [...new Set(parents)].flatMap((parent) => {
       const parentColumns = columnsNamed(parent, parent.primaryKey);
       const columns = this.namesakesIn(child, parentColumns);
@@ -85,12 +87,15 @@ export class Proposer {
     return proposals.sort(byPoints);
   }
 
+  /** A key such as `(campus, year)` or `(tenant_id, id)` is in other tables too, without being pointed at. */
   private hasCompositeOfIdentifiers(table: Table): boolean {
     const columns = columnsNamed(table, table.primaryKey);
-    return (
-      columns.length > 1 &&
-      columns.every((column) => mayIdentify(column.type) && this.readings.of(column)[0].stem.length > 0)
+    const readings = columns.map((column) => this.readings.of(column));
+    const isMarked = readings.some(([{ marker }]) => marker);
+    const isNamed = readings.every(
+      (ways) => !ways[0].marker || ways.some(({ stem, marker }) => marker && stem.length > 0),
     );
+    return columns.length > 1 && isMarked && isNamed && columns.every(({ type }) => mayIdentify(type));
   }
 
   /** Tells whether a column is a primary key `id` of UUIDs. Counters would be the same in two tables by chance. */
