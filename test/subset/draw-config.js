@@ -49,7 +49,7 @@ function disconnectionIsClear({ tables, links }, { targets, passthrough, intact,
 /** Names one column of some links, the later links first, as they would otherwise lose a tie. */
 function drawOwners(dice, { tables, links }) {
   const entries = tables.map((table) => {
-    const named = links.filter(({ child }) => child === table && dice.percent(25));
+    const named = links.filter(({ child }) => child === table && dice.percent(50));
     return [table.name, named.map(({ columns }) => dice.pick(columns).name).toReversed()];
   });
   return Object.fromEntries(entries.filter(([, columns]) => columns.length > 0));
@@ -68,7 +68,7 @@ export function drawConfig(dice, { tables, links }, rules) {
     initial_targets: targets.map((table) => drawTarget(dice, table)),
     seed: dice.pick([undefined, 1, 42]),
     child_rows: dice.pick(rules),
-    owners: dice.percent(40) ? drawOwners(dice, { tables, links }) : undefined,
+    owners: dice.percent(70) ? drawOwners(dice, { tables, links }) : undefined,
     outside_parents: dice.pick([undefined, undefined, 'take', 'null', 'null', 'fail']),
     excluded_tables: namesOf(excluded),
     passthrough_tables: namesOf(someTables(8)),

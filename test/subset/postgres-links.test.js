@@ -32,6 +32,11 @@ testPostgres('a link with a PERIOD joins the rows whose periods overlap', async 
     rate: [1, 2],
     lease: [10, 11],
   });
+  const owned = { source, ...target('rate', 'id = 1'), child_rows: 'owned', outside_parents: 'null' };
+  t.deepEqual(JSON.parse((await subset(t, owned, ['dumpjson'])).stdout).lease, [
+    { id: 10, flat: 7, during: '[2030-03-01,2030-04-01)' },
+    { id: 11, flat: null, during: '[2030-12-01,2031-02-01)' },
+  ]);
 
   const why = await subset(t, { source, ...target('rate', 'id = 1') }, ['why', 'lease.id:11']);
   t.regex(

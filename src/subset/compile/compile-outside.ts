@@ -38,9 +38,9 @@ function columnsToNull(link: Link, tableLinks: Link[], referenced: Set<Column>):
   const array = arrayColumnOf(link);
   if (array) return nullable.filter((column) => column === array);
   if (link.key.matchFull) return nullable.length === link.columns.length ? nullable : [];
-  // One NULL is enough, so a column that other links need too, such as a tenant's id, keeps its value.
-  const unshared = nullable.filter((column) =>
-    tableLinks.every((other) => other === link || !other.columns.includes(column)),
-  );
-  return unshared.length > 0 ? unshared : nullable;
+  // One NULL is enough, so the row keeps its period, and a column that other links need too, such as a tenant's id.
+  const spared = new Set(tableLinks.filter((other) => other !== link).flatMap((other) => other.columns));
+  const period = link.key.period ? link.columns.at(-1) : undefined;
+  const enough = nullable.filter((column) => !spared.has(column) && column !== period);
+  return enough.length > 0 ? enough : nullable;
 }
