@@ -23,6 +23,11 @@ function subsetCommand(session, config, args) {
   return { argv: [process.execPath, session.options.bin, ...args, '--config', configFile] };
 }
 
+/** One run of any command of `subset`, which the caller checks. */
+export function measureCommand(session, config, args) {
+  return measure(subsetCommand(session, config, args), usageFile(session));
+}
+
 /** One checked run of the engine's own tools, copying the finished subset into an empty database. */
 export async function measureFloor(session, engineName, slice) {
   const { scale } = session.options;

@@ -1,6 +1,7 @@
 import { distantCase } from './distant.js';
 import { dumpCases } from './dumps.js';
 import { initCases } from './init.js';
+import { joinedOutputCases } from './joined-outputs.js';
 import { maskingCases } from './masking.js';
 import { otherServerCases } from './other-servers.js';
 import { refreshCases } from './refresh.js';
@@ -15,6 +16,7 @@ export const CASES = [
   ...otherServerCases,
   ...maskingCases,
   ...dumpCases,
+  ...joinedOutputCases,
   ...scanCases,
   ...shapeCases,
   ...initCases,
