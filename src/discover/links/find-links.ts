@@ -80,7 +80,7 @@ class LinkSearch {
   }
 }
 
-/** Finds the links that `known` lacks. Names propose them, and sampled values decide. */
+/** Finds the links that `known` lacks, the sure ones first. Names propose them, and sampled values decide. */
 export async function findLinks(samples: Samples, known: readonly Link[]): Promise<FoundLink[]> {
   const { schema, quoter } = samples.source;
   const { links, described } = applicationLinks(schema.tables, known);
@@ -93,5 +93,5 @@ export async function findLinks(samples: Samples, known: readonly Link[]): Promi
     const choices = await search.inTable(table, knownByChild.get(table) ?? []);
     found.push(...choices.map((choice) => foundLinkOf(choice, quoter)));
   }
-  return found;
+  return found.sort((a, b) => Number(b.sure) - Number(a.sure));
 }
