@@ -1,5 +1,5 @@
 import { expectRows, lines } from '../support/cases.js';
-import { routes, subset } from '../support/cli.js';
+import { routes, subset, trySubset } from '../support/cli.js';
 import { createDatabase, createDestination, nameDatabase } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
 import { URL_VARIABLES } from '../support/needs.js';
@@ -77,6 +77,16 @@ testWith(['timescale'], "timescale: the application's own hypertables are filled
   await expectRows(t, destination, await rowsOfDevices(source, 3));
   await subset(t, { source, destination, ...device(4), on_existing: 'replace' });
   await expectRows(t, destination, await rowsOfDevices(source, 4));
+});
+
+testWith(['timescale'], 'timescale: a continuous aggregate in another schema stops a replacement', async (t) => {
+  const source = await createDatabase(t, 'postgres', METRICS, onTimescale);
+  const reports = `CREATE SCHEMA reports; CREATE MATERIALIZED VIEW reports.hourly WITH (timescaledb.continuous) AS
+    SELECT time_bucket('1 hour', at), count(*) FROM readings GROUP BY 1 WITH NO DATA;`;
+  const destination = await createDatabase(t, 'postgres', METRICS + reports, onTimescale);
+  const { stderr } = await trySubset(t, { source, destination, ...device(3), on_existing: 'replace' });
+  t.regex(stderr, /would break .*continuous aggregate reports\.hourly/);
+  t.is(await destination.value('SELECT count(*) FROM readings'), '20000');
 });
 
 for (const engine of ['postgres', 'sqlite']) {

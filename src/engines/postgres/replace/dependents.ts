@@ -137,7 +137,7 @@ export async function findDependents(
         END AS needed
     FROM placed, pg_identify_object(classid, objid, objsubid) known,
       pg_identify_object_as_address(classid, objid, objsubid) address
-    WHERE home IS NULL OR (home NOT IN (SELECT oid FROM replaced) AND home::regnamespace::text !~ '^pg_(toast|temp)')
+    WHERE home IS NULL OR (home NOT IN (SELECT oid FROM replaced) AND home::regnamespace::text !~ '^(pg_toast|pg_temp|_timescaledb_)')
     ORDER BY classid = 'pg_event_trigger'::regclass, 1`,
   );
 }

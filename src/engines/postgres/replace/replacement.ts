@@ -3,6 +3,7 @@ import { DatabaseError, messageOf, SubsetError } from '../../../model/errors.js'
 import { ConnectionLost } from '../../sql/session.js';
 import { doBlock, quoteText } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
+import { readOldHypertables } from '../timescale/old-hypertables.js';
 import { type Dependent, findDependents } from './dependents.js';
 import { type Rights, readRights, restoringRights } from './rights.js';
 import { contentsOf } from './schema-contents.js';
@@ -38,6 +39,7 @@ export class Replacement {
   private dependents: Dependent[] = [];
   private rights: Rights[] = [];
   private keptTypes: string[] = [];
+  private hypertableDrops: string[] = [];
 
   constructor(
     private readonly session: PostgresSession,
@@ -51,7 +53,10 @@ export class Replacement {
     this.keptTypes = keptTypes;
     const dependents = await findDependents(this.session, { namespaces, hostSchemas: this.hostSchemas, keptTypes });
     const lost = dependents.filter(({ restore, databaseWide }) => restore === null && !databaseWide);
-    if (lost.length > 0) throw refusal(lost.map(({ description }) => description));
+    const hypertables = await readOldHypertables(this.session, namespaces);
+    const broken = [...lost.map(({ description }) => description), ...hypertables.dependents];
+    if (broken.length > 0) throw refusal(broken);
+    this.hypertableDrops = hypertables.drops;
     // The source says which tables its own publications have.
     const publications = definitions.filter(({ kind }) => kind === 'PUBLICATION').map(({ name }) => name);
     this.dependents = dependents.filter(
@@ -67,7 +72,7 @@ export class Replacement {
        FROM (${contentsOf(this.create.namespaces, this.keptTypes)}) contents, pg_identify_object(classid, objid, 0)
        GROUP BY type, CASE WHEN type ~ '^operator ' THEN identity END ORDER BY type <> 'table', type`,
     );
-    return drops.flat().map(String);
+    return [...this.hypertableDrops, ...drops.flat().map(String)];
   }
 
   /** Returns the statements that drop the dependents which would stay on a table that is only moved out of the way. */
