@@ -1,3 +1,5 @@
+import type { Table } from '../model/schema.js';
+
 export const figure = (count: number): string => count.toLocaleString('en');
 
 /** Returns a count with its noun, such as "1 row" or "1,200 rows". */
@@ -8,6 +10,11 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 /** Puts a table's owners in words: "a and b, else c". */
 export function describeOwners(groups: string[][]): string {
   return groups.map((links) => links.join(' and ')).join(', else ');
+}
+
+/** Returns the size of a table in the source, such as "about 12,000 rows". */
+export function describeRows(table: Table): string {
+  return `${table.counted ? '' : 'about '}${counted(table.estimatedRows, 'row')}`;
 }
 
 const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];

@@ -71,6 +71,7 @@ testWith(['sqlite'], 'the text of a plan has the counts and every finding', asyn
   ]);
   for (const pattern of [
     /^members +3 +3 +100\.0% +1 +- +- +2$/m,
+    /Estimated data, without indexes:\n {2}members: \d+ B\n/,
     /Left empty:\n(.*\n)? {2}settings: no link/,
     /most rows:\n {2}notes\.visit → visits: 3 rows/,
     /Cycles:\n {2}members/,

@@ -1,8 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { workingFolder } from '../explain/working-folder.js';
+import { planOf } from '../subset/in-process.js';
 import { createDatabase } from '../support/databases.js';
 import { testEngines, testWith } from '../support/engines.js';
 import { output } from '../support/process.js';
+import { starterFor } from './starter.js';
 
 const numbered = (count, row) => Array.from({ length: count }, (_, at) => `(${row(at + 1)})`).join(', ');
 
@@ -49,4 +51,12 @@ testWith(['sqlite'], 'init writes each kind of file, in any folder, and never ov
   t.is(status, 2);
   t.regex(stderr, /already exists/);
   t.is(readFileSync(path('config.json'), 'utf8'), 'mine');
+});
+
+testWith(['postgres'], 'postgres: a table that the user may not read is excluded, so the config runs', async (t) => {
+  const source = await createDatabase(t, 'postgres', undefined, { ordinaryUser: true });
+  await source.load(`${APP} REVOKE SELECT ON plans FROM CURRENT_USER;`);
+  const { config } = await starterFor(source);
+  t.deepEqual(config.excluded_tables, ['plans']);
+  t.true((await planOf({ ...config, source })).tables.users.rows > 0);
 });

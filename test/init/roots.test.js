@@ -60,6 +60,34 @@ testStarter(
 );
 
 testStarter(
+  "a customer's accounts are no tenants",
+  [
+    linked('customers', 300),
+    linked('accounts', 600, { customer_id: ['customers', 300] }),
+    linked('cards', 600, { account_id: ['accounts', 600] }),
+    linked('transfers', 6000, { account_id: ['accounts', 600] }),
+  ],
+  async (t, starter) => t.deepEqual(rootsOf((await starter()).config), ['customers']),
+);
+
+testStarter(
+  'a role that all tenants share keeps its permissions, and a table of one row comes whoever made it',
+  [
+    linked('tenants', 200),
+    table('roles', `${ID}, tenant_id INTEGER REFERENCES tenants`, 10, (id) => [id, id > 5 ? id : null]),
+    linked('permissions', 4),
+    linked('"role.grants"', 40, { '"role.id"': ['roles', 10], permission_id: ['permissions', 4] }),
+    linked('users', 600, { tenant_id: ['tenants', 200], role_id: ['roles', 1] }),
+    linked('imprint', 1, { updated_by: ['users', 600] }),
+  ],
+  async (t, starter) => {
+    const rows = await rowsOf((await starter()).config);
+    t.true(rows.roles > 0 && rows.roles < 10);
+    t.deepEqual([rows['role.grants'], rows.imprint], [rows.roles * 4, 1]);
+  },
+);
+
+testStarter(
   'a row follows its container and not its author, but never a lookup',
   [
     linked('users', 300),

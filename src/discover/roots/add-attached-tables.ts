@@ -1,8 +1,8 @@
 import { isUnique, SMALL_TABLE } from '../../model/schema.js';
-import { attaches, type Design, namingColumn } from './design.js';
+import { attaches, type Design, namingColumn, ownedShare } from './design.js';
 import { estimateShares } from './estimate-shares.js';
 import { leadsDown, type Outline, type UsedLink } from './outline.js';
-import { hasFewActors, type Shares } from './owned-shares.js';
+import { hasFewActors, OWNED, type Shares } from './owned-shares.js';
 import { reachedTables } from './reached-tables.js';
 import { isActorLink } from './table-kinds.js';
 
@@ -78,19 +78,34 @@ export function addAttachedTables(design: Design, outline: Outline): void {
   }
 }
 
-/** Attaches a person's profile and groups, which the application expects of one who came only as a parent too. */
-export function attachProfiles(design: Design, outline: Outline): void {
+/** Tells whether an application expects a link's rows with their parent, even with one that no root owns. */
+function completesParent(link: UsedLink, outline: Outline, design: Design): boolean {
+  const { child, parent } = link;
+  const kind = outline.kindOf(parent);
+  if (kind === 'lookup') {
+    // Some roles belong to a tenant, and the others to all. Those too must keep their permissions.
+    const share = ownedShare(design, parent);
+    return share >= OWNED && share < 1;
+  }
+  const grantsRights = outline.linksFrom(child).some((other) => /(group|role|permission)s?$/i.test(other.parent.name));
+  const isJunction = grantsRights && child.columns.length <= JUNCTION_COLUMNS;
+  return (kind === 'people' || kind === 'staff') && (isUnique(child, link.columns) || isJunction);
+}
+
+/** Attaches what a parent is not complete without, such as a person's profile and groups, although roots own it too. */
+export function attachParts(design: Design, outline: Outline): void {
   for (const table of outline.tables) {
-    const links = outline.linksFrom(table);
-    const [link, ...others] = links.filter(({ parent }) => !design.whole.has(parent));
-    const isTaken = design.whole.has(table) || design.attached.has(table) || outline.linksTo(table).length > 0;
-    if (!link || others.length > 0 || isTaken || !['people', 'staff'].includes(outline.kindOf(link.parent))) {
-      continue;
-    }
-    const grantsRights = links.some(({ parent }) => /(group|role|permission)s?$/i.test(parent.name));
-    const isJunction = grantsRights && table.columns.length <= JUNCTION_COLUMNS;
-    if ((isUnique(table, link.columns) || isJunction) && outline.kindOf(table) !== 'transient') {
-      design.attached.set(table, namingColumn(link));
+    const links = outline.linksFrom(table).filter(({ parent }) => !design.whole.has(parent));
+    const isLeaf = outline.linksTo(table).length === 0 && outline.kindOf(table) !== 'transient';
+    const isSettled = design.whole.has(table) || design.attached.has(table);
+    if (
+      links.length === 1 &&
+      isLeaf &&
+      !isSettled &&
+      leadsDown(links[0]) &&
+      completesParent(links[0], outline, design)
+    ) {
+      design.attached.set(table, namingColumn(links[0]));
     }
   }
 }

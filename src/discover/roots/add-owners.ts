@@ -38,7 +38,7 @@ function betterOwners(ranked: UsedLink[], scope: Scope): UsedLink[] {
   );
   if (containers.includes(nearest)) {
     // An order's line follows the order, and not the article that some user has entered.
-    return containers.filter((link) => hold(link) * ACTOR_WEIGHT >= hold(nearest)).slice(0, 1);
+    return containers.filter((link) => hold(link) > 0 && hold(link) * ACTOR_WEIGHT >= hold(nearest)).slice(0, 1);
   }
   const isWeak = pointsAtActor(nearest, scope) || hold(nearest) <= ACTOR_WEIGHT;
   const firmestFirst = containers.sort((a, b) => hold(b) - hold(a));

@@ -24,8 +24,8 @@ function holdsParts(table: Table, outline: Outline, design: Design): boolean {
 
 /** Tells whether copying a table whole brings no rows but those of other whole tables, and the people who made it. */
 function standsAlone(table: Table, outline: Outline, design: Design): boolean {
-  const isSharedByName = ['settings', 'lookup'].includes(outline.kindOf(table));
-  if (!isSharedByName && ownedShare(design, table) >= OWNED) {
+  const isShared = table.estimatedRows === 1 || ['settings', 'lookup'].includes(outline.kindOf(table));
+  if (!isShared && ownedShare(design, table) >= OWNED) {
     return false;
   }
   return outline.linksFrom(table).every((link) => {

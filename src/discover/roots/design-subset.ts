@@ -1,7 +1,7 @@
 import type { Quoter } from '../../model/engine.js';
 import type { Table } from '../../model/schema.js';
 import type { Installation } from '../applications/find-installations.js';
-import { addAttachedTables, attachProfiles } from './add-attached-tables.js';
+import { addAttachedTables, attachParts } from './add-attached-tables.js';
 import { addOwners } from './add-owners.js';
 import { addWholeTables } from './add-whole-tables.js';
 import { type Design, ownedShare } from './design.js';
@@ -113,7 +113,7 @@ export function designSubset(outline: Outline, options: DesignOptions): Design {
   if (options.roots.length === 0) {
     addFurtherRoots(design, outline, ranked);
   }
-  attachProfiles(design, outline);
+  attachParts(design, outline);
   addOwners(design, outline);
   return design;
 }

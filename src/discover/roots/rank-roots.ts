@@ -31,13 +31,24 @@ function looksLikeTenants(table: Table, outline: Outline): boolean {
   return new Set(members).size >= (hasUsers ? Math.max(2, length * 0.15) : Math.max(4, length * 0.5));
 }
 
-function aptnessOf(table: Table, outline: Outline): number {
+/** Returns the kind that a table counts as. The `accounts` of a bank's customers are no tenants. */
+function kindAsRoot(table: Table, outline: Outline): TableKind {
   const named = outline.kindOf(table);
-  const kind = named === 'other' && looksLikeTenants(table, outline) ? 'tenants' : named;
+  if (named !== 'tenants' && !(named === 'other' && looksLikeTenants(table, outline))) {
+    return named;
+  }
+  const belongsToPerson = outline
+    .linksFrom(table)
+    .some((link) => link.fill > 0.9 && outline.kindOf(link.parent) === 'people' && !isActorLink(link));
+  return belongsToPerson ? 'people' : 'tenants';
+}
+
+function aptnessOf(table: Table, outline: Outline): number {
+  const kind = kindAsRoot(table, outline);
   if (table.estimatedRows < 2) {
     return APTNESS[kind] / 1000;
   }
-  const fewestToSample = named === 'tenants' ? FEWEST_TENANTS : HANDFUL;
+  const fewestToSample = outline.kindOf(table) === 'tenants' ? FEWEST_TENANTS : HANDFUL;
   return table.estimatedRows < fewestToSample ? APTNESS[kind] / 5 : APTNESS[kind];
 }
 

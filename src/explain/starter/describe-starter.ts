@@ -1,5 +1,5 @@
 import type { Reach } from '../../discover/roots/reach.js';
-import { counted, figure, formatBytes } from '../words.js';
+import { counted, describeRows, figure, formatBytes } from '../words.js';
 import type { RowProposal } from './starter.js';
 
 const MOST_ROOTS = 3;
@@ -27,8 +27,7 @@ function describeReach({ reachedTables, filledTables, rowShare, unreached }: Rea
   const tables = `${figure(reachedTables)} of ${counted(filledTables, 'table')}`;
   const lines = [`It reaches ${tables} with rows, which hold ${percent}% of all rows.`];
   for (const { table, reason } of unreached.slice(0, MOST_UNREACHED)) {
-    const size = `${table.counted ? '' : 'about '}${counted(table.estimatedRows, 'row')}`;
-    lines.push(`It does not reach ${table.id} (${size}): ${reason}.`);
+    lines.push(`It does not reach ${table.id} (${describeRows(table)}): ${reason}.`);
   }
   if (unreached.length > MOST_UNREACHED) {
     lines.push(

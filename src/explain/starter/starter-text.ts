@@ -6,7 +6,7 @@ import { suppliedLinkOf } from '../../discover/supplied-link-of.js';
 import type { Table } from '../../model/schema.js';
 import { chunked } from '../../util/chunked.js';
 import { groupBy } from '../../util/group-by.js';
-import { counted } from '../words.js';
+import { describeRows } from '../words.js';
 import { block, comment, type Entry, inline, member } from './commented-json.js';
 import type { DatabaseSetting } from './database-setting.js';
 import type { Starter } from './starter.js';
@@ -46,8 +46,7 @@ function destination(starter: Starter): string[] {
 
 function targets({ design, sizing }: Starter): string[] {
   const sampled = design.roots.map(({ table }, at): Entry => {
-    const size = `${table.id} has ${table.counted ? '' : 'about '}${counted(table.estimatedRows, 'row')}`;
-    const note = at === 0 ? `${size}.` : `${size}, which the roots above do not reach.`;
+    const note = `${table.id} has ${describeRows(table)}.`;
     return { note, lines: [inline({ table: table.id, percent: sizing.percents[at] })] };
   });
   const fixed = design.fixedRoots.map(

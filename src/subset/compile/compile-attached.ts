@@ -13,7 +13,9 @@ export function compileAttached(patterns: string[], graph: Graph, names: NameRes
 }
 
 function linksNamed(pattern: string, { links }: Graph, names: NameResolver): Link[] {
-  const dot = pattern.lastIndexOf('.');
+  // The names of both the table and the column may hold dots.
+  const dots = [...pattern.matchAll(/(?<=.)\./gs)].map(({ index }) => index);
+  const dot = dots.findLast((at) => tableBefore(at, pattern, names)) ?? 0;
   const table = dot > 0 ? tableBefore(dot, pattern, names) : undefined;
   if (!table) {
     const tables = names.tables([pattern], SETTING);
