@@ -1,4 +1,6 @@
-import { target, testCases } from '../support/cases.js';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expectRows, target, testCases } from '../support/cases.js';
 import { subset, trySubset } from '../support/cli.js';
 import { createDatabase } from '../support/databases.js';
 import { testWith } from '../support/engines.js';
@@ -74,3 +76,19 @@ testWith(['sqlite'], 'sqlite: why says that an array brings only parents, and a 
   const { stdout } = await subset(t, { source, ...WATCHERS }, ['dumpjson', '--nested', '--row', 'board.id:1']);
   t.deepEqual(JSON.parse(stdout), [{ id: 1, watcher_ids: [102, 101], person: [{ id: 102 }, { id: 101 }] }]);
 });
+
+testWith(
+  ['sqlite'],
+  'sqlite: a script keeps an array of fixed ids, and refuses one whose ids may differ',
+  async (t) => {
+    const named = "ALTER TABLE person ADD name text; UPDATE person SET name = 'p' || id;";
+    const source = await createDatabase(t, 'sqlite', boards('sqlite') + named);
+    const config = { source, ...WATCHERS, ...target('board', 'id = 1') };
+    const { folder } = await subset(t, config, ['script', '-o', '.']);
+    await source.load('DELETE FROM board; DELETE FROM person;');
+    await source.load(readFileSync(join(folder, '001_p_subset.sql'), 'utf8'));
+    await expectRows(t, source, { board: ['1|[102, 101]'], person: ['101|p101', '102|p102'] });
+    const { stderr } = await trySubset(t, { ...config, natural_keys: { person: ['name'] } }, ['script']);
+    t.regex(stderr, /board \(id = 1\): board.watcher_ids → person lists ids that may differ in the destination/);
+  },
+);
