@@ -1,9 +1,17 @@
 import { isJson } from './json.js';
 import { mapJsonStrings } from './json-strings.js';
 
-/** Returns a text's replacement. `before` is the string that precedes it in its document, which is its key if it has one. */
-export type ChangeText = (text: string, before: string) => string;
+/** This is where a string stands in its document. */
+export interface Position {
+  /** This string precedes it, and is its key if it has one. */
+  before: string;
+  /** It is itself a key in JSON. */
+  isKey: boolean;
+}
 
+type ChangeText = (text: string, position: Position) => string;
+
+const ALONE: Position = { before: '', isKey: false };
 const JSON_START = /^\s*["[{]/;
 const PHP_START = /^(a:\d+:\{|[Os]:\d+:")/;
 /** Each level escapes or measures the one inside it, so real documents have few. */
@@ -31,16 +39,16 @@ function mapPhpStrings(serialized: string, change: (text: string) => string): st
   return result + bytes.toString('utf8', copied);
 }
 
-function mapAtDepth(text: string, change: ChangeText, before: string, depth: number): string {
+function mapAtDepth(text: string, change: ChangeText, position: Position, depth: number): string {
   const isPhp = PHP_START.test(text);
-  if (depth === DEEPEST || !(isPhp || isDocument(text))) return change(text, before);
-  let previous = before;
-  const changeInner = (inner: string): string => {
-    const changed = mapAtDepth(inner, change, previous, depth + 1);
-    previous = inner;
+  if (depth === DEEPEST || !(isPhp || isDocument(text))) return change(text, position);
+  let { before } = position;
+  const changeInner = (inner: string, isKey = false): string => {
+    const changed = mapAtDepth(inner, change, { before, isKey }, depth + 1);
+    before = inner;
     return changed;
   };
-  return isPhp ? (mapPhpStrings(text, changeInner) ?? change(text, before)) : mapJsonStrings(text, changeInner);
+  return isPhp ? (mapPhpStrings(text, changeInner) ?? change(text, position)) : mapJsonStrings(text, changeInner);
 }
 
 /**
@@ -48,5 +56,5 @@ function mapAtDepth(text: string, change: ChangeText, before: string, depth: num
  * valid, and so does one inside a string of another.
  */
 export function mapInnerTexts(text: string, change: ChangeText): string {
-  return mapAtDepth(text, change, '', 0);
+  return mapAtDepth(text, change, ALONE, 0);
 }

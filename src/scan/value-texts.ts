@@ -48,7 +48,8 @@ export interface InnerValue {
 export function valuesIn(whole: string): InnerValue[] {
   const values: InnerValue[] = [];
   if (!mayHoldValues(whole)) return values;
-  mapInnerTexts(whole, (text, key) => {
+  mapInnerTexts(whole, (text, { before, isKey }) => {
+    const key = isKey ? '' : before;
     for (const { kind, start, end } of findValues(text, key)) {
       values.push({ kind, key, value: text.slice(start, end), alone: end - start === text.length });
     }

@@ -49,6 +49,15 @@ test('JSON stays valid, with its escapes read, also inside a string', (t) => {
   t.is(redact('["ann\\u0040corp.com", 4111111111111111]'), `["${email('ann@corp.com')}", 4111111111111111]`);
 });
 
+test('no two keys of an object become one', async (t) => {
+  const phones = Array.from({ length: 2000 }, (_, at) => `+49 30 90${1000 + at}`);
+  const document = JSON.stringify(Object.fromEntries(phones.map((phone) => [phone, 1])));
+  for (const mask of [redact, await ruleOn({ rule: 'json', paths: { $: 'redact' } }, TEXT)]) {
+    const keys = Object.keys(JSON.parse(mask(document)));
+    t.is(keys.filter((key) => !phones.includes(key)).length, phones.length);
+  }
+});
+
 test('a key says what a doubtful value is', (t) => {
   t.regex(redact('{"version":"44.50.6.7","tel":"612345678"}'), /^\{"version":"44.50.6.7","tel":"\d{3}-555-01\d\d"\}$/);
 });

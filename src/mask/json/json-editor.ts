@@ -6,7 +6,7 @@ type Change<Context> = (json: string, context: Context, name: string) => string;
 
 /** An edit takes a member out, or gives new JSON for all of its value or for each string and number in it. */
 export type MemberEdit<Context> =
-  { kind: 'keep' | 'remove' } | { kind: 'whole' | 'scalars'; change: Change<Context>; changesKeys?: boolean };
+  { kind: 'keep' | 'remove' } | { kind: 'whole' | 'scalars'; change: Change<Context>; changeKey?: Change<Context> };
 
 type State<Context> = PathState<MemberEdit<Context>>;
 
@@ -17,7 +17,7 @@ const opens = (code: number): boolean => code === OPEN_OBJECT || code === OPEN_A
 const closes = (code: number): boolean => code === CLOSE_OBJECT || code === CLOSE_ARRAY;
 
 function keyEditOf<Context>({ path }: State<Context>): Change<Context> | undefined {
-  return path?.action.kind === 'scalars' && path.action.changesKeys ? path.action.change : undefined;
+  return path?.action.kind === 'scalars' ? path.action.changeKey : undefined;
 }
 
 /**

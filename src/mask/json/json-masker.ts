@@ -45,7 +45,8 @@ function redactEdit(redact: ChangeText): Edit {
     const redacted = redact(pair, row);
     return redacted === pair ? json : JSON.stringify(JSON.parse(redacted)[1]);
   };
-  return { kind: 'scalars', change, changesKeys: true };
+  const changeKey = (key: string, row: RealRow): string => redact(`{${key}:0}`, row).slice(1, -':0}'.length);
+  return { kind: 'scalars', change, changeKey };
 }
 
 /** Returns the edit of `json` in a path, which is for a string that holds a document of its own. */

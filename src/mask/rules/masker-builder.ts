@@ -112,8 +112,8 @@ export class MaskerBuilder {
       return { key, permuter: new Permuter(key) };
     });
     const words = (): Promise<Words> => (this.words ??= loadWords());
-    const standIn: RuleTools['standIn'] = async (other) =>
-      KEYED_RULES[other].text(this.toolsFor(other, options, limitsOf([], limits.unique)));
+    const standIn: RuleTools['standIn'] = async (other, unique = limits.unique) =>
+      KEYED_RULES[other].text(this.toolsFor(other, options, limitsOf([], unique)));
     return { ...shared, limits, words, options, standIn };
   }
 }

@@ -7,16 +7,16 @@ import { emailMinLength, SHORT_DOMAIN } from './stand-ins.js';
 type StandIn = (value: string, kind: ValueKind) => string;
 
 /** Each kind of value is replaced by the rule that a column of such values would get. */
-async function standInOf({ standIn }: RuleTools): Promise<StandIn> {
+async function standInOf({ standIn }: RuleTools, unique?: boolean): Promise<StandIn> {
   const email = await standIn('email');
   const rules: Record<ValueKind, MaskText> = {
     // An address that was found in a URL is the same person's.
     email: (address) =>
       address.includes('@') ? email(address) : encodeURIComponent(email(decodeURIComponent(address))),
-    phone: await standIn('phone'),
+    phone: await standIn('phone', unique),
     card: await standIn('credit_card'),
     iban: await standIn('scramble'),
-    ip: await standIn('ip'),
+    ip: await standIn('ip', unique),
   };
   return (value, kind) => rules[kind](value);
 }
@@ -33,12 +33,13 @@ function shortened(standIn: StandIn, scramble: MaskText): StandIn {
   };
 }
 
-function replaceValues(whole: string, standIn: StandIn): string {
+function replaceValues(whole: string, standIns: { values: StandIn; keys: StandIn }): string {
   if (!mayHoldValues(whole)) return whole;
-  return mapInnerTexts(whole, (text, key) => {
+  return mapInnerTexts(whole, (text, { before, isKey }) => {
+    const standIn = isKey ? standIns.keys : standIns.values;
     let result = '';
     let copied = 0;
-    for (const { kind, start, end } of findValues(text, key)) {
+    for (const { kind, start, end } of findValues(text, isKey ? '' : before)) {
       result += text.slice(copied, start) + standIn(text.slice(start, end), kind);
       copied = end;
     }
@@ -53,10 +54,12 @@ function fits(text: string, { maxLength, maxBytes }: ColumnLimits): boolean {
 
 /** Implements `redact`. A text that would outgrow its column gets shorter stand-ins, so that none of its words is cut off. */
 export async function redact(tools: RuleTools): Promise<MaskText> {
-  const standIn = await standInOf(tools);
-  const short = shortened(standIn, await tools.standIn('scramble'));
+  const scramble = await tools.standIn('scramble');
+  // Keys are replaced as in a unique column, since an object would lose a member if two of its keys became one.
+  const full = { values: await standInOf(tools), keys: await standInOf(tools, true) };
+  const short = { values: shortened(full.values, scramble), keys: scramble };
   return (text) => {
-    const redacted = replaceValues(text, standIn);
+    const redacted = replaceValues(text, full);
     return fits(redacted, tools.limits) ? redacted : replaceValues(text, short);
   };
 }

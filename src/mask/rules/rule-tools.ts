@@ -12,8 +12,8 @@ export interface RuleTools {
   permuter: Permuter;
   limits: ColumnLimits;
   options: MaskOptions;
-  /** Prepares another rule as for a text column of any length, with this rule's options and uniqueness. */
-  standIn(rule: 'email' | 'phone' | 'ip' | 'credit_card' | 'scramble'): Promise<MaskText>;
+  /** Prepares another rule as for a text column of any length, with this rule's options, and by default its uniqueness. */
+  standIn(rule: 'email' | 'phone' | 'ip' | 'credit_card' | 'scramble', unique?: boolean): Promise<MaskText>;
   /** Loads the word lists, which is slow, so only the rules that need them call it. */
   words(): Promise<Words>;
 }
