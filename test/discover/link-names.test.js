@@ -41,6 +41,10 @@ const CASES = {
     'orders(id*, order_no!, uuid$) countries(id*, code$) a(order_no+, order_uuid&, country_code&, page_number~) pages(id*)',
     ['a.order_no>orders.order_no', 'a.order_uuid>orders.uuid', 'a.country_code>countries.code'],
   ],
+  'a column that is named after its own table': [
+    'comments(id*, comment_id) likes(comment_id)',
+    ['comments.comment_id>comments.id', 'likes.comment_id>comments.id'],
+  ],
   'digits in names': [
     't1(t1_id*) t2(t2_id*, t1_id) t_3(id*, t2_id) users(id*) a(t_3_id, user1_id, user_2_id)',
     ['t2.t1_id>t1.t1_id', 't_3.t2_id>t2.t2_id', 'a.t_3_id>t_3.id', 'a.user1_id>users.id', 'a.user_2_id>users.id'],

@@ -109,9 +109,10 @@ export class ColumnReadings {
       .find(Boolean);
   }
 
-  /** Tells whether a column has the name of some table's whole primary key. */
+  /** Tells whether a column has the name of some table's whole primary key, other than a plain `id`. */
   isNameOfKey(column: Column): boolean {
-    return this.plainNames(column).some((name) => this.keyNames.has(name));
+    const [{ stem }] = this.of(column);
+    return stem.length > 0 && this.plainNames(column).some((name) => this.keyNames.has(name));
   }
 
   /** Returns the texts by which names are compared. `tenant_id`, `TenantID` and `o_tenantid` have one in common. */

@@ -23,7 +23,7 @@ const GENERIC_KEY = /^(type|kind|status|state|value|title|label|version|year|day
 /** A name like these identifies something without a marker. */
 const NATURAL_KEY = /^(sku|isbn|ean|upc|vin)$/;
 
-const holdsNumbers = ({ type }: Column): boolean => type.kind === 'integer' || type.kind === 'decimal';
+const holdsNumbers = ({ type }: Column): boolean => ['integer', 'decimal', 'any'].includes(type.kind);
 const less = (cost: number, matches: Match[]): Match[] =>
   matches.map(({ key, points }) => ({ key, points: points - cost }));
 
@@ -37,7 +37,8 @@ function mayDoWithoutMarker(column: Column, stem: string[]): boolean {
 /** Returns what the words of a name say against its being a link at all. */
 function costOfWords({ stem, marker, child, column }: Reference): number {
   if (isForeignSystem(stem)) return COSTS.foreignSystem;
-  const endsInPreposition = /(by|to|via|of|from|into)$/.test(stem.join(''));
+  // The last word of `created_by` or `reports_to` does a marker's work.
+  const endsInPreposition = roleOf(stem) && /(by|to|via|of|from)$/.test(stem.join(''));
   if (marker || endsInPreposition || !holdsNumbers(column)) return 0;
   return isIndexed(child, [column]) ? COSTS.noMarker / 2 : COSTS.noMarker;
 }

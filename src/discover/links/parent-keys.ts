@@ -38,7 +38,7 @@ export function parentKeysOf(table: Table, readings: ColumnReadings, names: Tabl
     const stems = stemsOf(column);
     const namesThis = stems.some((text) => names.named(text).includes(table));
     const isShorter = ({ name }: Table): boolean => name.length < table.name.length;
-    const namesOther = stems.some((text) => readings.isNameOfKey(column) || names.called(text).some(isShorter));
+    const namesOther = readings.isNameOfKey(column) || stems.some((text) => names.called(text).some(isShorter));
     return isOwn && marker !== undefined && (namesThis || !namesOther);
   };
 
@@ -50,6 +50,8 @@ export function parentKeysOf(table: Table, readings: ColumnReadings, names: Tabl
   const undeclared = table.columns
     .filter((column) => !isUnique(table, [column]) && (stemsOf(column).length === 0 || stemsOf(column).includes(core)))
     .map((column) => describe(column, 'undeclared', []))
-    .filter((key) => key.marker !== 'name' && identifiesOwnRows(key));
+    // Beside a primary key, `comments.comment_id` is a link and no second identifier.
+    .filter(({ marker }) => marker !== 'name' && (marker !== 'id' || table.primaryKey.length !== 1))
+    .filter(identifiesOwnRows);
   return [...declared, ...undeclared].filter(({ column }) => mayIdentify(column.type) && !column.generatedKey);
 }
