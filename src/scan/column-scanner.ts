@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import type { TableData } from '../model/extraction.js';
 import type { MaskRule, SingleRule } from '../model/job.js';
 import { singleRulesOf } from '../model/mask-rule.js';
@@ -9,7 +8,7 @@ import { HitTally } from './hit-tally.js';
 import { settledMemberEraser } from './json-members.js';
 import { editsValue, type RuleOfRow, ruleOfRow } from './row-rules.js';
 import type { ScanFinding } from './types.js';
-import { textReader } from './value-texts.js';
+import { isBinary, textReader } from './value-texts.js';
 
 /** Doubtful hits count if this share of a column's values has them. */
 const NO_COINCIDENCE = 0.1;
@@ -61,9 +60,15 @@ export class ColumnScanner {
     const erase = this.erasers.get(rule);
     const texts = erase ? this.textsOf(value).map(erase) : this.textsOf(value);
     if (texts.length === 0) return;
-    const binary = value instanceof Buffer && !isUtf8(value);
-    const cell = { texts, binary, realRow, realTexts: value === real ? undefined : this.textsOf(real) };
-    const hits = !rule && this.scan.sparesRows ? this.hitsInSpared(cell) : this.hitsIn(cell);
+    const cell = {
+      texts,
+      binary: isBinary(value),
+      realRow,
+      realTexts: value === real ? undefined : this.textsOf(real),
+    };
+    let hits = !rule && this.scan.sparesRows ? this.hitsInSpared(cell) : this.hitsIn(cell);
+    // What redact has left, such as a number in JSON, needs another rule.
+    if (rule?.rule === 'redact') hits = hits.map((hit) => ({ ...hit, redactable: false }));
     this.tallies.all.add(cell, hits);
     this.tallies.sure.add(cell, hits.length === 0 ? hits : hits.filter(({ doubtful }) => !doubtful));
   }

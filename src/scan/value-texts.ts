@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+import { hash } from 'node:crypto';
 import { isDocument, mapInnerTexts } from '../codec/inner-texts.js';
 import { decodeJsonString } from '../codec/json-strings.js';
 import { isSearchVector } from '../discover/personal/judge-table.js';
@@ -20,10 +22,18 @@ function inOrderOfPositions(vector: string): string {
     .join(' ');
 }
 
+/** Tells whether a value is bytes that hold no text, such as a key or a picture. */
+export const isBinary = (value: Value): value is Buffer => value instanceof Buffer && !isUtf8(value);
+
+/** Bytes that are no text stand for themselves in hex. Long ones are digested, as files of one format all start alike. */
+function asHex(bytes: Buffer): string {
+  return bytes.length <= 64 ? bytes.toString('hex') : hash('sha256', bytes);
+}
+
 /** Returns a function that gives the texts in a column's value: itself, an array's elements or a search vector's words. */
 export function textReader(column: Column): (value: Value) => string[] {
   if (isSearchVector(column)) return (value) => textsIn(value, column).map(inOrderOfPositions);
-  return (value) => textsIn(value, column);
+  return (value) => (isBinary(value) ? [...textsIn(value, column), asHex(value)] : textsIn(value, column));
 }
 
 /** Returns the strings and numbers of a JSON text without its keys, or else the text itself. */

@@ -77,6 +77,32 @@ sqlite('a value is found amid bytes that are no text', async (t) => {
   });
 });
 
+sqlite('copies of masked bytes are found, as bytes and in hex', async (t) => {
+  const [key, picture] = ['deadbeef00112233', `ffd8${'01'.repeat(200)}`];
+  const source = await createDatabase(
+    t,
+    'sqlite',
+    `CREATE TABLE t (id int PRIMARY KEY, a blob, b blob NOT NULL, c text);
+    INSERT INTO t VALUES (1, x'${key}', x'${picture}aa', 'id=${key}'), (2, x'${picture}aa', x'${picture}bb', NULL);`,
+  );
+  t.deepEqual(await scanned(t, { source, ...masking({ a: 'hash' }, 't') }), {
+    't.b': copies(1, 'hash', 't.a'),
+    't.c': copies(1, 'text', 't.a'),
+  });
+});
+
+sqlite('redact is not advised for a value that it has left', async (t) => {
+  const source = await createDatabase(
+    t,
+    'sqlite',
+    `CREATE TABLE t (id int PRIMARY KEY, a text, b text);
+    INSERT INTO t VALUES (1, '4111111111111111', '{"x": 4111111111111111}');`,
+  );
+  t.deepEqual(await scanned(t, { source, ...masking({ a: 'credit_card', b: 'redact' }, 't') }), {
+    't.b': copies(1, 'json', 't.a'),
+  });
+});
+
 sqlite('short and common values are left aside', async (t) => {
   const source = await createDatabase(
     t,
