@@ -35,9 +35,10 @@ testWith(['sqlite'], 'names tell in several languages, and a bare name by the co
       'Geb.Datum': () => '1.2.1971',
     },
     clientes: { nombre: invented, apellidos: invented, móvil: (id) => 600_000_000 + id, contraseña: invented },
-    customer: { c_name: invented, c_city: invented, c_segment: invented },
+    customer: { c_name: invented, c_city: invented, c_segment: () => values.word() },
     signups: { name: invented, email: () => values.email(values.person()) },
     suppliers: { name: invented },
+    accounts: { name: invented, subdomain: (id) => `site${id}` },
     clients: { name: (id) => `${invented(id)} GmbH` },
   });
   t.deepEqual(found, {
@@ -55,6 +56,7 @@ testWith(['sqlite'], 'names tell in several languages, and a bare name by the co
     'signups.name': 'name',
     'signups.email': 'email',
     'suppliers.name': 'company',
+    'accounts.name': 'company',
     'clients.name': 'company',
   });
 });
@@ -64,6 +66,7 @@ testWith(['sqlite'], 'the names of things, look-alikes and migration records are
     user_groups: { name: () => values.product() },
     products: { name: () => `${values.firstName()} Chair`, city: invented },
     scripts: { name: () => values.product(), username: invented },
+    oauth_clients: { name: () => values.product(), token_url: (id) => `https://login.test/oauth2/${id}` },
     warehouses: { address: () => values.street(0) },
     contents: {
       content_address: (id) => `tt:${id}`,
@@ -87,8 +90,14 @@ testWith(['sqlite'], 'copies of personal values are found, whole and inside text
     log: {
       who: (id) => `zq_user_${id}`,
       what: (id) => (id % 5 === 0 ? `Approved by ${invented(id)} ${invented(id)}son` : 'Approved'),
+      subject: (id) => `Welcome, ${invented(id)}!`,
       url: (id) => `https://app.test/reset?token=${id === 7 ? values.hex(32) : 'none'}`,
     },
   });
-  t.like(found, { 'log.who': 'username', 'log.what': 'name in text', 'log.url': 'token in text' });
+  t.like(found, {
+    'log.who': 'username',
+    'log.what': 'name in text',
+    'log.subject': 'name in text',
+    'log.url': 'token in text',
+  });
 });

@@ -1,7 +1,15 @@
 import { findValues } from '../../mask/finders/index.js';
 import { groupBy } from '../../util/group-by.js';
-import { type Field, type Finding, hardestKind, isRedacted, type MemberFinding, type PersonalKind } from './finding.js';
-import { hintsOf } from './names/name-hints.js';
+import {
+  type Field,
+  type Finding,
+  hardestKind,
+  isRedacted,
+  type MemberFinding,
+  needsOnlyRedact,
+  type PersonalKind,
+} from './finding.js';
+import { hintsOf, isNameOfThing } from './names/name-hints.js';
 import { type Subject, subjectOf } from './names/subject.js';
 import { anywhere, type Holder, membersOf, parseDocument, pathTo } from './places/json-members.js';
 import { type Serialized, serializedIn } from './places/serialized.js';
@@ -17,19 +25,23 @@ export function judgeText(field: Field, { known }: Setting): Finding | undefined
 
 function judgePlain(field: Field, setting: Setting): Finding | undefined {
   const kind = wholeKindOf(field, setting) ?? setting.known.copiedKind(field.texts);
-  return kind ? { place: 'whole', kind, examples: field.texts } : judgeText(field, setting);
+  if (kind) return { place: 'whole', kind, examples: field.texts };
+  const isGreeting = !isNameOfThing(field.name, setting.subject) && setting.known.greetsPeople(field.texts);
+  return isGreeting ? { place: 'text', kind: 'name', examples: field.texts } : judgeText(field, setting);
 }
 
-const allHoldValues = ({ texts }: Field): boolean => texts.every((text) => findValues(text).length > 0);
+const allHoldValues = ({ name, texts }: Field): boolean => texts.every((text) => findValues(text, name).length > 0);
 
 function judgeSerialized(field: Field, { fields, empty }: Serialized, setting: Setting): Finding | undefined {
   const inner = { ...setting, subject: subjectFromFields(fields, { ...setting, subject: subjectOf(field.name) }) };
-  const escapesRedact = (member: Field): PersonalKind[] => {
-    const kind = judgePlain(member, inner)?.kind;
-    return kind && !isRedacted(kind) ? [kind] : [];
-  };
+  const kinds = fields.flatMap((member): PersonalKind[] => {
+    const finding = judgePlain(member, inner);
+    // A number that only its label gives away, such as an old bank account's, would pass `redact`.
+    const isUnmarked = finding?.place === 'whole' && isRedacted(finding.kind) && !allHoldValues(member);
+    return finding ? [isUnmarked ? 'id_number' : finding.kind] : [];
+  });
   const named = hintsOf(field.name, setting.subject).find(({ kind, sure }) => sure && !isRedacted(kind));
-  const kind = named?.kind ?? fields.flatMap(escapesRedact)[0] ?? judgeText(field, setting)?.kind;
+  const kind = named?.kind ?? kinds.find((each) => !isRedacted(each)) ?? judgeText(field, setting)?.kind ?? kinds[0];
   return kind && { place: 'text', kind, empty };
 }
 
@@ -88,5 +100,8 @@ export function judgeField(field: Field, setting: Setting): Finding | undefined 
   const documents = field.texts.map(parseDocument);
   if (documents.filter(Boolean).length > documents.length / 4) return judgeDocuments(field, documents, setting);
   const serialized = serializedIn(field.texts);
-  return serialized ? judgeSerialized(field, serialized, setting) : judgePlain(field, setting);
+  const finding = serialized ? judgeSerialized(field, serialized, setting) : judgePlain(field, setting);
+  if ((finding && !needsOnlyRedact(finding)) || !documents.some(Boolean)) return finding;
+  // A few documents among other text may have members that `redact` would leave.
+  return judgeDocuments(field, documents, setting) ?? finding;
 }

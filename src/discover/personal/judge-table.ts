@@ -8,7 +8,8 @@ import { fieldsByKey, keyColumnOf, likelyKeys } from './places/keys-and-values.j
 import { textsIn } from './values/column-texts.js';
 import { type Setting, subjectFromFields, wholeKindOf } from './whole-kinds.js';
 
-const NUMBERS: PersonalKind[] = ['phone', 'card', 'iban', 'ip', 'id_number', 'postcode', 'location'];
+const LONG_NUMBERS: PersonalKind[] = ['phone', 'card', 'iban', 'ip', 'id_number'];
+const NUMBERS: PersonalKind[] = [...LONG_NUMBERS, 'postcode', 'location'];
 
 /** A column of these types can hold only these kinds. One of any other type is read as text. */
 const KINDS_BY_TYPE: Partial<Record<ValueType['kind'], PersonalKind[]>> = {
@@ -96,7 +97,10 @@ export class TableJudge {
     const isHinted = hintsOf(field.name, this.setting.subject).some(({ kind }) => fitting.includes(kind));
     const mayShowByValue = column.type.kind === 'date' || /^\d{13,19}$/.test(field.texts[0] ?? '');
     const kind = isHinted || mayShowByValue ? wholeKindOf(field, this.setting) : undefined;
-    return kind && fitting.includes(kind) ? { place: 'whole', kind } : undefined;
+    if (!kind || !fitting.includes(kind)) return undefined;
+    // A column `mobile` may as well count visits.
+    const areTooShort = field.texts.length > 0 && field.texts.every((text) => text.length < 6);
+    return areTooShort && LONG_NUMBERS.includes(kind) ? undefined : { place: 'whole', kind };
   }
 
   private judgeKeys(column: Column, keyColumn: Column): Finding | undefined {

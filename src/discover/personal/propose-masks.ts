@@ -7,7 +7,7 @@ import type { Walk } from '../../model/walk.js';
 import { withInputs } from '../../reflect/column-inputs.js';
 import { Scratch } from '../../spill/scratch.js';
 import { groupBy } from '../../util/group-by.js';
-import type { Samples } from '../samples.js';
+import type { Sample, Samples } from '../samples.js';
 import { candidateRules } from './masks/candidate-rules.js';
 import { ColumnLinks } from './masks/column-links.js';
 import { reasonFor } from './masks/mask-comment.js';
@@ -71,7 +71,9 @@ class MaskProposer {
     if (wanted.length === 0) return;
 
     const templates = new Templates(sample, own);
-    const candidates = new Map(wanted.map((personal) => [personal.column, this.candidatesFor(personal, templates)]));
+    const candidates = new Map(
+      wanted.map((personal) => [personal.column, this.candidatesFor(personal, sample, templates)]),
+    );
     const around = this.links.around(table, [...candidates.keys()]);
     const tools = { source: samples.source, walk: around, constraints, scratch: this.scratch, quiet };
     const rules: Rules = await settleRules(candidates, new MaskTrial(sample, tools));
@@ -85,6 +87,7 @@ class MaskProposer {
 
   /** Of the personal columns that links join, one gets the rule for all: one that is referenced, if there is one. */
   private leadsItsGroup(column: Column): boolean {
+    if (this.links.polymorphicParents(column).some((parent) => this.found.has(parent))) return false;
     const joined = this.links.joinedTo(column).filter((other) => this.found.has(other));
     const rank = (member: Column): string => `${this.links.isReferenced(member) ? 0 : 1} ${this.links.nameOf(member)}`;
     return joined.every((other) => rank(column) < rank(other));
@@ -103,11 +106,11 @@ class MaskProposer {
     return others.some((other) => shareOf(examplesOf(other), (address) => addresses.has(address)) >= 0.5);
   }
 
-  private candidatesFor(personal: PersonalColumn, templates: Templates): WrittenRule[] {
+  private candidatesFor(personal: PersonalColumn, sample: Sample, templates: Templates): WrittenRule[] {
     const { column, finding } = personal;
     if (this.isKeyOfLookup(personal)) return ['keep'];
     const asRules = (value: string | undefined): WrittenRule[] => (value ? [{ rule: 'template', value }] : []);
-    const [best, ...others] = candidateRules(column, finding, { quoter: this.input.quoter, sample: templates.sample });
+    const [best, ...others] = candidateRules(column, finding, { quoter: this.input.quoter, sample });
     const ownAddress = templates.ownAddress(column);
     return [
       ...asRules(templates.repeating(column)),

@@ -1,7 +1,7 @@
 import type { Field, PersonalKind } from './finding.js';
-import { type Hint, hintsOf, namesCode, namesIdentifier, namesThing } from './names/name-hints.js';
+import { type Hint, hintsOf, isNameOfThing, namesCode, namesIdentifier } from './names/name-hints.js';
 import type { Subject } from './names/subject.js';
-import { plainName } from './names/words.js';
+import { isOneOf, plainName } from './names/words.js';
 import { foundValuesOf } from './values/found-values.js';
 import type { KnownValues } from './values/known-values.js';
 import type { PersonNames } from './values/person-names.js';
@@ -79,11 +79,12 @@ function kindByShape({ name, texts }: Field, { subject, personNames }: Setting):
   if (shapes.areStreets(texts) && subject !== 'places') return 'address';
   if (subject === 'people' || subject === 'secrets') {
     if (areHexDigests(texts) && !namesIdentifier(name.replace(/hash|digest/i, ''))) return 'token';
+  }
+  if (subject === 'people' || subject === 'parties') {
     if (shapes.areLocalPhones(texts)) return 'phone';
     if (shapes.areBirthDates(texts)) return 'birth_date';
   }
-  const isNameOfThing = (subject === 'things' || subject === 'places') && /^(name|no[mn]\w*)$/.test(plainName(name));
-  return isNameOfThing || namesThing(name) ? undefined : personNames?.kindOf(texts);
+  return isNameOfThing(name, subject) ? undefined : personNames?.kindOf(texts);
 }
 
 /** Returns the kind that each of a field's values is, as a whole. What the finders know outweighs the name. */
@@ -92,6 +93,7 @@ export function wholeKindOf(field: Field, setting: Setting): PersonalKind | unde
 }
 
 const OF_PEOPLE: (PersonalKind | undefined)[] = ['first_name', 'last_name', 'birth_date'];
+const OF_BUSINESS = isOneOf('(?:sub)?domain industry billing_email plan(?:_id)? vat_\\w+ stripe_customer_id');
 const OWN_CONTACT = /^(e_?mail(_address)?|mail|courriel|correo|phone(_number)?|tele(ph|f)on[eo]?|mobile)$/;
 
 /** Tells from the fields what rows are about whose own name does not say: those with a last name are people. */
@@ -100,7 +102,10 @@ export function subjectFromFields(fields: Field[], setting: Setting): Subject {
   if (subject !== 'unknown' && subject !== 'parties') return subject;
   const kinds = fields.map((field) => kindByName(field, setting));
   const hasOwnContact = fields.some(({ name }, at) => kinds[at] && OWN_CONTACT.test(plainName(name)));
-  if (hasOwnContact || kinds.some((kind) => OF_PEOPLE.includes(kind))) return 'people';
+  if (kinds.some((kind) => OF_PEOPLE.includes(kind))) return 'people';
+  const isBusiness = subject === 'parties' && fields.some(({ name }) => OF_BUSINESS.test(plainName(name)));
+  if (isBusiness && !kinds.includes('password')) return 'companies';
+  if (hasOwnContact) return 'people';
   if (subject === 'parties') return kinds.includes('password') || kinds.includes('username') ? 'people' : subject;
   return fields.some(({ texts }, at) => kinds[at] === 'address' && texts.length > 0) ? 'parties' : subject;
 }

@@ -3,6 +3,7 @@ import { phpArray } from './personal.js';
 const sort = (name, names, make, type) => ({ sort: name, names: names.split(' '), make, type });
 
 const COLOURS = ['Black', 'White', 'Brown', 'Green', 'Gray', 'Rose', 'Amber', 'Olive', 'Navy', 'Violet', 'Teal'];
+const NAMESAKES = ['Victoria', 'Hugo', 'Emma', 'Oscar', 'Clara', 'Felix', 'Billy', 'Luna'];
 const COUNTRIES = ['Georgia', 'Jordan', 'Chad', 'France', 'India', 'Norway', 'Kenya', 'Peru', 'Italy', 'Japan'];
 
 /** These look like personal data by their names or their values, and are none. `make(values, {style, id})` draws one. */
@@ -19,7 +20,11 @@ export const HARMLESS_SORTS = [
   sort('barcode', 'ean gtin isbn', (values) => values.digits('40###########')),
   sort('tracking number', 'tracking_no sendung', (values) => values.digits('1Z999AA1##########')),
   sort('product name', 'product_name item_name produktname nom_produit', (values) => values.product()),
-  sort('product named after someone', 'model product_title', (values) => `${values.firstName()} ${values.product()}`),
+  sort(
+    'product named after someone',
+    'model product_title',
+    (values) => `${values.pick(NAMESAKES)} ${values.product()}`,
+  ),
   sort('group name', 'group_name role_name', (values) => values.pick(['Editors', 'Site Admins', 'Billing Team'])),
   sort('permission', 'permission_name codename', (values) => `${values.pick(['add', 'change'])}_${values.word()}`),
   sort(

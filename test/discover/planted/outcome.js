@@ -12,14 +12,16 @@ export async function initMasks(t, source) {
   return { text, mask: parse(text).mask };
 }
 
-/** Returns a table's rows as the engine's client prints them, with a generated column after its input. */
-function textRows(database, { name, columns }) {
-  const asText = (column) =>
-    column.type === 'bytes' && database.engine === 'postgres'
-      ? `convert_from("${column.name}", 'UTF8')`
-      : `"${column.name}"`;
-  const cells = columns.flatMap((column) => [asText(column), column.generated ? `"${column.generated}"` : "''"]);
-  return database.rows(`SELECT ${cells} FROM "${name}" ORDER BY id`);
+/** Returns a table's rows as text, with two cells for each column: its own, and that of the column generated from it. */
+async function textRows(database, { name, columns }) {
+  // Masked bytes may be anything, also what the client puts between rows.
+  const inHex = (column) => (database.engine === 'postgres' ? `encode("${column}", 'hex')` : `hex("${column}")`);
+  const cells = columns.flatMap((column) => [
+    column.type === 'bytes' ? inHex(column.name) : `"${column.name}"`,
+    column.generated ? `"${column.generated}"` : "''",
+  ]);
+  const decode = (cell, at) => (columns[at / 2]?.type === 'bytes' ? Buffer.from(cell ?? '', 'hex').toString() : cell);
+  return (await database.rows(`SELECT ${cells} FROM "${name}" ORDER BY id`)).map((row) => row.map(decode));
 }
 
 /** A search vector has its words in lower case. A first name or a day may come up again as another row's stand-in. */

@@ -47,7 +47,7 @@ export class Values {
   day = (from, to) => `${this.between(from, to)}-${this.digits(`0${this.between(1, 9)}-1#`)}`;
   word = () => this.pick(WORDS);
   product = () => this.some(WORDS, this.between(2, 3)).map(capital).join(' ');
-  sentence = () => `${capital(this.some(WORDS, this.between(6, 9)).join(' '))}.`;
+  sentence = () => `${capital(this.some(WORDS, this.between(9, 12)).join(' '))}.`;
   firstName = () => this.pick(FIRST_NAMES);
   lastName = () => this.pick(LAST_NAMES);
   person = () => ({ first: this.firstName(), last: this.lastName() });

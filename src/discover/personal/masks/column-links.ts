@@ -18,13 +18,21 @@ export class ColumnLinks {
     }
     const ends = links.flatMap((link) => [...link.columns, ...link.parentColumns].map((column) => ({ column, link })));
     this.byColumn = groupBy(ends, ({ column }) => column);
-    this.joined = joinedColumns(links);
+    this.joined = joinedColumns(links.filter((link) => link.key.where === undefined));
     this.referenced = new Set(links.flatMap((link) => link.parentColumns));
   }
 
   /** Returns the other columns that chains of links join to this one. */
   joinedTo(column: Column): Column[] {
     return (this.joined.get(column) ?? []).filter((other) => other !== column);
+  }
+
+  /** Returns the columns that this one points at in only some of its rows. */
+  polymorphicParents(column: Column): Column[] {
+    const links = (this.byColumn.get(column) ?? []).map(({ link }) => link);
+    return links.flatMap(
+      (link) => (link.key.where !== undefined && link.parentColumns[link.columns.indexOf(column)]) || [],
+    );
   }
 
   /** Tells whether a link points at the column. */
@@ -40,7 +48,7 @@ export class ColumnLinks {
   around(table: Table, columns: Column[]): Walk {
     const { graph } = this.walk;
     const reached = [...table.columns.filter(({ generated }) => generated), ...columns].flatMap(
-      (column) => this.joined.get(column) ?? [],
+      (column) => this.joined.get(column) ?? [column],
     );
     const links = [...new Set(reached.flatMap((column) => this.byColumn.get(column) ?? []).map(({ link }) => link))];
     const tables = [...new Set([table, ...links.flatMap(({ child, parent }) => [child, parent])])];

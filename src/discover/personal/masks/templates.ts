@@ -31,7 +31,7 @@ export class Templates {
   private readonly kinds = new Map<Column, PersonalKind>();
 
   constructor(
-    readonly sample: Sample,
+    private readonly sample: Sample,
     found: PersonalColumn[],
   ) {
     for (const { column, finding } of found) {

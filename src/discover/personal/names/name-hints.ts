@@ -26,14 +26,15 @@ const ATTRIBUTE = hasWord(`
   id ids uuid type types kind status state count total verified confirmed valid enabled disabled required allowed visible
   public sent at on date time timestamp expires? expiry expiration ttl length size limit policy format template subject
   method provider algo algorithm version mode frequency preferences? notifications? settings? opt attempts label country
-  brand model scopes? name names rating style typ art tipo`);
+  brand model scopes? name names rating style url uri endpoint path domain host issuer pattern prefix question typ art tipo`);
 
 /** A name that starts like this asks a question, or counts. */
 const QUESTION = /^(is|has|can|use|show|hide|allow|enable|disable|require|send|notify|max|min|total)_/;
 
-/** These addresses and tokens belong to programs and pages. */
+/** These addresses, tokens and names belong to programs and pages. */
 const OTHER_MEANING = hasWord(`
-  (?:web|url|site|server|host|memory|base|bind|listen|contract|network)_?address (?:page|next|sync|design|lexer)_token`);
+  (?:web|url|site|server|host|memory|base|bind|listen|contract|network)_?address (?:page|next|sync|design|lexer)_token
+  (?:profile|oauth_client)_name`);
 
 const ENTRIES = VOCABULARY.map(({ kind, words, among }) => ({ kind, among, pattern: hasWord(words) }));
 
@@ -69,12 +70,16 @@ const IDENTIFIER = hasWord(`
 /** Tells whether a name says that its field's random-looking values identify something, and are no secret. */
 export const namesIdentifier = (name: string): boolean => IDENTIFIER.test(plainName(name));
 
+const NAME = isOneOf('name nom nombre nome naam namn navn');
 const THING_NAME = hasWord(`
   title label colou?r brand model product item category tag city town country state region place font theme titel titre
   titulo farbe couleur`);
 
 /** Tells whether a name says that its field names things, even if those are called after people. */
-export const namesThing = (name: string): boolean => THING_NAME.test(plainName(name));
+export function isNameOfThing(name: string, subject: Subject): boolean {
+  const plain = plainName(name);
+  return THING_NAME.test(plain) || ((subject === 'things' || subject === 'places') && NAME.test(plain));
+}
 
 const FREE_TEXT = endsIn(
   `${anyOf(`note comment remark message body memo feedback reply reason payload params metadata changes

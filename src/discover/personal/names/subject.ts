@@ -25,7 +25,7 @@ export const COMPANIES = `
   firma firmen unternehmen lieferant(?:en)? arbeitgeber societe entreprise fournisseur employeur empresa proveedor(?:es)?
   aziend[ae] societa fornitor[ei] fornecedor(?:es)? bedrijf bedrijven leverancier foretag virksomhed firmy`;
 
-const PARTIES = 'account tenant partner party parties login identity identities konto konten compte cuenta';
+const PARTIES = 'account partner party parties login identity identities konto konten compte cuenta';
 
 const ADDRESSES = `
   address(?:es)? addr billing shipping delivery ship_to bill_to adressen? anschrift(?:en)? direccion(?:es)? indirizz[oi]
@@ -61,8 +61,9 @@ const NEUTRAL_END = new RegExp(
 );
 
 const SUBJECTS: [Subject, RegExp][] = [
+  ['things', endsIn('(?:o_?auth|api|oidc|openid)_clients?')],
   ['people', endsIn(`${anyOf(PEOPLE)}s?`)],
-  ['companies', endsIn(`${anyOf(COMPANIES)}s?`)],
+  ['companies', endsIn(`${anyOf(COMPANIES, 'tenant')}s?`)],
   ['parties', endsIn(`${anyOf(PARTIES)}s?`)],
   ['addresses', endsIn(`${anyOf(ADDRESSES)}s?`)],
   ['secrets', endsIn(`${anyOf(SECRETS)}s?`)],

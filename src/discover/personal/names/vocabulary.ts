@@ -27,19 +27,19 @@ const POSTCODE = `
 export const VOCABULARY: Entry[] = [
   {
     kind: 'password',
-    words: `[a-z]*pass(?:word|wd|phrase|wort) pwd pw_?hash pass_?hash (?:user|smtp|ftp|db|mail[a-z]*)_?pass kennwort
+    words: `[a-z]*pass(?:word|wd|phrase|wort) pwd? pw_?hash pass_?hash (?:user|smtp|ftp|db|mail[a-z]*)_?pass kennwort
       mot_?de_?passe mdp contrasen[ay]a? senha palavra_?passe wachtwoord losenord passord adgangskode salasana haslo heslo
       (?:security|secret)_answer`,
   },
   {
     kind: 'token',
-    words: `[a-z]*token secret jeton credentials? authorization cookies? jwt (?:backup|recovery|otp)_codes? (?:security|auth)_stamp cvv cvc
+    words: `[a-z]*token secret geheimnis secreto segreto segredo jeton credentials? authorization cookies? jwt (?:backup|recovery|otp)_codes? (?:security|auth)_stamp cvv cvc
       ${anyOf(`api access secret private priv auth encryption signing activation reset session licen[cs]e otp totp nonce
         consumer logged_in recovery confirmation`)}_?(?:keys?|salt)
       (?:verification|confirmation|activation|reset|auth|authori[sz]ation|invite|invitation)_(?:code|hash)
       session_(?:data|tokens) e?mail_(?:hash|md5|sha\\d*) gravatar(?:_id|_hash)? ssh_(?:public_)?key`,
   },
-  { kind: 'password', words: 'pass pw pin(?:_code)? salt clave otp', among: [...PERSONS, 'secrets'] },
+  { kind: 'password', words: 'pass pin(?:_code)? salt clave otp', among: [...PERSONS, 'secrets'] },
   { kind: 'token', words: '^(?:id|sid|key|code|value|hash|digest|hashed_key|payload|data)$', among: ['secrets'] },
   {
     kind: 'email',

@@ -30,9 +30,6 @@ function hitsIn(text: string): Hit[] {
   return [{ text, kind: secret, whole: !/\s|:\/\/|[{"]/.test(text) || text.startsWith('-----BEGIN') }, ...hits];
 }
 
-/** Returns the kinds of personal values that one text is or holds. */
-export const kindsIn = (text: string): FoundKind[] => distinct(hitsIn(text).map(({ kind }) => kind));
-
 const shapeOf = (text: string): string => text.replace(/\d+/g, (digits) => (digits.length > 4 ? '99999' : '9'));
 
 /** Drops the hits among numbers of which most are no hit: one order number in ten passes a card's check. */

@@ -15,6 +15,7 @@ const IDENTIFYING: PersonalKind[] = [
   'password',
 ];
 const MOST_WORDS = 4;
+const FEWEST_NAMES = 10;
 /** The search inside a field's texts stops after this many characters. */
 const MOST_CHARACTERS = 100_000;
 
@@ -29,13 +30,17 @@ function isDistinctive(words: string[]): boolean {
 /** These are the sampled values of personal columns, by which their copies in other columns are found. */
 export class KnownValues {
   private readonly kinds = new Map<string, PersonalKind>();
+  private readonly partsOfNames = new Map<string, PersonalKind>();
   private readonly firstWords = new Set<string>();
 
   get isEmpty(): boolean {
-    return this.kinds.size === 0;
+    return this.kinds.size === 0 && this.partsOfNames.size === 0;
   }
 
   add(kind: PersonalKind, texts: string[]): void {
+    if (kind === 'first_name' || kind === 'last_name') {
+      for (const text of texts) this.partsOfNames.set(folded(text), kind);
+    }
     if (!IDENTIFYING.includes(kind)) return;
     for (const text of texts) {
       const words = text.length <= 200 ? wordsIn(text) : [];
@@ -52,7 +57,10 @@ export class KnownValues {
     if (this.isEmpty) return undefined;
     const values = distinct(texts);
     const kinds = values.flatMap((text) => (text.length <= 200 && this.kinds.get(wordsIn(text).join(' '))) || []);
-    return kinds.length >= Math.max(2, values.length * 0.3) ? kinds[0] : undefined;
+    if (kinds.length >= Math.max(2, values.length * 0.3)) return kinds[0];
+    // Many a colour and town is somebody's last name too, so here it takes far more.
+    const parts = values.flatMap((text) => (/^\D{2,40}$/.test(text) && this.partsOfNames.get(folded(text))) || []);
+    return parts.length >= Math.max(FEWEST_NAMES, values.length * 0.7) ? parts[0] : undefined;
   }
 
   /** Returns the kind of known values that the texts hold, more often than namesakes would explain. */
@@ -60,13 +68,23 @@ export class KnownValues {
     const kinds: PersonalKind[] = [];
     let [characters, searched] = [0, 0];
     for (const text of distinct(texts)) {
-      if (characters > MOST_CHARACTERS || this.isEmpty) break;
+      if (characters > MOST_CHARACTERS || this.kinds.size === 0) break;
       characters += text.length;
       searched++;
       const kind = this.firstKindIn(wordsIn(text));
       if (kind) kinds.push(kind);
     }
     return kinds.length > searched * 0.02 ? kinds[0] : undefined;
+  }
+
+  /** Tells whether most of the texts are short and have a known first or last name in them, as `Welcome, Maren!` has. */
+  greetsPeople(texts: string[]): boolean {
+    const values = this.partsOfNames.size > 0 ? distinct(texts) : [];
+    const names = values.flatMap((text) => {
+      const words = text.length <= 80 ? (text.match(/\p{Lu}\p{Ll}{2,}/gu) ?? []) : [];
+      return words.find((word) => this.partsOfNames.has(folded(word))) ?? [];
+    });
+    return names.length >= values.length * 0.7 && distinct(names).length >= FEWEST_NAMES;
   }
 
   private firstKindIn(words: string[]): PersonalKind | undefined {

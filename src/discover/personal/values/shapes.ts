@@ -6,7 +6,7 @@ const DATE = /^(\d{4}([./-])\d\d?\2\d\d?|\d\d?([./-])\d\d?\3\d{4})(?![\d.])/;
 /** This is a switch, or a placeholder that the application fills in. */
 const FLAG = /^(true|false|yes|no|on|off|none|null|[tfyn]|-?\d|\$?\{+[\w$.: ]+\}+|<[\w ]+>)$/i;
 const WORDS = /^\p{L}[\p{L}\p{M}'’.,-]*( [\p{L}\p{M}'’.,-]+){0,5}$/u;
-const SECRET = /^(?=.*[\d$+/=])\S{12,}$/;
+const SECRET = /^(?!https?:|\/)(?=.*\d)\S{12,}$/;
 const CODE = /^(?=(.*\d){4})[\dA-Za-z .:/-]{5,42}$/;
 
 const matches = (pattern: RegExp) => (text: string) => text.length <= 4096 && pattern.test(text);
