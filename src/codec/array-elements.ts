@@ -68,7 +68,7 @@ export function mapElements(list: Present, column: Column, change: (element: Pre
   });
 }
 
-/** Returns the list itself if all its elements pass, else a flat list of those that do, or NULL if none does. */
+/** Returns the list itself if all its elements pass. Else it returns a flat list of those that do, without NULLs, or NULL. */
 export function filterElements(list: Present, column: Column, passes: (element: Present) => boolean): Value {
   const kept: string[] = [];
   let dropped = 0;

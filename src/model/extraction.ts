@@ -27,7 +27,10 @@ export type DirectCopy = (
   changes?: ValueChanges,
 ) => Promise<number | undefined>;
 
-/** Streams one table's rows. `batches` is read once, and to its end before another table's stream is started. */
+/**
+ * Streams one table's rows. `batches` is read to its end before another table's stream is started. Only a stream that
+ * comes straight from the source or from scratch space may be read a second time.
+ */
 export interface TableData {
   table: Table;
   columns: Column[];

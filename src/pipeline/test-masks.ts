@@ -9,7 +9,7 @@ import type { NamedRule } from '../model/job.js';
 import type { Column } from '../model/schema.js';
 import type { Source } from '../model/source.js';
 import { NameResolver } from '../reflect/name-resolver.js';
-import { spooled } from '../spill/row-spool.js';
+import { spooled } from '../spill/spooled.js';
 import { groupBy } from '../util/group-by.js';
 import type { Compiled } from './compile.js';
 import type { Run } from './run.js';
