@@ -20,6 +20,11 @@ export interface LoadTask {
   onRead?(): Promise<void>;
 }
 
+/** Puts first what need not be read, so that the destination has work while the source is read. */
+function inMemoryFirst(tables: TableData[]): TableData[] {
+  return [...tables.filter(({ inMemory }) => inMemory), ...tables.filter(({ inMemory }) => !inMemory)];
+}
+
 /** Writes into a table that has no rows, and returns the number of rows sent. */
 async function writeTable(load: Load, data: TableData): Promise<number> {
   let sent = 0;
@@ -101,7 +106,7 @@ export async function loadTables(destination: Destination, task: LoadTask, conte
 
   context.emit({ type: 'phase', phase: 'copy' });
   const expected = new Map<Table, number>();
-  for (const data of written) {
+  for (const data of load.takesAnyOrder ? inMemoryFirst(written) : written) {
     const before = keepsRows.has(data.table) ? await load.countRows(data.table) : 0;
     const added = before > 0 ? await mergeTable(load, data, settings) : await writeTable(load, data);
     expected.set(data.table, before + added);

@@ -29,6 +29,8 @@ export interface LoadPlan {
 export interface Load {
   /** The engine itself checks the constraints that `addConstraints` makes. */
   checksLinks: boolean;
+  /** The tables are written side by side, and need not come parents first. */
+  takesAnyOrder?: boolean;
   /** Resolves once the rows have been read. The engine may still be storing them, which `countRows` waits for. */
   write(data: TableData): Promise<void>;
   /** Writes into a table that may hold rows, and gives the number added. */

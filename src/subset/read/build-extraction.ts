@@ -99,7 +99,8 @@ export function extract(selection: Selection, audit: Audit, options: ReadOptions
   const dataOf = tableReader(selection, audit, options.flags);
   const tables = tablesInLoadOrder(walk.graph).map((table) => {
     const selected = tableSelectionOf(selection, table);
-    return dataOf(table, (_, directCopy) => reader.batches(selected, directCopy), knownCount(selected));
+    const data = dataOf(table, (_, directCopy) => reader.batches(selected, directCopy), knownCount(selected));
+    return { ...data, inMemory: reader.keepsAll(selected) };
   });
   const nesting = options.nesting ? nestingData(selection, dataOf, options) : undefined;
   const rootStates = [...states.values()].filter(({ node }) => node.roots.length > 0);

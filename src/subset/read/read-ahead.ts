@@ -4,7 +4,7 @@ import type { Reader, Source } from '../../model/source.js';
 import { type Batch, memoryOf } from '../../model/values.js';
 
 /** Reading ahead pauses while the batches that wait take more memory than this. */
-const BUDGET_BYTES = 16 << 20;
+const BUDGET_BYTES = 32 << 20;
 
 /** Reads one table on the given connection. */
 export type Read = (reader: Reader, directCopy?: DirectCopy) => AsyncIterable<Batch>;

@@ -63,11 +63,18 @@ export class SelectionReader {
     if (size >= WORTH_A_CONNECTION && isLocal) this.ahead.offer(selected, this.readOf(selected, kept?.rowIds));
   }
 
+  /** Tells whether the walk has kept all of a table's rows. */
+  keepsAll(selected: TableSelection): boolean {
+    const kept = this.kept?.peek(selected);
+    return kept !== undefined && (!kept.rowIds || kept.rowIds.size === selected.rows.rowIds.size);
+  }
+
   /** Yields the rows that the walk has kept, and then the others. */
   async *batches(selected: TableSelection, directCopy?: DirectCopy): AsyncGenerator<Batch> {
+    const keepsAll = this.keepsAll(selected);
     const kept = this.kept?.take(selected);
     for (let batch = kept?.batches.shift(); batch; batch = kept?.batches.shift()) yield batch;
-    if (kept && (!kept.rowIds || kept.rowIds.size === selected.rows.rowIds.size)) return;
+    if (keepsAll) return;
     yield* this.ahead.take(selected, this.readOf(selected, kept?.rowIds), directCopy);
   }
 

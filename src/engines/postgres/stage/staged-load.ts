@@ -41,6 +41,10 @@ export class StagedLoad extends PostgresLoad {
     return this.staging.connections.commits && !this.committed;
   }
 
+  get takesAnyOrder(): boolean {
+    return this.open !== undefined && this.staging.connections.commits;
+  }
+
   override async start(): Promise<void> {
     const outcome = await this.advised(this.staging.open(() => this.prepareReplacement()));
     if (typeof outcome !== 'string') {

@@ -12,6 +12,7 @@ import { advanceOwnSequences } from '../load/sequences.js';
 import { analyze } from '../load/table-sql.js';
 import { sourceDatabase } from '../native/database-facts.js';
 import { quoteText } from '../quoter.js';
+import { IN_ORDER, JobKeys } from './job-keys.js';
 import { keyOfName } from './qualified-names.js';
 import { BATCH_SIZE, type Stage } from './stage.js';
 import type { StageConnections } from './stage-connections.js';
@@ -19,26 +20,22 @@ import type { StagedDefinitions } from './staged-definitions.js';
 
 /** A table with this many rows has jobs of its own. The statements for smaller ones go in batches. */
 const LARGE_TABLE = 10_000;
-/** Jobs with this key keep their order. No table has it for its id. */
-const IN_ORDER = '';
 
 /** Fills the staged tables, and gives them their indexes, links and statistics. */
 export class StagedTables {
   private readonly copies = new Map<Table, Promise<number>>();
   /** These are the ids of the large tables. */
   private readonly large = new Set<string>();
-  private readonly analyzed = new Set<Table>();
-  /** This leads from the quoted name of each table and partition to the id of the whole table. */
-  private readonly ids = new Map<string, string>();
+  /** These are the ids of the tables that were indexed and analyzed as soon as they had their rows. */
+  private readonly indexed = new Set<string>();
+  private readonly keys: JobKeys;
 
   constructor(
     private readonly plan: LoadPlan,
     private readonly stage: Stage,
     private readonly connections: StageConnections,
   ) {
-    for (const table of plan.create.tables) {
-      for (const part of [table, ...(table.partitioning?.partitions ?? [])]) this.ids.set(keyOfName(part), table.id);
-    }
+    this.keys = new JobKeys(plan.create, stage.graph);
   }
 
   /** Resolves once the source has given the rows, so that the next table is read while these are stored. */
@@ -47,7 +44,7 @@ export class StagedTables {
     const { connections } = this;
     const name = this.stage.nameOf(table);
     const input = new CopyInput(data);
-    const copy = connections.submit([table.id], async (session) => {
+    const copy = connections.submit(this.keys.ofTables([table.id]), async (session) => {
       // Rows can be frozen only in a table that this transaction has made or truncated.
       if (connections.commits && !table.partitioning) await session.execute(`TRUNCATE ONLY ${name}`);
       const stored = await input.copyInto(session, name, true);
@@ -82,7 +79,7 @@ export class StagedTables {
     for (const batch of [...chunked(small, BATCH_SIZE), ...chunked(links.filter(isLarge), 1)]) this.submit(batch);
 
     for (const tables of chunked(create.tables, BATCH_SIZE)) {
-      const unanalyzed = tables.filter((table) => !this.analyzed.has(table));
+      const unanalyzed = tables.filter(({ id }) => !this.indexed.has(id));
       const steps = [advanceOwnSequences(this.onStage(tables)), ...analyze(this.onStage(unanalyzed))];
       // Two tables may share a sequence.
       this.submit(steps, [IN_ORDER, ...tables.map(({ id }) => id)]);
@@ -98,17 +95,18 @@ export class StagedTables {
     if (this.plan.hasUserSql) return;
     const indexes = earlyIndexes(this.plan.create, table).filter((index) => this.isDue(index));
     if (indexes.length === 0) return;
-    this.analyzed.add(table);
+    this.indexed.add(table.id);
     this.submit([...this.stage.stepsFor(indexes), ...analyze(this.onStage([table]))]);
+    const isReady = (link: DdlStatement): boolean => this.keys.tablesNamedBy(link).every((id) => this.indexed.has(id));
+    const links = inPhases(this.plan.create, 'link').filter((link) => this.isDue(link) && isReady(link));
+    for (const link of this.stage.stepsFor(links)) this.submit([link]);
   }
 
   /** A link to a table outside the stage waits for the swap, so that a failed run leaves no trace on that table. */
   private isDue(definition: DdlStatement): boolean {
     const { stage } = this;
     if (definition.optional || stage.made.has(definition) || !stage.holds(definition)) return false;
-    return stage.graph
-      .mentionsOf(definition)
-      .every((name) => name.after !== 'REFERENCES' || this.ids.has(keyOfName(name)));
+    return stage.graph.mentionsOf(definition).every((name) => name.after !== 'REFERENCES' || this.keys.isTable(name));
   }
 
   private refreshes(staged: DdlStatement[]): Step[] {
@@ -134,17 +132,8 @@ export class StagedTables {
       isRefusal: (code: string) => /^(42|3F)/.test(code),
       onRefused: (definition: DdlStatement) => void made.delete(definition),
     };
-    const locked = definitions.flatMap((definition) => this.tablesLockedBy(definition));
+    const locked = definitions.flatMap((definition) => this.keys.ofDefinition(definition));
     this.connections.submit([...new Set([...keys, ...locked])], (session) => runBatch(session, steps, refusals));
-  }
-
-  private tablesLockedBy(definition: DdlStatement): string[] {
-    // Attaching one index to another names no table.
-    if (definition.table === undefined) {
-      return this.plan.create.tables.filter(({ partitioning }) => partitioning).map(({ id }) => id);
-    }
-    const named = this.stage.graph.mentionsOf(definition).flatMap((name) => this.ids.get(keyOfName(name)) ?? []);
-    return [definition.table, ...named];
   }
 
   private onStage(tables: Table[]): Table[] {
