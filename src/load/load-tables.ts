@@ -20,9 +20,12 @@ export interface LoadTask {
   onRead?(): Promise<void>;
 }
 
-/** Puts first what need not be read, so that the destination has work while the source is read. */
+/**
+ * Puts first what need not be read, so that the destination has work while the source is read. Among those the largest
+ * start first, as they end last.
+ */
 function inMemoryFirst(tables: TableData[]): TableData[] {
-  return [...tables.filter(({ inMemory }) => inMemory), ...tables.filter(({ inMemory }) => !inMemory)];
+  return tables.toSorted((a, b) => (b.bytesInMemory ?? 0) - (a.bytesInMemory ?? 0));
 }
 
 /** Writes into a table that has no rows, and returns the number of rows sent. */

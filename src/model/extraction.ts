@@ -38,8 +38,8 @@ export interface TableData {
   flags: RowFlag[];
   /** This is the number of rows, for those tables where it is known before they are read. */
   expectedRows?: number;
-  /** The rows are in memory already, so reading them keeps nobody waiting. */
-  inMemory?: boolean;
+  /** This is the size of the rows, if they are all in memory already. */
+  bytesInMemory?: number;
   /**
    * Yields the rows. Those that `directCopy` took come as a `DirectlyCopied` batch, which has only their count. A stage
    * that changes rows must not pass `directCopy` on without its changes.

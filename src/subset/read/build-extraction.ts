@@ -100,7 +100,7 @@ export function extract(selection: Selection, audit: Audit, options: ReadOptions
   const tables = tablesInLoadOrder(walk.graph).map((table) => {
     const selected = tableSelectionOf(selection, table);
     const data = dataOf(table, (_, directCopy) => reader.batches(selected, directCopy), knownCount(selected));
-    return { ...data, inMemory: reader.keepsAll(selected) };
+    return { ...data, bytesInMemory: reader.bytesInMemory(selected) };
   });
   const nesting = options.nesting ? nestingData(selection, dataOf, options) : undefined;
   const rootStates = [...states.values()].filter(({ node }) => node.roots.length > 0);

@@ -38,6 +38,12 @@ export class ReadAhead<Name> {
     this.limit(() => this.fill(buffered, read));
   }
 
+  /** Returns a read's batches, if it has ended and they all wait in memory. */
+  peekAll(name: Name): Batch[] | undefined {
+    const buffered = this.reads.get(name);
+    return buffered?.state === 'done' ? buffered.batches : undefined;
+  }
+
   /** Yields the batches of a read that has started ahead. Any other read is made now, on the first connection. */
   async *take(name: Name, read: Read, directCopy?: DirectCopy): AsyncGenerator<Batch> {
     const buffered = this.reads.get(name);

@@ -3,7 +3,7 @@ import type { Graph } from '../../model/graph.js';
 import { type RowFlag, tableOfFlag } from '../../model/row-flag.js';
 import type { Table } from '../../model/schema.js';
 import type { Source } from '../../model/source.js';
-import type { Batch } from '../../model/values.js';
+import { type Batch, memoryOf } from '../../model/values.js';
 import type { KeySet } from '../../spill/key-set.js';
 import type { Scratch } from '../../spill/scratch.js';
 import { KeptRows } from '../walk/kept-rows.js';
@@ -63,10 +63,12 @@ export class SelectionReader {
     if (size >= WORTH_A_CONNECTION && isLocal) this.ahead.offer(selected, this.readOf(selected, kept?.rowIds));
   }
 
-  /** Tells whether the walk has kept all of a table's rows. */
-  keepsAll(selected: TableSelection): boolean {
-    const kept = this.kept?.peek(selected);
-    return kept !== undefined && (!kept.rowIds || kept.rowIds.size === selected.rows.rowIds.size);
+  /** Returns the size of a table's rows, if all of them have been kept or read ahead by now. */
+  bytesInMemory(selected: TableSelection): number | undefined {
+    const rest = this.keepsAll(selected) ? [] : this.ahead.peekAll(selected);
+    if (!rest) return undefined;
+    const kept = this.kept?.peek(selected)?.batches ?? [];
+    return [...kept, ...rest].reduce((sum, batch) => sum + memoryOf(batch), 0);
   }
 
   /** Yields the rows that the walk has kept, and then the others. */
@@ -76,6 +78,11 @@ export class SelectionReader {
     for (let batch = kept?.batches.shift(); batch; batch = kept?.batches.shift()) yield batch;
     if (keepsAll) return;
     yield* this.ahead.take(selected, this.readOf(selected, kept?.rowIds), directCopy);
+  }
+
+  private keepsAll(selected: TableSelection): boolean {
+    const kept = this.kept?.peek(selected);
+    return kept !== undefined && (!kept.rowIds || kept.rowIds.size === selected.rows.rowIds.size);
   }
 
   private readOf(selected: TableSelection, except?: KeySet): Read {

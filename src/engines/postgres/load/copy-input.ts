@@ -19,7 +19,9 @@ export class CopyInput {
     this.drained = new Promise((resolve) => {
       this.onDrained = resolve;
     });
-    this.stream = Readable.from(this.chunks(), { objectMode: false, highWaterMark: AHEAD_BYTES });
+    // Rows that are in memory already only change their place.
+    const highWaterMark = AHEAD_BYTES + (data.bytesInMemory ?? 0);
+    this.stream = Readable.from(this.chunks(), { objectMode: false, highWaterMark });
     // This starts the reading. An error is ignored here, as the COPY will meet it.
     this.stream.on('error', () => undefined).read(0);
   }

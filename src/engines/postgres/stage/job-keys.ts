@@ -14,14 +14,13 @@ export class JobKeys {
   private readonly partitioned: string[];
 
   constructor(
-    { tables, definitions }: CreatePlan,
+    { tables }: CreatePlan,
     private readonly graph: DefinitionGraph,
   ) {
     for (const table of tables) {
       for (const part of [table, ...(table.partitioning?.partitions ?? [])]) this.ids.set(keyOfName(part), table.id);
     }
-    const heirs = definitions.filter(({ kind, sql }) => kind === 'TABLE' && sql.includes('INHERITS ('));
-    this.related = new Set(heirs.flatMap((heir) => this.tablesNamedBy(heir)));
+    this.related = new Set(tables.flatMap(({ id, inherits = [] }) => (inherits.length > 0 ? [id, ...inherits] : [])));
     this.partitioned = tables.filter(({ partitioning }) => partitioning).map(({ id }) => id);
   }
 

@@ -24,6 +24,7 @@ const LARGE_TABLE = 10_000;
 /** Fills the staged tables, and gives them their indexes, links and statistics. */
 export class StagedTables {
   private readonly copies = new Map<Table, Promise<number>>();
+  private readonly unfinished = new Set<Promise<number>>();
   /** These are the ids of the large tables. */
   private readonly large = new Set<string>();
   /** These are the ids of the tables that were indexed and analyzed as soon as they had their rows. */
@@ -52,6 +53,8 @@ export class StagedTables {
       return stored;
     });
     this.copies.set(table, copy);
+    this.unfinished.add(copy);
+    copy.then(() => this.unfinished.delete(copy)).catch(() => undefined);
     try {
       await Promise.race([input.drained, copy]);
     } catch (error) {
@@ -59,7 +62,7 @@ export class StagedTables {
       throw error;
     }
     // Each table that waits for a connection holds its rows in memory.
-    await [...this.copies.values()].at(-1 - connections.size);
+    while (this.unfinished.size > connections.size) await Promise.race(this.unfinished);
   }
 
   /** A new table has no triggers yet, so it holds what the server counted for its COPY. */

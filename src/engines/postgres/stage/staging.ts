@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import type { DdlStatement } from '../../../model/ddl.js';
 import type { LoadPlan, Written } from '../../../model/destination.js';
 import { codeOf, messageOf } from '../../../model/errors.js';
@@ -111,7 +112,11 @@ export class Staging {
       if (commits && isCrowded) await connections.checkpoint();
     });
     if (!commits) await session.execute('RELEASE staging');
-    await connections.startJobs(options.concurrency - 1, options.openHelper);
+    // The server may be on this machine, where more jobs than cores would only slow down the longest one.
+    await connections.startJobs(
+      Math.min(options.concurrency, Math.max(2, availableParallelism())) - 1,
+      options.openHelper,
+    );
     return { stage, definitions, tables: new StagedTables(plan, stage, connections), setsAside: commits && isCrowded };
   }
 

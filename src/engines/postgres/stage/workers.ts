@@ -22,7 +22,7 @@ export class Workers {
 
   submit<T>(keys: string[], job: Job<T>): Promise<T> {
     const earlier = keys.map((key) => this.lastOn.get(key));
-    const done = Promise.all(earlier).then(() => this.perform(job));
+    const done = Promise.all(earlier).then(() => this.perform(job, earlier.some(Boolean)));
     // Nobody may be waiting when it fails. `finish` reports the error then.
     done.catch(() => undefined);
     for (const key of keys) this.lastOn.set(key, done);
@@ -35,8 +35,12 @@ export class Workers {
     while (this.submitted.length > 0) await Promise.all(this.submitted.splice(0));
   }
 
-  private async perform<T>(job: Job<T>): Promise<T> {
-    const session = this.idle.pop() ?? (await new Promise<PostgresSession>((resolve) => this.waiting.push(resolve)));
+  /** A job that carries on earlier work goes first, as the longest chain of jobs decides when all are done. */
+  private async perform<T>(job: Job<T>, carriesOn: boolean): Promise<T> {
+    const { idle, waiting } = this;
+    const session =
+      idle.pop() ??
+      (await new Promise<PostgresSession>((take) => (carriesOn ? waiting.unshift(take) : waiting.push(take))));
     try {
       if (this.failure) throw this.failure.error;
       return await job(session);
