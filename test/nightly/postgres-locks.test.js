@@ -1,5 +1,6 @@
 import { subset, trySubset, wholeTables } from '../support/cli.js';
 import { createDatabase } from '../support/databases.js';
+import { asAdmin } from './logins.js';
 import { startServer, testOwnServer } from './own-server.js';
 
 /** This server is sure to have room for 200 locks. */
@@ -24,6 +25,11 @@ testOwnServer('postgres', [], 'a schema with more objects than the server has lo
   await subset(t, { ...config, concurrency: 1 });
   t.deepEqual(await destination.column('SELECT parent FROM t89'), ['2']);
   t.is(await destination.schemaDump(), before);
+
+  await subset(t, { ...config, destination: asAdmin(destination) });
+  t.deepEqual(await destination.column("SELECT DISTINCT tableowner FROM pg_tables WHERE schemaname = 'public'"), [
+    destination.user,
+  ]);
 
   await source.run(tables(90, 400, 'id int'));
   const { status, stderr } = await trySubset(t, config, ['-v']);

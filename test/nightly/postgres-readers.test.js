@@ -114,6 +114,9 @@ testPostgres(
         t.is((await schemasOf(destination)).length, fault === 'SIGKILL' ? 2 : 1, about);
       }
     }
+    const onward = await createDatabase(t, 'postgres');
+    await subset(t, { ...REPLACE, source: destination, destination: onward });
+    t.deepEqual(await schemasOf(onward), ['public'], 'What was left is no part of a source.');
     await expectRefresh(t, config);
     t.deepEqual(await schemasOf(destination), ['public']);
   },

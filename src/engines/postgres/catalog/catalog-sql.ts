@@ -3,6 +3,9 @@
 /** TimescaleDB keeps tables and views of its own making in its schemas, though they are no members of the extension. */
 export const USER_SCHEMA = "n.nspname !~ '^(pg_|_timescaledb_)' AND n.nspname <> 'information_schema'";
 
+/** A load gives such names to the schemas that it works in. */
+export const WORK_SCHEMA_NAME = /^_subset_(new|old)_[0-9a-f]{12}$/;
+
 /** Returns a condition that is true unless the object, an entry of `catalog`, is part of an extension. */
 export function notInExtension(catalog: string, oid: string): string {
   return `NOT EXISTS (SELECT FROM pg_depend e WHERE e.classid = '${catalog}'::regclass AND e.objid = ${oid} AND e.deptype = 'e')`;

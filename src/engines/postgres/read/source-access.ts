@@ -1,7 +1,7 @@
 import { excludedSchemaTest } from '../../../model/exclusions.js';
 import { keyOf, type Table } from '../../../model/schema.js';
 import type { TableRead } from '../../../model/source.js';
-import { RELATIONS, USER_SCHEMA } from '../catalog/catalog-sql.js';
+import { RELATIONS, USER_SCHEMA, WORK_SCHEMA_NAME } from '../catalog/catalog-sql.js';
 import { quoter } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 
@@ -43,7 +43,9 @@ export class SourceAccess {
   private constructor({ user, schemas, tables }: Found, patterns: string[] | undefined) {
     this.user = quoter.quote(user);
     this.schemas = schemas;
-    this.excludedSchemas = schemas.filter(excludedSchemaTest(patterns));
+    const isExcluded = excludedSchemaTest(patterns);
+    // The source may be another run's destination, whose work is no part of it.
+    this.excludedSchemas = schemas.filter((name) => isExcluded(name) || WORK_SCHEMA_NAME.test(name));
     const included = tables.filter(({ schema }) => !this.excludedSchemas.includes(schema));
     this.tables = new Map(included.map((table) => [quoter.tableName(table), table]));
   }

@@ -3,7 +3,7 @@ import type { Table } from '../../../model/schema.js';
 import { chunked } from '../../../util/chunked.js';
 import { type DefinitionStep, stepsFor } from '../ddl/plan-statements.js';
 import { lendSearchPath, type Suspension } from '../load/suspensions.js';
-import { quoter, textArray } from '../quoter.js';
+import { doBlock, quoter, textArray } from '../quoter.js';
 import type { PostgresSession } from '../session.js';
 import { keyOfName, type QualifiedName, relocated } from './qualified-names.js';
 import { isSameType } from './same-type.js';
@@ -85,7 +85,7 @@ export class Stage {
       await this.keepIfSame(session, old);
     }
     await run(sqlOf(pending));
-    await session.execute(`${this.searchPaths.begin} ${this.searchPaths.carryOver}`);
+    await session.execute(this.searchPaths.begin);
     for (const definition of definitions) this.made.add(definition);
   }
 
@@ -94,6 +94,22 @@ export class Stage {
     // The source's comment, if it has one, comes with the other definitions.
     const comments = this.keptTypes.map((type) => `COMMENT ON TYPE ${keyOfName(type)} IS NULL`);
     return [...(await movesHome(session, this.homes)), ...comments];
+  }
+
+  /**
+   * Returns a statement that gives these tables the owners of their old namesakes, if the user is a superuser. At the
+   * swap that would take a lock on each of their indexes.
+   */
+  handOver(tables: Table[]): string {
+    const parts = tables.flatMap((table) => [table, ...(table.partitioning?.partitions ?? [])]);
+    const names = `${textArray(parts.map(keyOfName))}, ${textArray(parts.map((part) => this.nameOf(part)))}`;
+    return doBlock(`DECLARE statement text;
+BEGIN
+  FOR statement IN SELECT format('ALTER TABLE %s OWNER TO %s', staged, relowner::regrole)
+    FROM unnest(${names}) names (real, staged) JOIN pg_class c ON c.oid = to_regclass(real)
+    WHERE current_setting('is_superuser')::boolean AND pg_get_userbyid(relowner) <> current_user
+  LOOP EXECUTE statement; END LOOP;
+END`);
   }
 
   private oldTypeFor(definition: DdlStatement): StagingFacts['types'][number] | undefined {

@@ -74,6 +74,7 @@ export class StagedLoad extends PostgresLoad {
   override async addConstraints(): Promise<void> {
     if (this.open) {
       await this.advised(this.open.tables.complete(this.open.definitions));
+      if (this.replacement && this.open.setsAside) await this.advised(this.open.tables.handOver());
       this.completed = true;
       await this.swap(this.open);
     }

@@ -92,6 +92,13 @@ export class StagedTables {
     if (forViews.length > 0) this.submit(forViews);
   }
 
+  /** Gives the tables their owners ahead of the swap. Nothing else may be done to them afterwards. */
+  async handOver(): Promise<void> {
+    await this.connections.finish();
+    for (const tables of chunked(this.plan.create.tables, BATCH_SIZE))
+      this.submit([this.stage.handOver(tables)], [IN_ORDER]);
+  }
+
   private indexEarly(table: Table): void {
     this.large.add(table.id);
     // The user's SQL may mend rows that an index would refuse.

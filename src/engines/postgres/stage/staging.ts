@@ -111,7 +111,7 @@ export class Staging {
     await stage.build(session, definitions.beforeRows, async () => {
       if (commits && isCrowded) await connections.checkpoint();
     });
-    if (!commits) await session.execute('RELEASE staging');
+    await session.execute(commits ? stage.searchPaths.carryOver : 'RELEASE staging');
     // The server may be on this machine, where more jobs than cores would only slow down the longest one.
     await connections.startJobs(
       Math.min(options.concurrency, Math.max(2, availableParallelism())) - 1,

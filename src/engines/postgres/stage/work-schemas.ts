@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { WORK_SCHEMA_NAME } from '../catalog/catalog-sql.js';
 import { actsAs } from '../host/host-facts.js';
 import { takeRunLock } from '../load/run-lock.js';
 import { doBlock, quoter, quoteText, textArray } from '../quoter.js';
@@ -9,7 +10,7 @@ import type { PostgresSession } from '../session.js';
  * can have any, so all that a run finds when it gets the lock are left over.
  */
 const WORK_SCHEMAS = `SELECT oid FROM pg_namespace
-  WHERE nspname ~ '^_subset_(new|old)_[0-9a-f]{12}$' AND ${actsAs('nspowner')}`;
+  WHERE nspname ~ ${quoteText(WORK_SCHEMA_NAME.source)} AND ${actsAs('nspowner')}`;
 
 /**
  * This gives the next tables to drop, as many as are sure to fit in the server's lock table. Children come before their
