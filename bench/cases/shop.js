@@ -5,13 +5,21 @@ import { DESTINATION, measureFloor, measureLoad, openSource, sampleBesideFloor }
 import { sampleGrowth } from '../sampling.js';
 import { fiftyPercent, fivePercent, oneCustomer } from '../workloads/shop-slices.js';
 
+/** Multiples of the floor. They differ because the engines' own tools differ in speed. */
+const FIVE_PERCENT_GOALS = {
+  postgres: { must: 1.5, aim: 1.2 },
+  mysql: { must: 1.2, aim: 1 },
+  sqlite: { must: 0.8, aim: 0.5 },
+};
+
 async function five(session, engine) {
   const source = await openSource(session, engine, fivePercent);
   const { floor, measured } = await sampleBesideFloor(session, engine, fivePercent, {
     measured: () => measureLoad(session, source),
   });
-  const must = [timeWithin(2, measured, floor, 'floor'), memoryWithin(200, measured)];
-  return { measured, floor, must, aim: [timeWithin(1.5, measured, floor, 'floor')] };
+  const goals = FIVE_PERCENT_GOALS[engine];
+  const must = [timeWithin(goals.must, measured, floor, 'floor'), memoryWithin(200, measured)];
+  return { measured, floor, must, aim: [timeWithin(goals.aim, measured, floor, 'floor')] };
 }
 
 /** Each order of the shop goes to its customer's own address, so the two rules take the same rows. */
@@ -50,15 +58,15 @@ async function customer(session, engine) {
   return { measured, floor, must, aim: [timeWithin(2, measured, floor, 'floor')] };
 }
 
-function acrossEngines(from, to) {
+function acrossEngines(from, to, limit) {
   const run = async (session) => {
     const { engine: into } = await session.store(to);
     const source = await openSource(session, from, fivePercent);
     const { floor, measured } = await sampleBesideFloor(session, to, fivePercent, {
       measured: () => measureLoad(session, source, { into }),
     });
-    const goal = (limit) => [timeWithin(limit, measured, floor, 'floor')];
-    return { measured, floor, must: goal(3), aim: goal(2) };
+    const goal = (times) => [timeWithin(times, measured, floor, 'floor')];
+    return { measured, floor, must: goal(limit), aim: goal(2) };
   };
   return { name: `five-to-${to}`, engines: [from], run };
 }
@@ -103,8 +111,8 @@ async function replace(session, engine) {
 
 export const shopCases = [
   { name: 'five', engines: ENGINES, run: five },
-  acrossEngines('postgres', 'sqlite'),
-  acrossEngines('mysql', 'postgres'),
+  acrossEngines('postgres', 'sqlite', 3),
+  acrossEngines('mysql', 'postgres', 2.5),
   { name: 'owned', engines: ENGINES, run: owned },
   { name: 'cached', engines: ENGINES, run: cached },
   { name: 'replace', engines: ENGINES, run: replace },
