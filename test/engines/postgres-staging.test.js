@@ -58,14 +58,15 @@ testPostgres('a user who may not create a schema replaces in place, and is told 
 
 testPostgres('a row that a large load cannot store is named by its real table, and nothing is left', async (t) => {
   const many = 'INSERT INTO items SELECT n, n::text FROM generate_series(2, 50000) n;';
-  const config = await refreshOf(t, `${ITEMS} ${many} ALTER TABLE items ADD CHECK (name <> '0'); ANALYZE`, ITEMS);
+  // The first row passes this check only in the source, so nothing but the destination can refuse it.
+  const check = `DO $$ BEGIN
+    EXECUTE format('ALTER TABLE items ADD CHECK (id > 1 OR current_database() = %L)', current_database());
+  END $$;`;
+  const config = await refreshOf(t, `${ITEMS} ${many} ${check} ANALYZE`, ITEMS);
   const before = await config.destination.schemaDump();
-  const { status, stderr } = await trySubset(t, {
-    ...config,
-    mask: { 'items.name': { rule: 'constant', value: '0' } },
-  });
+  const { status, stderr } = await trySubset(t, config);
   t.is(status, 1, stderr);
-  t.regex(stderr, /items_name_check.*The row is id.*1/);
+  t.regex(stderr, /items_id_check.*The row is id.*1/);
   t.notRegex(stderr, /_subset_/);
   t.is(await config.destination.schemaDump(), before);
 });
