@@ -1,33 +1,10 @@
+import { KIND_WORDS } from '../../discover/personal/kind-words.js';
 import type { Scan, ScanFinding } from '../../scan/types.js';
 import { formatCount } from './format-table.js';
 import { printable } from './printable.js';
 
-const KINDS: Record<Exclude<ScanFinding['kind'], 'masked_value'>, string> = {
-  email: 'addresses of mail',
-  phone: 'phone numbers',
-  card: 'card numbers',
-  iban: 'bank account numbers',
-  ip: 'IP addresses',
-  password: 'passwords or their hashes',
-  token: 'tokens or keys',
-  first_name: 'first names',
-  last_name: 'last names',
-  name: 'names of people',
-  username: 'user names',
-  company: 'names of companies',
-  address: 'postal addresses',
-  city: 'home towns',
-  postcode: 'postal codes',
-  location: 'coordinates',
-  birth_date: 'dates of birth',
-  id_number: 'identity numbers',
-  photo: 'photos',
-  biography: 'text about people',
-  free_text: 'text that people typed',
-};
-
 function lineOf({ table, column, kind, rows, rule, sources = [] }: ScanFinding): string {
-  const what = kind === 'masked_value' ? `real values of ${sources.join(', ')}` : `what looks like ${KINDS[kind]}`;
+  const what = kind === 'masked_value' ? `real values of ${sources.join(', ')}` : `what looks like ${KIND_WORDS[kind]}`;
   const help = rule ? `Mask it with "${rule}".` : 'Mask the columns that it is computed from.';
   return `${table}.${column}: ${what} in ${formatCount(rows)} ${rows === 1 ? 'row' : 'rows'}. ${help}`;
 }

@@ -1,33 +1,10 @@
-import { isRedacted, type PersonalKind } from '../finding.js';
+import { isRedacted } from '../finding.js';
+import { KIND_WORDS } from '../kind-words.js';
 import { type PersonalColumn, personalColumns } from '../personal-columns.js';
-
-const PLURALS: Record<PersonalKind, string> = {
-  email: 'addresses of mail',
-  phone: 'phone numbers',
-  card: 'card numbers',
-  iban: 'bank account numbers',
-  ip: 'IP addresses',
-  password: 'passwords or their hashes',
-  token: 'tokens',
-  first_name: 'first names',
-  last_name: 'last names',
-  name: "people's names",
-  username: 'logins',
-  company: "companies' names",
-  address: 'street addresses',
-  city: 'cities',
-  postcode: 'postal codes',
-  location: 'positions',
-  birth_date: 'birth dates',
-  id_number: 'identity numbers',
-  photo: 'pictures',
-  biography: 'what people say of themselves',
-  free_text: 'free text',
-};
 
 /** Says why a column is masked, where its name does not. */
 export function reasonFor({ table, column, finding }: PersonalColumn): string | undefined {
-  const what = PLURALS[finding.kind];
+  const what = KIND_WORDS[finding.kind];
   switch (finding.place) {
     case 'whole':
       return personalColumns(table).some((named) => named.column === column) ? undefined : `Holds ${what}.`;
