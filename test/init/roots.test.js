@@ -104,6 +104,25 @@ testStarter(
 );
 
 testStarter(
+  'a polymorphic row follows its subject, also where that is further from the root than its author',
+  [
+    linked('accounts', 200),
+    linked('users', 600, { account_id: ['accounts', 200] }),
+    linked('projects', 400, { account_id: ['accounts', 200] }),
+    linked('tasks', 800, { project_id: ['projects', 400] }),
+    table('comments', `${ID}, subject_type TEXT, subject_id INTEGER, user_id INTEGER REFERENCES users`, 1200, (id) =>
+      id <= 400 ? [id, 'Project', id, 1] : [id, 'Task', id - 400, (id % 599) + 1],
+    ),
+  ],
+  async (t, starter) => {
+    const { config } = await starter();
+    t.deepEqual(config.owners, { comments: ['subject_id'] });
+    const { projects, tasks, comments } = await rowsOf(config);
+    t.is(comments, projects + tasks);
+  },
+);
+
+testStarter(
   'tables without links get roots of their own, and what is left out is named with its reason',
   [linked('users', 300), linked('readings', 3000), linked('audit_logs', 2000), linked('colours', 12)],
   async (t, starter) => {

@@ -29,6 +29,13 @@ function pointsAtContainer(link: UsedLink, scope: Scope): boolean {
   return !pointsAtActor(link, scope) && !isShared && !pointsBack && !isExtra && link.fill >= 0.1;
 }
 
+/** Tells whether a link to an actor ranks between the types of the nearest link, which is then a polymorphic pair. */
+function actorSplitsTypes(ranked: UsedLink[], scope: Scope): boolean {
+  const isType = (link: UsedLink): boolean => link.columns.every((column, at) => column === ranked[0].columns[at]);
+  const between = ranked.slice(0, ranked.findLastIndex(isType));
+  return between.some((link) => !isType(link) && pointsAtActor(link, scope));
+}
+
 /** Returns the links that should own a table's rows in place of the one that would. `ranked` has the nearest first. */
 function betterOwners(ranked: UsedLink[], scope: Scope): UsedLink[] {
   const [nearest] = ranked;
@@ -38,7 +45,10 @@ function betterOwners(ranked: UsedLink[], scope: Scope): UsedLink[] {
   );
   if (containers.includes(nearest)) {
     // An order's line follows the order, and not the article that some user has entered.
-    return containers.filter((link) => hold(link) > 0 && hold(link) * ACTOR_WEIGHT >= hold(nearest)).slice(0, 1);
+    const firmer = containers.find((link) => hold(link) > 0 && hold(link) * ACTOR_WEIGHT >= hold(nearest));
+    if (firmer) return [firmer];
+    // A comment on a task follows that task, as one on a project follows the project.
+    return actorSplitsTypes(ranked, scope) ? [nearest] : [];
   }
   const isWeak = pointsAtActor(nearest, scope) || hold(nearest) <= ACTOR_WEIGHT;
   const firmestFirst = containers.sort((a, b) => hold(b) - hold(a));
