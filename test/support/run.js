@@ -10,12 +10,14 @@ import { projectRoot } from './process.js';
 import { startMysql, startPostgres } from './servers.js';
 import { QUICK_FILES } from './test-files.js';
 
+// The tests that need both flavours copy compressed tables, and those must have files of their own.
+const settings = OTHER_MYSQL_PROGRAMS.isMariadb ? {} : { innodb_file_per_table: 1 };
 const SERVERS = [
   { variable: URL_VARIABLES.postgres, program: 'initdb', start: startPostgres },
-  { variable: URL_VARIABLES.mysql, program: MYSQL_PROGRAMS.server, start: startMysql },
+  { variable: URL_VARIABLES.mysql, program: MYSQL_PROGRAMS.server, start: () => startMysql({ settings }) },
 ];
 if (!OTHER_MYSQL_PROGRAMS.isMariadb) {
-  const start = () => startMysql({ programs: OTHER_MYSQL_PROGRAMS });
+  const start = () => startMysql({ settings, programs: OTHER_MYSQL_PROGRAMS });
   SERVERS.push({ variable: URL_VARIABLES['other-mysql'], program: OTHER_MYSQL_PROGRAMS.server, start });
 }
 
