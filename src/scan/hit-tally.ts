@@ -61,6 +61,7 @@ export class HitTally {
   private helpingRule(): MaskRuleName {
     const { column } = this;
     if (isSearchVector(column)) return 'constant';
+    if (column.type.kind === 'geometry') return column.nullable ? 'null' : 'constant';
     if (this.hasBinary) return column.nullable ? 'null' : 'hash';
     const [rule, rows = 0] = commonest(this.rules) ?? [];
     if (rule && rows > this.cells / 2) return rule;

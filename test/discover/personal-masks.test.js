@@ -142,3 +142,17 @@ testWith(['postgres'], "postgres: init's masks pass checks and domains, and suit
   t.deepEqual(await copy.rows(`SELECT count(*), count(*) FILTER (WHERE ${real}) FROM users`), [['12', '0']]);
   t.regex(text, /badges\.ssn.*NOT masked/);
 });
+
+testWith(['mysql'], "mysql: init's mask moves a home that must have a position to one point", async (t) => {
+  const home = (id) => `${id}, '${id} Quill Street', ST_GeomFromText('POINT(${id} 13.4)', 4326)`;
+  const { copy, mask } = await copyWithInitMasks(
+    t,
+    'mysql',
+    `CREATE TABLE addresses (id int PRIMARY KEY, street text, spot point NOT NULL /*!80003 SRID 4326 */, SPATIAL KEY (spot));
+     INSERT INTO addresses VALUES ${numbered(12, home)};`,
+  );
+  t.deepEqual(mask['addresses.spot'], { rule: 'constant', value: 'POINT(0 0)' });
+  t.deepEqual(await copy.rows('SELECT DISTINCT ST_AsText(spot), ST_SRID(spot) FROM addresses'), [
+    ['POINT(0 0)', '4326'],
+  ]);
+});

@@ -17,7 +17,6 @@ for (const [engine, names] of Object.entries(SAMPLES)) {
         await run(['init', '--source', '${URL}', '--destination', copy.url], { URL: source.url });
         await run([], { URL: source.url });
         t.regex(await run(['scan'], { URL: source.url }), /^No column holds/);
-        t.regex(await run(['scan'], { URL: source.url }), /^No column holds/);
 
         const customers = (await source.tables()).find((table) => /^customer$/i.test(table));
         const [real, copied] = await Promise.all(

@@ -4,7 +4,7 @@ import { maskPlanted } from '../discover/planted/outcome.js';
 import { trySubset } from '../support/cli.js';
 import { testEngines } from '../support/engines.js';
 
-/** The rules were not tuned on these seeds. To tune them, set SUBSET_TEST_SEED. */
+/** The rules were not tuned on these seeds. SUBSET_TEST_SEED moves them all. */
 const FIRST_SEED = { postgres: 100, mysql: 200, sqlite: 300 };
 const DATABASES = Number(process.env.SUBSET_TEST_RUNS ?? 5);
 const SIZES = { tableCount: 8, rows: 60, largeRows: 2500 };

@@ -5,6 +5,7 @@ import type { Column, ValueType } from '../../model/schema.js';
 import type { Value } from '../../model/values.js';
 import type { Present } from '../masker.js';
 import { fromPlain } from './plain-values.js';
+import { pointConstant } from './point-constant.js';
 
 /** Columns of these kinds take an object or a list as JSON text. */
 const HOLD_JSON: ValueType['kind'][] = ['json', 'text', 'bytes', 'any'];
@@ -26,6 +27,7 @@ function arrayText(items: JsonValue[], type: Extract<ValueType, { kind: 'array' 
 /** Returns a constant in the form that the engine gave `original`, or undefined if it does not fit the column. */
 export function constantFor(value: JsonValue, column: Column, original: Present): Value | undefined {
   const { type } = column;
+  if (typeof value === 'string' && type.kind === 'geometry') return pointConstant(value, column, original);
   if (Array.isArray(value) && type.kind === 'array') return fromPlain(arrayText(value, type), column, original);
   if (typeof value === 'object' && value !== null) {
     return HOLD_JSON.includes(type.kind) ? fromPlain(constantJson(value), column, original) : undefined;

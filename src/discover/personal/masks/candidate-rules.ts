@@ -29,11 +29,13 @@ const inFull = (rule: WrittenNamedRule): RuleObject => (typeof rule === 'string'
 /** This has the form of a bcrypt hash, which a check may ask for, and no password has it. */
 const LOCKED_PASSWORD = `$2b$10$${'.'.repeat(53)}`;
 
+const ORIGIN = 'POINT(0 0)';
+
 /** These are tried after a kind's own rule, where the column's type or checks refuse that. */
 const SECOND_CHOICES: Partial<Record<PersonalKind, WrittenNamedRule[]>> = {
   phone: [{ rule: 'phone', keep_format: true }, 'scramble', constant(0)],
   password: ['scramble', constant(LOCKED_PASSWORD)],
-  location: [constant(0)],
+  location: [constant(0), constant(ORIGIN)],
   photo: [constant('')],
 };
 
@@ -45,6 +47,7 @@ const BLANKS: [type: RegExp, value: string][] = [
   [/\bxml$/, '<masked/>'],
   [/\bmacaddr8?$/, '02:00:00:00:00:00'],
   [/\bpoint$/, '(0,0)'],
+  [/\b(geometry|geography)(\((Point|Geometry)(,\d+)?\))?$/, ORIGIN],
 ];
 
 /** `date_shift` stops a run at text that is no date, so text that was not all seen gets one fixed day, written as its own days are. */
