@@ -12,6 +12,7 @@ import { IntegerArray } from '../spill/integer-array.js';
 import { RowIndex } from '../spill/row-index.js';
 import { RowStore } from '../spill/row-store.js';
 import type { Scratch } from '../spill/scratch.js';
+import { isSameList } from '../util/is-same-list.js';
 import { paced } from '../util/paced.js';
 import { fingerprint, fingerprintsOf } from './fingerprint.js';
 
@@ -48,8 +49,6 @@ function readerIn({ columns }: TableData, wanted: Column[], comparedAs = wanted)
   const positions = wanted.map((column) => columns.indexOf(column));
   return keyReader(comparedAs, positions);
 }
-
-const isSameList = (a: Column[], b: Column[]): boolean => a.length === b.length && a.every((one, at) => one === b[at]);
 
 /**
  * Holds an extraction's rows in scratch space, each with its parents, for outputs whose order or values depend on those.

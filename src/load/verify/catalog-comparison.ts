@@ -1,6 +1,7 @@
 import { describeLink, type Link } from '../../model/link.js';
 import type { ForeignKey, Index, LinkAction, Schema, Table } from '../../model/schema.js';
 import { groupBy } from '../../util/group-by.js';
+import { isSameList } from '../../util/is-same-list.js';
 import { matching } from '../../util/matching.js';
 import { columnFaults } from './column-faults.js';
 import type { Comparison, Difference } from './difference.js';
@@ -8,10 +9,6 @@ import { sameExpression } from './same-expression.js';
 
 /** A difference within a table has that table as its subject, which `ofTable` fills in. */
 type TableDifference = Omit<Difference, 'subjects'>;
-
-function sameList(a: readonly unknown[], b: readonly unknown[]): boolean {
-  return JSON.stringify(a) === JSON.stringify(b);
-}
 
 /** Returns a link's pairs of columns, in an order that does not depend on how it was declared. */
 function columnPairsOf({ columns, parentColumns }: ForeignKey): string[] {
@@ -53,7 +50,7 @@ export class CatalogComparison {
     if (!child) return [];
     const parent = this.find(link.parent);
     const candidates = (this.linksByChild.get(child.id) ?? []).filter(
-      (key) => key.parent === parent?.id && sameList(columnPairsOf(key), columnPairsOf(link.key)),
+      (key) => key.parent === parent?.id && isSameList(columnPairsOf(key), columnPairsOf(link.key)),
     );
     if (candidates.some((key) => this.actsAlike(link.key, key))) return [];
     return [
@@ -94,7 +91,7 @@ export class CatalogComparison {
 
   private ofKeysAndIndexes(meant: Table, found: Table): TableDifference[] {
     const differences: TableDifference[] = [];
-    if (meant.primaryKey.length > 0 && !sameList(meant.primaryKey, found.primaryKey)) {
+    if (meant.primaryKey.length > 0 && !isSameList(meant.primaryKey, found.primaryKey)) {
       differences.push({ text: `the primary key of ${meant.id} is missing`, names: [[meant.id, 'primary key']] });
     }
     for (const index of meant.indexes) {
@@ -106,7 +103,7 @@ export class CatalogComparison {
   }
 
   private servesAs(found: Index, meant: Index): boolean {
-    if (found.unique !== meant.unique || !sameList(found.columns, meant.columns)) return false;
+    if (found.unique !== meant.unique || !isSameList(found.columns, meant.columns)) return false;
     if (found.special !== meant.special || (meant.nullsNotDistinct && !found.nullsNotDistinct)) return false;
     return this.comparison === 'structural' || sameExpression(meant.expression, found.expression, this.found);
   }
@@ -135,7 +132,7 @@ export class CatalogComparison {
     const effect = (action: LinkAction = 'NO ACTION'): LinkAction => (action === 'RESTRICT' ? 'NO ACTION' : action);
     if (effect(meant.onDelete) !== effect(found.onDelete)) return false;
     if (effect(meant.onUpdate) !== effect(found.onUpdate)) return false;
-    if (meant.onDeleteColumns && !sameList(meant.onDeleteColumns, found.onDeleteColumns ?? [])) return false;
+    if (meant.onDeleteColumns && !isSameList(meant.onDeleteColumns, found.onDeleteColumns ?? [])) return false;
     return (meant.deferral === 'deferred') === (found.deferral === 'deferred');
   }
 }
