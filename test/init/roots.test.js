@@ -123,6 +123,29 @@ testStarter(
 );
 
 testStarter(
+  'two links that only start with the same column are no polymorphic pair',
+  [
+    linked('accounts', 200),
+    linked('users', 600, { account_id: ['accounts', 200] }),
+    linked('projects', 400, { account_id: ['accounts', 200] }),
+    linked('tasks', 400, { project_id: ['projects', 400] }),
+    table(
+      'drafts',
+      'task_no INTEGER, rev INTEGER, account_id INTEGER NOT NULL REFERENCES accounts, PRIMARY KEY (task_no, rev)',
+      400,
+      (id) => [id, 1, (id % 200) + 1],
+    ),
+    table(
+      'comments',
+      `${ID}, task_id INTEGER NOT NULL REFERENCES tasks, rev INTEGER NOT NULL, user_id INTEGER NOT NULL REFERENCES users, FOREIGN KEY (task_id, rev) REFERENCES drafts`,
+      1200,
+      (id) => [id, (id % 400) + 1, 1, (id % 599) + 1],
+    ),
+  ],
+  async (t, starter) => t.is((await starter()).config.owners?.comments, undefined),
+);
+
+testStarter(
   'tables without links get roots of their own, and what is left out is named with its reason',
   [linked('users', 300), linked('readings', 3000), linked('audit_logs', 2000), linked('colours', 12)],
   async (t, starter) => {

@@ -1,6 +1,7 @@
 import type { Link } from '../../model/link.js';
 import { isUnique, type Table } from '../../model/schema.js';
 import { ownershipOf } from '../../subset/compile/ownership.js';
+import { isSameList } from '../../util/is-same-list.js';
 import type { Design } from './design.js';
 import { leadsDown, type Outline, type UsedLink } from './outline.js';
 import { ACTOR_WEIGHT, firmShares, OWNED, type Shares } from './owned-shares.js';
@@ -31,7 +32,7 @@ function pointsAtContainer(link: UsedLink, scope: Scope): boolean {
 
 /** Tells whether a link to an actor ranks between the types of the nearest link, which is then a polymorphic pair. */
 function actorSplitsTypes(ranked: UsedLink[], scope: Scope): boolean {
-  const isType = (link: UsedLink): boolean => link.columns.every((column, at) => column === ranked[0].columns[at]);
+  const isType = (link: UsedLink): boolean => isSameList(link.columns, ranked[0].columns);
   const between = ranked.slice(0, ranked.findLastIndex(isType));
   return between.some((link) => !isType(link) && pointsAtActor(link, scope));
 }
